@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(shell grep -rlE '^@(kernel|inner)' --include='*.py' planners sim)
+
+.PHONY: run test lint clean
+
+run: .venv/.run .venv/.kernels
+	$(BIN)/chanplan run --out results/city
+
+test: .venv/.dev .venv/.kernels
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+clean:
+	rm -rf .venv results
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e .
+	@touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e '.[dev]'
+	@touch $@ .venv/.run
+
+# Numba's cache does not notice when a kernel's callee in another file changes.
+.venv/.kernels: $(KERNELS) | $(BIN)/python
+	@find planners sim -name '*.nb[ic]' -delete
+	@touch $@

@@ -1,0 +1,58 @@
+"""A channel-planning simulator for wireless networks.
+
+The names here are the public interface. Each is imported when first used, which keeps
+`chanplan --help` instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from chanplan._shadowing import refuse_shadows
+
+refuse_shadows()
+
+if TYPE_CHECKING:
+    from chanplan._api import run as run
+    from planners.budget import Budget as Budget
+    from planners.cells import Cell as Cell
+    from planners.errors import InputError as InputError
+    from planners.errors import InvalidPlanError as InvalidPlanError
+    from planners.errors import UnsuitableError as UnsuitableError
+    from planners.problem import Problem as Problem
+    from planners.solution import Solution as Solution
+    from planners.solve import solve as solve
+    from planners.verify import Violation as Violation
+    from planners.verify import verify as verify
+    from reports.folder import write_report as write_report
+    from scenarios.examples import example as example
+    from scenarios.load import load_scenario as load_scenario
+    from scenarios.schema import Scenario as Scenario
+    from sim.results import Results as Results
+
+_HOMES = {
+    "chanplan._api": ["run"],
+    "planners.budget": ["Budget"],
+    "planners.cells": ["Cell"],
+    "planners.errors": ["InputError", "InvalidPlanError", "UnsuitableError"],
+    "planners.problem": ["Problem"],
+    "planners.solution": ["Solution"],
+    "planners.solve": ["solve"],
+    "planners.verify": ["Violation", "verify"],
+    "reports.folder": ["write_report"],
+    "scenarios.examples": ["example"],
+    "scenarios.load": ["load_scenario"],
+    "scenarios.schema": ["Scenario"],
+    "sim.results": ["Results"],
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'chanplan' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

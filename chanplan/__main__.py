@@ -1,0 +1,4 @@
+from chanplan.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,30 @@
+"""The command line. Results go to stdout and all else to stderr.
+
+Commands import what they need when they run, so that `--help` loads nothing heavy.
+"""
+
+import sys
+
+import typer
+
+from chanplan.cli import simulating
+from planners.errors import InputError, InvalidPlanError
+
+app = typer.Typer(
+    help="Simulate channel planning in wireless networks.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (simulating.run, simulating.init):
+    app.command()(command)
+
+
+def main() -> None:
+    """Exit with 0 when done, 1 for no plan or an invalid one, and 2 for bad input."""
+    try:
+        app(prog_name="chanplan")
+    except (InputError, InvalidPlanError) as error:
+        print(f"chanplan: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,45 @@
+"""Progress and tables on the terminal."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table as RichTable
+
+from planners.compiled import on_first_compilation
+
+if TYPE_CHECKING:
+    from reports.tables import Table
+
+
+def say(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def announce_compilation() -> None:
+    on_first_compilation(lambda: say(["Compiling for this machine. This happens only once."]))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(label, total=1)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def show(table: "Table") -> None:
+    grid = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for column, label in enumerate(table.header):
+        grid.add_column(
+            label.replace(" ", "\n", 1), justify="right" if column else "left", overflow="fold"
+        )
+    for row in table.rows:
+        grid.add_row(*row)
+    Console(markup=False, emoji=False, width=None if sys.stdout.isatty() else 200).print(grid)
+    print(table.caption)

@@ -1,0 +1,1 @@
+"""Graph algorithms for channel planning. They know nothing of radio, time or files."""

@@ -1,0 +1,75 @@
+"""Numba decorators, and a clock that stands still while Numba compiles."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba import njit
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+int64 = cast(Callable[[Any], int], np.int64)
+"""Widens a value in a kernel. Passed a bare constant, a callee would be compiled anew for it."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, keep the code on disk, and release the GIL while it runs."""
+    return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inner(function: Function) -> Function:
+    """Like `kernel`, for a hot function that allocates nothing.
+
+    It counts no references, which would otherwise cost two atomic operations per call for
+    every array in a tuple that it is given.
+    """
+    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+class _Stopwatch(event.Listener):  # type: ignore[misc]
+    """Adds up the time during which any thread compiles or loads a kernel."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.depth = 0
+        self.since = self.total = 0.0
+
+    def on_start(self, _: object) -> None:
+        with self.lock:
+            if not self.depth:
+                self.since = time.perf_counter()
+            self.depth += 1
+
+    def on_end(self, _: object) -> None:
+        with self.lock:
+            self.depth -= 1
+            if not self.depth:
+                self.total += time.perf_counter() - self.since
+
+
+_compiling = _Stopwatch()
+event.register("numba:compiler_lock", _compiling)
+
+
+def clock() -> float:
+    """Seconds from an arbitrary start, leaving out compilation."""
+    with _compiling.lock:
+        return (_compiling.since if _compiling.depth else time.perf_counter()) - _compiling.total
+
+
+def on_first_compilation(callback: Callable[[], None]) -> None:
+    """Call back once, when a kernel is first found missing from the cache."""
+    pending = [callback]
+
+    class Watcher(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Watcher())

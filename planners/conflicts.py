@@ -1,0 +1,152 @@
+"""A problem's rules between cells, as adjacency arrays for kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planners import limits
+from planners.arrays import Ints, Ragged, ints, starts
+from planners.compiled import kernel
+from planners.pairs import Digraph, Separations
+from planners.problem import Problem
+
+
+class Conflicts(NamedTuple):
+    """Three adjacency lists. Only arcs that can matter are kept, and those of weight 1 have
+    become separations."""
+
+    near_start: Ints
+    near: Ints
+    gap: Ints
+    out_start: Ints
+    out_cell: Ints
+    out_weight: Ints
+    in_start: Ints
+    in_cell: Ints
+    in_weight: Ints
+    """Heaviest first within each cell."""
+    in_reverse: Ints
+    """The weight of the opposite arc, or 0."""
+    limit: int
+    """The weight 1, in the units of the arrays."""
+
+    @property
+    def neighbours(self) -> Ragged:
+        return Ragged(self.near_start, self.near)
+
+    @property
+    def cumulative(self) -> bool:
+        return len(self.in_cell) > 0
+
+    @property
+    def widest(self) -> int:
+        return int(self.gap.max(initial=1))
+
+    def separations(self) -> Separations:
+        owners = self.neighbours.owners
+        once = owners < self.near
+        return Separations(owners[once], self.near[once], self.gap[once])
+
+    def digraph(self) -> Digraph:
+        targets = Ragged(self.in_start, self.in_cell).owners
+        return Digraph(self.in_cell, targets, self.in_weight, self.limit)
+
+
+def conflicts_of(problem: Problem) -> Conflicts:
+    return problem.derived(_build)
+
+
+def adjacency(pairs: Separations, count: int) -> tuple[Ragged, Ints]:
+    """Each cell's neighbours in ascending order, and the separation from each."""
+    start = starts(np.bincount(np.concatenate([pairs.first, pairs.second]), minlength=count))
+    near, gap = _scatter(start, pairs.first, pairs.second, pairs.gap)
+    return Ragged(start, near), gap
+
+
+def with_hops(pairs: Separations, count: int, by_hop: tuple[int, ...]) -> Separations:
+    """The separations, with those between cells several hops apart spelt out."""
+    if not by_hop:
+        return pairs
+    graph, _ = adjacency(pairs, count)
+    total = _walk_hops(graph, len(by_hop), np.zeros((0, 3), np.int64), limits.PAIRS)
+    limits.within(total, limits.PAIRS, "pairs of cells within hop_separations")
+    found = np.zeros((total, 3), np.int64)
+    _walk_hops(graph, len(by_hop), found, limits.PAIRS)
+    return pairs | Separations(found[:, 0], found[:, 1], ints(by_hop)[found[:, 2] - 1])
+
+
+def _build(problem: Problem) -> Conflicts:
+    count, arcs = len(problem.cells), problem.arcs
+    pairs = with_hops(problem.pairs, count, problem.hop_separations)
+    if (full := arcs.units >= arcs.scale).any():
+        pairs |= Separations.between(arcs.source[full], arcs.target[full])
+    real = pairs.gap > 0
+    pairs = Separations(pairs.first[real], pairs.second[real], pairs.gap[real])
+    graph, gap = adjacency(pairs, count)
+    return Conflicts(*graph, gap, *_arc_lists(_that_matter(arcs, pairs, count), count), arcs.scale)
+
+
+def _that_matter(arcs: Digraph, pairs: Separations, count: int) -> Digraph:
+    """Drop arcs between cells that never share a channel, then those into a cell that could
+    bear all of its interferers at once."""
+    if not len(arcs):
+        return arcs
+    keys = np.minimum(arcs.source, arcs.target) * count + np.maximum(arcs.source, arcs.target)
+    kept = ~np.isin(keys, pairs.first * count + pairs.second)
+    total = np.zeros(count, np.int64)
+    np.add.at(total, arcs.target[kept], arcs.units[kept])
+    kept &= total[arcs.target] >= arcs.scale
+    return Digraph(arcs.source[kept], arcs.target[kept], arcs.units[kept], arcs.scale)
+
+
+def _arc_lists(arcs: Digraph, count: int) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]:
+    source, target, units = arcs.source, arcs.target, arcs.units
+    outward, inward = np.lexsort((target, source)), np.lexsort((-units, target))
+    keys, opposite = (source * count + target)[outward], (target * count + source)[inward]
+    at = np.minimum(np.searchsorted(keys, opposite), len(keys) - 1)
+    return (
+        starts(np.bincount(source, minlength=count)),
+        target[outward],
+        units[outward],
+        starts(np.bincount(target, minlength=count)),
+        source[inward],
+        units[inward],
+        np.where(keys[at] == opposite, units[outward][at], 0),
+    )
+
+
+@kernel
+def _scatter(start: Ints, first: Ints, second: Ints, gaps: Ints) -> tuple[Ints, Ints]:
+    near, gap = np.empty(start[-1], np.int64), np.empty(start[-1], np.int64)
+    filled = start.copy()
+    for i in range(len(first)):
+        for u, v in ((first[i], second[i]), (second[i], first[i])):
+            near[filled[u]], gap[filled[u]] = v, gaps[i]
+            filled[u] += 1
+    return near, gap
+
+
+@kernel
+def _walk_hops(graph: Ragged, reach: int, found: Ints, most: int) -> int:
+    """Count the (cell, later cell, hops) within `reach`, and fill `found` while it has room."""
+    count = len(graph.start) - 1
+    seen_from = np.full(count, -1)
+    queue, hops = np.empty(count, np.int64), np.empty(count, np.int64)
+    total = 0
+    for origin in range(count):
+        queue[0], hops[origin], seen_from[origin] = origin, 0, origin
+        head, tail = 0, 1
+        while head < tail and hops[queue[head]] < reach:
+            v = queue[head]
+            head += 1
+            for u in graph.values[graph.start[v] : graph.start[v + 1]]:
+                if seen_from[u] != origin:
+                    queue[tail], hops[u], seen_from[u] = u, hops[v] + 1, origin
+                    tail += 1
+                    if u > origin:
+                        if total < len(found):
+                            found[total, 0], found[total, 1], found[total, 2] = origin, u, hops[u]
+                        total += 1
+        if total > most:
+            break
+    return total

@@ -1,0 +1,18 @@
+"""Sizes past which a problem is refused before anything is allocated for it."""
+
+from planners.errors import InputError
+
+CELLS = 2_000_000
+CHANNEL = 10_000_000
+TOTAL_DEMAND = 20_000_000
+PAIRS = 100_000_000
+HOPS = 64
+LOAD = 10**12
+CELL_CHANNELS = 100_000_000
+"""Cells times channels in the tables of the general engine, at about 20 bytes each."""
+
+
+def within(count: float, limit: int, what: str) -> None:
+    """Refuse `count` of `what` if that is past the limit."""
+    if count > limit:
+        raise InputError(f"{count:,.0f} {what} is past the limit of {limit:,}")

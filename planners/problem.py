@@ -1,0 +1,121 @@
+"""The one description of a planning problem, for every goal and method."""
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numpy as np
+
+from planners import limits
+from planners.arrays import Ints
+from planners.cells import Cell, Cells
+from planners.numbers import Number, whole
+from planners.pairs import Digraph, Separations
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Derived = TypeVar("Derived")
+
+
+class Problem:
+    """Cells that need channels, and the rules between them.
+
+    `separations` are (cell, cell, least difference of their channels), undirected.
+    `interference` is (source, target, weight): on each channel of a cell, the weights arriving
+    from other cells on that channel must sum to less than 1. `channels` is the top of the band,
+    or None for no top. `hop_separations[i]` is the least difference between cells i + 1 hops
+    apart in the graph of `separations`.
+    """
+
+    def __init__(
+        self,
+        cells: Iterable[Cell | str],
+        separations: Iterable[tuple[str, str, int]] | Separations = (),
+        interference: Iterable[tuple[str, str, Number]] | Digraph = (),
+        *,
+        channels: int | None = None,
+        hop_separations: Sequence[int] = (),
+    ) -> None:
+        self.cells = cells if isinstance(cells, Cells) else Cells.of(cells)
+        self.channels = None if channels is None else whole(channels, 0, limits.CHANNEL, "channels")
+        limits.within(len(hop_separations), limits.HOPS, "hop_separations")
+        self.hop_separations = tuple(
+            whole(gap, 0, limits.CHANNEL, f"hop_separations[{hop}]")
+            for hop, gap in enumerate(hop_separations)
+        )
+        if not isinstance(separations, Separations):
+            separations = Separations.of(separations, self.cells)
+        if not isinstance(interference, Digraph):
+            interference = Digraph.of(interference, self.cells)
+        self.pairs, self.arcs = separations, interference
+        self._derived: dict[object, object] = {}
+
+    @staticmethod
+    def from_graph(
+        graph: "nx.Graph[Any]", *, channels: int | None = None, hop_separations: Sequence[int] = ()
+    ) -> "Problem":
+        """A problem from a NetworkX graph, whose nodes become cells with the id `str(node)`.
+
+        Node attributes named as the fields of `Cell` are used. An edge of a Graph is a
+        separation (attribute `separation`); an arc of a DiGraph is interference (attribute
+        `weight`). Both default to 1.
+        """
+        known = set(Cell.__dataclass_fields__) - {"id"}
+        cells = [
+            Cell(str(node), **{key: data[key] for key in known & data.keys()})
+            for node, data in graph.nodes(data=True)
+        ]
+        key = "weight" if graph.is_directed() else "separation"
+        rows = [(str(u), str(v), data.get(key, 1)) for u, v, data in graph.edges(data=True)]
+        apart, arcs = ([], rows) if graph.is_directed() else (rows, [])
+        return Problem(cells, apart, arcs, channels=channels, hop_separations=hop_separations)
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.cells)} cells, {len(self.pairs)} separations, {len(self.arcs)} arcs"
+        return f"<Problem: {sizes}, channels={self.channels}>"
+
+    @property
+    def separations(self) -> list[tuple[str, str, int]]:
+        ids, pairs = self.cells.ids, self.pairs
+        rows = zip(pairs.first.tolist(), pairs.second.tolist(), pairs.gap.tolist(), strict=True)
+        return [(ids[u], ids[v], gap) for u, v, gap in rows]
+
+    @property
+    def interference(self) -> list[tuple[str, str, Fraction]]:
+        ids, arcs = self.cells.ids, self.arcs
+        rows = zip(arcs.source.tolist(), arcs.target.tolist(), arcs.units.tolist(), strict=True)
+        return [(ids[u], ids[v], Fraction(units, arcs.scale)) for u, v, units in rows]
+
+    def with_cells(self, **columns: Any) -> "Problem":
+        """The same rules, with other columns of `Cells`."""
+        changed = copy(self)
+        changed.cells = self.cells.but(**columns)
+        return changed
+
+    def with_channels(self, channels: int | None) -> "Problem":
+        changed = copy(self)
+        changed.channels = channels
+        return changed
+
+    def among(self, chosen: Ints) -> "Problem":
+        """The problem on some of the cells. Hops are then counted through those cells alone."""
+        position = np.full(len(self.cells), -1)
+        position[chosen] = np.arange(len(chosen))
+        return Problem(
+            self.cells.take(chosen),
+            self.pairs.renumbered(position),
+            self.arcs.renumbered(position),
+            channels=self.channels,
+            hop_separations=self.hop_separations,
+        )
+
+    def derived(self, build: Callable[["Problem"], Derived]) -> Derived:
+        """`build(self)`, worked out once for all the copies that share these rules.
+
+        So `build` must read only the rules between cells, not their demands, lists or band.
+        """
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        return cast(Derived, self._derived[build])

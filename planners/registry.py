@@ -1,0 +1,60 @@
+"""The methods for each goal. To add one, write its module and give it a line here."""
+
+from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import TypeAlias, cast
+
+from planners.errors import InputError, choices
+from planners.goals import goal_named
+from planners.problem import Problem
+from planners.solution import Plan, PlanLike
+from planners.task import Method, Outcome, Task
+
+OwnMethod: TypeAlias = Callable[[Problem], PlanLike | None]
+"""A user's method: it returns a plan, or None if it finds none."""
+
+METHODS = {
+    "span": {
+        "auto": "channels.span:search",
+        "greedy": "channels.span:greedy",
+        "search": "channels.span:search",
+    },
+    "serve": {
+        "auto": "channels.serve:search",
+        "greedy": "channels.serve:greedy",
+        "search": "channels.serve:search",
+    },
+}
+
+
+def find_method(goal: str, method: str | OwnMethod) -> Method:
+    """A method by name, by `module:object`, or from a user's function."""
+    goal_named(goal)
+    if callable(method):
+        return _adapted(method)
+    if ":" in method:
+        return _adapted(load_callable(method))
+    if method not in METHODS[goal]:
+        raise InputError(
+            f"the goal {goal} has no method {method!r}; {choices(method, METHODS[goal])}"
+        )
+    return cast(Method, resolve_name(f"planners.{METHODS[goal][method]}"))
+
+
+def load_callable(reference: str) -> Callable[..., PlanLike | None]:
+    """The function or class that `module:object` names."""
+    try:
+        found = resolve_name(reference)
+    except Exception as error:  # importing runs the user's module, which may raise anything
+        raise InputError(f"cannot load {reference!r}: {type(error).__name__}: {error}") from None
+    if not callable(found):
+        raise InputError(f"{reference!r} is a {type(found).__name__}, not a function or a class")
+    return cast(Callable[..., PlanLike | None], found)
+
+
+def _adapted(own: OwnMethod) -> Method:
+    def method(task: Task) -> Outcome:
+        plan = own(task.problem)
+        return Outcome(None if plan is None else Plan.of(task.problem.cells, plan).channels)
+
+    return method

@@ -1,0 +1,36 @@
+"""What a method is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from planners.arrays import Ragged
+from planners.budget import Meter
+from planners.problem import Problem
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Problem
+    goal: str
+    meter: Meter
+    seed: int = 0
+    start: Ragged | None = None
+    """A plan to start from. It need not be valid."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A method's claim, not yet verified."""
+
+    plan: Ragged | None = None
+    bound: float | None = None
+    """None leaves the goal's trivial bound."""
+    reason: str = ""
+    infeasible: bool = False
+    certificate: object = None
+    method: str = ""
+    """The method that `auto` handed the problem to."""
+
+
+Method: TypeAlias = Callable[[Task], Outcome]

@@ -1,0 +1,149 @@
+"""The verifier. It reads the problem as given, and shares no code with the solvers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array
+
+from planners.arrays import Bools, Ints, Ragged, ranges
+from planners.goals import goal_named
+from planners.problem import Problem
+from planners.solution import Plan, PlanLike
+
+_PAIRS_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule."""
+
+    rule: str
+    """demand, band, list, fixed, self-separation, separation or interference."""
+    cells: tuple[str, ...]
+    channels: tuple[int, ...]
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def verify(problem: Problem, plan: PlanLike, goal: str = "span") -> list[Violation]:
+    """Every way in which a plan breaks the problem's rules; an empty list for a valid plan."""
+    return list(violations(problem, Plan.of(problem.cells, plan).channels, goal))
+
+
+def violations(problem: Problem, plan: Ragged, goal: str) -> Iterator[Violation]:
+    partial = goal_named(goal).partial
+    ordered = Ragged.from_pairs(plan.owners, plan.values, plan.rows)
+    yield from _demands(problem, ordered, partial)
+    yield from _lists(problem, ordered)
+    yield from _self_separations(problem, ordered)
+    yield from _separations(problem, ordered)
+    yield from _interference(problem, ordered)
+
+
+def _demands(problem: Problem, plan: Ragged, partial: bool) -> Iterator[Violation]:
+    have, need = plan.sizes, problem.cells.demand
+    for v in np.flatnonzero(have > need if partial else have != need).tolist():
+        name = problem.cells.ids[v]
+        message = f"cell {name} has {have[v]} channels for a demand of {need[v]}"
+        yield Violation("demand", (name,), tuple(plan.row(v).tolist()), message)
+
+
+def _lists(problem: Problem, plan: Ragged) -> Iterator[Violation]:
+    cells = problem.cells
+
+    def each(rule: str, rows: Ragged, wrong: Bools, text: str) -> Iterator[Violation]:
+        for v, channel in zip(rows.owners[wrong], rows.values[wrong].tolist(), strict=True):
+            name = cells.ids[v]
+            yield Violation(rule, (name,), (channel,), f"cell {name} {text.format(channel)}")
+
+    top = plan.top if problem.channels is None else problem.channels
+    outside = (plan.values < 1) | (plan.values > top)
+    yield from each("band", plan, outside, f"uses channel {{}}, outside the band 1-{top}")
+    if cells.unrestricted:
+        return
+    unlisted = cells.listed[plan.owners] & ~plan.found_in(cells.allowed)
+    yield from each("list", plan, unlisted, "uses channel {}, which is not on its list")
+    yield from each("list", plan, plan.found_in(cells.barred), "uses channel {}, barred to it")
+    yield from each("fixed", cells.fixed, ~cells.fixed.found_in(plan), "lacks fixed channel {}")
+
+
+def _self_separations(problem: Problem, plan: Ragged) -> Iterator[Violation]:
+    owners = plan.owners
+    need = problem.cells.self_separation[owners[1:]]
+    for i in np.flatnonzero((np.diff(owners) == 0) & (np.diff(plan.values) < need)):
+        name, (low, high) = problem.cells.ids[owners[i]], plan.values[i : i + 2].tolist()
+        message = f"cell {name} has channels {low} and {high}, which must be {need[i]} apart"
+        yield Violation("self-separation", (name,), (low, high), message)
+
+
+def _separations(problem: Problem, plan: Ragged) -> Iterator[Violation]:
+    stride, sizes, ids = plan.top + 1, plan.sizes, problem.cells.ids
+    keys = plan.owners * stride + plan.values
+    for first, second, gap in _required(problem):
+        pair = np.repeat(np.arange(len(first)), sizes[first])
+        mine = plan.values[ranges(plan.start[first], sizes[first])]
+        base, reach = second[pair] * stride, gap[pair] - 1
+        low = np.searchsorted(keys, base + np.clip(mine - reach, 0, stride))
+        high = np.searchsorted(keys, base + np.minimum(mine + reach, stride - 1), "right")
+        for i in np.flatnonzero(low < high):
+            u, v, channel = ids[first[pair[i]]], ids[second[pair[i]]], int(mine[i])
+            for theirs in plan.values[low[i] : high[i]].tolist():
+                message = (
+                    f"cell {u} on channel {channel} and cell {v} on channel {theirs} "
+                    f"must be {gap[pair[i]]} apart"
+                )
+                yield Violation("separation", (u, v), (channel, theirs), message)
+
+
+def _required(problem: Problem) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """Batches of (cell, later cell, separation), with those that hop counts imply."""
+    pairs, by_hop, count = problem.pairs, problem.hop_separations, len(problem.cells)
+    direct = np.maximum(pairs.gap, by_hop[0] if by_hop else 0)
+    for at in range(0, len(pairs), _PAIRS_AT_ONCE):
+        batch = slice(at, at + _PAIRS_AT_ONCE)
+        yield pairs.first[batch], pairs.second[batch], direct[batch]
+    if len(by_hop) < 2:
+        return
+    edges = csr_array((np.ones(len(pairs), np.bool_), (pairs.first, pairs.second)), (count, count))
+    step = csr_array(edges + edges.T + eye_array(count, dtype=np.bool_))
+    at, rows = 0, 64
+    while at < count:
+        reached = step[at : at + rows]
+        for gap in by_hop[1:]:
+            further = reached @ step
+            near, far = (further > reached).nonzero()
+            later = near + at < far
+            yield near[later].astype(int) + at, far[later].astype(int), np.full(later.sum(), gap)
+            reached = further
+        at += rows
+        rows = max(1, min(4 * rows, rows * max(_PAIRS_AT_ONCE, 2 * count) // reached.nnz))
+
+
+def _interference(problem: Problem, plan: Ragged) -> Iterator[Violation]:
+    arcs, ids = problem.arcs, problem.cells.ids
+    if not len(arcs) or not len(plan.values):
+        return
+    numbers, columns = np.unique(plan.values, return_inverse=True)
+    on_air = csr_array((np.ones_like(columns), (plan.owners, columns)), (len(ids), len(numbers)))
+    on_air.data[:] = 1
+    incoming = problem.derived(_incoming)
+    heard = (incoming @ on_air).multiply(on_air).tocoo()
+    for i in np.flatnonzero(heard.data >= arcs.scale):
+        v, channel = heard.row[i], int(numbers[heard.col[i]])
+        heard_from = incoming.indices[incoming.indptr[v] : incoming.indptr[v + 1]]
+        sources = [ids[u] for u in heard_from if channel in plan.row(u)]
+        total = float(Fraction(int(heard.data[i]), arcs.scale))
+        message = (
+            f"cell {ids[v]} on channel {channel} takes interference of {total:.6g} "
+            f"from {', '.join(sources)}; it must stay below 1"
+        )
+        yield Violation("interference", (ids[v], *sources), (channel,), message)
+
+
+def _incoming(problem: Problem) -> "csr_array[np.int64]":
+    arcs, count = problem.arcs, len(problem.cells)
+    return csr_array((arcs.units, (arcs.target, arcs.source)), (count, count))

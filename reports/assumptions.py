@@ -1,0 +1,38 @@
+"""What a report rests on, in plain words."""
+
+from reports.words import count, megahertz
+from scenarios.schema import Scenario
+
+
+def assumptions(scenario: Scenario, cells: int) -> list[str]:
+    radio, rule, band = scenario.radio, scenario.interference, scenario.band
+    demand, time = scenario.demand, scenario.time
+    sharing = {
+        "sinr": f"Cells share a channel while their summed interference leaves an SINR of "
+        f"{rule.threshold_db:g} dB, each interferer taken at the level that it stays under in "
+        f"{100 * rule.protect:g} % of the cell.",
+        "hops": f"Cells up to {len(rule.separations)} hops apart keep separations of "
+        f"{', '.join(map(str, rule.separations))} channels.",
+    }
+    forecast = {
+        "recent": "from the calls offered so far",
+        "oracle": "knowing the true load, which no real planner does",
+    }
+    profile = demand.profile if isinstance(demand.profile, str) else "stated"
+    defaulted = [
+        name for name in ("radio", "band", "demand") if not getattr(scenario, name).model_fields_set
+    ]
+    return [
+        *(f"Nothing was stated under [{name}]: its settings are assumed." for name in defaulted),
+        f"The {count(cells)} cells share {band.channels} channels of {band.width_khz:g} kHz "
+        f"({megahertz(band.channels, scenario)}), each carrying {band.calls_per_channel} "
+        f"call{'s' * (band.calls_per_channel > 1)}.",
+        f"Signals follow the {radio.model} model at {radio.frequency_mhz:g} MHz over flat ground, "
+        f"with {radio.shadowing_db:g} dB of shadowing. Only the downlink is modelled.",
+        sharing[rule.kind],
+        f"The mean cell is offered {demand.erlangs_per_cell:g} Erlangs in the busy hour, on the "
+        f"{profile} daily profile.",
+        f"Calls arrive at random and last {demand.holding_s:g} s on average. Blocked calls are "
+        "lost and not tried again.",
+        f"Planners act every {time.epoch_min:g} minutes, {forecast[scenario.run.forecast]}.",
+    ]

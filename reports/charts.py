@@ -1,0 +1,100 @@
+"""A run's figures over time, and its distribution of SINR."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from reports.drawing import INK, Picture, legend, line_style, panels, picture
+from reports.finding import by_epoch
+from sim.results import Results
+
+LIMIT: dict[str, Any] = {"color": INK, "linewidth": 1, "linestyle": (0, (2, 2))}
+
+
+def spectrum(results: Results) -> Picture:
+    figure, (used, load) = panels(2, 1, 5.2, sharex=True, height_ratios=[2.2, 1])
+    band, first = results.scenario.band, by_epoch(results, results.planners[0])
+    _by_planner(used, results, "channels_used")
+    used.axhline(band.channels, label="band", **LIMIT)
+    used.set(ylabel="Channels used", ylim=(0, 1.05 * used.get_ylim()[1]))
+    used.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    to_mhz = band.width_khz / 1000
+    conversions = (lambda c: np.multiply(c, to_mhz), lambda f: np.divide(f, to_mhz))
+    used.secondary_yaxis("right", conversions).set_ylabel("MHz")
+    _steps(load, first, first["offered_erlangs"], color="#b9c0c9", fill=True, baseline=0)
+    _steps(load, first, first["forecast_erlangs"], color=INK, linewidth=1, label="forecast load")
+    load.set(ylabel="Offered Erlangs", ylim=(0, None))
+    _time_axis(load, results)
+    legend(figure, [used, load])
+    return picture(
+        figure, "The highest channel in use, against the band; below, the load on the network."
+    )
+
+
+def blocking(results: Results) -> Picture:
+    figure, (axes,) = panels(1, 1, 3.2)
+    _by_planner(axes, results, "blocking")
+    axes.axhline(results.scenario.run.grade_of_service, label="grade of service", **LIMIT)
+    axes.set(ylabel="Calls blocked", ylim=(0, None))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
+    _time_axis(axes, results)
+    legend(figure, [axes])
+    return picture(figure, "The share of calls that found no free circuit, by epoch.")
+
+
+def retunes(results: Results) -> Picture:
+    figure, (axes,) = panels(1, 1, 2.8)
+    _by_planner(axes, results, "retunes")
+    axes.set_ylabel("Retunes per epoch")
+    axes.set_ylim(top=max(axes.get_ylim()[1], 1))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    _time_axis(axes, results)
+    legend(figure, [axes])
+    return picture(figure, "A retune is a cell giving up one channel for another.")
+
+
+def sinr(results: Results) -> Picture:
+    figure, (axes,) = panels(1, 1, 3.4)
+    threshold = results.scenario.interference.threshold_db
+    for index, (planner, rows) in enumerate(results.sinr.groupby("planner", sort=False)):
+        axes.plot(rows["sinr_db"], rows["share_below"], label=planner, **line_style(index))
+    axes.axvline(threshold, label="threshold", **LIMIT)
+    axes.set(xlabel="SINR (dB)", ylabel="Traffic below it", xlim=(threshold - 15, threshold + 35))
+    axes.set(yscale="log", ylim=(5e-4, 1.1))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g} %"))
+    legend(figure, [axes])
+    return picture(
+        figure,
+        "SINR with every assigned channel on air, at points drawn apart from those that the "
+        "planners were told of. Where a curve crosses the threshold is its planner's outage.",
+    )
+
+
+def _by_planner(axes: Axes, results: Results, column: str) -> None:
+    for index, planner in enumerate(results.planners):
+        epochs = by_epoch(results, planner)
+        _steps(axes, epochs, epochs[column], label=planner, **line_style(index))
+
+
+def _steps(axes: Axes, epochs: pd.DataFrame, values: "pd.Series[float]", **style: Any) -> None:
+    edges = np.append(epochs["time_h"], (epochs["time_h"] + epochs["duration_h"]).iloc[-1])
+    style.setdefault("baseline", None)
+    axes.stairs(values, edges, zorder=2, **style)
+
+
+def _time_axis(axes: Axes, results: Results) -> None:
+    time = results.scenario.time
+    axes.set_xlim(0, time.duration_h)
+    if time.duration_h > 48:
+        axes.set_xlabel("Hours from the start")
+        return
+    axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 3, 5, 6, 10]))
+
+    def clock(hours: float, _: int) -> str:
+        return "{:02d}:{:02d}".format(*divmod(round((time.start_h + hours) * 60) % 1440, 60))
+
+    axes.xaxis.set_major_formatter(FuncFormatter(clock))
+    axes.set_xlabel("Time of day")

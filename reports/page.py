@@ -1,0 +1,38 @@
+"""One self-contained HTML page: a finding, then sections of figures and tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from reports.drawing import Picture
+from reports.tables import Table, settings
+from scenarios.schema import Scenario
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    parts: Sequence[Picture | Table | list[str]]
+
+
+def render(
+    scenario: Scenario, good: bool, headline: str, details: list[str], sections: list[Section]
+) -> str:
+    templates = Environment(
+        loader=PackageLoader("reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("page.html").render(
+        title=scenario.name,
+        good=good,
+        headline=headline,
+        details=details,
+        sections=sections,
+        settings=settings(scenario),
+        version=version("chanplan"),
+    )

@@ -1,0 +1,32 @@
+"""The report of a run."""
+
+from reports import charts, tables
+from reports.assumptions import assumptions
+from reports.drawing import house_style
+from reports.finding import find
+from reports.maps import Atlas
+from reports.page import Section, render
+from sim.results import Results
+
+
+def run_page(results: Results) -> str:
+    finding, atlas, scenario = find(results), Atlas(results), results.scenario
+    best = finding.planner
+    with house_style():
+        sections = [
+            Section("Planners compared", [tables.comparison(results)]),
+            Section("Spectrum", [charts.spectrum(results)]),
+            Section(
+                "Blocking",
+                [charts.blocking(results), atlas.blocking(), tables.worst_cells(results, best)],
+            ),
+            Section("Retunes", [charts.retunes(results)]),
+            Section(
+                "Service areas and channels", [atlas.service_areas(best), atlas.channels(best)]
+            ),
+            Section("Interference", [atlas.digraph(), charts.sinr(results)]),
+            Section(
+                "Assumptions", [[*assumptions(scenario, len(results.network)), *results.notes]]
+            ),
+        ]
+    return render(scenario, finding.met, finding.headline, finding.details, sections)

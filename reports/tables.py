@@ -1,0 +1,87 @@
+"""Small tables of text, for the terminal and the pages alike."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from reports.words import Format, count, percent, tenths, with_interval
+from scenarios.schema import Scenario
+from sim.results import Results
+
+METRICS: dict[str, tuple[str, Format]] = {
+    "peak_channels": ("Peak channels", tenths),
+    "channels_used": ("Mean channels", tenths),
+    "blocking": ("Blocking", percent),
+    "dropping": ("Dropping", percent),
+    "outage": ("Outage", percent),
+    "retunes": ("Retunes", count),
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[list[str]]
+    caption: str = ""
+    numeric: bool = True
+
+
+def comparison(results: Results) -> Table:
+    summary, replications = results.summary, results.scenario.run.replications
+    present = set(summary.index.get_level_values("metric"))
+    shown = {name: entry for name, entry in METRICS.items() if name in present}
+    by_key = dict(summary.iterrows())
+    rows = [
+        [planner]
+        + [
+            with_interval(by_key[planner, name], form) if (planner, name) in by_key else "-"
+            for name, (_, form) in shown.items()
+        ]
+        for planner in results.planners
+    ]
+    return Table(["Planner", *(label for label, _ in shown.values())], rows, basis(replications))
+
+
+def basis(replications: int) -> str:
+    if replications == 1:
+        return "One replication, so no intervals. Every planner met the same calls."
+    return f"Means of {replications} replications ± 95 % intervals, all planners on the same calls."
+
+
+def worst_cells(results: Results, planner: str) -> Table:
+    cells = results.cells[results.cells["planner"] == planner]
+    columns: dict[str, tuple[str, Format]] = {
+        "blocking": ("Blocking", percent),
+        "calls_blocked": ("Calls blocked", count),
+        "offered_erlangs": ("Mean Erlangs", tenths),
+        "channels": ("Mean channels", tenths),
+        "outage": ("Outage", percent),
+    }
+    rows = [
+        [row["cell"], *(form(row[name]) for name, (_, form) in columns.items())]
+        for _, row in cells[cells["calls_blocked"] > 0].nlargest(8, "blocking").iterrows()
+    ]
+    header = ["Cell", *(label for label, _ in columns.values())]
+    return Table(header, rows, f"The cells that block most under {planner}.")
+
+
+def settings(scenario: Scenario) -> Table:
+    """Every key of the scenario, and whether it was stated or is a default."""
+    rows = []
+    stated = scenario.model_dump(exclude_unset=True)
+    for name, section in scenario.model_dump(exclude_none=True).items():
+        for key, value in section.items() if isinstance(section, dict) else ():
+            if value not in ([], {}):
+                source = "stated" if key in stated.get(name, {}) else "default"
+                rows.append([f"{name}.{key}", _plain(value), source])
+    return Table(["Key", "Value", "Source"], [["seed", str(scenario.seed), ""], *rows], "", False)
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_plain(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        more = f", and {len(value) - 30} more" if len(value) > 30 else ""
+        return ", ".join(map(_plain, value[:30])) + more
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return str(getattr(value, "name", value))  # a file by its name: a page may be passed on

@@ -1,0 +1,1 @@
+"""What users bring: scenarios, the files that they name, and problem files."""

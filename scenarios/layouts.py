@@ -1,0 +1,81 @@
+"""The `[layout]` section of a scenario: one class for each kind."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from scenarios.fields import MOST_CELLS, File, Section, key
+
+
+class _Generated(Section):
+    lat: float | None = key(None, "Latitude of the origin, to put it on Earth.", ge=-85, le=85)
+    lon: float | None = key(None, "Longitude of the origin.", ge=-180, le=180)
+
+    @property
+    def cell_count(self) -> int:
+        return 0
+
+    @model_validator(mode="after")
+    def _placed_and_bounded(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("give both lat and lon, or neither")
+        if self.cell_count > MOST_CELLS:
+            raise ValueError(f"{self.cell_count:,} cells is past the limit of {MOST_CELLS:,}")
+        return self
+
+
+class HexLayout(_Generated):
+    """Sites on a hexagonal lattice: a rhombus of `rows` by `columns`, or `rings` around one."""
+
+    kind: Literal["hex"]
+    rows: int | None = key(None, "Rows of the rhombus.", ge=1, le=1000)
+    columns: int | None = key(None, "Columns of the rhombus.", ge=1, le=1000)
+    rings: int | None = key(None, "Rings around the central site, instead.", ge=0, le=250)
+    wrap: bool = key(False, "Join opposite edges, so that no cell is at the border.")
+    spacing_m: float = key(1000.0, "Distance between adjacent sites.", ge=10, le=100_000)
+    sectors: Literal[1, 3] = key(1, "Cells per site.")
+
+    @property
+    def cell_count(self) -> int:
+        if self.rings is None:
+            return (self.rows or 0) * (self.columns or 0) * self.sectors
+        return (3 * self.rings * (self.rings + 1) + 1) * self.sectors
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        given = [size is not None for size in (self.rows, self.columns, self.rings)]
+        if given not in ([True, True, False], [False, False, True]):
+            raise ValueError("give rows and columns, or rings")
+        if self.wrap and not self.rings and min(self.rows or 0, self.columns or 0) < 3:
+            raise ValueError("wrap needs at least 1 ring, or 3 rows and 3 columns")
+        return self
+
+
+class RandomLayout(_Generated):
+    """Sites drawn at random in a rectangle centred on the origin."""
+
+    kind: Literal["random"]
+    process: Literal["poisson", "clustered"] = key("poisson", "Evenly, or around centres.")
+    sites: int = key(..., "Number of sites.", ge=1, le=MOST_CELLS)
+    width_m: float = key(10_000.0, "East-west extent.", ge=10, le=2_000_000)
+    height_m: float = key(10_000.0, "North-south extent.", ge=10, le=2_000_000)
+    least_distance_m: float = key(0.0, "No two sites are nearer than this.", ge=0)
+    clusters: int = key(5, "Centres, when clustered.", ge=1, le=10_000)
+    cluster_radius_m: float = key(1000.0, "Standard deviation around a centre.", gt=0)
+    sectors: Literal[1, 3] = key(1, "Cells per site.")
+
+    @property
+    def cell_count(self) -> int:
+        return self.sites * self.sectors
+
+
+class SitesLayout(Section):
+    """Real sites, from a list."""
+
+    kind: Literal["sites"]
+    file: File = key(..., "The site list.")
+    sectors: Literal[1, 3] = key(1, "Cells to make of each row that has no azimuth.")
+    reach_m: float = key(15_000.0, "The furthest that a site is asked to serve.", ge=10, le=100_000)
+
+
+Layout = Annotated[HexLayout | RandomLayout | SitesLayout, Field(discriminator="kind")]

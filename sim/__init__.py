@@ -1,0 +1,1 @@
+"""The simulator: layouts, radio, demand, calls, and the policies that plan each epoch."""

@@ -1,0 +1,1 @@
+"""Calls: drawing them, and playing them on the cells' circuits."""

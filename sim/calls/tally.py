@@ -1,0 +1,21 @@
+"""What became of the calls."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.arrays import Floats, Ints
+
+
+class Tally(NamedTuple):
+    """Counts by cell."""
+
+    offered: Ints
+    blocked: Ints
+    dropped: Ints
+    carried_s: Floats
+
+    @staticmethod
+    def zero(cells: int) -> "Tally":
+        offered, blocked, dropped = (np.zeros(cells, np.int64) for _ in range(3))
+        return Tally(offered, blocked, dropped, np.zeros(cells))

@@ -1,0 +1,1 @@
+"""Offered traffic, and forecasts of it."""

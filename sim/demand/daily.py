@@ -1,0 +1,79 @@
+"""The regular day: profiles in time, and hot spots in space."""
+
+import numpy as np
+
+from planners.arrays import Floats
+from planners.errors import InputError
+from scenarios.demand import Hourly, Place, Profile
+from sim.layout import Layout
+from sim.network import Network
+
+# Stylised shapes, not measurements: the load in each hour from midnight, in per cent of the peak.
+PROFILES = {
+    "flat": [100] * 24,
+    "business": [
+        *(10, 7, 5, 5, 5, 8, 16, 36, 64, 86, 97, 100),
+        *(92, 90, 95, 96, 92, 80, 60, 44, 34, 27, 20, 14),
+    ],
+    "residential": [
+        *(34, 20, 12, 8, 7, 9, 16, 28, 38, 44, 48, 52),
+        *(55, 55, 54, 57, 64, 75, 86, 95, 100, 96, 78, 54),
+    ],
+}
+
+
+class DailyLoad:
+    """Erlangs per cell by time of day: a base load and the hot spots, each on its own profile."""
+
+    def __init__(self, network: Network) -> None:
+        demand, count = network.scenario.demand, len(network.cells)
+        self._start_h = network.scenario.time.start_h
+        base = np.ones(count)
+        if demand.spread == "area":
+            base = network.survey.area_m2() / network.survey.area_m2().mean()
+        weights, self._shapes = [base], [(_hourly(demand.profile), 0.0)]
+        for number, spot in enumerate(demand.hotspots):
+            near = nearness(network.layout, spot, f"demand.hotspots[{number}]")
+            weights.append(base * spot.weight * near)
+            hourly = _hourly(spot.profile or demand.profile)
+            shift_h = 0 if spot.peak_h is None else spot.peak_h - (hourly.argmax() + 0.5)
+            self._shapes.append((hourly, float(shift_h)))
+        self._weights = np.array(weights)
+        minutes = np.array([self._levels(hour) for hour in np.arange(0.5, 25 * 12) / 12])
+        busiest = np.convolve(minutes @ self._weights.mean(axis=1), np.ones(12) / 12, "valid").max()
+        self._weights *= demand.erlangs_per_cell / busiest
+
+    def at(self, time_h: float) -> Floats:
+        levels = self._levels(self._start_h + time_h)
+        return np.asarray((levels[:, None] * self._weights).sum(axis=0))
+
+    def _levels(self, hour: float) -> Floats:
+        middles = np.arange(24) + 0.5
+        return np.array(
+            [np.interp(hour - shift, middles, hourly, period=24) for hourly, shift in self._shapes]
+        )
+
+
+def nearness(layout: Layout, place: Place, key: str) -> Floats:
+    """1 at the place and a half at its radius, on a bell curve; 1 everywhere without a place."""
+    if place.radius_m is None:
+        return np.ones(len(layout))
+    if place.lat is None or place.lon is None:
+        centre = np.array([place.x_m, place.y_m])
+    elif layout.projection is None:
+        raise InputError(f"{key} has lat and lon, but the layout is not on Earth; use x_m and y_m")
+    else:
+        centre = layout.projection.to_xy([[place.lon, place.lat]])[0]
+    distance = np.linalg.norm(layout.centres - (centre + layout.shifts[:, None]), axis=2).min(0)
+    near = np.asarray(0.5 ** ((distance / place.radius_m) ** 2))
+    if near.max() < 1e-3:
+        raise InputError(
+            f"{key} is {distance.min():,.0f} m from the nearest cell, so its radius_m of "
+            f"{place.radius_m:g} reaches none; move it or widen it"
+        )
+    return near
+
+
+def _hourly(profile: Profile | Hourly) -> Floats:
+    values = np.array(PROFILES[profile] if isinstance(profile, str) else profile, float)
+    return np.asarray(values / values.max())

@@ -1,0 +1,84 @@
+"""The load that is really offered: the regular day, with drift and surges."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from planners.arrays import Floats
+from sim.clock import HOUR, Timetable, from_hours
+from sim.demand.daily import DailyLoad, nearness
+from sim.network import Network
+from sim.streams import stream
+
+_MOST_DRIFT_VALUES = 20_000_000
+
+
+class Traffic:
+    """Erlangs per cell, constant between one of `changes` and the next.
+
+    It is a function of time alone, so the oracle can read ahead without disturbing it.
+    """
+
+    def __init__(self, network: Network, replication: int = 0, load: float = 1.0) -> None:
+        scenario = network.scenario
+        self._timetable = timetable = Timetable.of(scenario.time)
+        self._regular, self._load = DailyLoad(network), load
+        self._surges = [
+            (
+                from_hours(surge.start_h),
+                from_hours(surge.start_h + surge.duration_h),
+                1 + (surge.factor - 1) * nearness(network.layout, surge, f"demand.surges[{i}]"),
+            )
+            for i, surge in enumerate(scenario.demand.surges)
+        ]
+        edges = np.array([time for surge in self._surges for time in surge[:2]], np.int64)
+        self.changes = np.union1d(timetable.steps(), edges.clip(timetable.start, timetable.end))
+        self._drift = _drift(network, timetable, replication)
+
+    def at(self, time: int) -> Floats:
+        middle = self._middle(time)
+        erlangs = self._regular.at(middle / HOUR) * self._load
+        share = (middle - self._timetable.start) / (self._timetable.end - self._timetable.start)
+        erlangs *= self._drift[int(share * len(self._drift))]
+        for start, end, factor in self._surges:
+            if start <= middle < end:
+                erlangs *= factor
+        return erlangs
+
+    def mean(self, start: int, end: int) -> Floats:
+        total = sum(self.at(a) * (b - a) for a, b in self._pieces(start, end))
+        return np.asarray(total / (end - start))
+
+    def busy_hour(self) -> Floats:
+        """Each cell's load in its own busiest hour of the regular day: no drift, no surge."""
+        end, busiest = self._timetable.end, np.zeros(self._drift.shape[1])
+        for start in range(0, max(end - HOUR, 0) + 1, HOUR // 2):
+            pieces = self._pieces(start, min(start + HOUR, end))
+            total = sum(self._regular.at(self._middle(a) / HOUR) * (b - a) for a, b in pieces)
+            busiest = np.maximum(busiest, total / min(HOUR, end))
+        return busiest * self._load
+
+    def _middle(self, time: int) -> float:
+        """The middle of the stretch of constant load that this time falls in."""
+        after = min(max(int(self.changes.searchsorted(time, "right")), 1), len(self.changes) - 1)
+        return float(self.changes[after - 1] + self.changes[after]) / 2
+
+    def _pieces(self, start: int, end: int) -> list[tuple[int, int]]:
+        first, last = np.searchsorted(self.changes, [start + 1, end])
+        return list(pairwise([start, *self.changes[first:last].tolist(), end]))
+
+
+def _drift(network: Network, timetable: Timetable, replication: int) -> Floats:
+    """Factors of mean 1 at even times, whose logarithms follow Ornstein-Uhlenbeck processes."""
+    demand, cells = network.scenario.demand, len(network.cells)
+    if not demand.drift:
+        return np.ones((1, cells))
+    hours = (timetable.end - timetable.start) / HOUR
+    knots = min(math.ceil(hours / max(demand.drift_h / 12, 1 / 12)), _MOST_DRIFT_VALUES // cells)
+    memory = math.exp(-hours / knots / demand.drift_h)
+    walk = stream(network.scenario.seed, "drift", replication).standard_normal((knots, cells))
+    for i in range(1, knots):
+        walk[i] = memory * walk[i - 1] + math.sqrt(1 - memory**2) * walk[i]
+    spread = math.sqrt(math.log1p(demand.drift**2))
+    return np.exp(spread * walk - spread**2 / 2)

@@ -1,0 +1,32 @@
+"""Erlang B: the share of calls lost by a group of circuits with no queue."""
+
+import numpy as np
+
+from planners.arrays import Floats, Ints
+from planners.compiled import kernel
+from scenarios.schema import Scenario
+
+
+@kernel
+def erlang_b(circuits: int, erlangs: float) -> float:
+    blocking = 1.0
+    for n in range(1, circuits + 1):
+        blocking = erlangs * blocking / (n + erlangs * blocking)
+    return blocking
+
+
+@kernel
+def circuits_needed(erlangs: Floats, grade_of_service: float) -> Ints:
+    """The fewest circuits that block no more than the grade of service; none for no traffic."""
+    needed = np.zeros(len(erlangs), np.int64)
+    for v, offered in enumerate(erlangs):
+        blocking = 1.0 if offered > 0 else 0.0
+        while blocking > grade_of_service:
+            needed[v] += 1
+            blocking = offered * blocking / (needed[v] + offered * blocking)
+    return needed
+
+
+def channels_needed(erlangs: Floats, scenario: Scenario) -> Ints:
+    circuits = circuits_needed(erlangs, scenario.run.grade_of_service)
+    return np.maximum(-(-circuits // scenario.band.calls_per_channel), scenario.band.least_per_cell)

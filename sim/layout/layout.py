@@ -1,0 +1,71 @@
+"""Where the cells are."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from planners.arrays import Array, Floats, Ints
+from planners.pairs import Separations
+from sim.layout.geometry import NO_WRAP, heading, patches, spacing
+from sim.layout.projection import Projection
+
+THREE_SECTORS_DEG = np.array([30.0, 150.0, 270.0])
+"""On the hexagonal lattice each of these points at an adjacent site."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Positions are metres east and north of the origin. No two sites coincide."""
+
+    ids: tuple[str, ...]
+    site: Ints
+    site_xy: Floats
+    azimuth_deg: Floats
+    """Clockwise from the map's north; NaN for an omnidirectional cell."""
+    area: BaseGeometry
+    projection: Projection | None = None
+    shifts: Floats = field(default_factory=lambda: NO_WRAP)
+    """Where the layout repeats when it wraps around, starting with (0, 0)."""
+    stated_neighbours: Separations | None = None
+    settings: dict[str, Floats] = field(default_factory=dict)
+    """Cells' own values for keys of `[radio]`; NaN where the scenario's value holds."""
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def xy(self) -> Floats:
+        return self.site_xy[self.site]
+
+    @cached_property
+    def centres(self) -> Floats:
+        """A nominal middle for each cell: a sector's lies a little way along its beam."""
+        offset = spacing(self.site_xy)[self.site, None] / 3 * heading(self.azimuth_deg)
+        return np.asarray(self.xy + offset)
+
+    @cached_property
+    def patches(self) -> Array:
+        """The part of the area nearest to each site."""
+        return patches(self.site_xy, self.area)
+
+    @cached_property
+    def neighbours(self) -> Separations:
+        """Adjacent cells: as the layout states, or else those whose centres' patches touch."""
+        if self.stated_neighbours is not None:
+            return self.stated_neighbours
+        distinct, which = np.unique(self.centres.round(2), axis=0, return_inverse=True)
+        shapes = patches(distinct, self.area)[which]
+        first, second = shapely.STRtree(shapes).query(shapes, "dwithin", 0.01)
+        return Separations.between(first[first < second], second[first < second])
+
+
+def sectorised(names: list[str], sectors: int) -> tuple[tuple[str, ...], Ints, Floats]:
+    """The ids, sites and azimuths of the cells on these sites."""
+    count = len(names)
+    if sectors == 1:
+        return tuple(names), np.arange(count), np.full(count, np.nan)
+    ids = tuple(name + letter for name in names for letter in "ABC")
+    return ids, np.repeat(np.arange(count), 3), np.tile(THREE_SECTORS_DEG, count)

@@ -1,0 +1,93 @@
+"""What one simulation writes down as it goes."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from planners.arrays import Floats, Ints, Ragged
+from sim.calls.tally import Tally
+from sim.network import Network
+from sim.policies.epoch import Decision, Epoch
+from sim.radio.audit import BINS, SINR_DB, examine
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The tables of one planner in one replication."""
+
+    epochs: pd.DataFrame
+    cells: pd.DataFrame
+    plans: pd.DataFrame
+    sinr: pd.DataFrame
+
+
+def retunes(before: Ragged, after: Ragged) -> Ints:
+    """For each cell, the lesser of the channels lost and the channels gained."""
+    kept = after.where(after.found_in(before)).sizes
+    return np.minimum(before.sizes, after.sizes) - kept
+
+
+class Logbook:
+    def __init__(self, network: Network, keep_plans: bool) -> None:
+        self._network, self._keep_plans = network, keep_plans
+        self._rows: list[dict[str, float]] = []
+        self._sums: dict[str, Floats] = defaultdict(lambda: np.zeros(len(network.cells)))
+        self._plans: list[str] = []
+        self._histogram = np.zeros(BINS)
+
+    def record(
+        self, epoch: Epoch, decision: Decision, tally: Tally, erlangs: Floats, hours: float
+    ) -> None:
+        plan, demand = decision.plan, epoch.problem.cells.demand
+        found = examine(self._network.audit, plan, erlangs * hours)
+        counts = {
+            "calls_offered": tally.offered,
+            "calls_blocked": tally.blocked,
+            "calls_dropped": tally.dropped,
+            "retunes": retunes(epoch.channels(epoch.previous), plan),
+        }
+        self._rows.append(
+            {
+                "epoch": epoch.index,
+                "time_h": epoch.time_h,
+                "duration_h": hours,
+                "offered_erlangs": erlangs.sum(),
+                "forecast_erlangs": epoch.erlangs.sum(),
+                "carried_erlangs": tally.carried_s.sum() / 3600 / hours,
+                "demand": int(demand.sum()),
+                "granted": len(plan.values),
+                "channels_used": plan.top,
+                "channels_wanted": max(decision.wanted, plan.top),
+                "lower_bound": int(decision.bound),
+                **{name: int(count.sum()) for name, count in counts.items()},
+                "audited_erlangs": found.weight.sum() / hours,
+                "outage": share((found.outage * found.weight).sum(), found.weight.sum()),
+            }
+        )
+        amounts = {
+            "hours": np.full(len(demand), hours),
+            "erlang_hours": erlangs * hours,
+            "channel_hours": plan.sizes * hours,
+            "audited": found.weight,
+            "in_outage": found.outage * found.weight,
+        }
+        for name, amount in (counts | amounts).items():
+            self._sums[name] += amount
+        self._histogram += found.histogram
+        if self._keep_plans:
+            self._plans += [" ".join(map(str, row)) for row in plan.lists()]
+
+    def close(self) -> Trial:
+        epoch, cell = np.divmod(np.arange(len(self._plans)), len(self._network.cells))
+        return Trial(
+            pd.DataFrame(self._rows),
+            pd.DataFrame(self._sums),
+            pd.DataFrame({"epoch": epoch, "cell": cell, "channels": pd.array(self._plans, "str")}),
+            pd.DataFrame({"sinr_db": SINR_DB, "traffic": self._histogram}),
+        )
+
+
+def share(part: float, whole: float) -> float:
+    return float(part / whole) if whole else 0.0

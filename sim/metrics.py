@@ -1,0 +1,48 @@
+"""The figures by which planners are compared."""
+
+import pandas as pd
+
+from sim.statistics import intervals, ratio
+
+_SHARES = ("blocking", "dropping", "outage")
+
+
+def with_shares(counts: pd.DataFrame) -> pd.DataFrame:
+    """Add `blocking`, of the calls offered, and `dropping`, of the calls accepted."""
+    offered, blocked = counts["calls_offered"], counts["calls_blocked"]
+    return counts.assign(
+        blocking=ratio(blocked, offered), dropping=ratio(counts["calls_dropped"], offered - blocked)
+    )
+
+
+def per_replication(epochs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """A row of metrics for each replication of each group of epochs."""
+    keys = [epochs[name] for name in (*by, "replication")]
+
+    def mean_of(name: str, weight: str) -> "pd.Series[float]":
+        total = (epochs[name] * epochs[weight]).groupby(keys, sort=False).sum()
+        return ratio(total, epochs[weight].groupby(keys, sort=False).sum())
+
+    groups = epochs.groupby(keys, sort=False)
+    sums = with_shares(groups[["calls_offered", "calls_blocked", "calls_dropped", "retunes"]].sum())
+    return pd.DataFrame(
+        {
+            "calls_offered": sums["calls_offered"],
+            "blocking": sums["blocking"],
+            "dropping": sums["dropping"],
+            "outage": mean_of("outage", "audited_erlangs"),
+            "channels_used": mean_of("channels_used", "duration_h"),
+            "peak_channels": groups["channels_used"].max(),
+            "retunes": sums["retunes"],
+        }
+    )
+
+
+def summarise(metrics: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The mean and 95 % interval of each metric, cut to the values that it can take."""
+    long = metrics.melt(var_name="metric", ignore_index=False).reset_index().dropna()
+    long = long.iloc[long.groupby(by, sort=False).ngroup().argsort(kind="stable")]
+    summary = intervals(long, [*by, "metric"]).clip(lower=0)
+    is_share = summary.index.get_level_values("metric").isin(_SHARES)
+    summary[is_share] = summary[is_share].clip(upper=1)
+    return summary

@@ -1,0 +1,77 @@
+"""What a policy is given at each epoch, and what it may give back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from planners.arrays import Floats, Ints, Ragged
+from planners.budget import Budget, Meter
+from planners.problem import Problem
+from planners.solution import Plan, PlanLike, Solution
+from planners.solve import carry_out
+from planners.task import Task
+from scenarios.schema import Planner, Scenario
+from sim.erlang import channels_needed
+
+_WORK_PER_CELL = 0.1
+_LEAST_WORK, _MOST_WORK = 10.0, 150.0
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """The planner's view of the period ahead. Arrays are in the order of `problem.cells.ids`."""
+
+    index: int
+    """From 0 at the start of measurement; negative in the warm-up."""
+    time_h: float
+    problem: Problem
+    """The rules and the band, with the demand that the forecast calls for."""
+    erlangs: Floats
+    """The forecast load of each cell."""
+    spread: Floats
+    """The forecast's standard deviation."""
+    busy_hour_erlangs: Floats
+    """Each cell's load in its own busiest hour of a regular day."""
+    previous: Plan | None
+    """The last plan; None at the first epoch."""
+    scenario: Scenario = field(repr=False)
+    planner: Planner = field(repr=False)
+    seed: int = field(repr=False)
+
+    def demand_for(self, erlangs: Floats) -> Ints:
+        """The channels that carry these loads at the grade of service."""
+        return channels_needed(erlangs, self.scenario)
+
+    def solve(
+        self,
+        problem: Problem,
+        goal: str = "span",
+        *,
+        start: PlanLike | None = None,
+        effort: float = 1.0,
+    ) -> Solution:
+        """Like `solve`, with the planner's method, on a budget of work so that runs repeat."""
+        warm = None if start is None else Plan.of(problem.cells, start).channels
+        task = Task(problem, goal, self.meter(effort), self.seed, warm)
+        return carry_out(task, self.planner.method)
+
+    def meter(self, effort: float = 1.0) -> Meter:
+        work = min(max(_WORK_PER_CELL * len(self.erlangs), _LEAST_WORK), _MOST_WORK)
+        return Meter.start(Budget(work=work * effort * self.planner.effort))
+
+    def channels(self, plan: PlanLike | None) -> Ragged:
+        return Plan.of(self.problem.cells, plan or {}).channels
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A plan, with what the policy learnt in making it."""
+
+    plan: Ragged
+    wanted: int = 0
+    """The span before channels past the band were cut."""
+    bound: float = 0
+    """No plan meets the epoch's demand in fewer channels."""
+
+
+Policy: TypeAlias = Callable[[Epoch], PlanLike | Decision]

@@ -1,0 +1,10 @@
+"""`reassign`: the least span for the demand, from scratch; channels past the band are cut."""
+
+from sim.policies.epoch import Decision, Epoch
+
+
+def reassign(epoch: Epoch) -> Decision:
+    solution = epoch.solve(epoch.problem.with_channels(None))
+    plan = epoch.channels(solution.plan)
+    inside = plan.values <= epoch.scenario.band.channels
+    return Decision(plan.where(inside), plan.top, solution.bound or 0)

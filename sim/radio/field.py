@@ -1,0 +1,134 @@
+"""The power received from any cell at any point."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planners.arrays import Floats, Ints, ints
+from planners.compiled import inner, int64, kernel
+from scenarios.schema import Radio
+from sim.layout import Layout
+from sim.radio.antennas import STEPS_PER_DEGREE, omnidirectional, sector
+from sim.radio.pathloss import path_loss_db
+from sim.radio.shadowing import Shadowing, new_shadowing, stencil_at, unit_field
+
+_STEPS_PER_E = 100
+_GROUND_M = np.exp(np.arange(16 * _STEPS_PER_E) / _STEPS_PER_E)
+"""Path loss and elevation are tabulated at these distances, from 1 m to 8,800 km."""
+
+
+class Field(NamedTuple):
+    site: Ints
+    site_xy: Floats
+    shifts: Floats
+    azimuth_deg: Floats
+    tilt_deg: Floats
+    eirp_dbm: Floats
+    height: Ints
+    """Each cell's row in `loss_db` and `below_horizon_deg`."""
+    loss_db: Floats
+    below_horizon_deg: Floats
+    pattern: Ints
+    """Each cell's row in the next three."""
+    horizontal_db: Floats
+    vertical_db: Floats
+    most_loss_db: Floats
+    shadowing: Shadowing
+
+    def median(self) -> "Field":
+        """The same field without shadowing."""
+        return self._replace(shadowing=self.shadowing._replace(own_db=0.0, shared_db=0.0))
+
+
+def cell_setting(layout: Layout, name: str, default: float | Floats) -> Floats:
+    own = layout.settings.get(name, np.full(len(layout), np.nan))
+    return np.where(np.isnan(own), default, own)
+
+
+def new_field(layout: Layout, radio: Radio, seed: int) -> Field:
+    patterns = [omnidirectional(radio), sector(radio)]
+    pattern = ints(~np.isnan(layout.azimuth_deg))
+    gain_dbi, tilt_deg = np.array([(p.gain_dbi, p.tilt_deg) for p in patterns])[pattern].T
+    height_m = np.maximum(cell_setting(layout, "height_m", radio.height_m), 1).round(1)
+    heights, height = np.unique(height_m, return_inverse=True)
+    return Field(
+        ints(layout.site),
+        np.array(layout.site_xy, order="C"),
+        np.array(layout.shifts, order="C"),
+        np.nan_to_num(layout.azimuth_deg),
+        cell_setting(layout, "tilt_deg", tilt_deg),
+        cell_setting(layout, "power_dbm", radio.power_dbm) + gain_dbi,
+        height,
+        np.array([path_loss_db(radio, _GROUND_M, h) for h in heights]),
+        np.degrees(np.arctan2(heights[:, None] - radio.mobile_height_m, _GROUND_M)),
+        pattern,
+        np.array([p.horizontal_db for p in patterns]),
+        np.array([p.vertical_db for p in patterns]),
+        np.array([p.most_loss_db for p in patterns]),
+        new_shadowing(radio, seed),
+    )
+
+
+def milliwatts(dbm: NDArray[np.float32]) -> NDArray[np.float32]:
+    return np.asarray(np.exp(dbm * np.float32(math.log(10) / 10)))
+
+
+@kernel
+def received_dbm(field: Field, xy: Floats, cells: Ints) -> NDArray[np.float32]:
+    """A row for each point and a column for each cell; quickest with a site's cells together."""
+    table = np.empty((len(xy), len(cells)), np.float32)
+    for point in range(len(xy)):
+        _receive(field, xy[point, 0], xy[point, 1], cells, table[point])
+    return table
+
+
+@inner
+def _receive(field: Field, x: float, y: float, cells: Ints, row: NDArray[np.float32]) -> None:
+    shadowing = field.shadowing
+    stencil = stencil_at(shadowing, x, y)
+    shared_db = shadowing.shared_db * unit_field(shadowing, stencil, int64(-1))
+    site, distance_step, bearing_deg, shadow_db = -1, 0.0, 0.0, 0.0
+    for column, cell in enumerate(cells):
+        if field.site[cell] != site:
+            site = field.site[cell]
+            east, north = _offset(field, site, x, y)
+            log_distance = math.log(max(east * east + north * north, 1.0)) / 2
+            distance_step = min(log_distance * _STEPS_PER_E, field.loss_db.shape[1] - 2)
+            bearing_deg = math.degrees(math.atan2(east, north))
+            shadow_db = shared_db + shadowing.own_db * unit_field(shadowing, stencil, site)
+        height, pattern = field.height[cell], field.pattern[cell]
+        down_deg = _look_up(field.below_horizon_deg, height, distance_step) - field.tilt_deg[cell]
+        off_beam_db = _look_up(
+            field.horizontal_db, pattern, _angle_step(bearing_deg - field.azimuth_deg[cell])
+        ) + _look_up(field.vertical_db, pattern, _angle_step(down_deg))
+        row[column] = (
+            field.eirp_dbm[cell]
+            - min(off_beam_db, field.most_loss_db[pattern])
+            - _look_up(field.loss_db, height, distance_step)
+            + shadow_db
+        )
+
+
+@inner
+def _offset(field: Field, site: int, x: float, y: float) -> tuple[float, float]:
+    """From the nearest image of the site to the point."""
+    x, y = x - field.site_xy[site, 0], y - field.site_xy[site, 1]
+    east, north = x, y
+    for i in range(1, len(field.shifts)):
+        dx, dy = x - field.shifts[i, 0], y - field.shifts[i, 1]
+        if dx * dx + dy * dy < east * east + north * north:
+            east, north = dx, dy
+    return east, north
+
+
+@inner
+def _angle_step(angle_deg: float) -> float:
+    return max(angle_deg - 360 * math.floor(angle_deg * (1 / 360)), 0.0) * STEPS_PER_DEGREE
+
+
+@inner
+def _look_up(table: Floats, row: int, step: float) -> float:
+    whole = int(step)
+    return float(table[row, whole] + (step - whole) * (table[row, whole + 1] - table[row, whole]))

@@ -1,0 +1,126 @@
+"""The results of a run, as tidy tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from planners.conflicts import conflicts_of
+from scenarios.schema import Scenario
+from sim.layout.projection import Projection
+from sim.logbook import Trial
+from sim.metrics import per_replication, summarise, with_shares
+from sim.network import Network
+from sim.simulation import Job
+from sim.statistics import ratio
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """The columns of each table are described in docs/formats.md."""
+
+    scenario: Scenario
+    notes: tuple[str, ...]
+    """What was assumed, merged or extrapolated."""
+    projection: Projection | None
+    network: pd.DataFrame
+    """A row for each cell: its position, and its service area as a Shapely polygon in metres."""
+    interference: pd.DataFrame
+    epochs: pd.DataFrame
+    """A row for each planner, replication and epoch."""
+    cells: pd.DataFrame
+    """A row for each planner and cell, over all replications."""
+    plans: pd.DataFrame
+    """Each planner's channels by epoch and cell, in the first replication."""
+    sinr: pd.DataFrame
+    """For each planner, the share of traffic below each SINR."""
+
+    @property
+    def planners(self) -> list[str]:
+        return [planner.name for planner in self.scenario.run.planners]
+
+    @cached_property
+    def replications(self) -> pd.DataFrame:
+        """The metrics, by planner and replication."""
+        return per_replication(self.epochs, ["planner"])
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """The `mean`, and the `low` and `high` of its 95 % interval, by planner and metric."""
+        return summarise(self.replications, ["planner"])
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.scenario.name!r}: {len(self.network)} cells, {self.planners}>"
+
+
+def assemble(network: Network, trials: Mapping[Job, Trial]) -> Results:
+    ids = np.array(network.cells.ids, object)
+    plans = stacked(trials, "plans").drop(columns="replication")
+    traffic = stacked(trials, "sinr").groupby(["planner", "sinr_db"], sort=False)["traffic"].sum()
+    by_planner = traffic.groupby("planner", sort=False)
+    sinr = ratio(by_planner.cumsum(), by_planner.transform("sum")).rename("share_below")
+    return Results(
+        network.scenario,
+        tuple(network.notes()),
+        network.layout.projection,
+        _network_table(network),
+        _interference_table(network),
+        with_shares(stacked(trials, "epochs")),
+        _cell_table(network, stacked(trials, "cells")),
+        plans.assign(cell=ids[plans["cell"].to_numpy(int)]),
+        sinr.reset_index(),
+    )
+
+
+def stacked(trials: Mapping[Job, Trial], table: str) -> pd.DataFrame:
+    """One table of all the trials, each row led by its planner and replication."""
+    parts = {(job.planner.name, job.replication): getattr(t, table) for job, t in trials.items()}
+    joined: pd.DataFrame = pd.concat(parts, names=["planner", "replication", "row"])
+    return joined.reset_index().drop(columns="row")
+
+
+def _network_table(network: Network) -> pd.DataFrame:
+    layout, survey = network.layout, network.survey
+    on_earth = layout.projection.to_lon_lat(layout.xy) if layout.projection else layout.xy * np.nan
+    north_deg = layout.projection.north_deg(layout.xy) if layout.projection else 0
+    area_m2 = pd.Series(survey.area_m2())
+    return pd.DataFrame(
+        {
+            "cell": layout.ids,
+            "site": layout.site,
+            "x_m": layout.xy[:, 0],
+            "y_m": layout.xy[:, 1],
+            "lat": on_earth[:, 1].round(6),
+            "lon": on_earth[:, 0].round(6),
+            "azimuth_deg": (layout.azimuth_deg - north_deg).round(2) % 360,
+            "area_km2": area_m2 / 1e6,
+            "covered": ratio(pd.Series(survey.area_m2(only_covered=True)), area_m2),
+            "service_area": network.service_areas(),
+        }
+    )
+
+
+def _interference_table(network: Network) -> pd.DataFrame:
+    """Cells that may never share a channel under the kind `hops` get arcs of weight 1."""
+    ids, problem = np.array(network.cells.ids, object), network.problem
+    source, target, weight = problem.arcs.source, problem.arcs.target, problem.arcs.weight
+    if not len(source):
+        near = conflicts_of(problem).neighbours
+        source, target, weight = near.values, near.owners, np.ones(len(near.values))
+    order = np.lexsort((target, source))
+    return pd.DataFrame(
+        {"source": ids[source[order]], "target": ids[target[order]], "weight": weight[order]}
+    )
+
+
+def _cell_table(network: Network, rows: pd.DataFrame) -> pd.DataFrame:
+    rows["cell"] = np.resize(np.array(network.cells.ids, object), len(rows))
+    mean = rows.groupby(["planner", "cell"], sort=False).mean()
+    table = mean[["calls_offered", "calls_blocked", "calls_dropped", "retunes"]].assign(
+        offered_erlangs=mean["erlang_hours"] / mean["hours"],
+        channels=mean["channel_hours"] / mean["hours"],
+        outage=ratio(mean["in_outage"], mean["audited"]),
+    )
+    return with_shares(table).reset_index()

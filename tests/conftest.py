@@ -1,0 +1,38 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's files, which are not part of the project."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("the shared data folder is absent")
+    return folder
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the real command line in a scratch folder."""
+
+    def call(*args):
+        command = [sys.executable, "-m", "chanplan", *map(str, args)]
+        done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=400)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return call

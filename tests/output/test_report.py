@@ -1,0 +1,83 @@
+import csv
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from small_scenarios import run
+
+from chanplan import write_report
+from reports.finding import find
+
+AWKWARD = ["=1+1", "<b>bold</b>", "$x^$", "007"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    rows = [f"{name},{47 + i / 100},{8 + i % 2 / 100}" for i, name in enumerate(AWKWARD)]
+    (folder / "sites.csv").write_text("\n".join(["id,lat,lon", *rows]))
+    results = run(
+        name="<script>alert(1)</script>",
+        layout={"kind": "sites", "file": folder / "sites.csv"},
+        band__channels=9,
+        run__planners=["fixed", {"name": "_$a^<i>$", "policy": "reassign"}],
+        run__replications=1,
+    )
+    write_report(results, folder)
+    return folder
+
+
+def test_the_summary_has_null_ends_for_one_replication(folder):
+    summary = json.loads((folder / "summary.json").read_text())
+    assert (summary["version"], summary["cells"]) == (1, 4)
+    blocking = summary["planners"]["fixed"]["blocking"]
+    assert blocking["mean"] > 0
+    assert blocking["low"] is blocking["high"] is None
+
+
+def test_users_text_stays_text(folder):
+    page = (folder / "report.html").read_text()
+    assert "<script" not in page
+    assert "<b>" not in page
+    assert "&lt;b&gt;bold" in page
+    with (folder / "plans.csv").open() as file:
+        assert {row["cell"] for row in csv.DictReader(file)} == {"'=1+1", *AWKWARD[1:]}
+
+
+def test_geojson_is_in_degrees(folder):
+    features = json.loads((folder / "cells.geojson").read_text())["features"]
+    assert [feature["properties"]["cell"] for feature in features] == AWKWARD
+    assert features[0]["geometry"]["coordinates"][0][0] == pytest.approx([8, 47], abs=0.05)
+
+
+def test_the_finding_says_whether_the_grade_is_met():
+    assert re.fullmatch(
+        r"fixed meets the 2 % grade of service with 30 of the 30 channels \(6 MHz\)\.",
+        find(run(demand__erlangs_per_cell=4.5)).headline,
+    )
+    assert find(run(band__channels=9)).headline.startswith("No planner meets")
+
+
+def test_a_browser_shows_every_figure_without_the_network(folder, tmp_path):
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("no Chromium")
+    page = (folder / "report.html").read_text()
+    assert not re.search(r"(src|href)=.(?!data:)", page)
+    probe = """<script>onload = () => document.title = JSON.stringify([
+        [...document.images].filter(image => image.naturalWidth > 100).length,
+        document.documentElement.scrollWidth <= innerWidth])</script>"""
+    unguarded = re.sub(r"<meta http-equiv[^>]*>", "", page)
+    (tmp_path / "probe.html").write_text(unguarded.replace("</body>", probe + "</body>"))
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom"
+    flags += " --disable-background-networking --disable-component-update --window-size=600,900"
+    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    profile, url = f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "probe.html").as_uri()
+    shown = subprocess.run(
+        [chromium, *flags.split(), profile, url], capture_output=True, timeout=90
+    )
+    assert page.count("<img") >= 8
+    assert f"<title>[{page.count('<img')},true]</title>" in shown.stdout.decode()

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from small_scenarios import network
+
+from sim.radio.field import received_dbm
+from sim.radio.pathloss import path_loss_db
+
+LINE = np.column_stack([np.arange(40_000) * 10.0, np.arange(40_000) * 3.7])
+
+
+def test_sector_pattern_with_tilt_against_the_formula():
+    net = network(layout={"kind": "hex", "rings": 0, "sectors": 3}, radio={"shadowing_db": 0})
+    xy = np.random.default_rng(1).uniform(-3000, 3000, (500, 2))
+    ground = np.hypot(*xy.T)
+    across = (np.degrees(np.arctan2(*xy.T))[:, None] - [30, 150, 270] + 180) % 360 - 180
+    down = np.degrees(np.arctan(28.5 / ground))[:, None] - 4
+    off_beam = np.minimum(12 * (across / 65) ** 2 + 12 * (down / 10) ** 2, 20)
+    expected = 43 + 15 - off_beam - path_loss_db(net.scenario.radio, ground, 30)[:, None]
+    assert received_dbm(net.field, xy, np.arange(3)) == pytest.approx(expected, abs=0.01)
+
+
+def test_shadowing_has_the_stated_spread_and_correlations():
+    net = network(layout={"kind": "hex", "rings": 1, "sectors": 3}, radio={"shadowing_db": 8})
+    cells = np.array([0, 1, 3])
+
+    def shadow(xy):
+        return received_dbm(net.field, xy, cells) - received_dbm(net.field.median(), xy, cells)
+
+    here, beyond = shadow(LINE), shadow(LINE + np.array([30, 40]))
+    assert here.std(axis=0) == pytest.approx(8, abs=0.2)
+    assert here[:, 0] == pytest.approx(here[:, 1], abs=1e-3), "a site's sectors share it"
+    assert np.corrcoef(here[:, 0], here[:, 2])[0, 1] == pytest.approx(0.5, abs=0.03)
+    assert np.corrcoef(here[:, 0], beyond[:, 0])[0, 1] == pytest.approx(np.exp(-1), abs=0.04)

@@ -1,0 +1,33 @@
+"""Scenarios that simulate in a moment."""
+
+import chanplan
+from scenarios.inputs import gather
+from sim.network import Network
+
+HEX = {
+    "version": 1,
+    "layout": {"kind": "hex", "rows": 4, "columns": 4},
+    "radio": {"samples_per_cell": 60},
+    "interference": {"kind": "hops", "separations": [1]},
+    "band": {"channels": 30, "calls_per_channel": 1},
+    "demand": {"erlangs_per_cell": 5, "holding_s": 60},
+    "time": {"duration_h": 3, "warmup_h": 0.5},
+    "run": {"planners": ["fixed"], "replications": 2, "forecast": "oracle"},
+}
+
+
+def scenario(**settings):
+    """Keys are written with two underscores for a dot: `band__channels=9`."""
+    return chanplan.load_scenario(HEX, {k.replace("__", "."): v for k, v in settings.items()})
+
+
+def network(**settings):
+    return Network(gather(scenario(**settings)))
+
+
+def run(**settings):
+    return chanplan.run(scenario(**settings))
+
+
+def mean(results, planner, metric):
+    return results.summary.loc[(planner, metric), "mean"]
