@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from reports.folder import write_report as write_report
     from scenarios.examples import example as example
     from scenarios.load import load_scenario as load_scenario
+    from scenarios.problems import read_problem as read_problem
     from scenarios.schema import Scenario as Scenario
     from sim.results import Results as Results
 
@@ -41,6 +42,7 @@ _HOMES = {
     "reports.folder": ["write_report"],
     "scenarios.examples": ["example"],
     "scenarios.load": ["load_scenario"],
+    "scenarios.problems": ["read_problem"],
     "scenarios.schema": ["Scenario"],
     "sim.results": ["Results"],
 }

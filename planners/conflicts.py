@@ -56,6 +56,21 @@ def conflicts_of(problem: Problem) -> Conflicts:
     return problem.derived(_build)
 
 
+def spelt_out(problem: Problem) -> Problem:
+    """The same problem without hops or idle arcs, so that any part of it can be taken alone."""
+    rules = conflicts_of(problem)
+    return Problem(problem.cells, rules.separations(), rules.digraph(), channels=problem.channels)
+
+
+def co_channel_only(problem: Problem) -> bool:
+    """Whether all rules are about sharing one channel, so that a plan is a sum of sharing sets."""
+    cells = problem.cells
+    return (
+        conflicts_of(problem).widest == 1
+        and not (cells.self_separation[cells.demand > 1] > 1).any()
+    )
+
+
 def adjacency(pairs: Separations, count: int) -> tuple[Ragged, Ints]:
     """Each cell's neighbours in ascending order, and the separation from each."""
     start = starts(np.bincount(np.concatenate([pairs.first, pairs.second]), minlength=count))

@@ -57,6 +57,10 @@ class Separations:
             np.concatenate([self.gap, other.gap]),
         )
 
+    def co_channel(self) -> "Separations":
+        """The same pairs, kept only from sharing a channel."""
+        return Separations(self.first, self.second, np.minimum(self.gap, 1))
+
     def renumbered(self, position: Ints) -> "Separations":
         """With cell v called `position[v]`, and left out where that is negative."""
         first, second = position[self.first], position[self.second]

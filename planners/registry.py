@@ -15,14 +15,18 @@ OwnMethod: TypeAlias = Callable[[Problem], PlanLike | None]
 
 METHODS = {
     "span": {
-        "auto": "channels.span:search",
+        "auto": "channels.span:general",
         "greedy": "channels.span:greedy",
         "search": "channels.span:search",
+        "exact": "channels.span:exact",
+        "vectorial": "vectorial.methods:span",
     },
     "serve": {
-        "auto": "channels.serve:search",
+        "auto": "channels.serve:general",
         "greedy": "channels.serve:greedy",
         "search": "channels.serve:search",
+        "exact": "channels.serve:exact",
+        "vectorial": "vectorial.methods:serve",
     },
 }
 

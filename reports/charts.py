@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from reports.drawing import INK, Picture, legend, line_style, panels, picture
+from reports.drawing import FAINT, INK, Picture, legend, line_style, panels, picture
 from reports.finding import by_epoch
 from sim.results import Results
 
@@ -18,6 +18,9 @@ def spectrum(results: Results) -> Picture:
     figure, (used, load) = panels(2, 1, 5.2, sharex=True, height_ratios=[2.2, 1])
     band, first = results.scenario.band, by_epoch(results, results.planners[0])
     _by_planner(used, results, "channels_used")
+    bound = results.epochs.groupby(["replication", "epoch"])["lower_bound"].max()
+    shade = {"color": FAINT, "fill": True, "baseline": 0, "zorder": 0.9}
+    _steps(used, first, bound.groupby("epoch").mean(), label="lower bound for the demand", **shade)
     used.axhline(band.channels, label="band", **LIMIT)
     used.set(ylabel="Channels used", ylim=(0, 1.05 * used.get_ylim()[1]))
     used.yaxis.set_major_locator(MaxNLocator(6, integer=True))
@@ -30,7 +33,9 @@ def spectrum(results: Results) -> Picture:
     _time_axis(load, results)
     legend(figure, [used, load])
     return picture(
-        figure, "The highest channel in use, against the band; below, the load on the network."
+        figure,
+        "The highest channel in use. No plan can meet the whole demand below the lower bound, so "
+        "where that passes the band, some demand must go unmet. Below, the load on the network.",
     )
 
 
@@ -82,7 +87,8 @@ def _by_planner(axes: Axes, results: Results, column: str) -> None:
 def _steps(axes: Axes, epochs: pd.DataFrame, values: "pd.Series[float]", **style: Any) -> None:
     edges = np.append(epochs["time_h"], (epochs["time_h"] + epochs["duration_h"]).iloc[-1])
     style.setdefault("baseline", None)
-    axes.stairs(values, edges, zorder=2, **style)
+    style.setdefault("zorder", 2)
+    axes.stairs(values, edges, **style)
 
 
 def _time_axis(axes: Axes, results: Results) -> None:

@@ -60,7 +60,7 @@ class Logbook:
                 "granted": len(plan.values),
                 "channels_used": plan.top,
                 "channels_wanted": max(decision.wanted, plan.top),
-                "lower_bound": int(decision.bound),
+                "lower_bound": int(max(decision.bound, self._network.lower_bound(demand))),
                 **{name: int(count.sum()) for name, count in counts.items()},
                 "audited_erlangs": found.weight.sum() / hours,
                 "outage": share((found.outage * found.weight).sum(), found.weight.sum()),

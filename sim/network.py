@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from planners.arrays import Array, Bools
+from planners.arrays import Array, Bools, Ints
 from planners.cells import Cells
+from planners.channels.bounds import quick_bound
 from planners.problem import Problem
 from scenarios.inputs import Inputs
 from sim.layout import build_layout
@@ -54,6 +55,12 @@ class Network:
         points = self.samples // 2
         hearings = self._survey("audit points", points).hearings(points, self.noise_dbm)
         return new_audit(hearings, len(self.cells), points, self.scenario.interference.threshold_db)
+
+    def lower_bound(self, demand: Ints) -> int:
+        """No plan meets this demand in fewer channels."""
+        return quick_bound(
+            self.problem.with_cells(demand=demand), self.scenario.band.channels
+        ).channels
 
     def service_areas(self) -> Array:
         return service_areas(self.layout, self.field, stream(self.scenario.seed, "map points"))

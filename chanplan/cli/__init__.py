@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from chanplan.cli import simulating
+from chanplan.cli import simulating, solving
 from planners.errors import InputError, InvalidPlanError
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (simulating.run, simulating.init):
+for command in (simulating.run, solving.solve, solving.verify, simulating.init):
     app.command()(command)
 
 

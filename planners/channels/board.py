@@ -127,8 +127,8 @@ def eviction_cost(board: Board, v: int, c: int) -> int:
                 total += board.price[u, c]
             load -= rules.in_weight[i]
             if load < rules.limit:
-                board.steps[0] += i - rules.in_start[v]
                 break
+    board.steps[0] += 20 + i - rules.in_start[v]
     return total
 
 
@@ -204,7 +204,7 @@ def _spread(board: Board, v: int, c: int, price: int) -> None:
                 _veto(board, u, c, slack - weight, slack, theirs)
             else:
                 _veto(board, u, c, slack, slack + weight, -theirs)
-    board.steps[0] += 2 * (rules.out_start[v + 1] - rules.out_start[v])
+    board.steps[0] += 3 * (rules.out_start[v + 1] - rules.out_start[v])
 
 
 @inner

@@ -25,6 +25,8 @@ def horizon(problem: Problem) -> int:
 def construct(problem: Problem, fill: Filler, start: Ragged | None = None) -> Board:
     """Fill a board, widening it for as long as that could help a cell that is left short."""
     cells, most = problem.cells, horizon(problem)
+    if start is not None:
+        most = max(most, min(start.top, problem.channels or 0))
     own = int((cells.demand * cells.self_separation).max(initial=0))
     top = min(max(8 * own, 32, cells.highest_named, start.top if start else 0), most)
     while True:

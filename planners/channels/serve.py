@@ -1,17 +1,157 @@
+"""The general methods for the goal `serve`: grant as much of the demand as the band allows.
+
+The race minimises the demand left unmet.
+"""
+
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
 import numpy as np
 
+from planners import sat
+from planners.arrays import Floats, Ints, Ragged, ranges
+from planners.budget import Meter
+from planners.channels import columns
+from planners.channels import exact as models
 from planners.channels.anneal import Worth, anneal
-from planners.channels.construct import by_sweep, construct
+from planners.channels.board import new_board
+from planners.channels.bounds import alone, fault_in_fixed, named
+from planners.channels.columns import Columns
+from planners.channels.construct import by_saturation, by_sweep, construct, horizon
+from planners.channels.span import refuse_large_model
+from planners.channels.squeeze import Squeeze
+from planners.conflicts import conflicts_of
 from planners.dice import new_dice
+from planners.problem import Problem
+from planners.race import Race
+from planners.sharing.cliques import heavy_cliques
 from planners.task import Outcome, Task
+
+_STEPS_PER_CARRIER = 5e4
+_FAIRNESS_SHARE = 0.25
+_WORTHWHILE_MODEL = 100_000
 
 
 def greedy(task: Task) -> Outcome:
-    return Outcome(construct(task.problem, by_sweep, task.start).plan())
+    """The better of the constructions, with the quick bounds."""
+    return _concluded(task, _begin(task))
 
 
 def search(task: Task) -> Outcome:
-    board = construct(task.problem, by_sweep, task.start)
-    worth = Worth.of(board, np.ones(board.demand.sum()))
-    steps = min(task.meter.steps_left, task.meter.seconds_left * 3e8)
-    return Outcome(anneal(board, worth, (0.2, 0.05), steps, task.meter, new_dice(task.seed)))
+    """Local search alone."""
+    race = _begin(task)
+    race.run([partial(_search, task.problem, race, seed=task.seed)])
+    return _concluded(task, race, fairly=True)
+
+
+def exact(task: Task) -> Outcome:
+    """CP-SAT alone, above what the constructions serve."""
+    race, top = _begin(task), horizon(task.problem)
+    if race.meter.running:
+        refuse_large_model(task.problem, top)
+        models.least_unmet(task.problem, top, race, race.meter, task.seed, cores=2)
+    return _concluded(task, race)
+
+
+def general(task: Task) -> Outcome:
+    """Search and prove side by side; then, serving no less, share the shortfall fairly."""
+    problem, race = task.problem, _begin(task)
+
+    def prover(meter: Meter) -> None:
+        _prove(problem, race, meter, task.seed)
+        _search(problem, race, meter, task.seed + 1000)
+
+    searcher = partial(_search, problem, race, seed=task.seed)
+    race.run([prover, searcher] if race.meter.steps_left > 2e8 else [searcher])
+    return _concluded(task, race, fairly=True)
+
+
+def _begin(task: Task) -> Race:
+    problem = task.problem
+    race = Race(task.meter.portion(1 - _FAIRNESS_SHARE), ceiling=int(problem.cells.demand.sum()))
+    if fault := fault_in_fixed(problem):
+        race.prove(np.inf, fault)
+        return race
+    for fill in (by_sweep, by_saturation):
+        if race.value:
+            _offer(problem, race, construct(problem, fill, task.start).plan())
+    if race.value:
+        race.prove(*_overflow(problem))
+    return race
+
+
+def _concluded(task: Task, race: Race, fairly: bool = False) -> Outcome:
+    if race.plan is None:
+        return race.outcome()
+    plan = _fairest(task, race.plan) if fairly and race.value else race.plan
+    return replace(race.outcome(), plan=plan, bound=int(race.ceiling - race.bound))
+
+
+def _offer(problem: Problem, race: Race, plan: Ragged) -> None:
+    race.offer(plan, int(problem.cells.demand.sum()) - len(plan.values))
+
+
+def _overflow(problem: Problem) -> tuple[int, str]:
+    """What single cells cannot fit, and what disjoint cliques need beyond the band."""
+    top = horizon(problem)
+    _, lacking = alone(new_board(problem, top))
+    demand = problem.cells.demand - lacking
+    cliques, totals = heavy_cliques(conflicts_of(problem).neighbours, demand)
+    unmet, counted = int(lacking.sum()), np.zeros(len(demand), np.bool_)
+    for i in np.flatnonzero(totals > top).tolist():
+        members = cliques.row(i)[~counted[cliques.row(i)]]
+        if (excess := int(demand[members].sum()) - top) > 0:
+            unmet += excess
+            counted[members] = True
+    crowded = named(problem, np.flatnonzero(counted | (lacking > 0)))
+    return unmet, f"cells {crowded} need {unmet} more channels than are open to them"
+
+
+def _search(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
+    top, carriers = horizon(problem), int(problem.cells.demand.sum())
+    for turn in count():
+        steps = _STEPS_PER_CARRIER * carriers * 1.5**turn
+        if meter.running and not race.bound and race.value <= 2 + carriers / 50:
+            fitting = Squeeze(new_board(problem, top, race.plan), seed + turn)
+            if plan := fitting.fit(top, meter.portion(0.4, steps / 1e6)):
+                race.offer(plan, 0)
+        if not meter.running:
+            return
+        board = new_board(problem, top, race.plan)
+        worth = Worth.of(board, 1 + 0.05 * _need(board.demand))
+        steps = min(steps, meter.steps_left, meter.seconds_left * 3e8 + 1e6)
+        _offer(problem, race, anneal(board, worth, (0.2, 0.08), steps, meter, new_dice(seed, turn)))
+
+
+def _prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
+    top, demand = horizon(problem), problem.cells.demand
+    affordable = min(_WORTHWHILE_MODEL, meter.steps_left / sat.STEPS_PER_TERM / 6)
+    size = models.terms(problem, top) + len(demand) * top
+    if 10 < len(demand) <= columns.MOST_CELLS and race.plan:
+        program = Columns(problem, seed, band=top)
+        program.learn(race.plan)
+        if prices := program.generate(meter.portion(0.4), useless=race.bound):
+            unmet, priced = (
+                prices.shortfall(demand, top),
+                named(problem, np.flatnonzero(prices.price)),
+            )
+            race.prove(unmet, f"however they share the band, cells {priced} lack {unmet} channels")
+    if meter.running and size <= affordable:
+        models.least_unmet(problem, top, race, meter.portion(0.5), seed)
+
+
+def _need(demand: Ints) -> Floats:
+    """How badly each cell needs its next channel: most for its first, then by the share unmet."""
+    held = ranges(np.zeros_like(demand), demand)
+    return np.asarray(1 - held / np.repeat(demand, demand) + 2 * (held == 0))
+
+
+def _fairest(task: Task, plan: Ragged) -> Ragged:
+    """Anneal the need that is met, with each channel worth so much that none is given up."""
+    problem, meter = task.problem, task.meter
+    board = new_board(problem, max(horizon(problem), plan.top), plan)
+    need = _need(board.demand)
+    steps = min(_STEPS_PER_CARRIER * len(need), meter.steps_left, meter.seconds_left * 3e8)
+    worth = Worth.of(board, need.sum() + 100 + need)
+    return anneal(board, worth, (0.3, 0.02), steps, meter, new_dice(task.seed))

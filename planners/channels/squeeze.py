@@ -15,11 +15,14 @@ from planners.compiled import inner
 from planners.dice import Dice, below, new_dice
 
 _CANDIDATES = 16
+_MOVES_REMEMBERED_PER_CELL = 300
 _DEAREST = FORBIDDEN >> 12
 
 
 class _Search(NamedTuple):
     weight: Ints
+    memory: int
+    """Weights are halved after every so many moves; 0 for never."""
     tabu_until: Ints
     short: Ints
     """`short[:counters[0]]` are the cells below their demand."""
@@ -31,11 +34,12 @@ class _Search(NamedTuple):
 class Squeeze:
     """The search, which can be resumed with a lower top."""
 
-    def __init__(self, board: Board, seed: int) -> None:
+    def __init__(self, board: Board, seed: int, forgetful: bool = False) -> None:
         self.board = board
         count = len(board.held)
         self._search = _Search(
             np.ones(count, np.int64),
+            _MOVES_REMEMBERED_PER_CELL * count * forgetful,
             np.zeros(board.cost.shape, np.int64),
             np.zeros(count, np.int64),
             np.zeros(2, np.int64),
@@ -67,6 +71,8 @@ def _clear_above(board: Board, top: int) -> None:
 def _run(board: Board, search: _Search, top: int, steps: int) -> None:
     while search.counters[0] and board.steps[0] < steps:
         search.counters[1] += 1
+        if search.memory and search.counters[1] % search.memory == 0:
+            _forget(board, search)
         at, c = _best_move(board, search, top)
         if c:
             _move(board, search, at, c)
@@ -95,7 +101,7 @@ def _best_move(board: Board, search: _Search, top: int) -> tuple[int, int]:
             ties = ties + 1 if cost - gain == best else 1
             if ties == 1 or below(search.dice, ties) == 0:
                 best, best_at, best_channel = cost - gain, at, c
-        board.steps[0] += top + 10
+        board.steps[0] += 2 * top + 20
     return best_at, best_channel
 
 
@@ -110,7 +116,7 @@ def _move(board: Board, search: _Search, at: int, c: int) -> None:
         search.short[at] = search.short[search.counters[0]]
     for i in range(count):
         u = board.evicted[i, 0]
-        tenure = below(search.dice, 10) + 1 + min(search.counters[0], 50) * 6 // 10
+        tenure = below(search.dice, 10) + 2 + min(search.counters[0], 50) * 6 // 10
         search.tabu_until[u, board.evicted[i, 1]] = search.counters[1] + tenure
         if u != v and _was_complete(board, u, i, count):
             search.short[search.counters[0]] = u
@@ -124,3 +130,13 @@ def _was_complete(board: Board, u: int, row: int, count: int) -> bool:
     for i in range(row, count):
         later += board.evicted[i, 0] == u
     return bool(board.held[u] + later == board.demand[u])
+
+
+@inner
+def _forget(board: Board, search: _Search) -> None:
+    for v in range(len(board.held)):
+        search.weight[v] = (search.weight[v] + 1) // 2
+        for c in range(1, board.price.shape[1]):
+            if 0 < board.price[v, c] < FORBIDDEN:
+                remove(board, v, c)
+                place(board, v, c, search.weight[v])

@@ -48,10 +48,14 @@ class DailyLoad:
         return np.asarray((levels[:, None] * self._weights).sum(axis=0))
 
     def _levels(self, hour: float) -> Floats:
-        middles = np.arange(24) + 0.5
-        return np.array(
-            [np.interp(hour - shift, middles, hourly, period=24) for hourly, shift in self._shapes]
-        )
+        """Each profile's value, running straight between the middles of the hours."""
+        levels = []
+        for hourly, shift_h in self._shapes:
+            before, part = divmod(hour - shift_h - 0.5, 1)
+            levels.append(
+                (1 - part) * hourly[int(before) % 24] + part * hourly[int(before + 1) % 24]
+            )
+        return np.array(levels)
 
 
 def nearness(layout: Layout, place: Place, key: str) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from planners.arrays import Ints, Ragged
 from sim.policies.epoch import Decision, Epoch
 
-_EFFORT = 10
+_EFFORT = 5
 """It plans only once, so it can afford to try harder."""
 
 

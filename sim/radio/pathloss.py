@@ -43,7 +43,7 @@ def _slant_m(radio: Radio, ground_m: Floats, height_m: float) -> Floats:
 
 
 def _in_free_space(radio: Radio, distance_m: Floats) -> Floats:
-    return 32.448 + 20 * np.log10(distance_m / 1000) + 20 * math.log10(radio.frequency_mhz)
+    return np.asarray(32.448 + 20 * np.log10(distance_m / 1000 * radio.frequency_mhz))
 
 
 def _free_space(radio: Radio, ground_m: Floats, height_m: float) -> Floats:

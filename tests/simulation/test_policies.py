@@ -73,3 +73,15 @@ def test_fixed_never_changes_and_extend_never_retunes(results):
 def test_fixed_scales_all_demands_alike():
     plan = plans_of(run(demand__erlangs_per_cell=30, band__channels=20), "fixed")[0]
     assert {len(channels) for channels in plan.values()} == {6}
+
+
+def test_the_lower_bound_is_below_what_the_demand_took(results):
+    epochs = results.epochs.query("planner == 'reassign'")
+    assert (epochs["lower_bound"] <= epochs["channels_wanted"]).all()
+    assert (epochs["lower_bound"] >= 0.6 * epochs["channels_wanted"]).all()
+
+
+def test_on_call_starves_no_cell():
+    torus = {"kind": "hex", "rows": 3, "columns": 3, "wrap": True}
+    plans = plans_of(run(layout=torus, run__planners=["on-call"], band__channels=5), "on-call")
+    assert all(channels for plan in plans for channels in plan.values())

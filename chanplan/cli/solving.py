@@ -1,0 +1,89 @@
+"""The commands that work on one problem."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from planners.errors import located
+
+if TYPE_CHECKING:
+    from planners.solution import Solution
+
+Goal = Annotated[str, Option(help="span or serve.")]
+
+
+def solve(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="JSON or DIMACS problems.")],
+    goal: Goal = "span",
+    method: Annotated[str, Option(help="auto, greedy, search, exact or a named one.")] = "auto",
+    seconds: Annotated[float, Option(help="The budget for each file.")] = 10,
+    seed: Annotated[int, Option(help="Seeds the search.")] = 0,
+    as_json: Annotated[bool, Option("--json", help="One line of JSON for each file.")] = False,
+) -> None:
+    """Plan channels for problem files. Ctrl-C gives the best plan so far."""
+    import chanplan
+    from chanplan.cli import terminal
+    from planners.registry import find_method
+
+    budget = chanplan.Budget(seconds=seconds)
+    find_method(goal, method)
+    problems = [chanplan.read_problem(path) for path in files]
+    terminal.announce_compilation()
+    failed = False
+    for number, (path, problem) in enumerate(zip(files, problems, strict=True), 1):
+        with located(path):
+            solution = chanplan.solve(problem, goal, method, budget=budget, seed=seed)
+        print(_as_json(solution) if as_json else _as_text(path, goal, solution), flush=True)
+        failed |= solution.plan is None
+        if solution.interrupted:
+            terminal.say([f"Interrupted in file {number} of {len(files)}."])
+            failed |= number < len(files)
+            break
+    raise Exit(int(failed))
+
+
+def verify(
+    problem: Annotated[Path, Argument(help="A problem file.")],
+    plan: Annotated[Path, Argument(help="Each cell's channels, or an answer of solve --json.")],
+    goal: Goal = "span",
+) -> None:
+    """List every rule that a plan breaks."""
+    import chanplan
+    from planners.goals import GOALS
+    from scenarios.problems.plans import read_plan
+
+    rules = chanplan.read_problem(problem)
+    channels = read_plan(plan, rules.cells)
+    violations = chanplan.verify(rules, channels, goal)
+    for violation in violations:
+        print(violation)
+    if violations:
+        print(f"invalid: {len(violations)} violation{'s' * (len(violations) > 1)}")
+        raise Exit(1)
+    print(f"valid: {goal} {GOALS[goal].value(rules, channels.channels):.12g}")
+
+
+def _as_json(solution: "Solution") -> str:
+    answer = {
+        "status": solution.status,
+        "value": solution.value,
+        "bound": solution.bound,
+        "method": solution.method,
+        "seconds": round(solution.seconds, 4),
+        "reason": solution.reason,
+        "plan": None if solution.plan is None else dict(solution.plan),
+    }
+    return json.dumps(answer)
+
+
+def _as_text(path: Path, goal: str, solution: "Solution") -> str:
+    facts: list[str] = [solution.status]
+    facts += [] if solution.value is None else [f"{goal} {solution.value:.12g}"]
+    facts += [] if solution.bound is None else [f"bound {solution.bound:.12g}"]
+    lines = [f"{path}: {', '.join(facts)} ({solution.method}, {solution.seconds:.2f} s)"]
+    lines += [f"  {solution.reason}"] if solution.reason else []
+    for cell, channels in (solution.plan or {}).items():
+        lines.append(f"  {cell}: {' '.join(map(str, channels))}")
+    return "\n".join(lines)

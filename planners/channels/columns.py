@@ -1,0 +1,161 @@
+"""Column generation: a plan is a sum of sets that can share a channel.
+
+This is how the vectors of Aubry, Godin and Togni scale. The linear program over all such sets
+prices the cells; whatever the prices, the demand's total price divided by the price of the
+dearest set is a true bound, and it is computed in integers.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from ortools.linear_solver import pywraplp
+
+from planners.arrays import Ints, Ragged, ints
+from planners.budget import Meter
+from planners.channels.anneal import Worth, anneal
+from planners.channels.board import new_board
+from planners.conflicts import conflicts_of
+from planners.dice import new_dice
+from planners.problem import Problem
+from planners.sharing.heaviest import harm_table, heaviest_set
+
+MOST_CELLS = 400
+UNIT = 10**7
+"""The price of one channel. Cells' prices are whole numbers."""
+_TOLERANCE = 10
+_SETS_PER_ROUND = 8
+_TRIES = 6
+
+
+@dataclass(frozen=True)
+class Prices:
+    """No set of cells that can share a channel has a total price above `dearest`."""
+
+    price: Ints
+    dearest: int
+
+    def channels_for(self, demand: Ints) -> int:
+        """A lower bound on the channels that any demand needs."""
+        return -(-int(self.price @ demand) // max(self.dearest, 1))
+
+    def shortfall(self, demand: Ints, channels: int) -> int:
+        """A lower bound on the demand that so many channels must leave unmet."""
+        excess = int(self.price @ demand) - channels * self.dearest
+        return max(-(-excess // max(int(self.price.max()), 1)), 0)
+
+
+class Columns:
+    """The program: how many channels to give each known set. Lists and gaps are relaxed."""
+
+    def __init__(self, problem: Problem, seed: int, band: int | None = None) -> None:
+        """It minimises channels; or, given a `band`, the demand left unmet."""
+        rules, count = conflicts_of(problem), len(problem.cells)
+        self._harm, self._limit = harm_table(rules), rules.limit
+        self._lp = pywraplp.Solver.CreateSolver("GLOP")
+        self._lp.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        self._needs = [self._lp.Constraint(d, np.inf) for d in problem.cells.demand.tolist()]
+        self._band = None if band is None else self._lp.Constraint(-np.inf, band)
+        self._sets: dict[tuple[int, ...], pywraplp.Variable] = {}
+        for v, need in enumerate(self._needs):
+            self._add([v])
+            if band is not None:
+                unmet = self._lp.NumVar(0, np.inf, "")
+                need.SetCoefficient(unmet, 1)
+                self._lp.Objective().SetCoefficient(unmet, 1)
+        # Annealing independent channels, with no cap on demand, finds several dear sets at once.
+        relaxed = Problem(
+            problem.cells.plain(problem.cells.ids).but(demand=np.full(count, _SETS_PER_ROUND)),
+            rules.separations().co_channel(),
+            rules.digraph(),
+        )
+        self._board, self._dice = new_board(relaxed, _SETS_PER_ROUND), new_dice(seed)
+        self._rng = np.random.default_rng(seed)
+        self.value = np.inf
+
+    def learn(self, plan: Ragged) -> None:
+        """Add the sets of a valid plan."""
+        for members in Ragged.from_pairs(plan.values, plan.owners, plan.top + 1).lists():
+            self._add(members)
+
+    def generate(self, meter: Meter, useless: float = -1) -> Prices | None:
+        """Add sets until none would help, and return prices with a proven dearest set.
+
+        None if the program's value falls to `useless`, or the meter runs out first.
+        """
+        searching = meter.portion(0.7)
+        while (duals := self._solve(meter)) is not None and self.value > useless + 1e-6:
+            price, worthwhile = duals
+            if searching.running and self._guess(price, worthwhile, searching):
+                continue
+            found = heaviest_set(self._harm, self._limit, price, worthwhile, meter)
+            if not (searching.running and self._add(found.members.tolist())):
+                return Prices(price, found.ceiling)
+        return None
+
+    def dive(self, demand: Ints, top: int, meter: Meter) -> Ragged | None:
+        """A plan within `top`: give channels to the sets that the program uses, one at a time,
+        and try another set whenever the rest of the demand no longer fits."""
+        rows: list[list[int]] = [[] for _ in demand]
+        left, channel = demand, 0
+        if not self._fits(left, top, meter):
+            return None
+        while left.any():
+            sets = list(self._sets)
+            uses = np.array([variable.solution_value() for variable in self._sets.values()])
+            appeal = np.minimum(uses, 2) * (0.5 + self._rng.random(len(uses)))
+            for choice in np.argsort(-appeal)[:_TRIES].tolist():
+                times = max(int(uses[choice]) - 1, 1)
+                taken = np.zeros_like(left)
+                taken[list(sets[choice])] = np.minimum(left[list(sets[choice])], times)
+                if taken.any() and self._fits(left - taken, top - channel - times, meter):
+                    break
+            else:
+                return None
+            for v in np.flatnonzero(taken).tolist():
+                rows[v] += range(channel + 1, channel + 1 + taken[v])
+            left, channel = left - taken, channel + times
+        return Ragged.from_rows(rows)
+
+    def _fits(self, demand: Ints, channels: int, meter: Meter) -> bool:
+        for need, amount in zip(self._needs, demand.tolist(), strict=True):
+            need.SetLb(amount)
+        while duals := self._solve(meter):
+            if self.value <= channels + 1e-6:
+                return True
+            if not self._guess(*duals, meter):
+                break
+        return False
+
+    def _solve(self, meter: Meter) -> tuple[Ints, int] | None:
+        """The cells' prices, and the price above which a set would improve the program."""
+        if not meter.running or self._lp.Solve() != pywraplp.Solver.OPTIMAL:
+            return None
+        count = len(self._needs)
+        meter.charge(3e5 + 30 * (self._lp.iterations() + 10) * (len(self._sets) + count**2 / 10))
+        self.value = self._lp.Objective().Value()
+        duals = np.array([need.dual_value() for need in self._needs])
+        channel = 1.0 if self._band is None else -self._band.dual_value()
+        return ints(np.maximum(duals, 0) * UNIT), int(max(channel, 0) * UNIT) + _TOLERANCE
+
+    def _guess(self, price: Ints, worthwhile: int, meter: Meter) -> bool:
+        """Look for improving sets by annealing; whether any was new."""
+        board, scale = self._board, price[price > 0].mean() if price.any() else 1
+        worth = Worth.of(board, np.repeat(price / scale + 1e-6, _SETS_PER_ROUND))
+        for steps in (2e3 * len(price), 3e4 * len(price)):
+            plan = anneal(board, worth, (0.3, 0.05), steps, meter, self._dice)
+            sets = Ragged.from_pairs(plan.values, plan.owners, plan.top + 1).lists()
+            if sum(self._add(members) for members in sets if price[members].sum() > worthwhile):
+                return True
+        return False
+
+    def _add(self, members: list[int]) -> bool:
+        if not members or tuple(members) in self._sets:
+            return False
+        variable = self._sets[tuple(members)] = self._lp.NumVar(0, np.inf, "")
+        for v in members:
+            self._needs[v].SetCoefficient(variable, 1)
+        if self._band is None:
+            self._lp.Objective().SetCoefficient(variable, 1)
+        else:
+            self._band.SetCoefficient(variable, 1)
+        return True

@@ -1,0 +1,154 @@
+"""CP-SAT models for the span and for the demand served."""
+
+from typing import Any
+
+import numpy as np
+
+from planners import sat
+from planners.arrays import Ints, Ragged
+from planners.budget import Meter
+from planners.conflicts import co_channel_only, conflicts_of
+from planners.problem import Problem
+from planners.race import Race
+from planners.sharing.cliques import covering_cliques, heavy_cliques
+
+MOST_TERMS = 3_000_000
+_EXHAUSTED = "an exhaustive search finds no better plan"
+
+
+def terms(problem: Problem, top: int) -> int:
+    """About how large the model is."""
+    rules = conflicts_of(problem)
+    if _suits_integers(problem):
+        return 5 * len(rules.gap) + len(problem.cells)
+    own = np.minimum(problem.cells.self_separation, top).sum()
+    return int(top * (rules.gap.sum() // 2 + len(rules.in_cell) + 2 * own))
+
+
+def least_span(problem: Problem, race: Race, meter: Meter, seed: int, cores: int = 1) -> None:
+    """Look for a plan below the race's best, or prove that there is none."""
+    top = race.target
+    meter.charge(sat.STEPS_PER_TERM * terms(problem, top))
+    if top < race.bound:
+        return
+    model = sat.new_model()
+    span = model.new_int_var(int(race.bound), top, "")
+    build = _with_integers if _suits_integers(problem) else _with_booleans
+    read = build(model, problem, top, span, meter)
+    model.minimize(span)
+
+    def found(values: Ints) -> None:
+        plan = read(values)
+        race.offer(plan, plan.top)
+
+    verdict = sat.minimise(model, meter, seed, cores=cores, found=found, linearization_level=0)
+    none_at_all = race.plan is None and verdict.bound > top
+    race.prove(min(verdict.bound, top + 1), _EXHAUSTED.replace(" better", "", none_at_all))
+
+
+def least_unmet(
+    problem: Problem, top: int, race: Race, meter: Meter, seed: int, cores: int = 1
+) -> None:
+    """The same for the demand left unmet within channels 1..top."""
+    meter.charge(sat.STEPS_PER_TERM * terms(problem, top))
+    model, demand = sat.new_model(), problem.cells.demand.tolist()
+    table = _Table(model, problem, top, meter)
+    for row, most in zip(table.rows, demand, strict=True):
+        model.add(sum(row.values()) <= most)
+    most_unmet = race.target
+    unmet = model.new_int_var(min(int(race.bound), most_unmet), most_unmet, "")
+    model.add(unmet == sum(demand) - sum(x for row in table.rows for x in row.values()))
+    model.minimize(unmet)
+
+    def found(values: Ints) -> None:
+        race.offer(table.plan(values), int(values[unmet.index]))
+
+    verdict = sat.minimise(model, meter, seed, cores=cores, found=found)
+    race.prove(min(verdict.bound, most_unmet + 1), _EXHAUSTED)
+
+
+class _Table:
+    """A Boolean for each cell and channel that it may use, under all rules but the demand.
+
+    If the meter runs out the model is left incomplete, and `sat.minimise` does not run it.
+    """
+
+    def __init__(self, model: Any, problem: Problem, top: int, meter: Meter) -> None:
+        cells, self._model = problem.cells, model
+        self._usable = Ragged.from_mask(cells.usable(top) & (cells.demand > 0)[:, None])
+        self.rows = [{c: model.new_bool_var("") for c in row} for row in self._usable.lists()]
+        self._index = sat.indices(x for row in self.rows for x in row.values())
+        for v, c in zip(cells.fixed.owners.tolist(), cells.fixed.values.tolist(), strict=True):
+            model.add_bool_or(self._between(v, c, c + 1))
+        rules = conflicts_of(problem)
+        cliques, own = covering_cliques(rules.neighbours), cells.self_separation.tolist()
+        spaced = np.flatnonzero((cells.self_separation > 1) & (cells.demand > 1)).tolist()
+        wide = [
+            row
+            for row in np.column_stack([rules.neighbours.owners, rules.near, rules.gap]).tolist()
+            if row[2] > 1 and row[0] < row[1]
+        ]
+        incoming = Ragged(rules.in_start, rules.in_cell).lists()
+        weights = Ragged(rules.in_start, rules.in_weight).lists()
+        for c in range(1, top + 1):
+            if not meter.running:
+                return
+            for clique in cliques:
+                model.add_at_most_one([self.rows[v][c] for v in clique if c in self.rows[v]])
+            for v in spaced:
+                model.add_at_most_one(self._between(v, c, min(c + own[v], top + 1)))
+            for u, v, gap in wide:
+                if c in self.rows[u]:
+                    clashes = self._between(v, max(c - gap + 1, 1), min(c + gap, top + 1))
+                    model.add_bool_and([~x for x in clashes]).only_enforce_if(self.rows[u][c])
+            for row, sources, units in zip(self.rows, incoming, weights, strict=True):
+                if sources and c in row:
+                    heard = sum(
+                        w * self.rows[u].get(c, 0) for u, w in zip(sources, units, strict=True)
+                    )
+                    model.add(heard < rules.limit).only_enforce_if(row[c])
+
+    def plan(self, values: Ints) -> Ragged:
+        return self._usable.where(values[self._index] > 0)
+
+    def _between(self, v: int, low: int, high: int) -> list[Any]:
+        return [self.rows[v][c] for c in range(low, high) if c in self.rows[v]]
+
+
+def _with_booleans(model: Any, problem: Problem, top: int, span: Any, meter: Meter) -> Any:
+    table, demand = _Table(model, problem, top, meter), problem.cells.demand
+    reached = [model.new_bool_var("") for _ in range(top + 1)]
+    for c, literal in enumerate(reached):
+        model.add(span >= c).only_enforce_if(literal)
+    for row, wanted in zip(table.rows, demand.tolist(), strict=True):
+        model.add(sum(row.values()) == wanted)
+        for c, x in row.items():
+            model.add_implication(x, reached[c])
+    if problem.cells.unrestricted and co_channel_only(problem) and demand.any():
+        # Channels are interchangeable, so a clique may as well have the first ones.
+        clique = heavy_cliques(conflicts_of(problem).neighbours, demand)[0].row(0)
+        for c, v in enumerate(np.repeat(clique, demand[clique]).tolist()[:top], 1):
+            model.add(table.rows[v][c] == 1)
+    return table.plan
+
+
+def _suits_integers(problem: Problem) -> bool:
+    """One channel a cell and wide separations: deciding who is above whom proves far faster."""
+    rules, cells = conflicts_of(problem), problem.cells
+    plain = cells.unrestricted and not rules.cumulative
+    return plain and rules.widest > 1 and bool((cells.demand == 1).all())
+
+
+def _with_integers(model: Any, problem: Problem, top: int, span: Any, meter: Meter) -> Any:
+    pairs = conflicts_of(problem).separations()
+    channel = [model.new_int_var(1, max(top, 1), "") for _ in problem.cells.ids]
+    model.add_max_equality(span, channel)
+    for number, i in enumerate(np.argsort(-pairs.gap, kind="stable").tolist()):
+        u, v, gap = channel[pairs.first[i]], channel[pairs.second[i]], int(pairs.gap[i])
+        above = model.new_bool_var("")
+        model.add(u >= v + gap).only_enforce_if(above)
+        model.add(v >= u + gap).only_enforce_if(~above)
+        if number == 0:  # a plan turned upside down is a plan
+            model.add(above == 1)
+    index = sat.indices(channel)
+    return lambda values: Ragged.singles(values[index])

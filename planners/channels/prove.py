@@ -1,0 +1,87 @@
+"""Raise the bound on the span, by whatever pays at the problem's size."""
+
+import numpy as np
+
+from planners import sat
+from planners.arrays import Ints
+from planners.budget import Meter
+from planners.channels import columns, exact
+from planners.channels.bounds import named
+from planners.channels.columns import Columns
+from planners.channels.sequences import sequence_bound
+from planners.channels.tours import edge_of_band_bound, gap_table, separation_bound, tour_bounds
+from planners.conflicts import co_channel_only, conflicts_of, spelt_out
+from planners.problem import Problem
+from planners.race import Race
+from planners.sharing.cliques import heavy_cliques
+
+_TINY_MODEL, _WORTHWHILE_MODEL = 3000, 150_000
+_LEAST_STEPS_FOR_COLUMNS = 3e8
+
+
+def prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
+    """Returns early, leaving the rest of the meter, once no bound looks within reach."""
+    if not co_channel_only(problem):
+        _by_tours(problem, race, meter.portion(0.3))
+    tiny = meter.running and exact.terms(problem, race.target) <= _TINY_MODEL
+    if tiny:
+        _by_search(problem, race, meter.portion(0.05, 300), seed)
+    if meter.running and meter.steps_left >= _LEAST_STEPS_FOR_COLUMNS:
+        _by_columns(problem, race, meter.portion(0.8 if co_channel_only(problem) else 0.05), seed)
+    _by_search(problem, race, meter.portion(1 if tiny else 0.12), seed)
+
+
+def _by_tours(problem: Problem, race: Race, meter: Meter) -> None:
+    tours, demand = tour_bounds(problem, meter), problem.cells.demand
+    if meter.running:
+        tours.append((edge_of_band_bound(problem), np.zeros(0, np.int64)))
+    for bound, _ in tours:
+        race.prove(bound.channels, bound.reason)
+    for _, clique in tours[:2]:
+        if (
+            meter.running
+            and meter.steps_left > _LEAST_STEPS_FOR_COLUMNS
+            and demand[clique].sum() > 2 * len(clique)
+        ):
+            span = sequence_bound(gap_table(problem, clique), demand[clique], race.target, meter)
+            race.prove(span, separation_bound(problem, clique, span).reason)
+
+
+def _by_search(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
+    affordable = min(_WORTHWHILE_MODEL, meter.steps_left / sat.STEPS_PER_TERM / 3)
+    if meter.running and exact.terms(problem, race.target) <= affordable:
+        exact.least_span(problem, race, meter, seed)
+
+
+def _by_columns(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
+    whole = len(problem.cells) <= columns.MOST_CELLS
+    region = np.arange(len(problem.cells)) if whole else _densest(problem, columns.MOST_CELLS // 2)
+    part = problem if whole else spelt_out(problem).among(region)
+    program = Columns(part, seed)
+    if race.plan is not None:
+        program.learn(race.plan.take(region))
+    if prices := program.generate(meter.portion(0.4), useless=race.bound):
+        needed = prices.channels_for(part.cells.demand)
+        priced = named(part, np.flatnonzero(prices.price))
+        race.prove(needed, f"cells {priced} need {needed} channels, however they share them")
+    interchangeable = whole and problem.cells.unrestricted and co_channel_only(problem)
+    # With one channel a cell the program is too weak a guide, and local search does better.
+    worthwhile = interchangeable and problem.cells.demand.mean() >= 1.5
+    relaxed = program.value
+    while worthwhile and meter.running and relaxed <= race.target + 1e-6:
+        if plan := program.dive(problem.cells.demand, race.target, meter):
+            race.offer(plan, plan.top)
+
+
+def _densest(problem: Problem, size: int) -> Ints:
+    """Cells around the heaviest clique: those most tied to the region join it first."""
+    rules, demand = conflicts_of(problem), problem.cells.demand
+    inside = np.zeros(len(demand), np.bool_)
+    inside[heavy_cliques(rules.neighbours, demand)[0].row(0)[:size]] = True
+    owners, arcs = rules.neighbours.owners, rules.digraph()
+    while (lacking := size - inside.sum()) > 0:
+        ties = np.bincount(owners, inside[rules.near], len(demand))
+        ties = ties + np.bincount(arcs.target, inside[arcs.source] * arcs.weight, len(demand))
+        ties = np.where(inside, -1, ties * np.sqrt(demand))
+        inside[np.argsort(-ties, kind="stable")[: min(lacking, 1 + inside.sum() // 8)]] = True
+    return np.flatnonzero(inside)

@@ -1,0 +1,74 @@
+"""Reductions: set aside the cells that will fit whatever happens, and split the rest."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from planners.arrays import Bools, Ints, Ragged
+from planners.channels.board import Board, is_free, new_board, place
+from planners.compiled import inner, int64, kernel
+from planners.conflicts import Conflicts, conflicts_of
+from planners.problem import Problem
+
+
+def easy_cells(problem: Problem, top: int) -> Ints:
+    """Cells that find room below `top` however the cells after them, and all others, are served."""
+    cells, rules = problem.cells, conflicts_of(problem)
+    room = top if cells.unrestricted else cells.usable(top).sum(axis=1)
+    spare = room - ((cells.demand - 1) * cells.self_separation + 1)
+    arcless = (np.diff(rules.in_start) == 0) & (np.diff(rules.out_start) == 0)
+    return _peel(rules, cells.demand, spare, arcless & (cells.fixed.sizes == 0))
+
+
+def components(problem: Problem, without: Ints) -> Ragged:
+    """The other cells, in groups with no rule between them."""
+    rules, count = conflicts_of(problem), len(problem.cells)
+    present = np.ones(count, np.bool_)
+    present[without] = False
+    arcs = rules.digraph()
+    first = np.concatenate([rules.neighbours.owners, arcs.source])
+    second = np.concatenate([rules.near, arcs.target])
+    both = present[first] & present[second]
+    graph = csr_array((both[both], (first[both], second[both])), (count, count))
+    _, label = connected_components(graph, directed=False)
+    labels, group = np.unique(label[present], return_inverse=True)
+    return Ragged.from_pairs(group, np.flatnonzero(present), len(labels))
+
+
+def restored(problem: Problem, plan: Ragged, easy: Ints, top: int) -> Ragged:
+    """A plan for all but the `easy_cells` of this `top`, completed."""
+    board = new_board(problem, max(top, plan.top), plan)
+    _serve_in_order(board, easy[::-1].copy())
+    return board.plan()
+
+
+@kernel
+def _peel(rules: Conflicts, demand: Ints, spare: Ints, eligible: Bools) -> Ints:
+    """`spare[v]` is the room that v has to spare if its neighbours block all that they can."""
+    for v in range(len(demand)):
+        for i in range(rules.near_start[v], rules.near_start[v + 1]):
+            spare[v] -= demand[rules.near[i]] * (2 * rules.gap[i] - 1)
+    gone = (demand == 0) | (eligible & (spare >= 0))
+    order = np.empty(len(demand), np.int64)
+    count = head = 0
+    for v in range(len(demand)):
+        order[count] = v
+        count += gone[v]
+    while head < count:
+        v = order[head]
+        head += 1
+        for i in range(rules.near_start[v], rules.near_start[v + 1]):
+            u = rules.near[i]
+            spare[u] += demand[v] * (2 * rules.gap[i] - 1)
+            if eligible[u] and not gone[u] and spare[u] >= 0:
+                gone[u], order[count] = True, u
+                count += 1
+    return order[:count]
+
+
+@inner
+def _serve_in_order(board: Board, order: Ints) -> None:
+    for v in order:
+        for c in range(1, board.cost.shape[1]):
+            if board.held[v] < board.demand[v] and is_free(board, v, c):
+                place(board, v, c, int64(1))

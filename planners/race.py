@@ -1,0 +1,74 @@
+"""The best plan and the best bound so far, shared by whatever works on one problem."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeAlias
+
+from planners.arrays import Ragged
+from planners.budget import Meter
+from planners.task import Outcome
+
+Worker: TypeAlias = Callable[[Meter], object]
+
+
+class Race:
+    """Minimises a value. Its meter stops as soon as nothing more can be gained."""
+
+    def __init__(self, meter: Meter, ceiling: float = math.inf, enough: float = -math.inf) -> None:
+        """No plan is worth more than `ceiling`; one that reaches `enough` need not be bettered."""
+        self.meter = meter.portion()
+        self.plan: Ragged | None = None
+        self.value = math.inf
+        self.bound: float = 0
+        self.reason = ""
+        self.ceiling, self.enough = ceiling, enough
+        self._lock = threading.Lock()
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound > self.ceiling
+
+    @property
+    def target(self) -> int:
+        """The greatest whole value that would be an improvement."""
+        return int(min(self.value - 1, self.ceiling))
+
+    def offer(self, plan: Ragged, value: float) -> None:
+        with self._lock:
+            if value < self.value and value <= self.ceiling:
+                self.plan, self.value = plan, value
+        self._stop_if_settled()
+
+    def prove(self, bound: float, reason: str = "") -> None:
+        with self._lock:
+            if bound > self.bound:
+                self.bound, self.reason = bound, reason
+        self._stop_if_settled()
+
+    def run(self, workers: Sequence[Worker]) -> None:
+        """Side by side against the clock; in turn on a budget of work, so that runs repeat."""
+        if not self.meter.running:
+            return
+        if not self.meter.timed or len(workers) == 1:
+            for number, worker in enumerate(workers):
+                worker(self.meter.portion(1 / (len(workers) - number)))
+            return
+
+        def guarded(worker: Worker) -> None:
+            try:
+                worker(self.meter.portion())
+            except BaseException:
+                self.meter.stop()
+                raise
+
+        with ThreadPoolExecutor(len(workers)) as pool:
+            list(pool.map(guarded, workers))
+
+    def outcome(self) -> Outcome:
+        return Outcome(self.plan, self.bound, self.reason, self.infeasible)
+
+    def _stop_if_settled(self) -> None:
+        if self.value <= max(self.bound, self.enough) or self.infeasible:
+            self.meter.stop()

@@ -1,0 +1,1 @@
+"""Aubry, Godin and Togni, "Vectorial solutions to list multicoloring problems on graphs"."""

@@ -1,0 +1,134 @@
+"""Algorithm 1: sums of maximal independent sets, one for each channel."""
+
+from collections.abc import Iterable
+from functools import cache
+from itertools import islice
+
+import networkx as nx
+import numpy as np
+
+from planners.arrays import Bools, Ints, Ragged
+from planners.budget import Meter
+from planners.compiled import kernel
+from planners.conflicts import co_channel_only, conflicts_of
+from planners.errors import UnsuitableError
+from planners.problem import Problem
+
+MOST_CELLS, MOST_CHANNELS, MOST_SETS, MOST_VECTORS = 24, 256, 2000, 20_000
+_MOST_SUMS = 2_000_000
+
+
+class OutOfBudgetError(Exception):
+    """The meter ran out between two channels."""
+
+
+def refuse_past(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise UnsuitableError(
+            f"the method vectorial is exponential, and this problem is past its limit of "
+            f"{limit:,} {what}; use the method auto"
+        )
+
+
+class ChannelSets:
+    """For each channel x, the paper's MIS(G^x): the maximal sets of cells that can share it.
+
+    With fixed channels, only the sets that contain the cells fixed on x (section 7).
+    """
+
+    def __init__(self, problem: Problem, top: int) -> None:
+        cells = problem.cells
+        refuse_past(len(cells), MOST_CELLS, "cells")
+        refuse_past(top, MOST_CHANNELS, "channels")
+        rules = conflicts_of(problem)
+        if rules.cumulative or not co_channel_only(problem):
+            raise UnsuitableError(
+                "the method vectorial knows only separations of 1, and no cumulative "
+                "interference; use the method auto"
+            )
+        self.top, self.count = top, len(cells)
+        self._usable, self._fixed = cells.usable(top), cells.fixed.mask(top + 1)
+        compatible: nx.Graph[int] = nx.complete_graph(len(cells))
+        compatible.remove_edges_from(zip(rules.neighbours.owners, rules.near, strict=True))
+
+        @cache
+        def maximal(members: tuple[int, ...]) -> Bools:
+            found = list(islice(nx.find_cliques(compatible.subgraph(members)), MOST_SETS + 1))
+            refuse_past(len(found), MOST_SETS, "maximal independent sets")
+            return Ragged.from_rows(sorted(map(sorted, found)) or [[]]).mask(len(cells))
+
+        self._maximal = maximal
+
+    def __getitem__(self, channel: int) -> Bools:
+        sets = self._maximal(tuple(np.flatnonzero(self._usable[:, channel]).tolist()))
+        return np.asarray(sets[sets[:, self._fixed[:, channel]].all(axis=1)])
+
+
+class Sums:
+    """The vectors reachable with the channels added so far, each with a way to reach it.
+
+    With a `cap`, vectors are cut down to it and those below another are dropped. By Theorems 7
+    and 10 that changes no answer about the demand `cap`.
+    """
+
+    def __init__(self, sets: ChannelSets, cap: Ints | None, meter: Meter | None = None) -> None:
+        self._sets, self._cap, self._meter = sets, cap, meter
+        self.vectors = np.zeros((1, sets.count), np.int64)
+        self._history: list[tuple[int, Ints]] = []
+
+    def add(self, channels: Iterable[int]) -> "Sums":
+        for channel in channels:
+            if self._meter is not None and not self._meter.running:
+                raise OutOfBudgetError
+            sets = self._sets[channel]
+            refuse_past(len(self.vectors) * len(sets), _MOST_SUMS, "sums for one channel")
+            shape = len(self.vectors) * len(sets), self._sets.count
+            sums = (self.vectors[:, None] + sets).reshape(shape)
+            if self._cap is not None:
+                sums = np.minimum(sums, self._cap)
+            order = np.lexsort([*sums.T, -sums.sum(axis=1)])
+            order = order[np.diff(sums[order], axis=0, prepend=-1).any(axis=1) | (not shape[1])]
+            if self._cap is not None:
+                order = order[_undominated(sums[order].astype(np.int16), MOST_VECTORS + 1)]
+            refuse_past(len(order), MOST_VECTORS, "vectors")
+            if self._meter is not None:
+                self._meter.charge(100 * sums.size + len(order) ** 2)
+            self.vectors = sums[order]
+            self._history.append((channel, order))
+        return self
+
+    def reaches(self, demand: Ints) -> bool:
+        return bool((self.vectors >= demand).all(axis=1).any())
+
+    def witness(self, index: int, fixed: Ragged) -> Ragged:
+        """A plan whose demand is `vectors[index]`: a maximal colouring, less its surplus."""
+        rows, wanted = fixed.lists(), self.vectors[index].tolist()
+        holders = []
+        for channel, origin in reversed(self._history):
+            index, choice = divmod(int(origin[index]), len(self._sets[channel]))
+            holders.append((channel, np.flatnonzero(self._sets[channel][choice]).tolist()))
+        for channel, members in reversed(holders):
+            for v in members:
+                if len(rows[v]) < wanted[v] and channel not in rows[v]:
+                    rows[v].append(channel)
+        return Ragged.from_rows(sorted(row) for row in rows)
+
+
+@kernel
+def _undominated(vectors: np.ndarray, most: int) -> Ints:
+    """The first `most` rows that lie below no other. Rows are distinct, the greatest sum first."""
+    kept, count = np.empty(most, np.int64), 0
+    for i in range(len(vectors)):
+        dominated = False
+        for j in kept[:count]:
+            dominated = True
+            for v in range(vectors.shape[1]):
+                dominated &= vectors[j, v] >= vectors[i, v]
+            if dominated:
+                break
+        if not dominated:
+            kept[count] = i
+            count += 1
+            if count == most:
+                break
+    return kept[:count]

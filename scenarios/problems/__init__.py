@@ -1,0 +1,21 @@
+"""Problem files and plan files."""
+
+import os
+from pathlib import Path
+
+from planners.errors import located
+from planners.problem import Problem
+from scenarios.problems.dimacs import parse_dimacs
+from scenarios.problems.json_format import parse_problem
+from scenarios.text import read_text
+
+
+def read_problem(path: str | os.PathLike[str]) -> Problem:
+    """Read chanplan's JSON, or a DIMACS `.col` file with the loads in `.col.w` if that exists."""
+    path = Path(path)
+    with located(path):
+        text = read_text(path)
+        if ".json" in path.name.lower() or text.lstrip().startswith(("{", "[")):
+            return parse_problem(text)
+        loads = path.with_name(path.name + ".w")
+        return parse_dimacs(text, read_text(loads) if loads.exists() else None)
