@@ -1,5 +1,8 @@
 """The papers' results as functions. docs/algorithms.md maps each to its theorem."""
 
+from planners.hops.theorems import extend_simplicial, hop_bound, is_simplicial
+from planners.lists.certificate import BadBlock, proves_infeasible
+from planners.lists.theorems import exceeds_weighted_degree, greedy_assignment
 from planners.vectorial.theorems import (
     all_colourings,
     least_extension,
@@ -10,10 +13,17 @@ from planners.vectorial.theorems import (
 )
 
 __all__ = [
+    "BadBlock",
     "all_colourings",
+    "exceeds_weighted_degree",
+    "extend_simplicial",
+    "greedy_assignment",
+    "hop_bound",
+    "is_simplicial",
     "least_extension",
     "maximal_demands",
     "nearest_demands",
     "permissible",
+    "proves_infeasible",
     "weighted_chromatic_number",
 ]

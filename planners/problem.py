@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import numpy as np
 
 from planners import limits
-from planners.arrays import Ints
+from planners.arrays import Ints, Ragged
 from planners.cells import Cell, Cells
 from planners.numbers import Number, whole
 from planners.pairs import Digraph, Separations
@@ -98,6 +98,11 @@ class Problem:
         changed = copy(self)
         changed.channels = channels
         return changed
+
+    def without_lists(self) -> "Problem":
+        """With every channel open to every cell, and none fixed."""
+        nothing, unlisted = Ragged.empty(len(self.cells)), np.zeros(len(self.cells), np.bool_)
+        return self.with_cells(listed=unlisted, allowed=nothing, barred=nothing, fixed=nothing)
 
     def among(self, chosen: Ints) -> "Problem":
         """The problem on some of the cells. Hops are then counted through those cells alone."""

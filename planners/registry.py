@@ -15,11 +15,15 @@ OwnMethod: TypeAlias = Callable[[Problem], PlanLike | None]
 
 METHODS = {
     "span": {
-        "auto": "channels.span:general",
+        "auto": "auto:span",
         "greedy": "channels.span:greedy",
         "search": "channels.span:search",
         "exact": "channels.span:exact",
         "vectorial": "vectorial.methods:span",
+        "brooks": "lists.brooks:brooks",
+        "tree": "hops.trees:tree",
+        "interval": "hops.intervals:interval",
+        "unit-interval": "hops.intervals:unit_interval",
     },
     "serve": {
         "auto": "channels.serve:general",

@@ -68,7 +68,7 @@ def _ranked(results: Results, means: pd.DataFrame) -> list[str]:
             "retunes": means["retunes"],
         }
     )
-    order = ["misses", "unprotected", "excess", "doubtful", "peak", "mean", "retunes"]
+    order = ["misses", "unprotected", "excess", "doubtful", "peak", "retunes", "mean"]
     return list(keys.sort_values(order, kind="stable").index)
 
 

@@ -150,7 +150,7 @@ class Atlas:
         self, axes: Axes, title: str, values: "pd.Series[Any]", palette: str, **bar: Any
     ) -> None:
         tints = ListedColormap(colormaps[palette](np.linspace(0.12, 1, 128)))
-        norm = Normalize(0, values.max() or 1)
+        norm = Normalize(0, max(values.max(), 0.01))
         drawn = self._fill(axes, values.to_numpy(float), cmap=tints, norm=norm)
         axes.figure.colorbar(drawn, ax=axes, shrink=0.7, aspect=30, **bar)
         axes.set_title(title)

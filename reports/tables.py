@@ -69,6 +69,8 @@ def settings(scenario: Scenario) -> Table:
     rows = []
     stated = scenario.model_dump(exclude_unset=True)
     for name, section in scenario.model_dump(exclude_none=True).items():
+        if isinstance(section, list):
+            rows += [[f"{name}[{i}]", _plain(entry), "stated"] for i, entry in enumerate(section)]
         for key, value in section.items() if isinstance(section, dict) else ():
             if value not in ([], {}):
                 source = "stated" if key in stated.get(name, {}) else "default"

@@ -27,3 +27,9 @@ def _beside_scenario(path: Path, info: ValidationInfo) -> Path:
 File = Annotated[Path, Strict(False), AfterValidator(_beside_scenario)]
 Channel = Annotated[int, Field(ge=1, le=MOST_CHANNELS)]
 Gap = Annotated[int, Field(ge=0, le=100)]
+Outline = Annotated[
+    list[
+        Annotated[list[Annotated[float, Field(ge=-1e7, le=1e7)]], Field(min_length=2, max_length=2)]
+    ],
+    Field(min_length=2),
+]

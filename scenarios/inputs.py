@@ -1,9 +1,14 @@
 """A scenario together with the contents of every file that it names."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
-from scenarios.layouts import SitesLayout
+from shapely.geometry.base import BaseGeometry
+
+from scenarios.layouts import CorridorLayout, ListedSites
 from scenarios.schema import Scenario
+from scenarios.shapes import read_line, read_polygons
 from scenarios.sites import SiteList, read_sites
 
 
@@ -12,9 +17,18 @@ class Inputs:
     """All that a simulation reads, so that it can run where the files are not."""
 
     scenario: Scenario
-    sites: SiteList | None = None
+    sites: SiteList | None
+    line: BaseGeometry | None
+    polygons: Mapping[Path, BaseGeometry]
 
 
 def gather(scenario: Scenario) -> Inputs:
     layout = scenario.layout
-    return Inputs(scenario, read_sites(layout.file) if isinstance(layout, SitesLayout) else None)
+    line_file = layout.line_file if isinstance(layout, CorridorLayout) else None
+    polygon_files = [region.polygon_file for region in scenario.barred]
+    return Inputs(
+        scenario,
+        sites=read_sites(layout.file) if isinstance(layout, ListedSites) and layout.file else None,
+        line=read_line(line_file) if line_file else None,
+        polygons={path: read_polygons(path) for path in polygon_files if path},
+    )

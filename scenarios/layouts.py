@@ -4,10 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.fields import MOST_CELLS, File, Section, key
+from scenarios.fields import MOST_CELLS, File, Outline, Section, key
 
 
-class _Generated(Section):
+class Generated(Section):
+    """The keys of every layout that can be generated."""
+
     lat: float | None = key(None, "Latitude of the origin, to put it on Earth.", ge=-85, le=85)
     lon: float | None = key(None, "Longitude of the origin.", ge=-180, le=180)
 
@@ -24,7 +26,7 @@ class _Generated(Section):
         return self
 
 
-class HexLayout(_Generated):
+class HexLayout(Generated):
     """Sites on a hexagonal lattice: a rhombus of `rows` by `columns`, or `rings` around one."""
 
     kind: Literal["hex"]
@@ -51,7 +53,7 @@ class HexLayout(_Generated):
         return self
 
 
-class RandomLayout(_Generated):
+class RandomLayout(Generated):
     """Sites drawn at random in a rectangle centred on the origin."""
 
     kind: Literal["random"]
@@ -69,13 +71,53 @@ class RandomLayout(_Generated):
         return self.sites * self.sectors
 
 
-class SitesLayout(Section):
-    """Real sites, from a list."""
+class ListedSites(Section):
+    """The keys of every layout that can read a site list."""
 
-    kind: Literal["sites"]
-    file: File = key(..., "The site list.")
+    file: File | None = key(None, "The site list.")
     sectors: Literal[1, 3] = key(1, "Cells to make of each row that has no azimuth.")
     reach_m: float = key(15_000.0, "The furthest that a site is asked to serve.", ge=10, le=100_000)
 
 
-Layout = Annotated[HexLayout | RandomLayout | SitesLayout, Field(discriminator="kind")]
+class SitesLayout(ListedSites):
+    """Real sites, from a list."""
+
+    kind: Literal["sites"]
+    file: File = key(..., "The site list.")
+
+
+class CorridorLayout(Generated, ListedSites):
+    """Sites along a road or railway: evenly on a line, or from a list. Each serves a stretch of
+    the line, and cells whose stretches overlap are neighbours."""
+
+    kind: Literal["corridor"]
+    line_m: Outline | None = key(None, "The line, as [x, y] points in metres.")
+    line_file: File | None = key(None, "The line, as GeoJSON. A site list needs neither.")
+    spacing_m: float = key(3000.0, "Distance between sites, without a list.", ge=10, le=100_000)
+    range_m: float = key(0.0, "A stretch reaches this far, and at least to the next.", ge=0, le=1e6)
+    width_m: float = key(500.0, "Width of the strip that is served.", ge=10, le=100_000)
+
+    @model_validator(mode="after")
+    def _has_a_line(self) -> Self:
+        if self.line_m and (self.line_file or self.file):
+            raise ValueError("line_m is in metres, so it goes with neither line_file nor file")
+        if not (self.line_m or self.line_file or self.file):
+            raise ValueError("give line_m, line_file or a site list in file")
+        return self
+
+
+class TreeLayout(Generated, ListedSites):
+    """Relay backhaul: a generated tree, or the shortest tree that joins a list of sites. Linked
+    cells are neighbours."""
+
+    kind: Literal["tree"]
+    sites: int = key(40, "Number of sites, without a list.", ge=1, le=MOST_CELLS)
+    branching: int = key(3, "The most that one relay feeds.", ge=1, le=100)
+    spacing_m: float = key(2000.0, "Distance from one tier to the next.", ge=10, le=100_000)
+    sectors: Literal[1] = key(1, "A relay is one cell.")
+
+
+Layout = Annotated[
+    HexLayout | RandomLayout | SitesLayout | CorridorLayout | TreeLayout,
+    Field(discriminator="kind"),
+]

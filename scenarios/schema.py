@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from scenarios.demand import Demand
 from scenarios.fields import MOST_CHANNELS, Gap, Section, key
 from scenarios.layouts import Layout
+from scenarios.rules import Barred, Locked, Separation
 
 MOST_EPOCHS = 20_000
 
@@ -146,7 +147,10 @@ class Scenario(Section):
     layout: Layout
     radio: Radio = Radio()
     interference: Interference = Interference()
+    separation: Separation = Separation()
     band: Band = Band()
+    barred: list[Barred] = key([], "Channels closed to some cells.")
+    locked: list[Locked] = key([], "Channels that a cell always has.")
     demand: Demand = Demand()
     time: Time = Time()
     run: Run = Run()

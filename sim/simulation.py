@@ -15,7 +15,6 @@ from sim.calls.tally import Tally
 from sim.clock import HOUR, SECOND, Timetable
 from sim.demand.forecast import Forecaster, Oracle, Recent
 from sim.demand.traffic import Traffic
-from sim.erlang import channels_needed
 from sim.logbook import Logbook, Trial
 from sim.network import Network
 from sim.policies import new_policy
@@ -91,7 +90,7 @@ class Simulation:
 
     def _look_ahead(self, index: int, start: int, end: int) -> Epoch:
         forecast = self.forecaster.forecast(start, end)
-        demand = channels_needed(forecast.erlangs, self.scenario)
+        demand = self.network.demand_for(forecast.erlangs)
         return Epoch(
             index,
             start / HOUR,
@@ -100,7 +99,7 @@ class Simulation:
             forecast.spread,
             self.busy_hour,
             self.plan,
-            self.scenario,
+            self.network,
             self.job.planner,
             int(self.seeds.integers(2**62)),
         )

@@ -45,9 +45,12 @@ def exact(task: Task) -> Outcome:
     return _concluded(task.problem, race)
 
 
-def general(task: Task) -> Outcome:
-    """Construct, reduce, then search and prove side by side."""
+def general(task: Task, known: Outcome) -> Outcome:
+    """From what is already known: construct, reduce, then search and prove side by side."""
     problem, race = task.problem, _begin(task)
+    race.prove(known.bound or 0, known.reason)
+    if known.plan is not None:
+        race.offer(known.plan, known.plan.top)
     glance = race.meter.portion(0.5, _GLANCE * problem.cells.demand.sum())
     squeeze(problem, race, glance, task.seed)
     if race.meter.running:

@@ -18,7 +18,7 @@ from planners.conflicts import Conflicts, conflicts_of
 from planners.problem import Problem
 from planners.sharing.cliques import heavy_cliques
 
-_CLIQUES, _LARGEST = 24, 60
+_CLIQUES, _LARGEST, _WIDTHS = 24, 60, 10
 
 
 def tour_bounds(problem: Problem, meter: Meter) -> list[tuple[Bound, Ints]]:
@@ -81,6 +81,11 @@ def _promising_cliques(problem: Problem) -> Iterator[Ints]:
     for weight in (demand, (demand * reach**2).astype(np.int64)):
         cliques, _ = heavy_cliques(rules.neighbours, weight)
         for i in range(min(cliques.rows, _CLIQUES)):
+            yield np.sort(cliques.row(i)[:_LARGEST])
+    # Lemma 1 of Bertossi, Pinotti and Rizzi: cliques in which every separation is wide.
+    for gap in np.unique(rules.gap[rules.gap > 1])[::-1][:_WIDTHS].tolist():
+        cliques, _ = heavy_cliques(rules.neighbours.where(rules.gap >= gap), demand)
+        for i in range(min(cliques.rows, 2)):
             yield np.sort(cliques.row(i)[:_LARGEST])
     for centre in _pressed(rules, demand):
         yield _star(rules, demand, centre)

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
+from planners.arrays import Ints
 from planners.budget import Meter
 from planners.channels.bounds import fault_in_fixed
 from planners.channels.construct import horizon
@@ -42,12 +42,7 @@ def permissible(problem: Problem) -> Colouring | None:
 
 def weighted_chromatic_number(problem: Problem) -> int:
     """χ(G, w), of section 5: the fewest channels for the demand, whatever the lists and band."""
-    cells = problem.cells
-    nothing = Ragged.empty(len(cells))
-    free = problem.with_cells(
-        listed=np.zeros_like(cells.listed), allowed=nothing, barred=nothing, fixed=nothing
-    )
-    plan = permissible(free.with_channels(None)) or {}
+    plan = permissible(problem.without_lists().with_channels(None)) or {}
     return max((channel for channels in plan.values() for channel in channels), default=0)
 
 

@@ -2,10 +2,12 @@
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay, KDTree
 from shapely.geometry.base import BaseGeometry
 
-from planners.arrays import Array, Floats, Ints
+from planners.arrays import Array, Floats, Ints, ints
 
 NO_WRAP = np.zeros((1, 2))
 _LONE_SITE_M = 1000.0
@@ -35,6 +37,18 @@ def spacing(site_xy: Floats, rank: int = 1) -> Floats:
     if len(site_xy) == 1:
         return np.array([_LONE_SITE_M])
     return Nearby(site_xy)(site_xy, rank + 1)[0][:, -1]
+
+
+def shortest_tree(site_xy: Floats) -> "csr_array[np.float64]":
+    """The links of least total length that join all sites, as a matrix of their lengths."""
+    count = len(site_xy)
+    if count < 4:
+        first, second = map(ints, np.triu_indices(count, 1))
+    else:  # the tree is part of the triangulation; joggling lets sites in a straight line have one
+        start, second = map(ints, Delaunay(site_xy, qhull_options="QJ").vertex_neighbor_vertices)
+        first = np.repeat(np.arange(count), np.diff(start))
+    length = np.linalg.norm(site_xy[first] - site_xy[second], axis=1)
+    return csr_array(minimum_spanning_tree(csr_array((length, (first, second)), (count, count))))
 
 
 def area_around(site_xy: Floats, reach_m: float) -> BaseGeometry:

@@ -30,6 +30,8 @@ class Layout:
     shifts: Floats = field(default_factory=lambda: NO_WRAP)
     """Where the layout repeats when it wraps around, starting with (0, 0)."""
     stated_neighbours: Separations | None = None
+    interval: Floats | None = None
+    """Each cell's stretch of a corridor, in metres along it."""
     settings: dict[str, Floats] = field(default_factory=dict)
     """Cells' own values for keys of `[radio]`; NaN where the scenario's value holds."""
 

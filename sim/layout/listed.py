@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from scenarios.layouts import SitesLayout
+from scenarios.layouts import ListedSites
 from scenarios.sites import SiteList
 from sim.layout.geometry import area_around
 from sim.layout.layout import THREE_SECTORS_DEG, Layout
@@ -12,7 +12,7 @@ from sim.layout.projection import Projection
 _OWN_SETTINGS = ("height_m", "power_dbm", "tilt_deg")
 
 
-def listed(spec: SitesLayout, sites: SiteList) -> Layout:
+def listed(spec: ListedSites, sites: SiteList) -> Layout:
     cells = _in_three_sectors(sites.cells) if spec.sectors == 3 else sites.cells
     projection = Projection.around(cells["lat"].to_numpy(), cells["lon"].to_numpy())
     xy = projection.to_xy(cells[["lon", "lat"]].to_numpy())

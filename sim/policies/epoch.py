@@ -1,18 +1,22 @@
 """What a policy is given at each epoch, and what it may give back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from planners.arrays import Floats, Ints, Ragged
 from planners.budget import Budget, Meter
+from planners.errors import UnsuitableError
 from planners.problem import Problem
+from planners.registry import METHODS
 from planners.solution import Plan, PlanLike, Solution
 from planners.solve import carry_out
 from planners.task import Task
 from scenarios.schema import Planner, Scenario
-from sim.erlang import channels_needed
+from sim.network import Network
 
+_STRUCTURED = ("tree", "interval", "unit-interval")
 _WORK_PER_CELL = 0.1
 _LEAST_WORK, _MOST_WORK = 10.0, 150.0
 
@@ -34,13 +38,17 @@ class Epoch:
     """Each cell's load in its own busiest hour of a regular day."""
     previous: Plan | None
     """The last plan; None at the first epoch."""
-    scenario: Scenario = field(repr=False)
+    network: Network = field(repr=False)
     planner: Planner = field(repr=False)
     seed: int = field(repr=False)
 
+    @property
+    def scenario(self) -> Scenario:
+        return self.network.scenario
+
     def demand_for(self, erlangs: Floats) -> Ints:
         """The channels that carry these loads at the grade of service."""
-        return channels_needed(erlangs, self.scenario)
+        return self.network.demand_for(erlangs)
 
     def solve(
         self,
@@ -53,11 +61,23 @@ class Epoch:
         """Like `solve`, with the planner's method, on a budget of work so that runs repeat."""
         warm = None if start is None else Plan.of(problem.cells, start).channels
         task = Task(problem, goal, self.meter(effort), self.seed, warm)
-        return carry_out(task, self.planner.method)
+        method = self.planner.method
+        if method in _STRUCTURED:
+            return self._with_structure(task, method)
+        return carry_out(task, method if goal == "span" or method in METHODS[goal] else "auto")
 
     def meter(self, effort: float = 1.0) -> Meter:
         work = min(max(_WORK_PER_CELL * len(self.erlangs), _LEAST_WORK), _MOST_WORK)
         return Meter.start(Budget(work=work * effort * self.planner.effort))
+
+    def _with_structure(self, task: Task, method: str) -> Solution:
+        """Where rules that the method does not know are in play, its plan seeds the search."""
+        if task.goal == "span":
+            with suppress(UnsuitableError):
+                return carry_out(task, method)
+        skeleton = self.network.skeleton.with_cells(demand=task.problem.cells.demand)
+        seed = carry_out(replace(task, problem=skeleton, goal="span"), method).plan
+        return carry_out(replace(task, start=self.channels(seed)))
 
     def channels(self, plan: PlanLike | None) -> Ragged:
         return Plan.of(self.problem.cells, plan or {}).channels

@@ -4,8 +4,9 @@ from sim.policies.epoch import Decision, Epoch
 
 
 def extend(epoch: Epoch) -> Decision:
-    held = epoch.channels(epoch.previous)
-    kept = held.where(held.ranks < epoch.problem.cells.demand[held.owners])
-    problem = epoch.problem.with_cells(fixed=kept)
+    cells, held = epoch.problem.cells, epoch.channels(epoch.previous)
+    loose = held.where(~held.found_in(cells.fixed))
+    kept = loose.where(loose.ranks < (cells.demand - cells.fixed.sizes)[loose.owners])
+    problem = epoch.problem.with_cells(fixed=kept.union(cells.fixed))
     plan = epoch.solve(problem, effort=0.5).plan or epoch.solve(problem, "serve", effort=0.5).plan
     return Decision(epoch.channels(plan))

@@ -1,0 +1,1 @@
+"""Bertossi, Pinotti and Rizzi, "Channel assignment on strongly-simplicial graphs"."""

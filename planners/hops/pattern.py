@@ -1,0 +1,61 @@
+"""A problem seen as L(δ1, ..., δt) on the graph of its separations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from planners import limits
+from planners.arrays import Ragged
+from planners.errors import UnsuitableError
+from planners.hops.palette import Palette, new_palette
+from planners.problem import Problem
+from planners.task import Outcome
+
+
+@dataclass(frozen=True)
+class Pattern:
+    gaps: tuple[int, ...]
+    """δ1, ..., δt, with δ1 the widest that any adjacent cells need: what a plan must keep."""
+    sure: tuple[int, ...]
+    """What any two carriers up to i + 1 hops apart need, in one cell too: what bounds rest on."""
+
+    @staticmethod
+    def of(problem: Problem, method: str) -> "Pattern":
+        cells = problem.cells
+        if not cells.unrestricted or len(problem.arcs):
+            raise UnsuitableError(
+                f"the method {method} knows no lists, fixed channels or cumulative interference"
+            )
+        first, *further = problem.hop_separations or (0,)
+        while further and not further[-1]:
+            further.pop()
+        direct = problem.pairs.gap.clip(min=first)
+        widest = int(direct.max(initial=max(first, 1)))
+        own = cells.self_separation[cells.demand > 1]
+        sure = [int(min(direct.min(initial=widest), own.min(initial=widest)))]
+        for gap in further:
+            sure.append(min(sure[-1], gap))
+        return Pattern((widest, *further), tuple(sure))
+
+    def require_ones_after_first(self, method: str) -> None:
+        if max(self.gaps[1:], default=1) > 1:
+            raise UnsuitableError(
+                f"the method {method} needs hop_separations of 1 after the first; "
+                f"found {list(self.gaps)}"
+            )
+
+    def palette(self, problem: Problem, adjacent: int, within_reach: int) -> Palette:
+        """Large enough if a carrier has at most so many earlier ones adjacent, and within reach."""
+        widest = max(self.gaps[0], int(problem.cells.self_separation.max(initial=1)))
+        most = within_reach + 2 * (widest - 1) * adjacent + 1
+        limits.within(most, 5 * limits.CHANNEL, "channels in the palette")
+        return new_palette(most)
+
+    def outcome(self, problem: Problem, plan: Ragged, cliques: Sequence[int]) -> Outcome:
+        """Lemma 1's bound, from the heaviest clique of each power of the graph."""
+        bound, reason = 0, ""
+        for hops, (gap, size) in enumerate(zip(self.sure, cliques, strict=True), 1):
+            if size and gap * (size - 1) + 1 > bound:
+                bound = gap * (size - 1) + 1
+                reason = f"{size} carriers lie within {hops} hops of one another, {gap} apart"
+        band = plan.top if problem.channels is None else problem.channels
+        return Outcome(plan if plan.top <= band else None, bound, reason, infeasible=bound > band)

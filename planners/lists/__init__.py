@@ -1,0 +1,1 @@
+"""Král' and Škrekovski, "A theorem about the channel assignment problem"."""

@@ -1,0 +1,76 @@
+"""A scenario's separations, bars and locks, as parts of a Problem."""
+
+import numpy as np
+import shapely
+
+from planners.arrays import Bools, Ints, Ragged, ints, ranges
+from planners.cells import Cells
+from planners.errors import InputError, located
+from planners.pairs import NO_SEPARATIONS, Separations
+from scenarios.inputs import Inputs
+from scenarios.rules import Region, Separation
+from sim.layout import Layout
+
+
+def restricted_cells(inputs: Inputs, layout: Layout) -> Cells:
+    """Each cell needs one channel, or its locked ones."""
+    scenario, cells = inputs.scenario, Cells.plain(layout.ids)
+    barred = np.zeros((len(cells), scenario.band.channels + 1), np.bool_)
+    locked = barred.copy()
+    for number, bar in enumerate(scenario.barred):
+        with located(f"barred[{number}]"):
+            barred[
+                np.ix_(np.flatnonzero(cells_in(bar, inputs, layout)), in_band(bar.channels, inputs))
+            ] = True
+    for number, lock in enumerate(scenario.locked):
+        with located(f"locked[{number}]"):
+            locked[cells.position(lock.cell), in_band(lock.channels, inputs)] = True
+    return cells.but(
+        demand=np.maximum(locked.sum(axis=1), 1),
+        self_separation=np.full(len(cells), scenario.separation.co_cell),
+        barred=Ragged.from_mask(barred),
+        fixed=Ragged.from_mask(locked),
+        interval=cells.interval if layout.interval is None else layout.interval,
+    )
+
+
+def stated_separations(rule: Separation, layout: Layout) -> Separations:
+    pairs = NO_SEPARATIONS
+    if rule.neighbour:
+        pairs |= Separations.between(
+            layout.neighbours.first, layout.neighbours.second, rule.neighbour
+        )
+    if rule.co_site:
+        at_site = Ragged.from_pairs(layout.site, np.arange(len(layout)), len(layout.site_xy))
+        later = at_site.sizes[at_site.owners] - at_site.ranks - 1
+        others = at_site.values[ranges(np.arange(len(layout)) + 1, later)]
+        pairs |= Separations.between(np.repeat(at_site.values, later), others, rule.co_site)
+    return pairs
+
+
+def in_band(channels: list[int], inputs: Inputs) -> Ints:
+    if max(channels) > (top := inputs.scenario.band.channels):
+        raise InputError(f"channel {max(channels)} is outside the band, which is 1 to {top}")
+    return ints(channels)
+
+
+def cells_in(region: Region, inputs: Inputs, layout: Layout) -> Bools:
+    if region.cells is not None:
+        named = list(map(Cells.plain(layout.ids).position, region.cells))
+        return np.isin(np.arange(len(layout)), named)
+    if region.polygon_m is not None:
+        polygon, places = shapely.make_valid(shapely.Polygon(region.polygon_m)), layout.xy
+    elif region.polygon_lon_lat is None and region.polygon_file is None:
+        return np.ones(len(layout), np.bool_)
+    elif layout.projection is None:
+        raise InputError("the layout is not on Earth, so its polygons are given as polygon_m")
+    else:
+        drawn = shapely.make_valid(shapely.Polygon(region.polygon_lon_lat))
+        polygon = inputs.polygons[region.polygon_file] if region.polygon_file else drawn
+        places = layout.projection.to_lon_lat(layout.xy)
+    inside = np.asarray(shapely.intersects_xy(polygon, places[:, 0], places[:, 1]))
+    if not inside.any():
+        raise InputError(
+            "no site is inside its polygon; are the coordinates x then y, or lon then lat?"
+        )
+    return inside
