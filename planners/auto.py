@@ -8,12 +8,18 @@ import numpy as np
 
 from planners import limits
 from planners.channels.span import general
+from planners.conflicts import conflicts_of
 from planners.errors import UnsuitableError
 from planners.hops.intervals import interval, unit_interval
 from planners.hops.trees import tree
+from planners.improper.digraph import Weighted, suits_paper
+from planners.improper.guarantees import crowding_bound, upper_bounds
+from planners.improper.treewidth import treewidth_degree
 from planners.lists.brooks import brooks
 from planners.problem import Problem
 from planners.task import Method, Outcome, Task
+
+_SPARSE = 30
 
 
 def span(task: Task) -> Outcome:
@@ -29,10 +35,35 @@ def span(task: Task) -> Outcome:
         and len(task.problem.cells) * known.plan.top > limits.CELL_CHANNELS / 4
     ):
         return known
-    return general(task, known)
+    if conflicts_of(task.problem).cumulative:
+        crowding = crowding_bound(task.problem)
+        known = _better(known, Outcome(bound=crowding.channels, reason=crowding.reason))
+    return _within_guarantees(task.problem, general(task, known))
+
+
+def _within_guarantees(problem: Problem, outcome: Outcome) -> Outcome:
+    """However short the budget, do no worse than the upper bounds for digraphs."""
+    settled = outcome.infeasible or (outcome.plan and outcome.plan.top == outcome.bound)
+    if settled or not _is_sparse_digraph(problem):
+        return outcome
+    graph = Weighted.of(problem, "auto")
+    for _, colours, colouring in upper_bounds(graph):
+        if outcome.plan is None or colours < outcome.plan.top:
+            outcome = _better(outcome, graph.outcome(problem, colouring()))
+    return outcome
+
+
+def _is_sparse_digraph(problem: Problem) -> bool:
+    """On dense digraphs the paper's bounds are far above any greedy plan."""
+    return 0 < len(problem.arcs) <= _SPARSE * len(problem.cells) and suits_paper(problem)
 
 
 def _structured(problem: Problem) -> Iterator[tuple[str, Method]]:
+    if _is_sparse_digraph(problem):
+        yield (
+            "treewidth-degree",
+            lambda task: treewidth_degree(replace(task, meter=task.meter.portion(0.3))),
+        )
     if len(problem.arcs):
         return
     if problem.cells.unrestricted:

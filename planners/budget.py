@@ -12,6 +12,10 @@ STEPS_PER_WORK = 1_000_000
 _SLICE_STEPS = 5_000_000
 
 
+class OutOfBudgetError(Exception):
+    """Ends a method that has no answer until it has finished."""
+
+
 @dataclass(frozen=True)
 class Budget:
     """Seconds, units of work, or whichever of the two runs out first.

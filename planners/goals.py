@@ -3,9 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from planners.arrays import Ragged
-from planners.errors import InputError, choices
+import numpy as np
+
+from planners.arrays import Ragged, ranges
+from planners.errors import InputError, UnsuitableError, choices
 from planners.problem import Problem
+
+
+def _no_handovers(problem: Problem) -> None:
+    if len(problem.handovers.source):
+        raise UnsuitableError(
+            "the problem tells control channels from traffic channels, which only the goal "
+            "interference does; use that goal"
+        )
 
 
 @dataclass(frozen=True)
@@ -15,6 +25,23 @@ class Goal:
     maximise: bool = False
     partial: bool = False
     """Whether a cell may get less than its demand."""
+    soft: bool = False
+    """Whether interference is a cost, and no longer has to stay below 1."""
+    check: Callable[[Problem], None] = _no_handovers
+    """Refuses a problem that the goal does not fit."""
+
+
+def _penalty(problem: Problem, plan: Ragged) -> float:
+    costs, stride = problem.costs, plan.top + 2
+    sizes = plan.sizes[costs.source]
+    arc = np.repeat(np.arange(len(sizes)), sizes)
+    wanted = costs.target[arc] * stride + plan.values[ranges(plan.start[costs.source], sizes)]
+    held = plan.owners * stride + plan.values
+    total = sum(
+        sum(units[arc][np.isin(wanted + step, held)].tolist())
+        for step, units in ((0, costs.co), (-1, costs.adjacent), (1, costs.adjacent))
+    )
+    return float(total / costs.scale)
 
 
 GOALS = {
@@ -25,6 +52,7 @@ GOALS = {
         maximise=True,
         partial=True,
     ),
+    "interference": Goal(_penalty, soft=True, check=lambda problem: None),
 }
 
 

@@ -1,4 +1,4 @@
-"""What holds between two cells: separations, and the arcs of the interference digraph."""
+"""What holds between two cells: separations, interference, penalties and handovers."""
 
 import math
 from collections import defaultdict
@@ -44,7 +44,7 @@ class Separations:
         def gap(value: object) -> int:
             return whole(value, 0, limits.CHANNEL, "the separation")
 
-        table = ints(list(_triples(rows, cells, "separations", gap))).reshape(-1, 3)
+        table = ints(list(_entries(rows, cells, "separations", gap))).reshape(-1, 3)
         return Separations.between(*table.T)
 
     def __len__(self) -> int:
@@ -96,7 +96,7 @@ class Digraph:
             return exact(value, 0, math.inf, "the weight")
 
         summed: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
-        for source, target, amount in _triples(rows, cells, "interference", weight):
+        for source, target, amount in _entries(rows, cells, "interference", weight):
             if amount:
                 summed[source, target] += amount
         weights = [min(amount, Fraction(1)) for amount in summed.values()]
@@ -118,22 +118,62 @@ class Digraph:
         return Digraph(source[kept], target[kept], self.units[kept], self.scale)
 
 
+@dataclass(frozen=True, eq=False)
+class Penalties:
+    """What each pair of channels of two cells costs if equal, or if one apart, in `1 / scale`."""
+
+    source: Ints
+    target: Ints
+    co: Ints
+    adjacent: Ints
+    scale: int = 1
+
+    @staticmethod
+    def of(rows: Iterable[Sequence[Any]], cells: Cells) -> "Penalties":
+        def amounts(*values: object) -> list[Fraction]:
+            return [exact(value, 0, 10**6, "a penalty") for value in values]
+
+        entries = list(_entries(rows, cells, "penalties", amounts, numbers=2))
+        units, scale = in_units([value for entry in entries for value in entry[2]], 10**9)
+        source, target = ints([u for u, _, _ in entries]), ints([v for _, v, _ in entries])
+        return Penalties(source, target, ints(units[::2]), ints(units[1::2]), scale)
+
+
+@dataclass(frozen=True, eq=False)
+class Handovers:
+    """Directed pairs whose separation depends on which channels are control channels.
+
+    A cell's first channel in a plan is its control channel. `gaps` are for control to control,
+    control to traffic, traffic to control and traffic to traffic.
+    """
+
+    source: Ints
+    target: Ints
+    gaps: tuple[int, ...] = (0, 0, 0, 0)
+
+
+NO_HANDOVERS = Handovers(ints([]), ints([]))
 NO_SEPARATIONS = Separations(ints([]), ints([]), ints([]))
 NO_ARCS = Digraph(ints([]), ints([]), ints([]))
 
 
-def _triples(
-    rows: Iterable[Sequence[Any]], cells: Cells, name: str, amount: Callable[[object], Amount]
+def _entries(
+    rows: Iterable[Sequence[Any]],
+    cells: Cells,
+    name: str,
+    amount: Callable[..., Amount],
+    numbers: int = 1,
 ) -> Iterator[tuple[int, int, Amount]]:
     for number, row in enumerate(rows):
         try:
-            if not isinstance(row, tuple | list) or len(row) != 3:
-                raise InputError(f"found {shown(row)}; an entry is two cell ids and a number")
+            if not isinstance(row, tuple | list) or len(row) != 2 + numbers:
+                ending = "a number" if numbers == 1 else "two numbers"
+                raise InputError(f"found {shown(row)}; an entry is two cell ids and {ending}")
             first, second = cells.position(row[0]), cells.position(row[1])
             if first == second:
                 raise InputError(
                     f"both ends are {row[0]!r}; within a cell, use its self_separation"
                 )
-            yield first, second, amount(row[2])
+            yield first, second, amount(*row[2:])
         except InputError as error:
             raise InputError(f"{name}[{number}]: {error}") from None

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import numpy as np
 
 from planners import limits
-from planners.arrays import Ints, Ragged
+from planners.arrays import Ints, Ragged, ints
 from planners.cells import Cell, Cells
 from planners.numbers import Number, whole
-from planners.pairs import Digraph, Separations
+from planners.pairs import NO_HANDOVERS, Digraph, Handovers, Penalties, Separations
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -26,7 +26,8 @@ class Problem:
     `interference` is (source, target, weight): on each channel of a cell, the weights arriving
     from other cells on that channel must sum to less than 1. `channels` is the top of the band,
     or None for no top. `hop_separations[i]` is the least difference between cells i + 1 hops
-    apart in the graph of `separations`.
+    apart in the graph of `separations`. `penalties` are (source, target, cost of an equal
+    channel, cost of an adjacent one), for the goal `interference`.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class Problem:
         *,
         channels: int | None = None,
         hop_separations: Sequence[int] = (),
+        penalties: Iterable[tuple[str, str, Number, Number]] = (),
     ) -> None:
         self.cells = cells if isinstance(cells, Cells) else Cells.of(cells)
         self.channels = None if channels is None else whole(channels, 0, limits.CHANNEL, "channels")
@@ -50,6 +52,8 @@ class Problem:
         if not isinstance(interference, Digraph):
             interference = Digraph.of(interference, self.cells)
         self.pairs, self.arcs = separations, interference
+        self._penalties = Penalties.of(penalties, self.cells)
+        self.handovers = NO_HANDOVERS
         self._derived: dict[object, object] = {}
 
     @staticmethod
@@ -87,6 +91,21 @@ class Problem:
         ids, arcs = self.cells.ids, self.arcs
         rows = zip(arcs.source.tolist(), arcs.target.tolist(), arcs.units.tolist(), strict=True)
         return [(ids[u], ids[v], Fraction(units, arcs.scale)) for u, v, units in rows]
+
+    @property
+    def costs(self) -> Penalties:
+        """What the goal `interference` adds up: the penalties, or without any, the weights."""
+        if len(self._penalties.source):
+            return self._penalties
+        arcs = self.arcs
+        scale = min(arcs.scale, 10**9)
+        units = ints([-(-w * scale // arcs.scale) for w in arcs.units.tolist()])
+        return Penalties(arcs.source, arcs.target, units, np.zeros_like(units), scale)
+
+    def with_handovers(self, handovers: Handovers) -> "Problem":
+        changed = copy(self)
+        changed.handovers = handovers
+        return changed
 
     def with_cells(self, **columns: Any) -> "Problem":
         """The same rules, with other columns of `Cells`."""

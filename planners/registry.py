@@ -24,6 +24,10 @@ METHODS = {
         "tree": "hops.trees:tree",
         "interval": "hops.intervals:interval",
         "unit-interval": "hops.intervals:unit_interval",
+        "degree": "improper.constructions:degree",
+        "indegree": "improper.constructions:indegree",
+        "treewidth-degree": "improper.treewidth:treewidth_degree",
+        "treewidth-precision": "improper.treewidth:treewidth_precision",
     },
     "serve": {
         "auto": "channels.serve:general",
@@ -31,6 +35,12 @@ METHODS = {
         "search": "channels.serve:search",
         "exact": "channels.serve:exact",
         "vectorial": "vectorial.methods:serve",
+    },
+    "interference": {
+        "auto": "penalties.methods:auto",
+        "greedy": "penalties.methods:greedy",
+        "search": "penalties.methods:search",
+        "exact": "penalties.methods:exact",
     },
 }
 

@@ -11,7 +11,7 @@ from planners.numbers import whole
 from planners.problem import Problem
 from planners.registry import OwnMethod, find_method
 from planners.solution import Plan, PlanLike, Solution, Status
-from planners.task import Task
+from planners.task import Method, Task
 from planners.verify import violations
 
 DEFAULT_BUDGET = Budget(seconds=10)
@@ -47,10 +47,15 @@ def solve(
 
 def carry_out(task: Task, method: str | OwnMethod = "auto") -> Solution:
     """Solve in the calling thread, where Ctrl-C is an exception as usual."""
-    run, goal, problem = find_method(task.goal, method), GOALS[task.goal], task.problem
-    began = clock()
-    outcome = run(task)
-    name = outcome.method or (method if isinstance(method, str) else _name_of(method))
+    name = method if isinstance(method, str) else getattr(method, "__name__", "own")
+    return judged(task, find_method(task.goal, method), name)
+
+
+def judged(task: Task, method: Method, name: str) -> Solution:
+    goal, problem, began = GOALS[task.goal], task.problem, clock()
+    goal.check(problem)
+    outcome = method(task)
+    name = outcome.method or name
     bound = goal.trivial_bound(problem) if outcome.bound is None else outcome.bound
     status: Status = "infeasible" if outcome.infeasible else "unknown"
     plan = value = None
@@ -71,7 +76,3 @@ def carry_out(task: Task, method: str | OwnMethod = "auto") -> Solution:
         outcome.reason,
         outcome.certificate,
     )
-
-
-def _name_of(method: OwnMethod) -> str:
-    return getattr(method, "__name__", type(method).__name__)

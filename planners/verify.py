@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
@@ -20,7 +21,7 @@ class Violation:
     """One broken rule."""
 
     rule: str
-    """demand, band, list, fixed, self-separation, separation or interference."""
+    """demand, band, list, fixed, self-separation, separation, handover or interference."""
     cells: tuple[str, ...]
     channels: tuple[int, ...]
     message: str
@@ -35,13 +36,15 @@ def verify(problem: Problem, plan: PlanLike, goal: str = "span") -> list[Violati
 
 
 def violations(problem: Problem, plan: Ragged, goal: str) -> Iterator[Violation]:
-    partial = goal_named(goal).partial
+    rules = goal_named(goal)
     ordered = Ragged.from_pairs(plan.owners, plan.values, plan.rows)
-    yield from _demands(problem, ordered, partial)
+    yield from _demands(problem, ordered, rules.partial)
     yield from _lists(problem, ordered)
     yield from _self_separations(problem, ordered)
     yield from _separations(problem, ordered)
-    yield from _interference(problem, ordered)
+    yield from _handovers(problem, plan)
+    if not rules.soft:
+        yield from _interference(problem, ordered)
 
 
 def _demands(problem: Problem, plan: Ragged, partial: bool) -> Iterator[Violation]:
@@ -121,6 +124,20 @@ def _required(problem: Problem) -> Iterator[tuple[Ints, Ints, Ints]]:
             reached = further
         at += rows
         rows = max(1, min(4 * rows, rows * max(_PAIRS_AT_ONCE, 2 * count) // reached.nnz))
+
+
+def _handovers(problem: Problem, plan: Ragged) -> Iterator[Violation]:
+    handovers, ids = problem.handovers, problem.cells.ids
+    for u, v in zip(handovers.source.tolist(), handovers.target.tolist(), strict=True):
+        for (i, c), (j, d) in product(
+            enumerate(plan.row(u).tolist()), enumerate(plan.row(v).tolist())
+        ):
+            if abs(c - d) < (gap := handovers.gaps[2 * (i > 0) + (j > 0)]):
+                message = (
+                    f"cell {ids[u]} on channel {c} hands over to cell {ids[v]} on channel {d}, "
+                    f"so they must be {gap} apart"
+                )
+                yield Violation("handover", (ids[u], ids[v]), (c, d), message)
 
 
 def _interference(problem: Problem, plan: Ragged) -> Iterator[Violation]:

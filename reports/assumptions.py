@@ -11,6 +11,10 @@ def assumptions(scenario: Scenario, cells: int) -> list[str]:
         "sinr": f"Cells share a channel while their summed interference leaves an SINR of "
         f"{rule.threshold_db:g} dB, each interferer taken at the level that it stays under in "
         f"{100 * rule.protect:g} % of the cell.",
+        "pairwise": f"Pairwise rules forbid sharing only where one interferer alone has a weight "
+        f"of {rule.pairwise_weight:g}; they ignore that interference adds up.",
+        "matrix": "Cells share a channel while the measured weights arriving at each sum below 1. "
+        "Outage still comes from the radio model.",
         "hops": f"Cells up to {len(rule.separations)} hops apart keep separations of "
         f"{', '.join(map(str, rule.separations))} channels.",
     }
@@ -29,7 +33,10 @@ def assumptions(scenario: Scenario, cells: int) -> list[str]:
         f"call{'s' * (band.calls_per_channel > 1)}.",
         f"Signals follow the {radio.model} model at {radio.frequency_mhz:g} MHz over flat ground, "
         f"with {radio.shadowing_db:g} dB of shadowing. Only the downlink is modelled.",
-        sharing[rule.kind],
+        *(sharing[kind] for kind in dict.fromkeys(map(scenario.kind_for, scenario.run.planners))),
+        "Adjacent channels do not interfere."
+        if rule.adjacent_rejection_db is None
+        else f"An adjacent channel is heard {rule.adjacent_rejection_db:g} dB weaker.",
         f"The mean cell is offered {demand.erlangs_per_cell:g} Erlangs in the busy hour, on the "
         f"{profile} daily profile.",
         f"Calls arrive at random and last {demand.holding_s:g} s on average. Blocked calls are "

@@ -18,9 +18,18 @@ def spectrum(results: Results) -> Picture:
     figure, (used, load) = panels(2, 1, 5.2, sharex=True, height_ratios=[2.2, 1])
     band, first = results.scenario.band, by_epoch(results, results.planners[0])
     _by_planner(used, results, "channels_used")
-    bound = results.epochs.groupby(["replication", "epoch"])["lower_bound"].max()
+    scenario = results.scenario
+    kinds = {planner.name: scenario.kind_for(planner) for planner in scenario.run.planners}
+    alike = results.epochs["planner"].map(kinds) == kinds[results.planners[0]]
+    bound = results.epochs[alike].groupby(["replication", "epoch"])["lower_bound"].max()
     shade = {"color": FAINT, "fill": True, "baseline": 0, "zorder": 0.9}
-    _steps(used, first, bound.groupby("epoch").mean(), label="lower bound for the demand", **shade)
+    _steps(
+        used,
+        first,
+        bound.groupby("epoch").mean(),
+        label="lower bound for the demand" + f" ({kinds[results.planners[0]]})" * (not alike.all()),
+        **shade,
+    )
     used.axhline(band.channels, label="band", **LIMIT)
     used.set(ylabel="Channels used", ylim=(0, 1.05 * used.get_ylim()[1]))
     used.yaxis.set_major_locator(MaxNLocator(6, integer=True))

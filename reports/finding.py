@@ -40,7 +40,8 @@ def find(results: Results) -> Finding:
         _doubt(results, planner),
         _worst_hour(results, planner),
         _worst_cells(results, planner),
-        _signal(results, float(mine["outage"])),
+        _signal(results, mine["outage"], mine["outage_loaded"]),
+        _other_rules(results, means, planner),
         _others(results, means, planner),
     ]
     return Finding(planner, met, headline, [text for text in details if text])
@@ -108,16 +109,33 @@ def _worst_cells(results: Results, planner: str) -> str:
     )
 
 
-def _signal(results: Results, outage: float) -> str:
+def _signal(results: Results, outage: float, loaded: float) -> str:
     network = results.network
     uncovered = 1 - (network["covered"] * network["area_km2"]).sum() / network["area_km2"].sum()
     text = (
         f"With every assigned channel on air, {percent(outage)} of covered traffic is below the "
-        f"SINR threshold of {results.scenario.interference.threshold_db:g} dB."
+        f"SINR threshold of {results.scenario.interference.threshold_db:g} dB; "
+        f"at the simulated occupancy, {percent(loaded)}."
     )
     if uncovered < 0.0005:
         return text
     return f"{text} Noise alone leaves {percent(uncovered)} of the area uncovered."
+
+
+def _other_rules(results: Results, means: pd.DataFrame, planner: str) -> str:
+    """What planning by another kind of interference saves in channels and costs in outage."""
+    scenario, rows = results.scenario, dict(means.iterrows())
+    kinds = {entry.name: scenario.kind_for(entry) for entry in scenario.run.planners}
+    sentences = []
+    for name, kind in kinds.items():
+        if kind != kinds[planner]:
+            saved = rows[planner]["peak_channels"] - rows[name]["peak_channels"]
+            sentences.append(
+                f"On {kind} rules, {name} needs {tenths(abs(saved))} channels "
+                f"{'fewer' if saved >= 0 else 'more'} at peak, at an outage of "
+                f"{percent(rows[name]['outage'])}."
+            )
+    return " ".join(sentences)
 
 
 def _others(results: Results, means: pd.DataFrame, planner: str) -> str:

@@ -13,6 +13,7 @@ METRICS: dict[str, tuple[str, Format]] = {
     "blocking": ("Blocking", percent),
     "dropping": ("Dropping", percent),
     "outage": ("Outage", percent),
+    "outage_loaded": ("Loaded outage", percent),
     "retunes": ("Retunes", count),
 }
 

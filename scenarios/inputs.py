@@ -6,7 +6,9 @@ from pathlib import Path
 
 from shapely.geometry.base import BaseGeometry
 
+from scenarios.antennas import Antenna, read_antenna
 from scenarios.layouts import CorridorLayout, ListedSites
+from scenarios.matrix import Matrix, read_matrix
 from scenarios.schema import Scenario
 from scenarios.shapes import read_line, read_polygons
 from scenarios.sites import SiteList, read_sites
@@ -20,10 +22,17 @@ class Inputs:
     sites: SiteList | None
     line: BaseGeometry | None
     polygons: Mapping[Path, BaseGeometry]
+    matrix: Matrix | None
+    antennas: Mapping[Path, Antenna]
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for part in (self.sites, self.matrix) if part for note in part.notes]
 
 
 def gather(scenario: Scenario) -> Inputs:
-    layout = scenario.layout
+    layout, rule = scenario.layout, scenario.interference
+    antenna_files = dict.fromkeys([scenario.radio.antenna, *scenario.radio.antennas.values()])
     line_file = layout.line_file if isinstance(layout, CorridorLayout) else None
     polygon_files = [region.polygon_file for region in scenario.barred]
     return Inputs(
@@ -31,4 +40,6 @@ def gather(scenario: Scenario) -> Inputs:
         sites=read_sites(layout.file) if isinstance(layout, ListedSites) and layout.file else None,
         line=read_line(line_file) if line_file else None,
         polygons={path: read_polygons(path) for path in polygon_files if path},
+        matrix=read_matrix(rule.matrix, rule.threshold_db) if rule.matrix else None,
+        antennas={path: read_antenna(path) for path in antenna_files if path},
     )

@@ -6,12 +6,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from scenarios.demand import Demand
-from scenarios.fields import MOST_CHANNELS, Gap, Section, key
+from scenarios.fields import MOST_CHANNELS, File, Gap, Section, key
 from scenarios.layouts import Layout
 from scenarios.rules import Barred, Locked, Separation
+from scenarios.sources import TableFile
 
 MOST_EPOCHS = 20_000
 
+InterferenceKind = Literal["sinr", "pairwise", "hops", "matrix"]
 PathLossModel = Literal[
     "free-space",
     "log-distance",
@@ -45,6 +47,10 @@ class Radio(Section):
     vertical_beamwidth_deg: float = key(10.0, "Its vertical half-power width.", ge=1, le=180)
     tilt_deg: float = key(4.0, "Its downward tilt.", ge=-30, le=90)
     front_to_back_db: float = key(20.0, "Its greatest loss off the beam.", ge=0, le=60)
+    antenna: File | None = key(None, "An MSI/Planet pattern for every sector.")
+    antennas: dict[str, File] = key(
+        {}, "Patterns by cell id, or by the site list's antenna column."
+    )
     shadowing_db: float = key(6.0, "Standard deviation of shadowing.", ge=0, le=20)
     decorrelation_m: float = key(50.0, "Where shadowing's correlation is 1/e.", ge=1, le=10_000)
     site_correlation: float = key(0.5, "Correlation of shadowing between sites.", ge=0, le=1)
@@ -57,11 +63,24 @@ class Radio(Section):
 class Interference(Section):
     """Which cells may share a channel."""
 
-    kind: Literal["sinr", "hops"] = key("sinr", "How the rules are derived.")
+    kind: InterferenceKind = key("sinr", "How the rules are derived.")
     threshold_db: float = key(9.0, "The least usable SINR.", ge=-20, le=50)
     protect: float = key(0.95, "The quantile of a cell's area that sets an arc.", gt=0, le=1)
     separations: list[Gap] = key(
         [1, 1], "For hops: the separation 1, 2, ... cells apart.", min_length=1, max_length=16
+    )
+    pairwise_weight: float = key(
+        1.0, "For pairwise: the weight that forbids sharing.", gt=0, le=100
+    )
+    matrix: TableFile | None = key(None, "For matrix: source, target, and weight or C/I.")
+    adjacent_rejection_db: float | None = key(
+        None,
+        "How much weaker an adjacent channel is heard (GSM: 18). By default, not at all.",
+        ge=0,
+        le=100,
+    )
+    adjacent_weight: float = key(
+        0.5, "The leaked weight that forbids adjacent channels.", gt=0, le=100
     )
 
 
@@ -107,6 +126,7 @@ class Planner(Section):
     name: str = key(..., "Its name in tables and figures.", min_length=1, max_length=80)
     policy: str = key(..., "A built-in policy, or `module:object`; by default the name.")
     method: str = key("auto", "The method that the policy solves with, or `module:object`.")
+    interference: InterferenceKind | None = key(None, "Its own kind of rules, not the scenario's.")
     effort: float = key(1.0, "Multiplies the work allowed for each plan.", gt=0, le=10_000)
 
     @model_validator(mode="before")
@@ -154,3 +174,13 @@ class Scenario(Section):
     demand: Demand = Demand()
     time: Time = Time()
     run: Run = Run()
+
+    def kind_for(self, planner: Planner) -> InterferenceKind:
+        return planner.interference or self.interference.kind
+
+    @model_validator(mode="after")
+    def _has_its_matrix(self) -> Self:
+        kinds = {self.interference.kind, *map(self.kind_for, self.run.planners)}
+        if "matrix" in kinds and self.interference.matrix is None:
+            raise ValueError("the interference kind matrix needs a file in interference.matrix")
+        return self

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from planners.arrays import Floats, Ints, Ragged
+from planners.channels.bounds import quick_bound
+from planners.problem import Problem
 from sim.calls.tally import Tally
 from sim.network import Network
 from sim.policies.epoch import Decision, Epoch
@@ -42,6 +44,9 @@ class Logbook:
     ) -> None:
         plan, demand = decision.plan, epoch.problem.cells.demand
         found = examine(self._network.audit, plan, erlangs * hours)
+        circuit_s = plan.sizes * epoch.scenario.band.calls_per_channel * hours * 3600
+        occupancy = np.clip(tally.carried_s / np.maximum(circuit_s, 1), 0, 1)
+        loaded = examine(self._network.audit, plan, erlangs * hours, occupancy)
         counts = {
             "calls_offered": tally.offered,
             "calls_blocked": tally.blocked,
@@ -60,10 +65,11 @@ class Logbook:
                 "granted": len(plan.values),
                 "channels_used": plan.top,
                 "channels_wanted": max(decision.wanted, plan.top),
-                "lower_bound": int(max(decision.bound, self._network.lower_bound(demand))),
+                "lower_bound": int(max(decision.bound, _lower_bound(epoch.problem))),
                 **{name: int(count.sum()) for name, count in counts.items()},
                 "audited_erlangs": found.weight.sum() / hours,
                 "outage": share((found.outage * found.weight).sum(), found.weight.sum()),
+                "outage_loaded": share((loaded.outage * found.weight).sum(), found.weight.sum()),
             }
         )
         amounts = {
@@ -87,6 +93,11 @@ class Logbook:
             pd.DataFrame({"epoch": epoch, "cell": cell, "channels": pd.array(self._plans, "str")}),
             pd.DataFrame({"sinr_db": SINR_DB, "traffic": self._histogram}),
         )
+
+
+def _lower_bound(problem: Problem) -> int:
+    """No plan meets the demand in fewer channels."""
+    return quick_bound(problem, problem.channels or 0).channels
 
 
 def share(part: float, whole: float) -> float:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from sim.statistics import intervals, ratio
 
-_SHARES = ("blocking", "dropping", "outage")
+_SHARES = ("blocking", "dropping", "outage", "outage_loaded")
 
 
 def with_shares(counts: pd.DataFrame) -> pd.DataFrame:
@@ -31,6 +31,7 @@ def per_replication(epochs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
             "blocking": sums["blocking"],
             "dropping": sums["dropping"],
             "outage": mean_of("outage", "audited_erlangs"),
+            "outage_loaded": mean_of("outage_loaded", "audited_erlangs"),
             "channels_used": mean_of("channels_used", "duration_h"),
             "peak_channels": groups["channels_used"].max(),
             "retunes": sums["retunes"],

@@ -1,28 +1,27 @@
 """The network that every planner meets: its layout, its radio and the rules that follow."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from planners.arrays import Array, Bools, Floats, Ints
 from planners.cells import Cells
-from planners.channels.bounds import fault_in_fixed, quick_bound
-from planners.conflicts import with_hops
+from planners.channels.bounds import fault_in_fixed
 from planners.errors import InputError
-from planners.pairs import Separations
 from planners.problem import Problem
 from scenarios.inputs import Inputs
+from scenarios.schema import InterferenceKind
 from sim.erlang import channels_needed
 from sim.layout import build_layout
 from sim.radio.areas import service_areas
 from sim.radio.audit import Audit, new_audit
-from sim.radio.digraph import sinr_digraph
+from sim.radio.digraph import Weights, sinr_weights
 from sim.radio.field import cell_setting, new_field
 from sim.radio.pathloss import noise_dbm, range_warnings
 from sim.radio.sampling import sample
 from sim.radio.survey import Survey
 from sim.rules import restricted_cells, stated_separations
+from sim.sharing import by_hops, by_weights, leakage, measured_weights
 from sim.streams import derived_seed, stream
 
 
@@ -35,8 +34,11 @@ class Network:
         self.layout = build_layout(inputs)
         self.cells = restricted_cells(inputs, self.layout)
         self.on_air: Bools = np.ones(len(self.cells), np.bool_)
-        self.field = new_field(self.layout, scenario.radio, derived_seed(scenario.seed, "shadow"))
+        self.field = new_field(
+            self.layout, scenario.radio, inputs.antennas, derived_seed(scenario.seed, "shadow")
+        )
         self.noise_dbm = noise_dbm(scenario.band.width_khz, scenario.radio.noise_figure_db)
+        self._rules: dict[InterferenceKind, Problem] = {}
         self.samples = scenario.radio.samples_per_cell or int(
             np.clip(200_000 // len(self.cells), 100, 400)
         )
@@ -46,21 +48,34 @@ class Network:
         return self._survey("design points", self.samples)
 
     @cached_property
+    def weights(self) -> Weights:
+        rule, hearings = (
+            self.scenario.interference,
+            self.survey.hearings(self.samples, self.noise_dbm),
+        )
+        return sinr_weights(Cells.plain(self.cells.ids), hearings, rule.threshold_db, rule.protect)
+
+    @property
     def problem(self) -> Problem:
-        """All the rules for sharing channels."""
-        rule, top = self.scenario.interference, self.scenario.band.channels
+        return self.rules(self.scenario.interference.kind)
+
+    def rules(self, kind: InterferenceKind) -> Problem:
+        """All the rules for sharing channels, under one kind of interference."""
+        if kind not in self._rules:
+            problem = self._build_rules(kind).with_channels(self.scenario.band.channels)
+            if fault := fault_in_fixed(problem):
+                raise InputError(f"locked: {fault}")
+            self._rules[kind] = problem
+        return self._rules[kind]
+
+    def _build_rules(self, kind: InterferenceKind) -> Problem:
+        rule = self.scenario.interference
         stated = stated_separations(self.scenario.separation, self.layout)
-        if rule.kind == "hops":
-            problem = self._by_hops(stated).with_channels(top)
-        else:
-            hearings = self.survey.hearings(self.samples, self.noise_dbm)
-            arcs = sinr_digraph(
-                Cells.plain(self.cells.ids), hearings, rule.threshold_db, rule.protect
-            )
-            problem = Problem(self.cells, stated, arcs, channels=top)
-        if fault := fault_in_fixed(problem):
-            raise InputError(f"locked: {fault}")
-        return problem
+        if kind == "hops":
+            return by_hops(self.cells, stated, self.layout.neighbours, rule.separations)
+        measured = kind == "matrix" or (kind == "pairwise" and rule.matrix is not None)
+        weights = measured_weights(self.cells, self.inputs) if measured else self.weights
+        return by_weights(self.cells, stated, weights, rule, pairwise=kind == "pairwise")
 
     @cached_property
     def skeleton(self) -> Problem:
@@ -72,25 +87,19 @@ class Network:
     def audit(self) -> Audit:
         points = self.samples // 2
         hearings = self._survey("audit points", points).hearings(points, self.noise_dbm)
-        return new_audit(hearings, len(self.cells), points, self.scenario.interference.threshold_db)
+        rule = self.scenario.interference
+        return new_audit(hearings, len(self.cells), points, rule.threshold_db, leakage(rule))
 
     def demand_for(self, erlangs: Floats) -> Ints:
         """The channels for these loads at the grade of service; at least those that are locked."""
         return np.maximum(channels_needed(erlangs, self.scenario), self.cells.fixed.sizes)
-
-    def lower_bound(self, demand: Ints) -> int:
-        """No plan meets this demand in fewer channels."""
-        return quick_bound(
-            self.problem.with_cells(demand=demand), self.scenario.band.channels
-        ).channels
 
     def service_areas(self) -> Array:
         return service_areas(self.layout, self.field, stream(self.scenario.seed, "map points"))
 
     def notes(self) -> list[str]:
         """What the user should know about how the inputs were taken."""
-        radio, sites = self.scenario.radio, self.inputs.sites
-        notes = list(sites.notes if sites else ())
+        radio, notes = self.scenario.radio, self.inputs.notes
         notes += range_warnings(radio, cell_setting(self.layout, "height_m", radio.height_m))
         if len(idle := np.flatnonzero(self.survey.area_m2(only_covered=True) == 0)):
             notes.append(
@@ -98,14 +107,6 @@ class Network:
                 "points. They carry their traffic, but nothing protects or audits their signal."
             )
         return notes
-
-    def _by_hops(self, stated: Separations) -> Problem:
-        hops, adjacent = self.scenario.interference.separations, self.layout.neighbours
-        adjacent = replace(adjacent, gap=np.zeros_like(adjacent.gap))
-        if len(pairs := adjacent | stated) == len(adjacent):
-            return Problem(self.cells, pairs, hop_separations=hops)
-        # Further pairs would count as hops, so the hops are spelt out first.
-        return Problem(self.cells, with_hops(adjacent, len(self.cells), tuple(hops)) | stated)
 
     def _survey(self, purpose: str, per_cell: int) -> Survey:
         points = sample(self.layout, per_cell, stream(self.scenario.seed, purpose))

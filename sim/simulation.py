@@ -94,7 +94,7 @@ class Simulation:
         return Epoch(
             index,
             start / HOUR,
-            self.network.problem.with_cells(demand=demand),
+            self.network.rules(self.scenario.kind_for(self.job.planner)).with_cells(demand=demand),
             forecast.erlangs,
             forecast.spread,
             self.busy_hour,

@@ -11,11 +11,11 @@ from planners.errors import located
 if TYPE_CHECKING:
     from planners.solution import Solution
 
-Goal = Annotated[str, Option(help="span or serve.")]
+Goal = Annotated[str, Option(help="span, serve, frame, regret or interference.")]
 
 
 def solve(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="JSON or DIMACS problems.")],
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="JSON, DIMACS or COST 259.")],
     goal: Goal = "span",
     method: Annotated[str, Option(help="auto, greedy, search, exact or a named one.")] = "auto",
     seconds: Annotated[float, Option(help="The budget for each file.")] = 10,

@@ -1,5 +1,7 @@
 """Raise the bound on the span, by whatever pays at the problem's size."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from planners import sat
@@ -17,6 +19,7 @@ from planners.sharing.cliques import heavy_cliques
 
 _TINY_MODEL, _WORTHWHILE_MODEL = 3000, 150_000
 _LEAST_STEPS_FOR_COLUMNS = 3e8
+_REGION_SIZES = (35, 55, 80, 120, 200)
 
 
 def prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
@@ -54,23 +57,34 @@ def _by_search(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
 
 
 def _by_columns(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
-    whole = len(problem.cells) <= columns.MOST_CELLS
-    region = np.arange(len(problem.cells)) if whole else _densest(problem, columns.MOST_CELLS // 2)
-    part = problem if whole else spelt_out(problem).among(region)
-    program = Columns(part, seed)
-    if race.plan is not None:
-        program.learn(race.plan.take(region))
-    if prices := program.generate(meter.portion(0.4), useless=race.bound):
-        needed = prices.channels_for(part.cells.demand)
-        priced = named(part, np.flatnonzero(prices.price))
-        race.prove(needed, f"cells {priced} need {needed} channels, however they share them")
-    interchangeable = whole and problem.cells.unrestricted and co_channel_only(problem)
+    cells, pricing = problem.cells, meter.portion(0.4)
+    for region in regions(problem):
+        part = problem if len(region) == len(cells) else spelt_out(problem).among(region)
+        program = Columns(part, seed)
+        if race.plan is not None:
+            program.learn(race.plan.take(region))
+        if prices := program.generate(pricing, useless=race.bound):
+            needed = prices.channels_for(part.cells.demand)
+            priced = named(part, np.flatnonzero(prices.price))
+            race.prove(needed, f"cells {priced} need {needed} channels, however they share them")
+        if not pricing.running:
+            break
+    interchangeable = part is problem and cells.unrestricted and co_channel_only(problem)
     # With one channel a cell the program is too weak a guide, and local search does better.
-    worthwhile = interchangeable and problem.cells.demand.mean() >= 1.5
-    relaxed = program.value
+    worthwhile, relaxed = interchangeable and cells.demand.mean() >= 1.5, program.value
     while worthwhile and meter.running and relaxed <= race.target + 1e-6:
-        if plan := program.dive(problem.cells.demand, race.target, meter):
+        if plan := program.dive(cells.demand, race.target, meter):
             race.offer(plan, plan.top)
+
+
+def regions(problem: Problem) -> Iterator[Ints]:
+    """Ever larger parts to price. Under cumulative interference the dearest set is hard to prove
+    for many cells, but a crowded district alone usually gives the bound."""
+    count = len(problem.cells)
+    if conflicts_of(problem).cumulative or count > columns.MOST_CELLS:
+        yield from (_densest(problem, size) for size in _REGION_SIZES if size < count)
+    if count <= columns.MOST_CELLS:
+        yield np.arange(count)
 
 
 def _densest(problem: Problem, size: int) -> Ints:

@@ -1,12 +1,12 @@
 """The paper as the method `vectorial`."""
 
+from planners.budget import OutOfBudgetError
 from planners.channels.bounds import fault_in_fixed
 from planners.channels.construct import horizon
 from planners.task import Outcome, Task
 from planners.vectorial.vectors import (
     MOST_CHANNELS,
     ChannelSets,
-    OutOfBudgetError,
     Sums,
     refuse_past,
 )

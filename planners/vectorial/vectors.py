@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from planners.arrays import Bools, Ints, Ragged
-from planners.budget import Meter
+from planners.budget import Meter, OutOfBudgetError
 from planners.compiled import kernel
 from planners.conflicts import co_channel_only, conflicts_of
 from planners.errors import UnsuitableError
@@ -16,10 +16,6 @@ from planners.problem import Problem
 
 MOST_CELLS, MOST_CHANNELS, MOST_SETS, MOST_VECTORS = 24, 256, 2000, 20_000
 _MOST_SUMS = 2_000_000
-
-
-class OutOfBudgetError(Exception):
-    """The meter ran out between two channels."""
 
 
 def refuse_past(count: int, limit: int, what: str) -> None:

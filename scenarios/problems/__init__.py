@@ -5,16 +5,19 @@ from pathlib import Path
 
 from planners.errors import located
 from planners.problem import Problem
+from scenarios.problems.cost259 import parse_cost259
 from scenarios.problems.dimacs import parse_dimacs
 from scenarios.problems.json_format import parse_problem
 from scenarios.text import read_text
 
 
 def read_problem(path: str | os.PathLike[str]) -> Problem:
-    """Read chanplan's JSON, or a DIMACS `.col` file with the loads in `.col.w` if that exists."""
+    """Read chanplan's JSON, a COST 259 scenario, or DIMACS with any loads in `NAME.col.w`."""
     path = Path(path)
     with located(path):
         text = read_text(path)
+        if ".scen" in path.name.lower() or "GENERAL_INFORMATION" in text[:2000]:
+            return parse_cost259(text)
         if ".json" in path.name.lower() or text.lstrip().startswith(("{", "[")):
             return parse_problem(text)
         loads = path.with_name(path.name + ".w")

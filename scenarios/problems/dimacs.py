@@ -1,16 +1,17 @@
 """DIMACS colouring files, with the extensions for separations, demands and lists."""
 
 from collections import defaultdict
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from typing import Any
 
 from planners import limits
 from planners.arrays import ints
 from planners.cells import Cell
 from planners.errors import InputError
-from planners.numbers import shown, whole
+from planners.numbers import shown
 from planners.pairs import Separations
 from planners.problem import Problem
+from scenarios.problems.words import decimal_word, whole_word
 
 _FORMS = {
     "p": ("p edge CELLS EDGES", 3, 4),
@@ -31,16 +32,16 @@ def parse_dimacs(text: str, loads: str | None = None) -> Problem:
         try:
             kind = _kind(words, count)
             if kind == "p":
-                count = _whole(words[2], 0, limits.CELLS, "the number of cells")
+                count = whole_word(words[2], 0, limits.CELLS, "the number of cells")
                 continue
             cell = _cell(words[1], count)
             if kind == "n":
-                _set(fields[cell], "demand", _whole(words[2], 0, limits.CHANNEL, "the demand"))
+                _set(fields[cell], "demand", whole_word(words[2], 0, limits.CHANNEL, "the demand"))
             elif kind == "f":
-                channels = [_whole(word, 1, limits.CHANNEL, "a channel") for word in words[2:]]
+                channels = [whole_word(word, 1, limits.CHANNEL, "a channel") for word in words[2:]]
                 fields[cell].setdefault("allowed", []).extend(channels)
             else:
-                gap = _whole(words[3], 0, limits.CHANNEL, "the separation") if words[3:] else 1
+                gap = whole_word(words[3], 0, limits.CHANNEL, "the separation") if words[3:] else 1
                 if (other := _cell(words[2], count)) == cell:
                     _set(fields[cell], "self_separation", max(gap, 1))
                 else:
@@ -69,21 +70,9 @@ def _kind(words: list[str], count: int) -> str:
     return kind
 
 
-def _whole(word: str, low: int, high: int, name: str) -> int:
-    plain = word.isascii() and word.isdigit() and len(word) < 30
-    return whole(int(word) if plain else _decimal(word), low, high, name)
-
-
-def _decimal(word: str) -> Decimal | str:
-    try:
-        return word if "_" in word else Decimal(word)
-    except InvalidOperation:
-        return word
-
-
 def _cell(word: str, count: int) -> int:
     try:
-        return _whole(word, 1, count, "the cell") - 1
+        return whole_word(word, 1, count, "the cell") - 1
     except InputError:
         raise InputError(f"there is no cell {shown(word)}; they run from 1 to {count}") from None
 
@@ -97,4 +86,4 @@ def _loads(text: str, count: int) -> list[Decimal | str]:
     words = text.split()
     if len(words) != count:
         raise InputError(f"its .w file has {len(words)} loads for {count} cells; give one a line")
-    return [_decimal(word) for word in words]
+    return [decimal_word(word) for word in words]

@@ -10,7 +10,7 @@ from planners.problem import Problem
 from scenarios.strict_json import parse_json
 
 VERSION = 1
-_LISTS = ("cells", "separations", "interference", "hop_separations")
+_LISTS = ("cells", "separations", "interference", "hop_separations", "penalties")
 
 
 def parse_problem(text: str) -> Problem:
@@ -26,6 +26,7 @@ def parse_problem(text: str) -> Problem:
         document["interference"],
         channels=document.get("channels"),
         hop_separations=document["hop_separations"],
+        penalties=document["penalties"],
     )
 
 

@@ -18,6 +18,7 @@ _NAMES = {
     "height_m": ("height_m", "height"),
     "power_dbm": ("power_dbm",),
     "tilt_deg": ("tilt_deg", "tilt"),
+    "antenna": ("antenna",),
 }
 
 
@@ -38,7 +39,9 @@ def read_sites(path: Path) -> SiteList:
                 raise InputError(f"no column is called {' or '.join(names)}")
             try:
                 values = [row[name] if name else "" for row in rows]
-                columns[field] = [v if field == "id" else float(v or "nan") for v in values]
+                columns[field] = [
+                    v if field in ("id", "antenna") else float(v or "nan") for v in values
+                ]
             except ValueError as error:
                 raise InputError(f"column {name}: {error}") from None
         return SiteList(pd.DataFrame(columns))

@@ -32,6 +32,8 @@ class Layout:
     stated_neighbours: Separations | None = None
     interval: Floats | None = None
     """Each cell's stretch of a corridor, in metres along it."""
+    antenna: tuple[str, ...] = ()
+    """Each cell's antenna as its site list names it, if there is a list."""
     settings: dict[str, Floats] = field(default_factory=dict)
     """Cells' own values for keys of `[radio]`; NaN where the scenario's value holds."""
 

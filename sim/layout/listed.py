@@ -25,6 +25,7 @@ def listed(spec: ListedSites, sites: SiteList) -> Layout:
         (cells["azimuth_deg"].to_numpy() + projection.north_deg(xy)) % 360,
         area_around(site_xy, spec.reach_m),
         projection,
+        antenna=tuple(cells["antenna"]),
         settings={name: cells[name].to_numpy(float) for name in _OWN_SETTINGS},
     )
 

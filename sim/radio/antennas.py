@@ -1,11 +1,16 @@
 """Antenna patterns, as tables of the loss below the peak."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from planners.arrays import Floats
+from planners.arrays import Floats, Ints
+from planners.errors import InputError, choices
+from scenarios.antennas import Antenna
 from scenarios.schema import Radio
+from sim.layout import Layout
 
 STEPS_PER_DEGREE = 4
 ANGLES_DEG = np.arange(360 * STEPS_PER_DEGREE + 2) / STEPS_PER_DEGREE
@@ -40,3 +45,33 @@ def sector(radio: Radio) -> Pattern:
         radio.front_to_back_db,
         radio.tilt_deg,
     )
+
+
+def measured(antenna: Antenna) -> Pattern:
+    """Its electrical tilt is in the pattern, so the scenario's tilt does not apply."""
+    horizontal, vertical = (
+        np.interp(ANGLES_DEG, plane[:, 0], plane[:, 1], period=360)
+        for plane in (antenna.horizontal, antenna.vertical)
+    )
+    return Pattern(antenna.gain_dbi, horizontal, vertical, max(horizontal.max(), vertical.max()))
+
+
+def patterns_for(
+    layout: Layout, radio: Radio, files: Mapping[Path, Antenna]
+) -> tuple[list[Pattern], Ints]:
+    """The patterns, and each cell's: by its id, its antenna's name, or its azimuth."""
+    patterns = [omnidirectional(radio), sector(radio), *map(measured, files.values())]
+    number = {path: i for i, path in enumerate(files, 2)}
+    chosen = np.where(
+        np.isnan(layout.azimuth_deg), 0, number[radio.antenna] if radio.antenna else 1
+    )
+    for names in (layout.antenna, layout.ids):
+        for v, name in enumerate(names):
+            if name in radio.antennas:
+                chosen[v] = number[radio.antennas[name]]
+    for name in radio.antennas.keys() - {*layout.antenna, *layout.ids}:
+        known = sorted(set(filter(None, layout.antenna))) or layout.ids
+        raise InputError(
+            f"radio.antennas: no cell or antenna is called {name!r}; {choices(name, known, 8)}"
+        )
+    return patterns, chosen

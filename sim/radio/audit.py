@@ -26,6 +26,8 @@ class Audit(NamedTuple):
     distant: NDArray[np.float32]
     noise: NDArray[np.float32]
     threshold_db: float
+    leakage: float
+    """The share of a channel's power that is heard on each adjacent one."""
 
 
 class Findings(NamedTuple):
@@ -37,7 +39,9 @@ class Findings(NamedTuple):
     """Traffic by SINR."""
 
 
-def new_audit(hearings: Iterable[Hearing], cells: int, points: int, threshold_db: float) -> Audit:
+def new_audit(
+    hearings: Iterable[Hearing], cells: int, points: int, threshold_db: float, leakage: float
+) -> Audit:
     most = min(cells - 1, INTERFERERS)
     audit = Audit(
         np.zeros(cells, np.bool_),
@@ -46,6 +50,7 @@ def new_audit(hearings: Iterable[Hearing], cells: int, points: int, threshold_db
         np.zeros((cells, points), np.float32),
         np.zeros((cells, points), np.float32),
         threshold_db,
+        leakage,
     )
     for heard in hearings:
         v, count = heard.cell, len(heard.interferers)
@@ -55,11 +60,18 @@ def new_audit(hearings: Iterable[Hearing], cells: int, points: int, threshold_db
     return audit
 
 
-def examine(audit: Audit, plan: Ragged, erlangs: Floats) -> Findings:
-    """With every assigned channel on air."""
-    power = np.ascontiguousarray(plan.mask(plan.top + 1).T, np.float32)
+def examine(
+    audit: Audit, plan: Ragged, erlangs: Floats, occupancy: Floats | None = None
+) -> Findings:
+    """With every assigned channel on air, or each cell's on air for its share of the time."""
+    on_air = np.zeros((plan.top + 2, plan.rows), np.float32)
+    on_air[plan.values, plan.owners] = 1 if occupancy is None else occupancy[plan.owners]
+    power = on_air.copy()
+    if audit.leakage:
+        power[1:-1] += audit.leakage * (on_air[:-2] + on_air[2:])
+    own_leak = (power - on_air)[plan.values, plan.owners]
     weight = erlangs * (audit.covers & (plan.sizes > 0))
-    outage, histogram = _examine(audit, plan, power, power.mean(axis=1), weight)
+    outage, histogram = _examine(audit, plan, power, power.mean(axis=1), own_leak, weight)
     return Findings(outage, weight, histogram)
 
 
@@ -69,6 +81,7 @@ def _examine(
     plan: Ragged,
     power: NDArray[np.float32],
     mean_power: NDArray[np.float32],
+    own_leak: NDArray[np.float32],
     weight: Floats,
 ) -> tuple[Floats, Floats]:
     """`power[c, u]` is how much of its power u puts on channel c."""
@@ -77,9 +90,10 @@ def _examine(
     unwanted = np.empty(points, np.float32)
     for v in np.flatnonzero(audit.covers):
         channels = plan.values[plan.start[v] : plan.start[v + 1]]
-        for c in channels:
+        for k, c in enumerate(channels):
             for p in range(points):
                 unwanted[p] = audit.noise[v, p] + mean_power[c] * audit.distant[v, p]
+                unwanted[p] += own_leak[plan.start[v] + k]
             for i, u in enumerate(audit.interferers[v]):
                 share = power[c, u]
                 if u >= 0 and share > 0:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +19,17 @@ _PRUNED = 0.02
 """A cell's lightest arcs are dropped up to this total, and its budget shrinks by as much."""
 
 
-def sinr_digraph(
+class Weights(NamedTuple):
+    """Arcs whose weights are not yet rounded or capped at 1."""
+
+    source: Ints
+    target: Ints
+    weight: Floats
+
+
+def sinr_weights(
     cells: Cells, hearings: Iterable[Hearing], threshold_db: float, protect: float
-) -> Digraph:
+) -> Weights:
     """Each arc takes the `protect` quantile, over its target's points, of
     threshold * interference / (signal - threshold * noise)."""
     threshold = 10 ** (threshold_db / 10)
@@ -44,7 +53,7 @@ def sinr_digraph(
     if distant.any():
         # Only so many of the distant cells can be on any one channel.
         pruned += distant * _sharing(cells, Digraph.computed(source, target, weight))
-    return Digraph.computed(source, target, weight / np.maximum(1 - pruned[target], 1e-3))
+    return Weights(source, target, weight / np.maximum(1 - pruned[target], 1e-3))
 
 
 def _sharing(cells: Cells, arcs: Digraph) -> float:

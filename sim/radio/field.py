@@ -1,6 +1,8 @@
 """The power received from any cell at any point."""
 
 import math
+from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +10,10 @@ from numpy.typing import NDArray
 
 from planners.arrays import Floats, Ints, ints
 from planners.compiled import inner, int64, kernel
+from scenarios.antennas import Antenna
 from scenarios.schema import Radio
 from sim.layout import Layout
-from sim.radio.antennas import STEPS_PER_DEGREE, omnidirectional, sector
+from sim.radio.antennas import STEPS_PER_DEGREE, patterns_for
 from sim.radio.pathloss import path_loss_db
 from sim.radio.shadowing import Shadowing, new_shadowing, stencil_at, unit_field
 
@@ -47,9 +50,8 @@ def cell_setting(layout: Layout, name: str, default: float | Floats) -> Floats:
     return np.where(np.isnan(own), default, own)
 
 
-def new_field(layout: Layout, radio: Radio, seed: int) -> Field:
-    patterns = [omnidirectional(radio), sector(radio)]
-    pattern = ints(~np.isnan(layout.azimuth_deg))
+def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], seed: int) -> Field:
+    patterns, pattern = patterns_for(layout, radio, antennas)
     gain_dbi, tilt_deg = np.array([(p.gain_dbi, p.tilt_deg) for p in patterns])[pattern].T
     height_m = np.maximum(cell_setting(layout, "height_m", radio.height_m), 1).round(1)
     heights, height = np.unique(height_m, return_inverse=True)

@@ -6,7 +6,7 @@ from chanplan import Budget, solve
 from planners.arrays import Ragged, ints
 from planners.cells import Cells
 from sim.radio.audit import examine
-from sim.radio.digraph import sinr_digraph
+from sim.radio.digraph import sinr_weights
 from sim.radio.field import received_dbm
 from sim.radio.survey import Hearing
 
@@ -50,7 +50,7 @@ def test_more_protection_costs_channels_and_saves_outage():
 def test_weights_follow_the_formula_and_pruned_weight_is_charged():
     interference = np.array([[0.01] * 4, [0.001] * 4], np.float32)
     heard = Hearing(0, ints([1, 2]), interference, np.zeros(4), np.full(4, 0.02))
-    arcs = sinr_digraph(Cells.plain("ABC"), [heard], threshold_db=10, protect=0.95)
+    arcs = sinr_weights(Cells.plain("ABC"), [heard], threshold_db=10, protect=0.95)
     assert arcs.source.tolist() == [1]
     assert arcs.weight == pytest.approx([0.125 / (1 - 0.0125)], abs=2e-6)
 

@@ -1,0 +1,1 @@
+"""Gudmundsson, Magnusson and Saemundsson on weighted improper colouring of digraphs."""

@@ -1,0 +1,57 @@
+"""Which cells may share a channel, under each kind of interference."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planners.arrays import ints
+from planners.cells import Cells
+from planners.conflicts import with_hops
+from planners.errors import InputError
+from planners.pairs import NO_ARCS, Digraph, Separations
+from planners.problem import Problem
+from scenarios.inputs import Inputs
+from scenarios.schema import Interference
+from sim.radio.digraph import Weights
+
+
+def leakage(rule: Interference) -> float:
+    rejection_db = rule.adjacent_rejection_db
+    return 0.0 if rejection_db is None else float(10 ** (-rejection_db / 10))
+
+
+def by_weights(
+    cells: Cells, stated: Separations, weights: Weights, rule: Interference, pairwise: bool
+) -> Problem:
+    source, target, weight = weights
+    leaky = weight * leakage(rule) >= rule.adjacent_weight
+    pairs, arcs = stated | Separations.between(source[leaky], target[leaky], 2), NO_ARCS
+    if pairwise:
+        heavy = weight >= rule.pairwise_weight
+        pairs |= Separations.between(source[heavy], target[heavy])
+    else:
+        arcs = Digraph.computed(*weights)
+    if 10 ** (rule.threshold_db / 10) * leakage(rule) >= rule.adjacent_weight:
+        cells = cells.but(self_separation=np.maximum(cells.self_separation, 2))
+    return Problem(cells, pairs, arcs)
+
+
+def by_hops(cells: Cells, stated: Separations, adjacent: Separations, hops: list[int]) -> Problem:
+    adjacent = replace(adjacent, gap=np.zeros_like(adjacent.gap))
+    if len(pairs := adjacent | stated) == len(adjacent):
+        return Problem(cells, pairs, hop_separations=hops)
+    # Further pairs would count as hops, so the hops are spelt out first.
+    return Problem(cells, with_hops(adjacent, len(cells), tuple(hops)) | stated)
+
+
+def measured_weights(cells: Cells, inputs: Inputs) -> Weights:
+    matrix, spec = inputs.matrix, inputs.scenario.interference.matrix
+    assert matrix is not None and spec is not None
+    ends = []
+    for u, v, place in zip(matrix.source, matrix.target, matrix.places, strict=True):
+        try:
+            ends.append((cells.position(u), cells.position(v)))
+        except InputError as error:
+            raise InputError(f"{spec.file}: {place}: {error}") from None
+    source, target = ints(ends).reshape(-1, 2).T
+    return Weights(source, target, matrix.weight)
