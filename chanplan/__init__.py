@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from planners.errors import InvalidPlanError as InvalidPlanError
     from planners.errors import UnsuitableError as UnsuitableError
     from planners.problem import Problem as Problem
+    from planners.regret.evaluate import WorstCase as WorstCase
+    from planners.regret.evaluate import worst_case as worst_case
     from planners.solution import Solution as Solution
     from planners.solve import solve as solve
     from planners.verify import Violation as Violation
@@ -36,6 +38,7 @@ _HOMES = {
     "planners.cells": ["Cell"],
     "planners.errors": ["InputError", "InvalidPlanError", "UnsuitableError"],
     "planners.problem": ["Problem"],
+    "planners.regret.evaluate": ["WorstCase", "worst_case"],
     "planners.solution": ["Solution"],
     "planners.solve": ["solve"],
     "planners.verify": ["Violation", "verify"],

@@ -7,6 +7,7 @@ import numpy as np
 
 from planners.arrays import Ragged, ranges
 from planners.errors import InputError, UnsuitableError, choices
+from planners.loads import Loads, frame_length
 from planners.problem import Problem
 
 
@@ -44,6 +45,40 @@ def _penalty(problem: Problem, plan: Ragged) -> float:
     return float(total / costs.scale)
 
 
+def _frame(problem: Problem, plan: Ragged) -> float:
+    loads = Loads.of(problem.cells)
+    return loads.value(frame_length(plan.values, loads.high))
+
+
+def _crude_regret(problem: Problem, plan: Ragged) -> float:
+    """An upper bound, for methods that know no better: any frame pays for the heaviest cell."""
+    loads = Loads.of(problem.cells)
+    return loads.value(frame_length(plan.values, loads.high) - int(loads.high.max(initial=0)))
+
+
+def _one_slot_each(problem: Problem) -> None:
+    _no_handovers(problem)
+    cells = problem.cells
+    for wrong, cause in [
+        (np.isnan(cells.load[:, 0]), "has no load; in DIMACS, loads go in NAME.col.w"),
+        (cells.demand != 1, "has a demand other than 1, but each cell gets one slot"),
+        (cells.listed | (cells.barred.sizes + cells.fixed.sizes > 0), "has a list or fixed slot"),
+    ]:
+        if wrong.any():
+            raise UnsuitableError(f"cell {cells.ids[wrong.argmax()]} {cause}")
+    if max([problem.pairs.gap.max(initial=0), *problem.hop_separations]) > 1:
+        raise UnsuitableError("slots have no order, so separations above 1 have no meaning")
+    if problem.channels is not None and problem.channels < len(cells):
+        raise UnsuitableError("a frame has as many slots as it needs; leave out `channels`")
+
+
+def _certain_loads(problem: Problem) -> None:
+    _one_slot_each(problem)
+    if (ranged := np.diff(problem.cells.load)[:, 0] > 0).any():
+        name = problem.cells.ids[ranged.argmax()]
+        raise UnsuitableError(f"cell {name} has a range of loads, which is for the goal regret")
+
+
 GOALS = {
     "span": Goal(lambda problem, plan: plan.top),
     "serve": Goal(
@@ -52,6 +87,8 @@ GOALS = {
         maximise=True,
         partial=True,
     ),
+    "frame": Goal(_frame, check=_certain_loads),
+    "regret": Goal(_crude_regret, check=_one_slot_each),
     "interference": Goal(_penalty, soft=True, check=lambda problem: None),
 }
 

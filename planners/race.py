@@ -49,7 +49,7 @@ class Race:
 
     def run(self, workers: Sequence[Worker]) -> None:
         """Side by side against the clock; in turn on a budget of work, so that runs repeat."""
-        if not self.meter.running:
+        if not self.meter.running or not workers:
             return
         if not self.meter.timed or len(workers) == 1:
             for number, worker in enumerate(workers):

@@ -10,7 +10,9 @@ from ortools.sat.python import cp_model
 
 from planners.arrays import Ints, ints
 from planners.budget import Meter
+from planners.errors import UnsuitableError
 
+MOST_TERMS = 3_000_000
 STEPS_PER_TERM = 1500
 """Roughly what it costs to state one term of a model from Python."""
 _STEPS_PER_DETERMINISTIC_SECOND = 1.5e9
@@ -22,6 +24,13 @@ class Verdict:
     """The best solution's value of every variable, by index."""
     bound: float
     """On the objective, which is minimised; infinite if the model is infeasible."""
+
+
+def too_large(terms: int) -> UnsuitableError:
+    return UnsuitableError(
+        f"the method exact would need {terms:,} terms, past the limit of {MOST_TERMS:,}; "
+        "use the method auto"
+    )
 
 
 def new_model() -> Any:

@@ -62,7 +62,8 @@ def judged(task: Task, method: Method, name: str) -> Solution:
     if outcome.plan is not None:
         if fault := next(violations(problem, outcome.plan, task.goal), None):
             raise InvalidPlanError(f"the method {name} returned an invalid plan: {fault}")
-        plan, value = Plan(problem.cells, outcome.plan), goal.value(problem, outcome.plan)
+        plan = Plan(problem.cells, outcome.plan)
+        value = goal.value(problem, outcome.plan) if outcome.value is None else outcome.value
         if value > bound if goal.maximise else value < bound:
             raise InvalidPlanError(f"the method {name} beat its own bound: {value} against {bound}")
         status = "optimal" if value == bound else "feasible"

@@ -29,6 +29,8 @@ class Outcome:
     reason: str = ""
     infeasible: bool = False
     certificate: object = None
+    value: float | None = None
+    """For `regret`, whose value only a solver can work out."""
     method: str = ""
     """The method that `auto` handed the problem to."""
 

@@ -53,6 +53,15 @@ def by_epoch(results: Results, planner: str) -> pd.DataFrame:
     return with_shares(epochs.groupby("epoch").mean(numeric_only=True))
 
 
+def busiest_plan(results: Results, planner: str) -> tuple[int, str, list[list[int]]]:
+    """The epoch with most load, its time of day, and each cell's channels then."""
+    epochs, plans = by_epoch(results, planner), results.plans
+    busiest = int(epochs["offered_erlangs"].argmax())
+    held = plans["channels"][(plans["planner"] == planner) & (plans["epoch"] == busiest)]
+    when = time_of_day(float(epochs["time_h"].iloc[busiest]), results.scenario)
+    return busiest, when, [[int(word) for word in text.split()] for text in held]
+
+
 def _ranked(results: Results, means: pd.DataFrame) -> list[str]:
     """Of those that surely meet the grade and protect the signal, the leanest comes first."""
     scenario = results.scenario
@@ -119,7 +128,8 @@ def _signal(results: Results, outage: float, loaded: float) -> str:
     )
     if uncovered < 0.0005:
         return text
-    return f"{text} Noise alone leaves {percent(uncovered)} of the area uncovered."
+    what = "links" if results.scenario.layout.kind == "mesh" else "area"
+    return f"{text} Noise alone leaves {percent(uncovered)} of the {what} uncovered."
 
 
 def _other_rules(results: Results, means: pd.DataFrame, planner: str) -> str:

@@ -32,6 +32,8 @@ def write_report(results: Results, folder: str | os.PathLike[str]) -> Path:
         "plans.csv": as_csv(results.plans),
         "interference.csv": as_csv(results.interference),
     }
+    if len(results.slots):
+        files["slots.csv"] = as_csv(results.slots)
     if results.projection:
         files["cells.geojson"] = as_geojson(_wide(results), _shapes(results), results.projection)
     _write_together(folder, files)

@@ -16,8 +16,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from planners.arrays import Floats
 from reports.drawing import COLOURS, FAINT, INK, WIDTH_IN, Picture, panels, picture
-from reports.finding import by_epoch
-from reports.words import count, time_of_day
+from reports.finding import busiest_plan
+from reports.words import count
 from sim.results import Results
 
 _MOST_ARCS = 30_000
@@ -38,6 +38,7 @@ class Atlas:
         self._middles_km = self._sites_km.copy()
         self._middles_km[~shapely.is_empty(inside)] = shapely.get_coordinates(inside)
         self._bounds = shapely.total_bounds([*areas, shapely.multipoints(self._sites_km)])
+        self._is_mesh = results.scenario.layout.kind == "mesh"
         self._fine = min(1.0, 14 / math.sqrt(len(network)))
 
     def service_areas(self, planner: str) -> Picture:
@@ -46,18 +47,13 @@ class Atlas:
         self._shade(load, "Mean offered load (Erlangs)", cells["offered_erlangs"], "Blues")
         share = PercentFormatter(1, symbol=" %")
         self._shade(outage, f"Outage under {planner}", cells["outage"], "Purples", format=share)
-        caption = (
-            "Each cell's service area is where its median signal is strongest. Dots are sites."
-        )
+        caption = "Each cell's service area is where its median signal is strongest."
+        if self._is_mesh:
+            caption = "Each link is a cell."
         return picture(figure, caption, raster=True)
 
     def channels(self, planner: str) -> Picture:
-        results = self._results
-        epochs = by_epoch(results, planner)
-        busiest = int(epochs["offered_erlangs"].argmax())
-        plans = results.plans
-        held = plans["channels"][(plans["planner"] == planner) & (plans["epoch"] == busiest)]
-        lists = [[int(word) for word in text.split()] for text in held]
+        _, when, lists = busiest_plan(self._results, planner)
         figure, (number, reuse) = self._sheets(2)
         sizes = pd.Series([len(channels) for channels in lists])
         self._shade(number, "Channels per cell", sizes, "Greens", ticks=MaxNLocator(integer=True))
@@ -69,7 +65,6 @@ class Atlas:
         bar = figure.colorbar(drawn, ax=reuse, shrink=0.7, aspect=30)
         bar.set_ticks([*range(len(shown)), 3], labels=[*map(str, shown), "other"])
         reuse.set_title("Where the lowest channels are reused")
-        when = time_of_day(float(epochs["time_h"].iloc[busiest]), results.scenario)
         return picture(figure, f"The plan of {planner} at {when}, the busiest epoch.", raster=True)
 
     def blocking(self) -> Picture:
@@ -139,6 +134,8 @@ class Atlas:
 
     def _fill(self, axes: Axes, values: Floats | None, **style: Any) -> PathCollection:
         edge: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.5 * self._fine**2}
+        if self._is_mesh:
+            edge["edgecolors"] = "face"
         drawn = PathCollection(self._outlines, array=values, **(edge | style))
         axes.add_collection(drawn, autolim=False)
         if len(self._outlines) < 3 * _LARGE:

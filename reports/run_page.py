@@ -1,11 +1,14 @@
 """The report of a run."""
 
+from dataclasses import replace
+
 from reports import charts, tables
 from reports.assumptions import assumptions
 from reports.drawing import house_style
 from reports.finding import find
 from reports.maps import Atlas
 from reports.page import Section, render
+from reports.schedules import schedule
 from sim.results import Results
 
 
@@ -20,6 +23,7 @@ def run_page(results: Results) -> str:
                 "Blocking",
                 [charts.blocking(results), atlas.blocking(), tables.worst_cells(results, best)],
             ),
+            *_frames(results),
             Section("Retunes", [charts.retunes(results)]),
             Section(
                 "Service areas and channels", [atlas.service_areas(best), atlas.channels(best)]
@@ -30,3 +34,13 @@ def run_page(results: Results) -> str:
             ),
         ]
     return render(scenario, finding.met, finding.headline, finding.details, sections)
+
+
+def _frames(results: Results) -> list[Section]:
+    table = replace(
+        tables.comparison(results, tables.FRAME_METRICS),
+        caption="In channels. Regret is the excess over the best frame found for the load that "
+        "came. While a frame overflows the band, all its slots are narrowed alike.",
+    )
+    pictures = [schedule(results, row[0]) for row in table.rows]
+    return [Section("Frames", [table, *pictures])] if table.rows else []

@@ -1,5 +1,6 @@
 """Small tables of text, for the terminal and the pages alike."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,11 @@ METRICS: dict[str, tuple[str, Format]] = {
     "outage_loaded": ("Loaded outage", percent),
     "retunes": ("Retunes", count),
 }
+FRAME_METRICS: dict[str, tuple[str, Format]] = {
+    "frame": ("Mean frame", tenths),
+    "regret": ("Realised regret", "{:.2f}".format),
+    "overflow": ("Time overflowing", percent),
+}
 
 
 @dataclass(frozen=True)
@@ -26,10 +32,10 @@ class Table:
     numeric: bool = True
 
 
-def comparison(results: Results) -> Table:
+def comparison(results: Results, metrics: Mapping[str, tuple[str, Format]] = METRICS) -> Table:
     summary, replications = results.summary, results.scenario.run.replications
     present = set(summary.index.get_level_values("metric"))
-    shown = {name: entry for name, entry in METRICS.items() if name in present}
+    shown = {name: entry for name, entry in metrics.items() if name in present}
     by_key = dict(summary.iterrows())
     rows = [
         [planner]
@@ -38,6 +44,7 @@ def comparison(results: Results) -> Table:
             for name, (_, form) in shown.items()
         ]
         for planner in results.planners
+        if any((planner, name) in by_key for name in shown)
     ]
     return Table(["Planner", *(label for label, _ in shown.values())], rows, basis(replications))
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from shapely.geometry.base import BaseGeometry
 
 from scenarios.antennas import Antenna, read_antenna
-from scenarios.layouts import CorridorLayout, ListedSites
+from scenarios.layouts import CorridorLayout, ListedSites, MeshLayout
+from scenarios.links import LinkList, read_links
 from scenarios.matrix import Matrix, read_matrix
 from scenarios.schema import Scenario
 from scenarios.shapes import read_line, read_polygons
@@ -20,6 +21,7 @@ class Inputs:
 
     scenario: Scenario
     sites: SiteList | None
+    links: LinkList | None
     line: BaseGeometry | None
     polygons: Mapping[Path, BaseGeometry]
     matrix: Matrix | None
@@ -27,7 +29,9 @@ class Inputs:
 
     @property
     def notes(self) -> list[str]:
-        return [note for part in (self.sites, self.matrix) if part for note in part.notes]
+        return [
+            note for part in (self.sites, self.links, self.matrix) if part for note in part.notes
+        ]
 
 
 def gather(scenario: Scenario) -> Inputs:
@@ -38,6 +42,7 @@ def gather(scenario: Scenario) -> Inputs:
     return Inputs(
         scenario,
         sites=read_sites(layout.file) if isinstance(layout, ListedSites) and layout.file else None,
+        links=read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None,
         line=read_line(line_file) if line_file else None,
         polygons={path: read_polygons(path) for path in polygon_files if path},
         matrix=read_matrix(rule.matrix, rule.threshold_db) if rule.matrix else None,

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from scenarios.fields import MOST_CELLS, File, Outline, Section, key
+from scenarios.sources import TableOptions
 
 
 class Generated(Section):
@@ -117,7 +118,18 @@ class TreeLayout(Generated, ListedSites):
     sectors: Literal[1] = key(1, "A relay is one cell.")
 
 
+class MeshLayout(Generated, TableOptions):
+    """A mesh, whose links are what is planned. Links that share a node never share a channel."""
+
+    kind: Literal["mesh"]
+    file: File | None = key(None, "A link list: a table, GeoJSON lines or NetJSON.")
+    nodes_file: File | None = key(None, "A site list, for links that only name their ends.")
+    nodes: int = key(30, "Number of nodes, without a list.", ge=2, le=MOST_CELLS // 4)
+    links_per_node: int = key(2, "Each links to so many nearest; all are joined.", ge=0, le=4)
+    spacing_m: float = key(400.0, "Typical length of a generated link.", ge=10, le=100_000)
+
+
 Layout = Annotated[
-    HexLayout | RandomLayout | SitesLayout | CorridorLayout | TreeLayout,
+    HexLayout | RandomLayout | SitesLayout | CorridorLayout | TreeLayout | MeshLayout,
     Field(discriminator="kind"),
 ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from planners.arrays import Floats, Ints, Ragged
+from planners.arrays import Floats, Ints, Ragged, ints
 from planners.channels.bounds import quick_bound
 from planners.problem import Problem
 from sim.calls.tally import Tally
@@ -22,6 +22,7 @@ class Trial:
     epochs: pd.DataFrame
     cells: pd.DataFrame
     plans: pd.DataFrame
+    slots: pd.DataFrame
     sinr: pd.DataFrame
 
 
@@ -37,6 +38,7 @@ class Logbook:
         self._rows: list[dict[str, float]] = []
         self._sums: dict[str, Floats] = defaultdict(lambda: np.zeros(len(network.cells)))
         self._plans: list[str] = []
+        self._slots: list[int] = []
         self._histogram = np.zeros(BINS)
 
     def record(
@@ -70,6 +72,7 @@ class Logbook:
                 "audited_erlangs": found.weight.sum() / hours,
                 "outage": share((found.outage * found.weight).sum(), found.weight.sum()),
                 "outage_loaded": share((loaded.outage * found.weight).sum(), found.weight.sum()),
+                **decision.measures,
             }
         )
         amounts = {
@@ -84,6 +87,7 @@ class Logbook:
         self._histogram += found.histogram
         if self._keep_plans:
             self._plans += [" ".join(map(str, row)) for row in plan.lists()]
+            self._slots += [] if decision.slots is None else decision.slots.tolist()
 
     def close(self) -> Trial:
         epoch, cell = np.divmod(np.arange(len(self._plans)), len(self._network.cells))
@@ -91,6 +95,9 @@ class Logbook:
             pd.DataFrame(self._rows),
             pd.DataFrame(self._sums),
             pd.DataFrame({"epoch": epoch, "cell": cell, "channels": pd.array(self._plans, "str")}),
+            pd.DataFrame({"epoch": epoch, "cell": cell})
+            .iloc[: len(self._slots)]
+            .assign(slot=ints(self._slots)),
             pd.DataFrame({"sinr_db": SINR_DB, "traffic": self._histogram}),
         )
 

@@ -4,7 +4,8 @@ import pandas as pd
 
 from sim.statistics import intervals, ratio
 
-_SHARES = ("blocking", "dropping", "outage", "outage_loaded")
+_SHARES = ("blocking", "dropping", "outage", "outage_loaded", "overflow")
+_OF_FRAMES = ("frame", "regret", "overflow")
 
 
 def with_shares(counts: pd.DataFrame) -> pd.DataFrame:
@@ -20,8 +21,8 @@ def per_replication(epochs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     keys = [epochs[name] for name in (*by, "replication")]
 
     def mean_of(name: str, weight: str) -> "pd.Series[float]":
-        total = (epochs[name] * epochs[weight]).groupby(keys, sort=False).sum()
-        return ratio(total, epochs[weight].groupby(keys, sort=False).sum())
+        total = (epochs[name] * epochs[weight]).groupby(keys, sort=False).sum(min_count=1)
+        return ratio(total, epochs[weight].groupby(keys, sort=False).sum()).where(total.notna())
 
     groups = epochs.groupby(keys, sort=False)
     sums = with_shares(groups[["calls_offered", "calls_blocked", "calls_dropped", "retunes"]].sum())
@@ -35,6 +36,7 @@ def per_replication(epochs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
             "channels_used": mean_of("channels_used", "duration_h"),
             "peak_channels": groups["channels_used"].max(),
             "retunes": sums["retunes"],
+            **{name: mean_of(name, "duration_h") for name in _OF_FRAMES if name in epochs},
         }
     )
 

@@ -13,10 +13,12 @@ from scenarios.inputs import Inputs
 from scenarios.schema import InterferenceKind
 from sim.erlang import channels_needed
 from sim.layout import build_layout
+from sim.layout.mesh import strips
 from sim.radio.areas import service_areas
 from sim.radio.audit import Audit, new_audit
 from sim.radio.digraph import Weights, sinr_weights
 from sim.radio.field import cell_setting, new_field
+from sim.radio.links import LinkSurvey
 from sim.radio.pathloss import noise_dbm, range_warnings
 from sim.radio.sampling import sample
 from sim.radio.survey import Survey
@@ -44,7 +46,7 @@ class Network:
         )
 
     @cached_property
-    def survey(self) -> Survey:
+    def survey(self) -> Survey | LinkSurvey:
         return self._survey("design points", self.samples)
 
     @cached_property
@@ -73,7 +75,13 @@ class Network:
         stated = stated_separations(self.scenario.separation, self.layout)
         if kind == "hops":
             return by_hops(self.cells, stated, self.layout.neighbours, rule.separations)
+        links = self.inputs.links
         measured = kind == "matrix" or (kind == "pairwise" and rule.matrix is not None)
+        if links is not None and links.lon_lat is None and not measured:
+            raise InputError(
+                f"the links have no positions, which the interference kind {kind} needs; "
+                "give layout.nodes_file, or set interference.kind to hops"
+            )
         weights = measured_weights(self.cells, self.inputs) if measured else self.weights
         return by_weights(self.cells, stated, weights, rule, pairwise=kind == "pairwise")
 
@@ -95,6 +103,8 @@ class Network:
         return np.maximum(channels_needed(erlangs, self.scenario), self.cells.fixed.sizes)
 
     def service_areas(self) -> Array:
+        if self.layout.far_site is not None:
+            return strips(self.layout)
         return service_areas(self.layout, self.field, stream(self.scenario.seed, "map points"))
 
     def notes(self) -> list[str]:
@@ -108,7 +118,10 @@ class Network:
             )
         return notes
 
-    def _survey(self, purpose: str, per_cell: int) -> Survey:
-        points = sample(self.layout, per_cell, stream(self.scenario.seed, purpose))
+    def _survey(self, purpose: str, per_cell: int) -> Survey | LinkSurvey:
         floor_dbm = self.noise_dbm + self.scenario.interference.threshold_db
+        if self.layout.far_site is not None:
+            seed = self.field.shadowing.seed
+            return LinkSurvey(self.layout, self.inputs, seed, self.on_air, floor_dbm)
+        points = sample(self.layout, per_cell, stream(self.scenario.seed, purpose))
         return Survey(self.layout, self.field, points, self.on_air, floor_dbm)

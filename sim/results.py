@@ -34,6 +34,8 @@ class Results:
     """A row for each planner and cell, over all replications."""
     plans: pd.DataFrame
     """Each planner's channels by epoch and cell, in the first replication."""
+    slots: pd.DataFrame
+    """Likewise each cell's slot, for the planners that schedule."""
     sinr: pd.DataFrame
     """For each planner, the share of traffic below each SINR."""
 
@@ -57,7 +59,9 @@ class Results:
 
 def assemble(network: Network, trials: Mapping[Job, Trial]) -> Results:
     ids = np.array(network.cells.ids, object)
-    plans = stacked(trials, "plans").drop(columns="replication")
+    plans, slots = (
+        stacked(trials, name).drop(columns="replication") for name in ("plans", "slots")
+    )
     traffic = stacked(trials, "sinr").groupby(["planner", "sinr_db"], sort=False)["traffic"].sum()
     by_planner = traffic.groupby("planner", sort=False)
     sinr = ratio(by_planner.cumsum(), by_planner.transform("sum")).rename("share_below")
@@ -70,6 +74,7 @@ def assemble(network: Network, trials: Mapping[Job, Trial]) -> Results:
         with_shares(stacked(trials, "epochs")),
         _cell_table(network, stacked(trials, "cells")),
         plans.assign(cell=ids[plans["cell"].to_numpy(int)]),
+        slots.assign(cell=ids[slots["cell"].to_numpy(int)]),
         sinr.reset_index(),
     )
 

@@ -3,13 +3,13 @@
 import numpy as np
 import shapely
 
-from planners.arrays import Bools, Ints, Ragged, ints, ranges
+from planners.arrays import Bools, Ints, Ragged, ints
 from planners.cells import Cells
 from planners.errors import InputError, located
 from planners.pairs import NO_SEPARATIONS, Separations
 from scenarios.inputs import Inputs
 from scenarios.rules import Region, Separation
-from sim.layout import Layout
+from sim.layout.layout import Layout, sharing_a_site
 
 
 def restricted_cells(inputs: Inputs, layout: Layout) -> Cells:
@@ -35,16 +35,10 @@ def restricted_cells(inputs: Inputs, layout: Layout) -> Cells:
 
 
 def stated_separations(rule: Separation, layout: Layout) -> Separations:
-    pairs = NO_SEPARATIONS
-    if rule.neighbour:
-        pairs |= Separations.between(
-            layout.neighbours.first, layout.neighbours.second, rule.neighbour
-        )
-    if rule.co_site:
-        at_site = Ragged.from_pairs(layout.site, np.arange(len(layout)), len(layout.site_xy))
-        later = at_site.sizes[at_site.owners] - at_site.ranks - 1
-        others = at_site.values[ranges(np.arange(len(layout)) + 1, later)]
-        pairs |= Separations.between(np.repeat(at_site.values, later), others, rule.co_site)
+    is_mesh = layout.far_site is not None
+    pairs = sharing_a_site(layout.site, rule.co_site) if rule.co_site else NO_SEPARATIONS
+    if gap := max(rule.neighbour, max(rule.co_site, 1) * is_mesh):
+        pairs |= Separations.between(layout.neighbours.first, layout.neighbours.second, gap)
     return pairs
 
 

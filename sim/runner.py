@@ -8,7 +8,7 @@ from scenarios.inputs import gather
 from scenarios.schema import Scenario
 from sim.clock import Timetable
 from sim.network import Network
-from sim.policies import new_policy
+from sim.policies import GOALS, new_policy
 from sim.results import Results, assemble
 from sim.simulation import Job, Simulation
 
@@ -20,7 +20,7 @@ def simulate(scenario: Scenario, progress: Progress = lambda done: None) -> Resu
     for number, planner in enumerate(scenario.run.planners):
         with located(f"run.planners[{number}]"):
             new_policy(planner.policy)
-            find_method("span", planner.method)
+            find_method(GOALS.get(planner.policy, "span"), planner.method)
     network = Network(gather(scenario))
     jobs = [Job(p, r) for p in scenario.run.planners for r in range(scenario.run.replications)]
     total = len(jobs) * len(Timetable.of(scenario.time).epochs())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import simpy
 
+from planners.arrays import Ragged
 from planners.errors import InvalidPlanError
 from planners.solution import Plan
 from planners.verify import violations
@@ -15,10 +16,12 @@ from sim.calls.tally import Tally
 from sim.clock import HOUR, SECOND, Timetable
 from sim.demand.forecast import Forecaster, Oracle, Recent
 from sim.demand.traffic import Traffic
+from sim.frames import lay_out
 from sim.logbook import Logbook, Trial
 from sim.network import Network
 from sim.policies import new_policy
 from sim.policies.epoch import Decision, Epoch
+from sim.policies.slots import in_hindsight
 from sim.streams import stream
 
 Process = Generator[simpy.Event, None, None]
@@ -48,7 +51,10 @@ class Simulation:
         self.circuits = Circuits(cells, scenario.band.calls_per_channel)
         self.tally = Tally.zero(cells)
         self.logbook = Logbook(network, keep_plans=job.replication == 0)
-        self.plan: Plan | None = None
+        self.rules = network.rules(scenario.kind_for(job.planner))
+        self.decision = Decision(Ragged.empty(cells))
+        self.previous: Plan | None = None
+        self.frame = self.overflow = 0
 
     @property
     def now(self) -> int:
@@ -65,20 +71,33 @@ class Simulation:
     def _epochs(self, on_epoch: Callable[[], object]) -> Process:
         for index, start, end in self.timetable.epochs():
             epoch = self._look_ahead(index, start, end)
-            decision = self._decide(epoch)
-            self.plan = Plan(self.network.cells, decision.plan)
-            self.circuits.retune(decision.plan, start / SECOND, self.tally)
+            self.decision = decision = self._decide(epoch)
+            self._put_on_air()
             yield self.env.timeout(end - start)
+            erlangs = self.traffic.mean(start, end)
+            if decision.slots is not None:
+                decision = in_hindsight(
+                    epoch, decision.slots, erlangs, self.overflow / (end - start)
+                )
             if index >= 0:
-                erlangs = self.traffic.mean(start, end)
                 self.logbook.record(epoch, decision, self.tally, erlangs, (end - start) / HOUR)
-            self.tally = Tally.zero(len(self.network.cells))
+            self.previous = Plan(self.network.cells, decision.plan)
+            self.tally, self.overflow = Tally.zero(len(self.network.cells)), 0
             on_epoch()
 
     def _load_changes(self) -> Process:
         """Wake whenever the load changes: with the daily profile, or as a surge starts or ends."""
-        for time in self.traffic.changes.tolist():
+        for time in self.traffic.changes[1:-1].tolist():
             yield self.env.timeout(time - self.now)
+            if self.decision.slots is not None and time % self.timetable.epoch:
+                self._put_on_air()
+
+    def _put_on_air(self) -> None:
+        plan, slots = self.decision.plan, self.decision.slots
+        if slots is not None:
+            demand = self.network.demand_for(self.traffic.at(self.now))
+            plan, self.frame = lay_out(self.rules.with_cells(demand=demand), slots)
+        self.circuits.retune(plan, self.now / SECOND, self.tally)
 
     def _play_calls(self, until: int) -> None:
         if until == self.now:
@@ -87,6 +106,7 @@ class Simulation:
         for calls in self.arrivals.between(self.now / SECOND, until / SECOND, erlangs):
             self.circuits.play(calls, self.tally)
         self.forecaster.observe(self.now, until, self.tally.offered - before)
+        self.overflow += (until - self.now) * (self.frame > self.scenario.band.channels)
 
     def _look_ahead(self, index: int, start: int, end: int) -> Epoch:
         forecast = self.forecaster.forecast(start, end)
@@ -94,11 +114,11 @@ class Simulation:
         return Epoch(
             index,
             start / HOUR,
-            self.network.rules(self.scenario.kind_for(self.job.planner)).with_cells(demand=demand),
+            self.rules.with_cells(demand=demand),
             forecast.erlangs,
             forecast.spread,
             self.busy_hour,
-            self.plan,
+            self.previous,
             self.network,
             self.job.planner,
             int(self.seeds.integers(2**62)),

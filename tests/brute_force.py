@@ -68,6 +68,27 @@ def most_served(problem):
     return max((sum(map(len, plan.values())) for plan in plans), default=None)
 
 
+def schedules(problem):
+    """Every partition of the cells into groups that can share a slot."""
+    rules, found = Rules(problem), [[]]
+    for v in problem.cells.ids:
+        found = [
+            [*groups[:i], group | {v}, *groups[i + 1 :]]
+            for groups in found
+            for i, group in enumerate([*groups, frozenset()])
+            if rules.compatible(dict.fromkeys(group | {v}, (1,)))
+        ]
+    return found
+
+
+def groups_of(plan):
+    return frozenset(frozenset(v for v in plan if plan[v] == slot) for slot in plan.values())
+
+
+def frame(groups, load):
+    return sum(max(load[v] for v in group) for group in groups)
+
+
 def from_graph(graph, **options):
     return Problem.from_graph(nx.convert_node_labels_to_integers(graph), **options)
 

@@ -1,5 +1,6 @@
 """The commands that simulate."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -20,7 +21,7 @@ def run(scenario: Source = None, out: Out = None, settings: Settings = None) -> 
     import chanplan
     from chanplan.cli import terminal
     from reports.finding import find
-    from reports.tables import comparison
+    from reports.tables import FRAME_METRICS, comparison
     from scenarios.load import parse_setting
 
     source = scenario or example()
@@ -31,6 +32,7 @@ def run(scenario: Source = None, out: Out = None, settings: Settings = None) -> 
         results = chanplan.run(source, overrides, out=out, progress=progress)
     terminal.say(f"Note: {note}" for note in results.notes)
     terminal.show(comparison(results))
+    terminal.show(replace(comparison(results, FRAME_METRICS), caption=""))
     print(f"\n{find(results).headline}\nReport: {out / 'report.html'}")
 
 

@@ -51,10 +51,12 @@ def verify(
 ) -> None:
     """List every rule that a plan breaks."""
     import chanplan
-    from planners.goals import GOALS
+    from planners.goals import GOALS, goal_named
     from scenarios.problems.plans import read_plan
 
     rules = chanplan.read_problem(problem)
+    with located(problem):
+        goal_named(goal).check(rules)
     channels = read_plan(plan, rules.cells)
     violations = chanplan.verify(rules, channels, goal)
     for violation in violations:
@@ -62,7 +64,11 @@ def verify(
     if violations:
         print(f"invalid: {len(violations)} violation{'s' * (len(violations) > 1)}")
         raise Exit(1)
-    print(f"valid: {goal} {GOALS[goal].value(rules, channels.channels):.12g}")
+    if goal == "regret":
+        worst = chanplan.worst_case(rules, channels)
+        print("valid: regret", " to ".join(f"{x:.12g}" for x in sorted({worst.low, worst.high})))
+    else:
+        print(f"valid: {goal} {GOALS[goal].value(rules, channels.channels):.12g}")
 
 
 def _as_json(solution: "Solution") -> str:

@@ -34,6 +34,8 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 
 
 def show(table: "Table") -> None:
+    if not table.rows:
+        return
     grid = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for column, label in enumerate(table.header):
         grid.add_column(
@@ -42,4 +44,4 @@ def show(table: "Table") -> None:
     for row in table.rows:
         grid.add_row(*row)
     Console(markup=False, emoji=False, width=None if sys.stdout.isatty() else 200).print(grid)
-    print(table.caption)
+    print(table.caption, end="\n" * bool(table.caption))

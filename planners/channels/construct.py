@@ -63,6 +63,15 @@ def offer(board: Board, channel: int, order: Ints) -> None:
             place(board, v, channel, int64(1))
 
 
+@inner
+def serve_in_order(board: Board, order: Ints) -> None:
+    """Each cell in turn takes its lowest free channels."""
+    for v in order:
+        for c in range(1, board.cost.shape[1]):
+            if board.held[v] < board.demand[v] and is_free(board, v, c):
+                place(board, v, c, int64(1))
+
+
 @kernel
 def _pressure(board: Board, unmet: Ints) -> Floats:
     """How much of the band each cell and those that it contends with still need."""

@@ -12,7 +12,6 @@ from planners.problem import Problem
 from planners.race import Race
 from planners.sharing.cliques import covering_cliques, heavy_cliques
 
-MOST_TERMS = 3_000_000
 _EXHAUSTED = "an exhaustive search finds no better plan"
 
 

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from planners.arrays import Bools, Ints, Ragged
-from planners.channels.board import Board, is_free, new_board, place
-from planners.compiled import inner, int64, kernel
+from planners.arrays import Bools, Ints, Ragged, ints
+from planners.channels.board import new_board
+from planners.channels.construct import serve_in_order
+from planners.compiled import kernel
 from planners.conflicts import Conflicts, conflicts_of
 from planners.problem import Problem
 
@@ -17,7 +18,7 @@ def easy_cells(problem: Problem, top: int) -> Ints:
     room = top if cells.unrestricted else cells.usable(top).sum(axis=1)
     spare = room - ((cells.demand - 1) * cells.self_separation + 1)
     arcless = (np.diff(rules.in_start) == 0) & (np.diff(rules.out_start) == 0)
-    return _peel(rules, cells.demand, spare, arcless & (cells.fixed.sizes == 0))
+    return peel(rules, cells.demand, spare, arcless & (cells.fixed.sizes == 0))
 
 
 def components(problem: Problem, without: Ints) -> Ragged:
@@ -35,16 +36,23 @@ def components(problem: Problem, without: Ints) -> Ragged:
     return Ragged.from_pairs(group, np.flatnonzero(present), len(labels))
 
 
+def has_cycle(problem: Problem) -> bool:
+    """Among the separations of a problem that has no arcs."""
+    edges, trees = len(conflicts_of(problem).near) // 2, components(problem, ints([])).rows
+    return edges > len(problem.cells) - trees
+
+
 def restored(problem: Problem, plan: Ragged, easy: Ints, top: int) -> Ragged:
     """A plan for all but the `easy_cells` of this `top`, completed."""
     board = new_board(problem, max(top, plan.top), plan)
-    _serve_in_order(board, easy[::-1].copy())
+    serve_in_order(board, easy[::-1].copy())
     return board.plan()
 
 
 @kernel
-def _peel(rules: Conflicts, demand: Ints, spare: Ints, eligible: Bools) -> Ints:
-    """`spare[v]` is the room that v has to spare if its neighbours block all that they can."""
+def peel(rules: Conflicts, demand: Ints, spare: Ints, eligible: Bools) -> Ints:
+    """Remove, one after another, cells whose `spare` room exceeds all that the remaining
+    neighbours could block."""
     for v in range(len(demand)):
         for i in range(rules.near_start[v], rules.near_start[v + 1]):
             spare[v] -= demand[rules.near[i]] * (2 * rules.gap[i] - 1)
@@ -64,11 +72,3 @@ def _peel(rules: Conflicts, demand: Ints, spare: Ints, eligible: Bools) -> Ints:
                 gone[u], order[count] = True, u
                 count += 1
     return order[:count]
-
-
-@inner
-def _serve_in_order(board: Board, order: Ints) -> None:
-    for v in order:
-        for c in range(1, board.cost.shape[1]):
-            if board.held[v] < board.demand[v] and is_free(board, v, c):
-                place(board, v, c, int64(1))

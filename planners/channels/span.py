@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from planners import sat
 from planners.arrays import Ragged
 from planners.budget import Meter
 from planners.channels import exact as models
@@ -13,7 +14,6 @@ from planners.channels.descend import descend, squeeze
 from planners.channels.prove import prove
 from planners.channels.reduce import components, easy_cells, restored
 from planners.conflicts import spelt_out
-from planners.errors import UnsuitableError
 from planners.problem import Problem
 from planners.race import Race
 from planners.task import Outcome, Task
@@ -59,11 +59,8 @@ def general(task: Task, known: Outcome) -> Outcome:
 
 
 def refuse_large_model(problem: Problem, top: int) -> None:
-    if (size := models.terms(problem, top)) > models.MOST_TERMS:
-        raise UnsuitableError(
-            f"the exact model would have {size:,} terms, past the limit of "
-            f"{models.MOST_TERMS:,}; use the method auto"
-        )
+    if (size := models.terms(problem, top)) > sat.MOST_TERMS:
+        raise sat.too_large(size)
 
 
 def _begin(task: Task) -> Race:

@@ -77,7 +77,8 @@ def _importance(graph: Weighted, colours: int) -> Floats:
     (colours - Δ⁻) times its own. An unhappy cell then always has a colour that lowers the total
     of x times interference. Such an x solves x = 1 + Wx / ρ for any ρ between the two."""
     heaviest = max(graph.indegrees, default=0) / graph.limit
-    outgoing, x = graph.incoming.T / graph.limit, np.ones(len(graph))
+    outgoing, x = csr_array(graph.incoming.T).astype(np.float64), np.ones(len(graph))
+    outgoing.data /= graph.limit
     for _ in range(_MOST_ITERATIONS):
         harm = np.asarray(outgoing @ x)
         if (harm < (colours - heaviest) * x).all():

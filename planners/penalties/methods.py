@@ -10,14 +10,13 @@ from planners import sat
 from planners.arrays import Ints, Ragged, starts
 from planners.budget import Meter
 from planners.channels.bounds import fault_in_fixed, quick_bound
-from planners.errors import UnsuitableError
 from planners.penalties.anneal import State, anneal, constructed
 from planners.penalties.carriers import Carriers, carriers_of
 from planners.problem import Problem
 from planners.race import Race, Worker
 from planners.task import Outcome, Task
 
-_WORTHWHILE_MODEL, _MOST_TERMS = 20_000, 3_000_000
+_WORTHWHILE_MODEL = 20_000
 _WORK_PER_SQUARED_CARRIER = 0.1
 
 
@@ -97,11 +96,8 @@ def _terms(carriers: Carriers) -> int:
 
 
 def _prove(task: Task, carriers: Carriers, race: Race, meter: Meter) -> None:
-    if (size := _terms(carriers)) > _MOST_TERMS:
-        raise UnsuitableError(
-            f"the exact model would have {size:,} terms, past the limit of {_MOST_TERMS:,}; "
-            "use the method auto"
-        )
+    if (size := _terms(carriers)) > sat.MOST_TERMS:
+        raise sat.too_large(size)
     meter.charge(size * sat.STEPS_PER_TERM)
     model, options = sat.new_model(), Ragged.from_mask(carriers.usable)
     on = [{c: model.new_bool_var("") for c in row} for row in options.lists()]

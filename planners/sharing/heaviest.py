@@ -25,6 +25,8 @@ class _Tree(NamedTuple):
     harm: Ints
     limit: int
     weight: Ints
+    loads: Ints
+    peak: Ints
     chosen: Ints
     total: Ints
     load: Ints
@@ -47,8 +49,14 @@ def harm_table(rules: Conflicts) -> Ints:
     return harm
 
 
-def heaviest_set(harm: Ints, limit: int, weight: Ints, floor: int, meter: Meter) -> Heaviest:
-    """Look for sets heavier than `floor`. If the meter runs out the ceiling is still true."""
+def heaviest_set(
+    harm: Ints, limit: int, weight: Ints, floor: int, meter: Meter, loads: Ints | None = None
+) -> Heaviest:
+    """Look for sets heavier than `floor`. If the meter runs out the ceiling is still true.
+
+    From a set's weight is taken, for each row of `loads`, the greatest entry of its cells.
+    """
+    loads = np.zeros((0, len(weight)), np.int64) if loads is None else loads[loads.any(axis=1)]
     cells = np.flatnonzero(weight > 0)
     harm = harm[np.ix_(cells, cells)]
     order = np.argsort(
@@ -63,6 +71,8 @@ def heaviest_set(harm: Ints, limit: int, weight: Ints, floor: int, meter: Meter)
         np.ascontiguousarray(harm[np.ix_(order, order)]),
         limit,
         weight[cells],
+        np.ascontiguousarray(loads[:, cells].T),
+        peak=table(count + 1, len(loads)),
         chosen=table(count + 1),
         total=table(count + 1),
         load=table(count + 1, count),
@@ -94,6 +104,9 @@ def _explore(tree: _Tree, budget: int) -> int:
         tree.remaining[depth] = last
         v = tree.chosen[depth] = tree.candidates[depth, last]
         tree.total[depth + 1] = tree.total[depth] + tree.weight[v]
+        for s in range(tree.loads.shape[1]):
+            tree.peak[depth + 1, s] = max(tree.peak[depth, s], tree.loads[v, s])
+            tree.total[depth + 1] -= tree.peak[depth + 1, s] - tree.peak[depth, s]
         if tree.total[depth + 1] > tree.state[1]:
             tree.state[1], tree.state[2] = tree.total[depth + 1], depth + 1
             for i in range(depth + 1):

@@ -8,6 +8,7 @@ from scenarios.layouts import (
     Generated,
     HexLayout,
     ListedSites,
+    MeshLayout,
     RandomLayout,
     TreeLayout,
 )
@@ -15,6 +16,7 @@ from sim.layout.corridor import along_line, along_sites
 from sim.layout.hexagonal import hexagonal
 from sim.layout.layout import Layout
 from sim.layout.listed import listed
+from sim.layout.mesh import listed_mesh, random_mesh
 from sim.layout.projection import Projection
 from sim.layout.relays import grown_tree, linked_as_tree
 from sim.layout.scattered import scattered
@@ -38,6 +40,8 @@ def _generated(inputs: Inputs) -> Layout:
             return hexagonal(spec)
         case RandomLayout():
             return scattered(spec, rng)
+        case MeshLayout():
+            return listed_mesh(spec, inputs.links) if inputs.links else random_mesh(spec, rng)
         case CorridorLayout():
             return along_line(spec, inputs.line)
     assert isinstance(spec, TreeLayout)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from planners.arrays import Array, Floats, Ints
+from planners.arrays import Array, Floats, Ints, Ragged, ranges
 from planners.pairs import Separations
 from sim.layout.geometry import NO_WRAP, heading, patches, spacing
 from sim.layout.projection import Projection
@@ -32,6 +32,8 @@ class Layout:
     stated_neighbours: Separations | None = None
     interval: Floats | None = None
     """Each cell's stretch of a corridor, in metres along it."""
+    far_site: Ints | None = None
+    """In a mesh, each link's other node."""
     antenna: tuple[str, ...] = ()
     """Each cell's antenna as its site list names it, if there is a list."""
     settings: dict[str, Floats] = field(default_factory=dict)
@@ -47,6 +49,8 @@ class Layout:
     @cached_property
     def centres(self) -> Floats:
         """A nominal middle for each cell: a sector's lies a little way along its beam."""
+        if self.far_site is not None:
+            return np.asarray((self.xy + self.site_xy[self.far_site]) / 2)
         offset = spacing(self.site_xy)[self.site, None] / 3 * heading(self.azimuth_deg)
         return np.asarray(self.xy + offset)
 
@@ -73,3 +77,10 @@ def sectorised(names: list[str], sectors: int) -> tuple[tuple[str, ...], Ints, F
         return tuple(names), np.arange(count), np.full(count, np.nan)
     ids = tuple(name + letter for name in names for letter in "ABC")
     return ids, np.repeat(np.arange(count), 3), np.tile(THREE_SECTORS_DEG, count)
+
+
+def sharing_a_site(site: Ints, gap: int = 1) -> Separations:
+    at_site = Ragged.from_pairs(site, np.arange(len(site)), int(site.max()) + 1)
+    later = at_site.sizes[at_site.owners] - at_site.ranks - 1
+    others = at_site.values[ranges(np.arange(len(site)) + 1, later)]
+    return Separations.between(np.repeat(at_site.values, later), others, gap)

@@ -1,6 +1,6 @@
 """What a policy is given at each epoch, and what it may give back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
@@ -92,6 +92,10 @@ class Decision:
     """The span before channels past the band were cut."""
     bound: float = 0
     """No plan meets the epoch's demand in fewer channels."""
+    slots: Ints | None = None
+    """Each cell's slot. If given, the slots' widths follow the load within the epoch."""
+    measures: Mapping[str, float] = field(default_factory=dict)
+    """Further columns for the epoch's row."""
 
 
 Policy: TypeAlias = Callable[[Epoch], PlanLike | Decision]

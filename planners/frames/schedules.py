@@ -1,0 +1,49 @@
+"""What the methods for frames and for regret share."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planners.arrays import Ints, Ragged
+from planners.channels.board import new_board
+from planners.channels.construct import serve_in_order
+from planners.conflicts import conflicts_of
+from planners.loads import Loads, slot_widths
+from planners.problem import Problem
+from planners.race import Race
+from planners.task import Outcome
+
+SPARE_SLOTS = 3
+
+
+def schedule(slot: Ints, load: Ints) -> Ragged:
+    """With the slots in use numbered from 1, the widest first."""
+    used, compact = np.unique(slot, return_inverse=True)
+    order = np.argsort(-slot_widths(compact, load)[: len(used)], kind="stable")
+    return Ragged.singles(np.argsort(order)[compact] + 1)
+
+
+def enough_slots(problem: Problem) -> int:
+    """A shortest frame needs no more: one of these always has none of a cell's neighbours."""
+    rules = conflicts_of(problem)
+    degree = np.diff(rules.near_start) + np.diff(rules.in_start) + np.diff(rules.out_start)
+    return min(int(degree.max(initial=0)) + 1, max(len(degree), 1))
+
+
+def first_fit(problem: Problem, order: Ints, start: Ragged | None = None) -> Ints:
+    """Each cell in turn, if `start` gives it no valid slot, takes the first that it can."""
+    slots = max(min(enough_slots(problem), 32), start.top if start else 0)
+    while True:
+        board = new_board(problem, slots, start)
+        serve_in_order(board, order)
+        if board.complete:
+            return board.plan().values
+        slots *= 3
+
+
+def heaviest_first(load: Ints) -> Ints:
+    return np.argsort(-load, kind="stable")
+
+
+def concluded(race: Race, loads: Loads) -> Outcome:
+    return replace(race.outcome(), bound=loads.value(race.bound))

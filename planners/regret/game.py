@@ -1,0 +1,133 @@
+"""Scenario generation: schedules answer the known cases, and the adversary answers schedules."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from planners.arrays import Ints, Ragged
+from planners.budget import Meter, OutOfBudgetError
+from planners.frames.schedules import concluded, first_fit, heaviest_first, schedule
+from planners.frames.shorten import shortened
+from planners.race import Race
+from planners.regret.adversary import Adversary, Case
+from planners.regret.pool import Pool
+from planners.regret.tree import Tree
+from planners.task import Outcome, Task
+
+_SAMPLES = 48
+_LADDER = (0.5, 0.76, 0.85, 0.93, 1.0)
+"""Shares of the favourite's regret to be proved in turn, so that a bound survives a time-out."""
+
+
+class Game:
+    """The race holds true upper bounds; the favourite is the schedule of least known regret."""
+
+    def __init__(self, task: Task) -> None:
+        self.problem, self.race = task.problem, Race(task.meter)
+        self.adversary = Adversary(task.problem, task.seed)
+        self.loads, self.pool = self.adversary.loads, Pool(len(task.problem.cells))
+        self.favourite, self.estimate = np.zeros(0, np.int64), np.inf
+        self._rng, self._certified = np.random.default_rng(task.seed), set[bytes]()
+        self._steps = 1e4 * len(self.loads.low) + 5 * len(self.loads.low) ** 2
+
+        low, high = self.loads.low, self.loads.high
+        starts = [first_fit(self.problem, heaviest_first(load)) for load in (high, low + high)]
+        starts += [first_fit(self.problem, heaviest_first(high), task.start)] if task.start else []
+        for slot in starts:
+            self.race.offer(schedule(slot, high), self.adversary.ceiling(slot))
+        self.pool.add(Case(high, starts[0]))
+        if self.race.meter.running:
+            for slot in starts:
+                self.challenge(slot, self.race.meter.portion(0.05))
+
+    def challenge(self, slot: Ints, meter: Meter, below: float | None = None) -> bool:
+        """Attack a schedule, ever harder while it seems to stay below a regret, by default the
+        favourite's. If it withstands that it becomes the favourite. Returns whether it did."""
+        below = self.estimate if below is None else below
+        slot = schedule(slot, self.loads.high).values
+        known = self.pool.worst(slot)
+        for effort, warm in ((0.2, True), (1, False), (4, True), (10, False)):
+            if known.regret(slot) >= below:
+                return False
+            case = self.adversary.search(slot, effort * self._steps, meter, known if warm else None)
+            if case.regret(slot) > known.regret(slot):
+                self._learn(known := case)
+        if known.regret(slot) >= below or (len(self.favourite) and not meter.running):
+            return False
+        self.favourite, self.estimate = slot, known.regret(slot)
+        return True
+
+    def sample(self, meter: Meter) -> None:
+        """Add everyday loads. On a large network the few worst cases say little about those."""
+        low, high = self.loads.low, self.loads.high
+        for number in range(_SAMPLES):
+            if not meter.running:
+                return
+            draw = self._rng.random(len(low))
+            load = low + np.rint((high - low) * (draw if number % 2 else draw.round())).astype(int)
+            self.pool.add(
+                Case(load, shortened(self.problem, load, meter.portion(1 / (_SAMPLES - number))))
+            )
+
+    def improve(self, meter: Meter, patience: float) -> None:
+        """Local search, until so many schedules in a row have failed to beat the favourite."""
+        failures = 0
+        while meter.running and failures < patience:
+            steps = self._steps * (2 + len(self.pool) / 10) * (1 + failures % 5)
+            seed = int(self._rng.integers(2**62))
+            slot = self.pool.answer(self.problem, self.favourite, steps, meter.portion(0.5), seed)
+            failures = 0 if self.challenge(slot, meter) else failures + 1
+
+    def refute(self, tree: Tree, meter: Meter) -> None:
+        """Raise the bound by showing that every schedule has a case against it."""
+        with suppress(OutOfBudgetError):
+            for share in _LADDER:
+                threshold = int(np.ceil(share * self.estimate))
+                if threshold <= self.race.bound:
+                    continue
+                tree.restart()
+                while (slot := tree.next(self.pool, threshold, meter)) is not None:
+                    if self.challenge(slot, meter, below=threshold):
+                        threshold = int(self.estimate)
+                    elif self.pool.regrets(slot).max() < threshold:
+                        raise OutOfBudgetError
+                self.race.prove(threshold, "every schedule has loads that cost it that much")
+
+    def certify(self, meter: Meter, slot: Ints | None = None) -> bool:
+        """Bound a schedule's regret from above, by default the favourite's. Returns whether
+        that turned up a worse case."""
+        slot = self.favourite if slot is None else schedule(slot, self.loads.high).values
+        if not len(slot) or slot.tobytes() in self._certified:
+            return False
+        known = self.pool.worst(slot)
+        case, ceiling = self.adversary.prove(slot, known, meter, cores=2)
+        if case.regret(slot) == ceiling:
+            self._certified.add(slot.tobytes())
+        if case is not known:
+            self._learn(case)
+        self.race.offer(Ragged.singles(slot), ceiling)
+        if self.race.plan is not None and self.race.value <= self.estimate:
+            self.favourite = self.race.plan.values
+            self.estimate = self.pool.regrets(self.favourite).max()
+        return case is not known
+
+    def outcome(self) -> Outcome:
+        """The favourite, unless another schedule is known to be no worse."""
+        race, slot = self.race, self.favourite
+        outcome = replace(concluded(race, self.loads), value=self.loads.value(race.value))
+        if race.plan is None or not len(slot) or race.value <= self.estimate:
+            return outcome
+        if slot.tobytes() == race.plan.values.tobytes() or self._is_exact(race.plan.values):
+            return outcome
+        return replace(
+            outcome, plan=Ragged.singles(slot), value=self.loads.value(self.adversary.ceiling(slot))
+        )
+
+    def _is_exact(self, slot: Ints) -> bool:
+        return slot.tobytes() in self._certified
+
+    def _learn(self, case: Case) -> None:
+        self.pool.add(case)
+        if len(self.favourite):
+            self.estimate = max(self.estimate, case.regret(self.favourite))

@@ -1,0 +1,69 @@
+"""`slots` and `robust`: group the cells into slots, each as wide as its heaviest cell."""
+
+import numpy as np
+
+from planners.arrays import Floats, Ints, Ragged
+from planners.cells import Cells
+from planners.conflicts import conflicts_of
+from planners.loads import frame_length
+from planners.problem import Problem
+from planners.solve import carry_out
+from planners.task import Task
+from sim.frames import lay_out
+from sim.policies.epoch import Decision, Epoch
+
+_SPREADS = 2.0
+"""`robust` plans for loads this many standard deviations either side of the forecast."""
+
+
+def slots(epoch: Epoch) -> Decision:
+    """The shortest frame for the forecast."""
+    demand = epoch.problem.cells.demand
+    return _decision(epoch, grouped(epoch, "frame", demand, demand))
+
+
+def robust(epoch: Epoch) -> Decision:
+    """The least regret over the forecast's interval, starting from the forecast's own schedule."""
+    reach, demand = _SPREADS * epoch.spread, epoch.problem.cells.demand
+    low, high = (epoch.demand_for(np.maximum(epoch.erlangs + x, 0)) for x in (-reach, reach))
+    start = grouped(epoch, "frame", demand, demand, method="auto")
+    return _decision(epoch, grouped(epoch, "regret", low, high, start, effort=4))
+
+
+def in_hindsight(epoch: Epoch, slot: Ints, erlangs: Floats, overflow: float) -> Decision:
+    """The schedule under the load that came. Its regret is against the best frame that a search
+    finds for that load, so it may be understated but never overstated."""
+    demand = epoch.demand_for(erlangs)
+    plan, frame = lay_out(epoch.problem.with_cells(demand=demand), slot)
+    best = grouped(epoch, "frame", demand, demand, slot, method="auto")
+    regret = max(frame_length(slot, demand) - frame_length(best, demand), 0)
+    measures = {"frame": frame, "regret": regret, "overflow": overflow}
+    return Decision(plan, frame, slots=slot, measures=measures)
+
+
+def grouped(
+    epoch: Epoch,
+    goal: str,
+    low: Ints,
+    high: Ints,
+    start: Ints | None = None,
+    method: str | None = None,
+    effort: float = 1,
+) -> Ints:
+    problem = epoch.problem.derived(_co_channel).with_cells(load=np.column_stack([low, high]) * 1.0)
+    warm = None if start is None else Ragged.singles(start)
+    task = Task(problem, goal, epoch.meter(effort), epoch.seed, warm)
+    return epoch.channels(carry_out(task, method or epoch.planner.method).plan).values
+
+
+def _co_channel(problem: Problem) -> Problem:
+    """Who may share. Wider separations, bars and locks are met when the slots are laid out."""
+    rules = conflicts_of(problem)
+    return Problem(
+        Cells.plain(problem.cells.ids), rules.separations().co_channel(), rules.digraph()
+    )
+
+
+def _decision(epoch: Epoch, slot: Ints) -> Decision:
+    plan, frame = lay_out(epoch.problem, slot)
+    return Decision(plan, frame, slots=slot)

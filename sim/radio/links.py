@@ -1,0 +1,79 @@
+"""What a mesh's links hear. Each has a sector antenna at both ends, and either end may send."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planners.arrays import Bools, Floats, Ints
+from scenarios.inputs import Inputs
+from sim.layout import Layout
+from sim.layout.geometry import Nearby
+from sim.radio.antennas import ANGLES_DEG
+from sim.radio.field import milliwatts, new_field, received_dbm
+from sim.radio.survey import INTERFERERS, Hearing
+
+
+class LinkSurvey:
+    """Stands in for `Survey`: a link's only points are its two ends, at the height of the nodes."""
+
+    def __init__(
+        self, layout: Layout, inputs: Inputs, seed: int, on_air: Bools, floor_dbm: float
+    ) -> None:
+        assert layout.far_site is not None
+        radio, count = inputs.scenario.radio, len(layout)
+        level = radio.model_copy(update={"mobile_height_m": radio.height_m, "tilt_deg": 0.0})
+        self._radios = replace(
+            layout,
+            ids=layout.ids * 2,
+            site=np.concatenate([layout.site, layout.far_site]),
+            azimuth_deg=np.concatenate([layout.azimuth_deg, layout.azimuth_deg + 180]),
+        )
+        self._field = new_field(self._radios, level, inputs.antennas, seed)
+        self._gain_dbi = self._field.eirp_dbm - radio.power_dbm
+        self._count, self._on_air = count, on_air
+        self._nearby = Nearby(self._radios.xy)
+        self._signal_dbm = np.array(
+            [
+                self._heard(end, np.array([(end + count) % (2 * count)]))[0]
+                for end in range(2 * count)
+            ]
+        ).reshape(2, count)
+        self._covered = on_air & (self._signal_dbm.min(axis=0) > floor_dbm + 1e-3)
+
+    def area_m2(self, only_covered: bool = False) -> Floats:
+        """Every link counts alike."""
+        return (self._covered if only_covered else self._on_air).astype(float)
+
+    def hearings(self, per_cell: int, noise_dbm: float) -> Iterator[Hearing]:
+        """Links that share a node never share a channel, so they are left out."""
+        site, count = self._radios.site, self._count
+        end_of = np.arange(per_cell) % 2
+        for link in np.flatnonzero(self._covered).tolist():
+            ends = np.array([link, link + count])
+            near = np.unique(self._nearby(self._radios.xy[ends], INTERFERERS // 2)[1] % count)
+            apart = ~np.isin(site[near], site[ends]) & ~np.isin(site[near + count], site[ends])
+            near = near[apart & self._on_air[near]]
+            both = np.concatenate([near, near + count])
+            heard = np.array([self._heard(end, both).reshape(2, -1).max(axis=0) for end in ends])
+            signal = self._signal_dbm[:, link].astype(np.float32)
+            yield Hearing(
+                link,
+                near,
+                milliwatts(heard.T - signal)[:, end_of],
+                np.zeros(per_cell, np.float32),
+                milliwatts(noise_dbm - signal)[end_of],
+            )
+
+    def _heard(self, receiver: int, senders: Ints) -> NDArray[np.float32]:
+        field, xy = self._field, self._radios.xy
+        east, north = (xy[senders] - xy[receiver]).T
+        off_beam = (np.degrees(np.arctan2(east, north)) - field.azimuth_deg[receiver]) % 360
+        pattern = field.pattern[receiver]
+        loss = np.minimum(
+            np.interp(off_beam, ANGLES_DEG, field.horizontal_db[pattern]),
+            field.most_loss_db[pattern],
+        )
+        heard = received_dbm(field, xy[[receiver]], senders)[0] + self._gain_dbi[receiver] - loss
+        return np.asarray(heard, np.float32)
