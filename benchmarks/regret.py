@@ -60,7 +60,7 @@ def shortest(problem: chanplan.Problem, load: np.ndarray, work: float) -> chanpl
 
 def large_networks() -> None:
     header("Cells", "Worst sampled regret", "Of the midpoint schedule", "True upper bound")
-    for cells in (100, 200, 400):
+    for cells in (100, 200, 300, 500):
         graph = nx.random_geometric_graph(cells, (2.5 / cells) ** 0.5, seed=1)
         problem = with_intervals(chanplan.Problem.from_graph(graph))
         low, high = problem.cells.load.T.astype(int)

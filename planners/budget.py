@@ -81,6 +81,8 @@ class Meter:
 
     def portion(self, share: float = 1.0, most_work: float = math.inf) -> "Meter":
         """A share of what is left."""
+        if not share:
+            return Meter(0, 0, self)
         steps = min(share * self.steps_left, most_work * STEPS_PER_WORK)
         return Meter(share * self.seconds_left, steps, self)
 

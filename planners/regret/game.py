@@ -16,6 +16,7 @@ from planners.regret.tree import Tree
 from planners.task import Outcome, Task
 
 _SAMPLES = 48
+_OPENING_LOADS = (1.0, 0.85, 0.7, 0.5)
 _LADDER = (0.5, 0.76, 0.85, 0.93, 1.0)
 """Shares of the favourite's regret to be proved in turn, so that a bound survives a time-out."""
 
@@ -23,7 +24,8 @@ _LADDER = (0.5, 0.76, 0.85, 0.93, 1.0)
 class Game:
     """The race holds true upper bounds; the favourite is the schedule of least known regret."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, opening: float = 0.1) -> None:
+        """`opening` is the share of the budget for the first schedules."""
         self.problem, self.race = task.problem, Race(task.meter)
         self.adversary = Adversary(task.problem, task.seed)
         self.loads, self.pool = self.adversary.loads, Pool(len(task.problem.cells))
@@ -31,15 +33,24 @@ class Game:
         self._rng, self._certified = np.random.default_rng(task.seed), set[bytes]()
         self._steps = 1e4 * len(self.loads.low) + 5 * len(self.loads.low) ** 2
 
-        low, high = self.loads.low, self.loads.high
-        starts = [first_fit(self.problem, heaviest_first(load)) for load in (high, low + high)]
-        starts += [first_fit(self.problem, heaviest_first(high), task.start)] if task.start else []
+        self._open(task, opening)
+
+    def _open(self, task: Task, share: float) -> None:
+        """Short frames for loads part of the way up their intervals are the first cases, and
+        the first candidates."""
+        low, high, meter = self.loads.low, self.loads.high, self.race.meter
+        starts = [first_fit(self.problem, heaviest_first(high), task.start)]
+        for part in _OPENING_LOADS if len(low) else ():
+            load = low + np.rint((high - low) * part).astype(int)
+            effort = meter.portion(share / len(_OPENING_LOADS), (len(low) / 10) ** 2)
+            starts.append(shortened(self.problem, load, effort))
+            self.pool.add(Case(load, starts[-1]))
         for slot in starts:
             self.race.offer(schedule(slot, high), self.adversary.ceiling(slot))
-        self.pool.add(Case(high, starts[0]))
-        if self.race.meter.running:
-            for slot in starts:
-                self.challenge(slot, self.race.meter.portion(0.05))
+        if len(low):
+            starts.sort(key=lambda slot: self.pool.regrets(slot).sum())
+            for slot in starts[:3]:
+                self.challenge(slot, meter.portion(share / 10))
 
     def challenge(self, slot: Ints, meter: Meter, below: float | None = None) -> bool:
         """Attack a schedule, ever harder while it seems to stay below a regret, by default the

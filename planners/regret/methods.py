@@ -16,14 +16,14 @@ _PATIENCE = 15
 
 
 def greedy(task: Task) -> Outcome:
-    """Heaviest first, by the highest loads or by the midpoints."""
-    return Game(task).outcome()
+    """Heaviest first, by the highest loads or by some lower ones."""
+    return Game(task, opening=0).outcome()
 
 
 def search(task: Task) -> Outcome:
-    game = Game(task)
+    game = Game(task, opening=0.4)
     meter = game.race.meter
-    game.sample(meter.portion(0.25))
+    game.sample(meter.portion(0.2))
     game.improve(meter.portion(0.85), patience=math.inf)
     game.certify(meter)
     return game.outcome()
