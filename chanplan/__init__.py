@@ -12,12 +12,15 @@ from chanplan._shadowing import refuse_shadows
 refuse_shadows()
 
 if TYPE_CHECKING:
+    from chanplan._api import capacity as capacity
+    from chanplan._api import compare as compare
     from chanplan._api import run as run
     from planners.budget import Budget as Budget
     from planners.cells import Cell as Cell
     from planners.errors import InputError as InputError
     from planners.errors import InvalidPlanError as InvalidPlanError
     from planners.errors import UnsuitableError as UnsuitableError
+    from planners.errors import WorkerLostError as WorkerLostError
     from planners.problem import Problem as Problem
     from planners.regret.evaluate import WorstCase as WorstCase
     from planners.regret.evaluate import worst_case as worst_case
@@ -30,13 +33,17 @@ if TYPE_CHECKING:
     from scenarios.load import load_scenario as load_scenario
     from scenarios.problems import read_problem as read_problem
     from scenarios.schema import Scenario as Scenario
+    from sim.policies.epoch import Epoch as Epoch
     from sim.results import Results as Results
+    from sim.study.capacity import Capacity as Capacity
+    from sim.study.compare import Comparison as Comparison
+    from sim.study.stored import load_results as load_results
 
 _HOMES = {
-    "chanplan._api": ["run"],
+    "chanplan._api": ["capacity", "compare", "run"],
     "planners.budget": ["Budget"],
     "planners.cells": ["Cell"],
-    "planners.errors": ["InputError", "InvalidPlanError", "UnsuitableError"],
+    "planners.errors": ["InputError", "InvalidPlanError", "UnsuitableError", "WorkerLostError"],
     "planners.problem": ["Problem"],
     "planners.regret.evaluate": ["WorstCase", "worst_case"],
     "planners.solution": ["Solution"],
@@ -48,6 +55,10 @@ _HOMES = {
     "scenarios.problems": ["read_problem"],
     "scenarios.schema": ["Scenario"],
     "sim.results": ["Results"],
+    "sim.policies.epoch": ["Epoch"],
+    "sim.study.capacity": ["Capacity"],
+    "sim.study.compare": ["Comparison"],
+    "sim.study.stored": ["load_results"],
 }
 
 if not TYPE_CHECKING:

@@ -1,33 +1,89 @@
-"""Simulations from Python."""
+"""Simulations and studies from Python."""
 
 import os
-from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict, TypeVar, Unpack
 
-from reports.folder import write_report
+from reports.folder import write_files
 from scenarios.examples import example
+from scenarios.inputs import gather
 from scenarios.load import load_scenario
 from scenarios.schema import Scenario
 from sim.results import Results
-from sim.runner import simulate
+from sim.study import capacity as capacities
+from sim.study import compare as comparisons
+from sim.study.bench import Bench, bench_for
+from sim.study.store import FirstFree, Store, fingerprint
 
-Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario | None
+Settings: TypeAlias = Mapping[str, Any] | None
+Found = TypeVar("Found", Results, comparisons.Comparison, capacities.Capacity)
 
 
-def run(
-    scenario: Source | None = None,
-    settings: Mapping[str, Any] | None = None,
-    *,
-    out: str | os.PathLike[str] | None = None,
-    progress: Callable[[float], object] = lambda done: None,
-) -> Results:
-    """Simulate a scenario, by default the bundled city, and write its report if `out` is given.
+class Options(TypedDict, total=False):
+    out: str | os.PathLike[str] | None
+    """A folder for the report. Finished jobs are kept there, and the same call resumes."""
+    overwrite: bool
+    """Replace another study's results in that folder, instead of refusing."""
+    workers: int | None
+    """Local processes; by default one for each core."""
+    scheduler: str | None
+    """The address of a Dask scheduler, to run there instead."""
+    progress: Callable[[float], object]
+    """Told the share of the work that is done."""
 
-    `settings` overrides values by dotted key. `progress` is told the share that is done.
-    """
-    results = simulate(
-        load_scenario(example() if scenario is None else scenario, settings), progress
+
+def run(scenario: Source = None, settings: Settings = None, **options: Unpack[Options]) -> Results:
+    """Simulate a scenario, by default the bundled city. `settings` overrides dotted keys."""
+    return _study(scenario, settings, options, "run", Bench.results)
+
+
+def compare(
+    scenario: Source, loads: Sequence[float], settings: Settings = None, **options: Unpack[Options]
+) -> comparisons.Comparison:
+    """Run every planner at each multiple of the scenario's load, on the same calls."""
+    factors = comparisons.checked_loads(loads)
+    return _study(
+        scenario,
+        settings,
+        options,
+        comparisons.question(factors),
+        lambda bench: comparisons.compare(bench, factors),
     )
-    if out is not None:
-        write_report(results, out)
+
+
+def capacity(
+    scenario: Source, find: str = "load", settings: Settings = None, **options: Unpack[Options]
+) -> capacities.Capacity:
+    """Find each planner's greatest `load`, or fewest `channels`, at the grade of service."""
+    return _study(
+        scenario,
+        settings,
+        options,
+        capacities.question(find),
+        lambda bench: capacities.capacity(bench, find),
+    )
+
+
+def _study(
+    source: Source, settings: Settings, options: Options, name: str, work: Callable[[Bench], Found]
+) -> Found:
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    inputs, out = (
+        gather(load_scenario(example() if source is None else source, settings)),
+        options.get("out"),
+    )
+    mark = fingerprint(inputs.digest, name)
+    if isinstance(out, FirstFree):
+        out.choose(mark)
+    store = None if out is None else Store(Path(out), mark, options.get("overwrite", False))
+    progress = options.get("progress", lambda done: None)
+    with bench_for(
+        inputs, store, options.get("workers"), options.get("scheduler"), progress
+    ) as bench:
+        results = work(bench)
+    if store is not None:
+        write_files(results, store)
     return results

@@ -105,8 +105,11 @@ class Ragged(NamedTuple):
         stride = max(self.top, other.top) + 1
         return np.isin(self.owners * stride + self.values, other.owners * stride + other.values)
 
+    def without(self, other: "Ragged") -> "Ragged":
+        return self.where(~self.found_in(other)) if len(other.values) else self
+
     def union(self, other: "Ragged") -> "Ragged":
-        extra = other.where(~other.found_in(self))
+        extra = other.without(self)
         owners = np.concatenate([self.owners, extra.owners])
         return Ragged.from_pairs(owners, np.concatenate([self.values, extra.values]), self.rows)
 

@@ -17,6 +17,10 @@ class InvalidPlanError(RuntimeError):
     """A method or a policy returned a plan that the verifier rejects."""
 
 
+class WorkerLostError(RuntimeError):
+    """A worker died, or the cluster went away. The same study resumes when run again."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place`, a file or a key, before the message of any InputError raised inside."""

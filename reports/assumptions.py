@@ -1,10 +1,52 @@
 """What a report rests on, in plain words."""
 
-from reports.words import count, megahertz
+from collections.abc import Sequence
+
+from reports.page import Section
+from reports.words import count, megahertz, time_of_day
+from scenarios.demand import Demand, Surge
+from scenarios.events import Opening, Withdrawal
 from scenarios.schema import Scenario
+from sim.results import Results
 
 
-def assumptions(scenario: Scenario, cells: int) -> list[str]:
+def assumptions_section(results: Results) -> Section:
+    stated = _assumptions(results.scenario, len(results.network))
+    return Section("Assumptions", [[*stated, *_events(results.scenario), *results.notes]])
+
+
+def _traffic(demand: Demand) -> str:
+    profile = demand.profile if isinstance(demand.profile, str) else "stated"
+    text = (
+        f"The mean cell is offered {demand.erlangs_per_cell:g} Erlangs in the busy hour, on the "
+        f"{profile} daily profile."
+    )
+    if demand.trace is not None:
+        text = f"Traffic follows the trace {demand.trace.file.name}."
+    if demand.years_ahead and demand.growth_per_year:
+        text += f" It has then grown for {demand.years_ahead:g} years "
+        text += f"at {100 * demand.growth_per_year:g} %."
+    if demand.handover.share:
+        text += f" {100 * demand.handover.share:g} % of calls then hand over to an adjacent cell."
+    return text
+
+
+def _events(scenario: Scenario) -> list[str]:
+    kinds: dict[str, Sequence[Surge | Opening | Withdrawal]] = {
+        "A surge": scenario.demand.surges,
+        "A failure": scenario.failures,
+        "An opening": scenario.openings,
+        "A withdrawal of channels": scenario.withdrawals,
+    }
+    return [
+        f"{kind}{f' ({event.name})' * bool(event.name)} comes at "
+        f"{time_of_day(event.start_h, scenario)}."
+        for kind, events in kinds.items()
+        for event in events[:10]
+    ]
+
+
+def _assumptions(scenario: Scenario, cells: int) -> list[str]:
     radio, rule, band = scenario.radio, scenario.interference, scenario.band
     demand, time = scenario.demand, scenario.time
     sharing = {
@@ -22,7 +64,6 @@ def assumptions(scenario: Scenario, cells: int) -> list[str]:
         "recent": "from the calls offered so far",
         "oracle": "knowing the true load, which no real planner does",
     }
-    profile = demand.profile if isinstance(demand.profile, str) else "stated"
     defaulted = [
         name for name in ("radio", "band", "demand") if not getattr(scenario, name).model_fields_set
     ]
@@ -37,8 +78,7 @@ def assumptions(scenario: Scenario, cells: int) -> list[str]:
         "Adjacent channels do not interfere."
         if rule.adjacent_rejection_db is None
         else f"An adjacent channel is heard {rule.adjacent_rejection_db:g} dB weaker.",
-        f"The mean cell is offered {demand.erlangs_per_cell:g} Erlangs in the busy hour, on the "
-        f"{profile} daily profile.",
+        _traffic(demand),
         f"Calls arrive at random and last {demand.holding_s:g} s on average. Blocked calls are "
         "lost and not tried again.",
         f"Planners act every {time.epoch_min:g} minutes, {forecast[scenario.run.forecast]}.",

@@ -70,6 +70,29 @@ def retunes(results: Results) -> Picture:
     return picture(figure, "A retune is a cell giving up one channel for another.")
 
 
+def trade_off(results: Results) -> list[Picture]:
+    """None if no planner retunes."""
+    rows = dict(results.summary.iterrows())
+    if len(results.planners) < 2 or not results.epochs["retunes"].any():
+        return []
+    figure, (axes,) = panels(1, 1, 3.3)
+    for index, planner in enumerate(results.planners):
+        x, y, colour = (
+            rows[planner, "retunes"],
+            rows[planner, "blocking"],
+            line_style(index)["color"],
+        )
+        axes.vlines(x["mean"], y["low"], y["high"], color=colour)
+        axes.plot(
+            x["mean"], y["mean"], "osD^vP*X"[index % 8], color=colour, label=planner, markersize=7
+        )
+    axes.axhline(results.scenario.run.grade_of_service, label="grade of service", **LIMIT)
+    axes.set(xlabel="Retunes", ylabel="Calls blocked", ylim=(0, None))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
+    legend(figure, [axes])
+    return [picture(figure, "What retunes buy: the best planners lie low and to the left.")]
+
+
 def sinr(results: Results) -> Picture:
     figure, (axes,) = panels(1, 1, 3.4)
     threshold = results.scenario.interference.threshold_db

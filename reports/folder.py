@@ -2,51 +2,87 @@
 
 import json
 import os
-from collections.abc import Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from planners.errors import InputError
+from reports.capacity_page import capacity_page
+from reports.comparison_page import comparison_page
 from reports.export import as_csv, as_geojson
 from reports.run_page import run_page
 from scenarios.load import as_toml
 from sim.results import Results
+from sim.study.archive import write_atomically
+from sim.study.capacity import METRIC, Capacity
+from sim.study.compare import Comparison
+from sim.study.store import Store
+from sim.study.stored import FILE, AnyResults, as_bytes, base_of, fingerprint_of
 
 SUMMARY_VERSION = 1
 
 
-def write_report(results: Results, folder: str | os.PathLike[str]) -> Path:
+def write_report(
+    results: AnyResults, folder: str | os.PathLike[str], *, overwrite: bool = False
+) -> Path:
     """Write the report and all its tables into a folder, and return the report's path."""
-    folder = Path(folder)
-    places = results.network.drop(columns="service_area")
-    files = {
-        "report.html": run_page(results),
-        "scenario.toml": as_toml(results.scenario, folder),
-        "summary.json": _summary(results.summary, len(places)),
-        "epochs.csv": as_csv(results.epochs),
-        "cells.csv": as_csv(results.cells.merge(places, on="cell")),
-        "plans.csv": as_csv(results.plans),
-        "interference.csv": as_csv(results.interference),
-    }
-    if len(results.slots):
-        files["slots.csv"] = as_csv(results.slots)
-    if results.projection:
-        files["cells.geojson"] = as_geojson(_wide(results), _shapes(results), results.projection)
-    _write_together(folder, files)
-    return folder / "report.html"
+    write_files(results, Store(Path(folder), fingerprint_of(results), overwrite))
+    return Path(folder, "report.html")
 
 
-def _summary(summary: pd.DataFrame, cells: int) -> str:
-    planners: dict[str, dict[str, object]] = {}
+def write_files(results: AnyResults, store: Store) -> None:
+    """All is worked out before anything is written, and each file appears whole or not at all."""
+    base = base_of(results)
+    page, tables, summary = _own_parts(results)
+    places = base.network.drop(columns="service_area")
+    tables |= {"epochs": base.epochs, "cells": base.cells.merge(places, on="cell")}
+    tables |= {"plans": base.plans, "interference": base.interference}
+    tables |= {"slots": base.slots} if len(base.slots) else {}
+    summary = {"version": SUMMARY_VERSION, "cells": len(places)} | summary
+    texts = {f"{name}.csv": as_csv(table) for name, table in tables.items()}
+    texts["scenario.toml"] = as_toml(base.scenario, store.folder)
+    texts["summary.json"] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
+    if base.projection:
+        texts["cells.geojson"] = as_geojson(_wide(base), shapes(base), base.projection)
+    files = {name: text.encode() for name, text in texts.items()}
+    files |= {FILE: as_bytes(results), "report.html": page.encode()}
+    with store.writing():
+        for name, data in files.items():
+            write_atomically(store.folder / name, data)
+
+
+def _own_parts(results: AnyResults) -> tuple[str, dict[str, pd.DataFrame], dict[str, object]]:
+    """The page, the further tables and the summary of a run, a comparison or a capacity study."""
+    planners = _nested(base_of(results).summary)
+    if isinstance(results, Comparison):
+        tables = {"replications": results.replications, "differences": results.differences}
+        tables["curves"] = results.summary.reset_index()
+        loads = {
+            f"{load:g}": _nested(rows.droplevel("load"))
+            for load, rows in results.summary.groupby("load")
+        }
+        return comparison_page(results), tables, {"planners": planners, "loads": loads}
+    if isinstance(results, Capacity):
+        unmet = {METRIC[results.find]: dict.fromkeys(("mean", "low", "high"))}
+        found = _nested(results.summary)
+        planners = {name: metrics | found.get(name, unmet) for name, metrics in planners.items()}
+        tables = {"capacity": results.replications, "probes": results.probes}
+        return capacity_page(results), tables, {"planners": planners}
+    return (
+        run_page(results),
+        {"replications": results.replications.reset_index()},
+        {"planners": planners},
+    )
+
+
+def _nested(summary: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    planners: dict[str, dict[str, Any]] = {}
     for row in summary.reset_index().replace({np.nan: None}).to_dict("records"):
         planner, metric = row.pop("planner"), row.pop("metric")
         planners.setdefault(planner, {})[metric] = row
-    document = {"version": SUMMARY_VERSION, "cells": cells, "planners": planners}
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+    return planners
 
 
 def _wide(results: Results) -> pd.DataFrame:
@@ -60,21 +96,8 @@ def _wide(results: Results) -> pd.DataFrame:
     return table
 
 
-def _shapes(results: Results) -> np.ndarray:
+def shapes(results: Results) -> np.ndarray:
     """The service areas; a cell that has none is shown by its site."""
     areas = results.network["service_area"].to_numpy()
     sites = np.asarray(shapely.points(results.network[["x_m", "y_m"]].to_numpy()))
     return np.where(shapely.is_empty(areas), sites, areas)
-
-
-def _write_together(folder: Path, files: Mapping[str, str]) -> None:
-    """No file appears until all have been written."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=folder, prefix=".writing-") as staging:
-            for name, text in files.items():
-                Path(staging, name).write_text(text, encoding="utf-8", newline="")
-            for name in files:
-                Path(staging, name).replace(folder / name)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from planners.arrays import Floats
+from planners.arrays import Array
 from reports.drawing import COLOURS, FAINT, INK, WIDTH_IN, Picture, panels, picture
 from reports.finding import busiest_plan
 from reports.words import count
@@ -68,20 +68,40 @@ class Atlas:
         return picture(figure, f"The plan of {planner} at {when}, the busiest epoch.", raster=True)
 
     def blocking(self) -> Picture:
-        results = self._results
-        figure, sheets = self._sheets(len(results.planners))
-        grade = results.scenario.run.grade_of_service
+        planners = self._results.planners
+        figure, sheets = self._sheets(len(planners))
+        self._by_grade(figure, sheets, {name: self._cells(name)["blocking"] for name in planners})
+        caption = "Blocking by cell. Blue cells meet the grade of service; orange ones miss it."
+        return picture(figure, caption, raster=True)
+
+    def at_limit(self, cells: pd.DataFrame) -> Picture:
+        figure, (axes,) = self._sheets(1)
+        self._by_grade(
+            figure, [axes], {f"Blocking under {cells['planner'].iloc[0]}": cells["blocking"]}
+        )
+        cluster = [self._outlines[v] for v in np.flatnonzero(cells["cluster_demand"])]
+        axes.add_collection(
+            PathCollection(cluster, facecolors="none", edgecolors="black", linewidths=1.4)
+        )
+        caption = (
+            "Just past the limit. Orange cells miss the grade; the cluster that binds is outlined."
+        )
+        return picture(figure, caption, raster=True)
+
+    def _by_grade(
+        self, figure: Figure, sheets: list[Axes], blocking: "dict[str, pd.Series[float]]"
+    ) -> None:
+        grade = self._results.scenario.run.grade_of_service
         edges = [0, *(e for e in grade * np.array([0.25, 0.5, 1, 2, 5, 10]) if e < 1), 1]
         colours = ["#e4eef6", "#b9d5ea", "#8ab8da", "#fdd9a0", "#f2a14a", "#d55e00", "#7a2e00"]
         palette = ListedColormap(colours[: len(edges) - 1])
-        for axes, planner in zip(sheets, results.planners, strict=True):
-            values = self._cells(planner)["blocking"].to_numpy()
-            drawn = self._fill(axes, values, cmap=palette, norm=BoundaryNorm(edges, palette.N))
-            axes.set_title(planner)
+        for axes, (title, values) in zip(sheets, blocking.items(), strict=True):
+            drawn = self._fill(
+                axes, values.to_numpy(), cmap=palette, norm=BoundaryNorm(edges, palette.N)
+            )
+            axes.set_title(title)
         bar = figure.colorbar(drawn, ax=sheets, location="bottom", shrink=0.6, aspect=45)
         bar.set_ticks(edges, labels=[f"{100 * edge:g} %" for edge in edges])
-        caption = "Blocking by cell. Blue cells meet the grade of service; orange ones miss it."
-        return picture(figure, caption, raster=True)
 
     def digraph(self) -> Picture:
         arcs, ids = self._results.interference, pd.Index(self._results.network["cell"])
@@ -132,7 +152,7 @@ class Atlas:
             axes.set_xlabel("km", fontsize=8, labelpad=1)
         return figure, sheets[:number]
 
-    def _fill(self, axes: Axes, values: Floats | None, **style: Any) -> PathCollection:
+    def _fill(self, axes: Axes, values: Array | None, **style: Any) -> PathCollection:
         edge: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.5 * self._fine**2}
         if self._is_mesh:
             edge["edgecolors"] = "face"

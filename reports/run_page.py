@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from reports import charts, tables
-from reports.assumptions import assumptions
+from reports.assumptions import assumptions_section
 from reports.drawing import house_style
 from reports.finding import find
 from reports.maps import Atlas
@@ -24,14 +24,12 @@ def run_page(results: Results) -> str:
                 [charts.blocking(results), atlas.blocking(), tables.worst_cells(results, best)],
             ),
             *_frames(results),
-            Section("Retunes", [charts.retunes(results)]),
+            Section("Retunes", [charts.retunes(results), *charts.trade_off(results)]),
             Section(
                 "Service areas and channels", [atlas.service_areas(best), atlas.channels(best)]
             ),
             Section("Interference", [atlas.digraph(), charts.sinr(results)]),
-            Section(
-                "Assumptions", [[*assumptions(scenario, len(results.network)), *results.notes]]
-            ),
+            assumptions_section(results),
         ]
     return render(scenario, finding.met, finding.headline, finding.details, sections)
 

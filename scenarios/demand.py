@@ -1,10 +1,12 @@
 """The `[demand]` section of a scenario."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, Strict, model_validator
 
 from scenarios.fields import Section, key
+from scenarios.sources import TableFile
 
 Profile = Literal["flat", "business", "residential"]
 Hourly = Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=24, max_length=24)]
@@ -47,9 +49,34 @@ class Surge(Place):
     """A match or New Year's Eve: load multiplied for a time, at a place or everywhere."""
 
     name: str = key("", "A label.")
-    start_h: float = key(..., "Hours after the start of measurement.", ge=0)
-    duration_h: float = key(..., "How long it lasts.", gt=0)
+    start_h: float = key(..., "Hours after the start of measurement.", ge=0, le=1e6)
+    duration_h: float = key(..., "How long it lasts.", gt=0, le=1e6)
     factor: float = key(..., "The multiplier, at the centre if it has a place.", ge=0, le=1000)
+
+
+class TraceFile(TableFile):
+    """Measured traffic, in place of the profile and hot spots. A plain string is its file."""
+
+    scale: float | None = key(
+        None, "Erlangs per unit. Unitless values are otherwise scaled to erlangs_per_cell.", gt=0
+    )
+    match: Literal["id", "order"] = key(
+        "id", "Give cells their own series, or deal the series out."
+    )
+    time_unit: Literal["h", "min", "s"] | None = key(None, "Of times that are plain numbers.")
+    day_first: bool | None = key(None, "Whether 01/02/2024 is in February.")
+    timezone: str | None = key(None, "The local clock, for times in UTC or with an offset.")
+    start: Annotated[date, Strict(False)] | None = key(None, "The day to start on.")
+
+
+class Handover(Section):
+    """Calls that, after their holding time, move on to a random adjacent cell."""
+
+    share: float = key(0.0, "The share of accepted calls that move.", ge=0, le=1)
+    holding_s: float = key(60.0, "Their mean further time there.", ge=0.1, le=86_400)
+    guard_circuits: int = key(
+        0, "Circuits in each cell that new calls may not take.", ge=0, le=1000
+    )
 
 
 class Demand(Section):
@@ -59,13 +86,34 @@ class Demand(Section):
     spread: Literal["cell", "area"] = key("cell", "Base load alike in all cells, or by area.")
     profile: Profile | Hourly = key("flat", "The daily shape, by name or as 24 hourly values.")
     holding_s: float = key(90.0, "Mean length of a call.", ge=0.1, le=86_400)
+    holding: Literal["exponential", "constant", "lognormal", "gamma"] = key(
+        "exponential", "How lengths vary."
+    )
+    holding_cv: float = key(1.0, "For lognormal and gamma: deviation over mean.", ge=0.01, le=10)
+    handover: Handover = Handover()
+    trace: TraceFile | None = key(None, "Measured traffic.")
+    repeat_h: float | None = key(None, "Repeat the trace's first so many hours.", ge=0.01)
+    growth_per_year: float = key(0.0, "Yearly growth of all traffic, as a share.", ge=-0.9, le=10)
+    years_ahead: float = key(0.0, "Simulate the load so many years from now.", ge=0, le=100)
+    base_year: float | None = key(
+        None, "The year of the stated load, for reports.", ge=1900, le=3000
+    )
     drift: float = key(0.0, "Spread of each cell's random drift, as a share.", ge=0, le=2)
     drift_h: float = key(3.0, "Time over which the drift forgets itself.", gt=0)
     hotspots: list[Hotspot] = key([], "Districts that peak in their own way.")
     surges: list[Surge] = key([], "Passing surges.")
 
+    @property
+    def load_per_new_erlang(self) -> float:
+        """Handovers add to the load that new calls bring."""
+        return 1 + self.handover.share * self.handover.holding_s / self.holding_s
+
     @model_validator(mode="after")
     def _some_traffic(self) -> Self:
+        if self.trace is not None and (
+            self.hotspots or self.profile != "flat" or self.spread != "cell"
+        ):
+            raise ValueError("a trace replaces profile, spread and hotspots; leave those out")
         for profile in (self.profile, *(spot.profile for spot in self.hotspots)):
             if isinstance(profile, list) and not any(profile):
                 raise ValueError("a profile needs at least one hour above 0")

@@ -1,5 +1,7 @@
 """A scenario together with the contents of every file that it names."""
 
+import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +15,7 @@ from scenarios.matrix import Matrix, read_matrix
 from scenarios.schema import Scenario
 from scenarios.shapes import read_line, read_polygons
 from scenarios.sites import SiteList, read_sites
+from scenarios.traces import Trace, read_trace
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,9 @@ class Inputs:
     """All that a simulation reads, so that it can run where the files are not."""
 
     scenario: Scenario
+    digest: str
+    """Of the settings and the files' contents, wherever the files are."""
+    trace: Trace | None
     sites: SiteList | None
     links: LinkList | None
     line: BaseGeometry | None
@@ -30,7 +36,10 @@ class Inputs:
     @property
     def notes(self) -> list[str]:
         return [
-            note for part in (self.sites, self.links, self.matrix) if part for note in part.notes
+            note
+            for part in (self.sites, self.links, self.trace, self.matrix)
+            if part
+            for note in part.notes
         ]
 
 
@@ -38,13 +47,29 @@ def gather(scenario: Scenario) -> Inputs:
     layout, rule = scenario.layout, scenario.interference
     antenna_files = dict.fromkeys([scenario.radio.antenna, *scenario.radio.antennas.values()])
     line_file = layout.line_file if isinstance(layout, CorridorLayout) else None
-    polygon_files = [region.polygon_file for region in scenario.barred]
+    demand, end_h = scenario.demand, scenario.time.start_h + scenario.time.duration_h
+    regions = [*scenario.barred, *scenario.failures, *scenario.openings, *scenario.withdrawals]
+    polygon_files = [region.polygon_file for region in regions]
     return Inputs(
         scenario,
+        trace=read_trace(demand.trace, demand.repeat_h or end_h) if demand.trace else None,
         sites=read_sites(layout.file) if isinstance(layout, ListedSites) and layout.file else None,
         links=read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None,
         line=read_line(line_file) if line_file else None,
         polygons={path: read_polygons(path) for path in polygon_files if path},
         matrix=read_matrix(rule.matrix, rule.threshold_db) if rule.matrix else None,
         antennas={path: read_antenna(path) for path in antenna_files if path},
+        digest=_digest(scenario),
     )
+
+
+def _digest(scenario: Scenario) -> str:
+    def contents(value: object) -> str:
+        return (
+            hashlib.sha256(value.read_bytes()).hexdigest()
+            if isinstance(value, Path)
+            else str(value)
+        )
+
+    text = json.dumps(scenario.model_dump(), sort_keys=True, default=contents)
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from scenarios.demand import Demand
+from scenarios.events import Failure, Opening, Withdrawal
 from scenarios.fields import MOST_CHANNELS, File, Gap, Section, key
 from scenarios.layouts import Layout
 from scenarios.rules import Barred, Locked, Separation
@@ -100,6 +101,7 @@ class Time(Section):
     duration_h: float = key(24.0, "Time measured, after the warm-up.", gt=0, le=24 * 366)
     warmup_h: float = key(1.0, "Time simulated first and not measured.", ge=0, le=24 * 31)
     epoch_min: float = key(60.0, "Time between plans.", ge=0.5, le=60 * 24 * 366)
+    delay_min: float = key(0.0, "Time before a new plan takes effect.", ge=0)
 
     @property
     def epoch_h(self) -> float:
@@ -111,6 +113,8 @@ class Time(Section):
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:
+        if self.delay_min >= self.epoch_min:
+            raise ValueError("delay_min must be less than epoch_min")
         count = self.epochs + math.ceil(self.warmup_h / self.epoch_h)
         if count > MOST_EPOCHS:
             raise ValueError(
@@ -127,6 +131,7 @@ class Planner(Section):
     policy: str = key(..., "A built-in policy, or `module:object`; by default the name.")
     method: str = key("auto", "The method that the policy solves with, or `module:object`.")
     interference: InterferenceKind | None = key(None, "Its own kind of rules, not the scenario's.")
+    retune_price: float = key(0.3, "For adaptive: a retune costs so many lost calls.", ge=0, le=1e6)
     effort: float = key(1.0, "Multiplies the work allowed for each plan.", gt=0, le=10_000)
 
     @model_validator(mode="before")
@@ -172,6 +177,9 @@ class Scenario(Section):
     barred: list[Barred] = key([], "Channels closed to some cells.")
     locked: list[Locked] = key([], "Channels that a cell always has.")
     demand: Demand = Demand()
+    failures: list[Failure] = key([], "Sites that fail for a time.")
+    openings: list[Opening] = key([], "Sites that open during the run.")
+    withdrawals: list[Withdrawal] = key([], "Channels withdrawn for a time.")
     time: Time = Time()
     run: Run = Run()
 

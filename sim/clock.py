@@ -24,11 +24,17 @@ class Timetable:
     start: int
     end: int
     epoch: int
+    delay: int
 
     @staticmethod
     def of(time: Time) -> "Timetable":
         end = max(from_hours(time.duration_h), 1)
-        return Timetable(-from_hours(time.warmup_h), end, from_hours(time.epoch_h))
+        return Timetable(
+            -from_hours(time.warmup_h),
+            end,
+            from_hours(time.epoch_h),
+            from_hours(time.delay_min / 60),
+        )
 
     def epochs(self) -> list[tuple[int, int, int]]:
         """Each epoch's index, start and end. Epoch 0 starts with the measurement."""

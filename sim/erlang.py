@@ -27,6 +27,22 @@ def circuits_needed(erlangs: Floats, grade_of_service: float) -> Ints:
     return needed
 
 
+@kernel
+def marginal_erlangs(erlangs: Floats, channels: Ints, calls_per_channel: int) -> Floats:
+    """For each cell in turn, the traffic that its first, second, ... channel adds to what it
+    carries. The amounts fall, since Erlang B is convex in the circuits."""
+    gains, at = np.empty(channels.sum()), 0
+    for v, offered in enumerate(erlangs):
+        blocking = 1.0
+        for channel in range(channels[v]):
+            before = blocking
+            for n in range(channel * calls_per_channel + 1, (channel + 1) * calls_per_channel + 1):
+                blocking = offered * blocking / (n + offered * blocking)
+            gains[at] = offered * (before - blocking)
+            at += 1
+    return gains
+
+
 def channels_needed(erlangs: Floats, scenario: Scenario) -> Ints:
     circuits = circuits_needed(erlangs, scenario.run.grade_of_service)
     return np.maximum(-(-circuits // scenario.band.calls_per_channel), scenario.band.least_per_cell)

@@ -12,7 +12,7 @@ from planners.problem import Problem
 from sim.calls.tally import Tally
 from sim.network import Network
 from sim.policies.epoch import Decision, Epoch
-from sim.radio.audit import BINS, SINR_DB, examine
+from sim.radio.audit import BINS, SINR_DB, Audit, examine
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,16 @@ class Trial:
     sinr: pd.DataFrame
 
 
+@dataclass(frozen=True)
+class EpochOutcome:
+    decision: Decision
+    """With the plan as it was on the air."""
+    tally: Tally
+    erlangs: Floats
+    hours: float
+    audit: Audit
+
+
 def retunes(before: Ragged, after: Ragged) -> Ints:
     """For each cell, the lesser of the channels lost and the channels gained."""
     kept = after.where(after.found_in(before)).sizes
@@ -37,23 +47,31 @@ class Logbook:
         self._network, self._keep_plans = network, keep_plans
         self._rows: list[dict[str, float]] = []
         self._sums: dict[str, Floats] = defaultdict(lambda: np.zeros(len(network.cells)))
+        self._last = Ragged.empty(len(network.cells))
         self._plans: list[str] = []
         self._slots: list[int] = []
         self._histogram = np.zeros(BINS)
 
-    def record(
-        self, epoch: Epoch, decision: Decision, tally: Tally, erlangs: Floats, hours: float
-    ) -> None:
+    def record(self, epoch: Epoch, outcome: EpochOutcome) -> None:
+        decision, tally, erlangs, hours = (
+            outcome.decision,
+            outcome.tally,
+            outcome.erlangs,
+            outcome.hours,
+        )
         plan, demand = decision.plan, epoch.problem.cells.demand
-        found = examine(self._network.audit, plan, erlangs * hours)
+        before, self._last = self._last, plan
+        if epoch.index < 0:
+            return
+        found = examine(outcome.audit, plan, erlangs * hours)
         circuit_s = plan.sizes * epoch.scenario.band.calls_per_channel * hours * 3600
         occupancy = np.clip(tally.carried_s / np.maximum(circuit_s, 1), 0, 1)
-        loaded = examine(self._network.audit, plan, erlangs * hours, occupancy)
+        loaded = examine(outcome.audit, plan, erlangs * hours, occupancy)
         counts = {
             "calls_offered": tally.offered,
             "calls_blocked": tally.blocked,
             "calls_dropped": tally.dropped,
-            "retunes": retunes(epoch.channels(epoch.previous), plan),
+            "retunes": retunes(before, plan),
         }
         self._rows.append(
             {

@@ -5,6 +5,7 @@ import pandas as pd
 from sim.statistics import intervals, ratio
 
 _SHARES = ("blocking", "dropping", "outage", "outage_loaded", "overflow")
+_SIGNED = ("headroom", "years_left")
 _OF_FRAMES = ("frame", "regret", "overflow")
 
 
@@ -45,7 +46,8 @@ def summarise(metrics: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """The mean and 95 % interval of each metric, cut to the values that it can take."""
     long = metrics.melt(var_name="metric", ignore_index=False).reset_index().dropna()
     long = long.iloc[long.groupby(by, sort=False).ngroup().argsort(kind="stable")]
-    summary = intervals(long, [*by, "metric"]).clip(lower=0)
-    is_share = summary.index.get_level_values("metric").isin(_SHARES)
-    summary[is_share] = summary[is_share].clip(upper=1)
+    summary = intervals(long, [*by, "metric"])
+    metric = summary.index.get_level_values("metric")
+    summary[~metric.isin(_SIGNED)] = summary[~metric.isin(_SIGNED)].clip(lower=0)
+    summary[metric.isin(_SHARES)] = summary[metric.isin(_SHARES)].clip(upper=1)
     return summary

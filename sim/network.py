@@ -1,17 +1,21 @@
 """The network that every planner meets: its layout, its radio and the rules that follow."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array, eye_array
 
 from planners.arrays import Array, Bools, Floats, Ints
 from planners.cells import Cells
 from planners.channels.bounds import fault_in_fixed
+from planners.conflicts import conflicts_of
 from planners.errors import InputError
 from planners.problem import Problem
 from scenarios.inputs import Inputs
 from scenarios.schema import InterferenceKind
 from sim.erlang import channels_needed
+from sim.events import spells_of
 from sim.layout import build_layout
 from sim.layout.mesh import strips
 from sim.radio.areas import service_areas
@@ -41,6 +45,9 @@ class Network:
         )
         self.noise_dbm = noise_dbm(scenario.band.width_khz, scenario.radio.noise_figure_db)
         self._rules: dict[InterferenceKind, Problem] = {}
+        self._variants: dict[bytes, Network] = {}
+        self._whole = self
+        self.spells = spells_of(inputs, self.layout)
         self.samples = scenario.radio.samples_per_cell or int(
             np.clip(200_000 // len(self.cells), 100, 400)
         )
@@ -101,6 +108,39 @@ class Network:
     def demand_for(self, erlangs: Floats) -> Ints:
         """The channels for these loads at the grade of service; at least those that are locked."""
         return np.maximum(channels_needed(erlangs, self.scenario), self.cells.fixed.sizes)
+
+    def without(self, off: Bools) -> "Network":
+        """The network while some cells are off the air. Only its survey and audit differ: the
+        planners' rules stay those of the whole network."""
+        if not off.any():
+            return self
+        if off.tobytes() not in self._variants:
+            variant = self._variants[off.tobytes()] = copy(self)
+            variant.on_air = ~off
+            for name in ("survey", "audit"):
+                vars(variant).pop(name, None)
+        return self._variants[off.tobytes()]
+
+    @cached_property
+    def inherits(self) -> "csr_array[np.float64]":
+        """The share of each cell's traffic (column) that each cell (row) is offered. What no
+        other cell can cover stays with its own, and is blocked there."""
+        before, after, count = self._whole.survey, self.survey, len(self.cells)
+        if isinstance(before, LinkSurvey) or isinstance(after, LinkSurvey):
+            return csr_array(eye_array(count))
+        moves = ~self.on_air[before.server] & after.covered
+        source, share = before.server[moves], before.points.area_m2[moves]
+        share = share / before.area_m2()[source]
+        staying = np.maximum(1 - np.bincount(source, share, count), 0)
+        moved = csr_array((share, (after.server[moves], source)), (count, count))
+        return csr_array(moved + diags_array(staying))
+
+    def prepared(self) -> "Network":
+        """With all that jobs share worked out, so that forked workers need not each do it."""
+        for planner in self.scenario.run.planners:
+            conflicts_of(self.rules(self.scenario.kind_for(planner)))
+        _ = self.audit
+        return self
 
     def service_areas(self) -> Array:
         if self.layout.far_site is not None:

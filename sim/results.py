@@ -25,6 +25,8 @@ class Results:
     notes: tuple[str, ...]
     """What was assumed, merged or extrapolated."""
     projection: Projection | None
+    digest: str
+    """Of the scenario and the contents of its files."""
     network: pd.DataFrame
     """A row for each cell: its position, and its service area as a Shapely polygon in metres."""
     interference: pd.DataFrame
@@ -69,6 +71,7 @@ def assemble(network: Network, trials: Mapping[Job, Trial]) -> Results:
         network.scenario,
         tuple(network.notes()),
         network.layout.projection,
+        network.inputs.digest,
         _network_table(network),
         _interference_table(network),
         with_shares(stacked(trials, "epochs")),

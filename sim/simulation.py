@@ -5,28 +5,21 @@ from dataclasses import dataclass
 
 import simpy
 
-from planners.arrays import Ragged
-from planners.errors import InvalidPlanError
 from planners.solution import Plan
-from planners.verify import violations
 from scenarios.schema import Planner
+from sim.air import Air
 from sim.calls.arrivals import Arrivals
-from sim.calls.circuits import Circuits
-from sim.calls.tally import Tally
 from sim.clock import HOUR, SECOND, Timetable
-from sim.demand.forecast import Forecaster, Oracle, Recent
+from sim.demand.forecast import new_forecaster
 from sim.demand.traffic import Traffic
-from sim.frames import lay_out
+from sim.events import Spell, to_plan
 from sim.logbook import Logbook, Trial
 from sim.network import Network
 from sim.policies import new_policy
-from sim.policies.epoch import Decision, Epoch
-from sim.policies.slots import in_hindsight
+from sim.policies.epoch import Decision, Epoch, decide
 from sim.streams import stream
 
 Process = Generator[simpy.Event, None, None]
-_PREHISTORY = HOUR // 4
-"""The calls of this long before the run are what the first `recent` forecast goes by."""
 
 
 @dataclass(frozen=True)
@@ -34,113 +27,101 @@ class Job:
     planner: Planner
     replication: int = 0
     load: float = 1.0
+    """A factor on all traffic."""
+    channels: int | None = None
+    """A band other than the scenario's."""
+    keep_plans: bool = False
 
 
 class Simulation:
     def __init__(self, network: Network, job: Job) -> None:
-        scenario, cells = network.scenario, len(network.cells)
-        self.network, self.job, self.scenario = network, job, scenario
+        scenario = network.scenario
+        self.network, self.job = network, job
         self.timetable = Timetable.of(scenario.time)
         self.env = simpy.Environment(self.timetable.start)
         self.traffic = Traffic(network, job.replication, job.load)
-        self.arrivals = Arrivals(scenario.demand, scenario.seed, job.replication)
-        self.forecaster = self._new_forecaster()
-        self.busy_hour = self.traffic.busy_hour()
+        self.arrivals = Arrivals(scenario.demand, scenario.seed, job.replication, network.layout)
+        self.forecaster = new_forecaster(scenario, self.traffic, self.arrivals)
         self.policy = new_policy(job.planner.policy)
         self.seeds = stream(scenario.seed, "planning", job.replication)
-        self.circuits = Circuits(cells, scenario.band.calls_per_channel)
-        self.tally = Tally.zero(cells)
-        self.logbook = Logbook(network, keep_plans=job.replication == 0)
-        self.rules = network.rules(scenario.kind_for(job.planner))
-        self.decision = Decision(Ragged.empty(cells))
-        self.previous: Plan | None = None
-        self.frame = self.overflow = 0
+        self.air = Air(network, job.planner, job.channels)
+        self.logbook = Logbook(network, job.keep_plans)
 
     @property
     def now(self) -> int:
         return int(self.env.now)
 
     def run(self, on_epoch: Callable[[], object] = lambda: None) -> Trial:
-        self.env.process(self._load_changes())
+        for spell in self.network.spells:
+            self.env.process(self._spell(spell))
         epochs = self.env.process(self._epochs(on_epoch))
+        self.env.process(self._load_changes())
         while not epochs.processed:
             self._play_calls(until=int(self.env.peek()))
             self.env.step()
         return self.logbook.close()
 
     def _epochs(self, on_epoch: Callable[[], object]) -> Process:
+        previous = None
         for index, start, end in self.timetable.epochs():
-            epoch = self._look_ahead(index, start, end)
-            self.decision = decision = self._decide(epoch)
-            self._put_on_air()
-            yield self.env.timeout(end - start)
-            erlangs = self.traffic.mean(start, end)
-            if decision.slots is not None:
-                decision = in_hindsight(
-                    epoch, decision.slots, erlangs, self.overflow / (end - start)
-                )
-            if index >= 0:
-                self.logbook.record(epoch, decision, self.tally, erlangs, (end - start) / HOUR)
-            self.previous = Plan(self.network.cells, decision.plan)
-            self.tally, self.overflow = Tally.zero(len(self.network.cells)), 0
+            yield self.env.timeout(0)  # whatever else happens at this moment happens first
+            delay = min(self.timetable.delay, end - start - 1) if previous else 0
+            epoch = self._look_ahead(index, start + delay, end + delay, previous)
+            decision = decide(self.policy, epoch)
+            yield self.env.timeout(delay)
+            self._put_on_air(decision)
+            spells = list(self.air.spells)
+            yield self.env.timeout(end - self.now)
+            outcome = self.air.close_epoch(
+                epoch, spells, self.traffic.mean(start, end), end - start
+            )
+            self.logbook.record(epoch, outcome)
+            previous = Plan(self.network.cells, decision.plan)
             on_epoch()
 
     def _load_changes(self) -> Process:
-        """Wake whenever the load changes: with the daily profile, or as a surge starts or ends."""
+        """Wake whenever the load changes: with the profile or the trace, or at a surge."""
         for time in self.traffic.changes[1:-1].tolist():
             yield self.env.timeout(time - self.now)
-            if self.decision.slots is not None and time % self.timetable.epoch:
-                self._put_on_air()
+            if self.air.decision.slots is not None and time % self.timetable.epoch:
+                self._put_on_air(self.air.decision)
 
-    def _put_on_air(self) -> None:
-        plan, slots = self.decision.plan, self.decision.slots
-        if slots is not None:
-            demand = self.network.demand_for(self.traffic.at(self.now))
-            plan, self.frame = lay_out(self.rules.with_cells(demand=demand), slots)
-        self.circuits.retune(plan, self.now / SECOND, self.tally)
+    def _spell(self, spell: Spell) -> Process:
+        """A failure, the wait for an opening, or a withdrawal. The plan stays, less what is out
+        of use, until the planner's next epoch."""
+        for time, change in (
+            (spell.start, self.air.spells.append),
+            (spell.end, self.air.spells.remove),
+        ):
+            if time > self.now:
+                yield self.env.timeout(time - self.now)
+            change(spell)
+            self._put_on_air(self.air.decision)
+
+    def _put_on_air(self, decision: Decision) -> None:
+        self.air.apply(decision, self.now, self.traffic.at(self.now))
 
     def _play_calls(self, until: int) -> None:
-        if until == self.now:
-            return
-        before, erlangs = self.tally.offered.copy(), self.traffic.at(self.now)
-        for calls in self.arrivals.between(self.now / SECOND, until / SECOND, erlangs):
-            self.circuits.play(calls, self.tally)
-        self.forecaster.observe(self.now, until, self.tally.offered - before)
-        self.overflow += (until - self.now) * (self.frame > self.scenario.band.channels)
+        if until > self.now:
+            calls = self.arrivals.between(
+                self.now / SECOND, until / SECOND, self.traffic.at(self.now)
+            )
+            self.forecaster.observe(self.now, until, self.air.carry(calls, until - self.now))
 
-    def _look_ahead(self, index: int, start: int, end: int) -> Epoch:
-        forecast = self.forecaster.forecast(start, end)
-        demand = self.network.demand_for(forecast.erlangs)
+    def _look_ahead(self, index: int, start: int, end: int, previous: Plan | None) -> Epoch:
+        forecast = self.forecaster.forecast(start, min(end, self.timetable.end))
+        with_handovers = self.network.scenario.demand.load_per_new_erlang
+        demand = self.network.demand_for(forecast.erlangs * with_handovers)
         return Epoch(
             index,
-            start / HOUR,
-            self.rules.with_cells(demand=demand),
-            forecast.erlangs,
-            forecast.spread,
-            self.busy_hour,
-            self.previous,
+            self.now / HOUR,
+            to_plan(self.air.spells, self.air.rules.with_cells(demand=demand)),
+            forecast.erlangs * with_handovers,
+            forecast.spread * with_handovers,
+            self.traffic.busy_hour * with_handovers,
+            previous,
+            self.air.rules,
             self.network,
             self.job.planner,
             int(self.seeds.integers(2**62)),
         )
-
-    def _decide(self, epoch: Epoch) -> Decision:
-        """Ask the policy. It may give a cell any number of channels, but must keep every rule."""
-        answer = self.policy(epoch)
-        decision = answer if isinstance(answer, Decision) else Decision(epoch.channels(answer))
-        problem = epoch.problem.with_cells(demand=decision.plan.sizes)
-        if fault := next(violations(problem, decision.plan, "span"), None):
-            raise InvalidPlanError(
-                f"the planner {self.job.planner.name} made an invalid plan "
-                f"in epoch {epoch.index}: {fault}"
-            )
-        return decision
-
-    def _new_forecaster(self) -> Forecaster:
-        start = self.timetable.start
-        earlier = self.arrivals.counts(self.traffic.at(start), _PREHISTORY / SECOND)
-        if self.scenario.run.forecast == "oracle":
-            return Oracle(self.traffic)
-        recent = Recent(self.scenario.demand.holding_s)
-        recent.observe(start - _PREHISTORY, start, earlier)
-        return recent

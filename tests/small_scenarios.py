@@ -26,7 +26,7 @@ def network(**settings):
 
 
 def run(**settings):
-    return chanplan.run(scenario(**settings))
+    return chanplan.run(scenario(**settings), workers=1)
 
 
 def mean(results, planner, metric):

@@ -8,7 +8,7 @@ import sys
 import typer
 
 from chanplan.cli import simulating, solving
-from planners.errors import InputError, InvalidPlanError
+from planners.errors import InputError, InvalidPlanError, WorkerLostError
 
 app = typer.Typer(
     help="Simulate channel planning in wireless networks.",
@@ -17,7 +17,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (simulating.run, solving.solve, solving.verify, simulating.init):
+for command in (
+    simulating.run,
+    simulating.compare,
+    simulating.capacity,
+    simulating.report,
+    solving.solve,
+    solving.verify,
+    simulating.init,
+):
     app.command()(command)
 
 
@@ -25,6 +33,6 @@ def main() -> None:
     """Exit with 0 when done, 1 for no plan or an invalid one, and 2 for bad input."""
     try:
         app(prog_name="chanplan")
-    except (InputError, InvalidPlanError) as error:
+    except (InputError, InvalidPlanError, WorkerLostError) as error:
         print(f"chanplan: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.arrays import Floats, Ints, Ragged, starts
-from planners.compiled import inner
+from planners.compiled import inner, int64
+from sim.calls.agenda import Agenda, Entry, is_due, pop, push, with_room
 from sim.calls.arrivals import Calls
 from sim.calls.tally import Tally
 
@@ -20,8 +21,9 @@ class _Circuits(NamedTuple):
 
 
 class Circuits:
-    def __init__(self, cells: int, calls_per_channel: int) -> None:
-        self._per_channel = calls_per_channel
+    def __init__(self, cells: int, calls_per_channel: int, guard: int = 0) -> None:
+        self._per_channel, self._guard = calls_per_channel, guard
+        self._handovers = with_room(None, 0)
         self._state = _Circuits(np.zeros(cells + 1, np.int64), np.zeros(0), np.zeros(0))
 
     def retune(self, plan: Ragged, now_s: float, tally: Tally) -> None:
@@ -42,28 +44,51 @@ class Circuits:
         np.subtract.at(tally.carried_s, cell[~fits], old.busy_until[busy[~fits]] - now_s)
 
     def play(self, calls: Calls, tally: Tally) -> None:
-        _play(self._state, calls, tally)
+        self._handovers = with_room(self._handovers, len(calls.next_cell))
+        _play(self._state, self._guard, self._handovers, calls, tally)
 
 
 @inner
-def _play(circuits: _Circuits, calls: Calls, tally: Tally) -> None:
+def _play(circuits: _Circuits, guard: int, handovers: Agenda, calls: Calls, tally: Tally) -> None:
+    moving = len(calls.next_cell) > 0
     for i in range(len(calls.time)):
         now, v = calls.time[i], calls.cell[i]
+        if is_due(handovers, now):
+            _hand_over(circuits, handovers, now, tally)
         tally.offered[v] += 1
-        circuit = _free_circuit(circuits, v, now)
-        if circuit < 0:
+        circuit, idle = _free_circuit(circuits, v, now)
+        if idle <= guard:
             tally.blocked[v] += 1
-        else:
-            circuits.busy_since[circuit] = now
-            circuits.busy_until[circuit] = now + calls.holding[i]
-            tally.carried_s[v] += calls.holding[i]
+            continue
+        end = circuits.busy_until[circuit] = now + calls.holding[i]
+        circuits.busy_since[circuit] = now
+        tally.carried_s[v] += calls.holding[i]
+        if moving and calls.next_cell[i] >= 0:
+            push(handovers, Entry(end, v, int64(0), calls.next_cell[i], calls.next_holding[i]))
+    _hand_over(circuits, handovers, calls.until, tally)
 
 
 @inner
-def _free_circuit(circuits: _Circuits, v: int, now: float) -> int:
-    """A free circuit of v, or -1. Scanning them all without a branch beats keeping a heap."""
-    first, free = circuits.start[v], -1
+def _hand_over(circuits: _Circuits, handovers: Agenda, now: float, tally: Tally) -> None:
+    while is_due(handovers, now):
+        call, alive = pop(handovers), False
+        for end in circuits.busy_until[circuits.start[call.cell] : circuits.start[call.cell + 1]]:
+            alive |= end == call.time  # a call that a retune dropped is on no circuit
+        circuit, idle = _free_circuit(circuits, call.next_cell, call.time)
+        if alive and idle:
+            circuits.busy_since[circuit] = call.time
+            circuits.busy_until[circuit] = call.time + call.next_holding
+            tally.carried_s[call.next_cell] += call.next_holding
+        elif alive:
+            tally.dropped[call.next_cell] += 1
+
+
+@inner
+def _free_circuit(circuits: _Circuits, v: int, now: float) -> tuple[int, int]:
+    """A free circuit of v, and how many there are. A scan with no branch beats keeping a heap."""
+    first, free, idle = circuits.start[v], -1, 0
     busy_until = circuits.busy_until[first : circuits.start[v + 1]]
     for k in range(len(busy_until)):
         free = max(free, first + k if busy_until[k] <= now else -1)
-    return free
+        idle += busy_until[k] <= now
+    return free, idle

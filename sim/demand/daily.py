@@ -47,6 +47,10 @@ class DailyLoad:
         levels = self._levels(self._start_h + time_h)
         return np.asarray((levels[:, None] * self._weights).sum(axis=0))
 
+    def changes_h(self, first_h: float, last_h: float) -> Floats:
+        """It has no jumps."""
+        return np.zeros(0)
+
     def _levels(self, hour: float) -> Floats:
         """Each profile's value, running straight between the middles of the hours."""
         levels = []

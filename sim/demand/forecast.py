@@ -7,12 +7,16 @@ from typing import Protocol
 import numpy as np
 
 from planners.arrays import Floats, Ints
+from scenarios.schema import Scenario
+from sim.calls.arrivals import Arrivals
 from sim.clock import HOUR, SECOND
 from sim.demand.traffic import Traffic
 
 _MEMORY = 2 * HOUR
 _SHORTEST_WINDOW = 300 * SECOND
 _CHANGE_SIGMAS = 2.5
+_PREHISTORY = HOUR // 4
+"""The calls of this long before the run are what the first forecast goes by."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,16 @@ class Recent:
         share = (calls + 0.5) / (among + 0.5 * counts.shape[1])
         erlangs = share / share.sum() * level * self._holding
         return Forecast(erlangs, erlangs * np.sqrt(1 / (calls + 0.5) + trend**2))
+
+
+def new_forecaster(scenario: Scenario, traffic: Traffic, arrivals: Arrivals) -> Forecaster:
+    start = int(traffic.changes[0])
+    earlier = arrivals.counts(traffic.at(start), _PREHISTORY / SECOND)
+    if scenario.run.forecast == "oracle":
+        return Oracle(traffic)
+    recent = Recent(scenario.demand.holding_s)
+    recent.observe(start - _PREHISTORY, start, earlier)
+    return recent
 
 
 def _level(begins: Ints, ends: Ints, totals: Ints, start: int, end: int) -> tuple[float, float]:

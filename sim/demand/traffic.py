@@ -1,17 +1,22 @@
-"""The load that is really offered: the regular day, with drift and surges."""
+"""The load that is really offered: the regular day or a trace, with drift, surges and failures."""
 
 import math
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from planners.arrays import Floats
-from sim.clock import HOUR, Timetable, from_hours
+from planners.limits import within
+from sim.clock import HOUR, SECOND, Timetable, from_hours
 from sim.demand.daily import DailyLoad, nearness
+from sim.demand.traced import TracedLoad
+from sim.events import active_at, off_air
 from sim.network import Network
 from sim.streams import stream
 
-_MOST_DRIFT_VALUES = 20_000_000
+MOST_CALLS, _MOST_ERLANGS, _MOST_DRIFT_VALUES = 10**11, 10**6, 20_000_000
+_YEAR = 8766 * HOUR
 
 
 class Traffic:
@@ -23,7 +28,10 @@ class Traffic:
     def __init__(self, network: Network, replication: int = 0, load: float = 1.0) -> None:
         scenario = network.scenario
         self._timetable = timetable = Timetable.of(scenario.time)
-        self._regular, self._load = DailyLoad(network), load
+        self._network, demand = network, scenario.demand
+        self._regular = TracedLoad(network) if demand.trace else DailyLoad(network)
+        self._growth = 1 + demand.growth_per_year
+        self._load = load * self._growth**demand.years_ahead
         self._surges = [
             (
                 from_hours(surge.start_h),
@@ -32,24 +40,40 @@ class Traffic:
             )
             for i, surge in enumerate(scenario.demand.surges)
         ]
-        edges = np.array([time for surge in self._surges for time in surge[:2]], np.int64)
+        jumps = [time for surge in self._surges for time in surge[:2]]
+        jumps += [time for spell in network.spells for time in (spell.start, spell.end)]
+        jumps += map(
+            from_hours, self._regular.changes_h(timetable.start / HOUR, timetable.end / HOUR)
+        )
+        edges = np.array(jumps, np.int64)
         self.changes = np.union1d(timetable.steps(), edges.clip(timetable.start, timetable.end))
         self._drift = _drift(network, timetable, replication)
+        self._last: tuple[float, Floats] = math.nan, np.zeros(0)
+        calls = self.busy_hour.sum() * (timetable.end - timetable.start) / SECOND / demand.holding_s
+        within(calls, MOST_CALLS, "calls, at this load, holding_s and duration_h,")
+        peak = self.busy_hour.max() * max([1, *(factor.max() for _, _, factor in self._surges)])
+        within(peak, _MOST_ERLANGS, "Erlangs in one cell")
 
     def at(self, time: int) -> Floats:
-        middle = self._middle(time)
-        erlangs = self._regular.at(middle / HOUR) * self._load
+        if (middle := self._middle(time)) != self._last[0]:
+            self._last = middle, self._around(middle)
+        return self._last[1]
+
+    def _around(self, middle: float) -> Floats:
+        erlangs = self._regular.at(middle / HOUR) * self._load * self._growth ** (middle / _YEAR)
         share = (middle - self._timetable.start) / (self._timetable.end - self._timetable.start)
         erlangs *= self._drift[int(share * len(self._drift))]
         for start, end, factor in self._surges:
             if start <= middle < end:
                 erlangs *= factor
-        return erlangs
+        off = off_air(active_at(self._network.spells, middle), len(erlangs))
+        return np.asarray(self._network.without(off).inherits @ erlangs) if off.any() else erlangs
 
     def mean(self, start: int, end: int) -> Floats:
         total = sum(self.at(a) * (b - a) for a, b in self._pieces(start, end))
         return np.asarray(total / (end - start))
 
+    @cached_property
     def busy_hour(self) -> Floats:
         """Each cell's load in its own busiest hour of the regular day: no drift, no surge."""
         end, busiest = self._timetable.end, np.zeros(self._drift.shape[1])
@@ -57,7 +81,7 @@ class Traffic:
             pieces = self._pieces(start, min(start + HOUR, end))
             total = sum(self._regular.at(self._middle(a) / HOUR) * (b - a) for a, b in pieces)
             busiest = np.maximum(busiest, total / min(HOUR, end))
-        return busiest * self._load
+        return np.asarray(busiest * self._load)
 
     def _middle(self, time: int) -> float:
         """The middle of the stretch of constant load that this time falls in."""

@@ -1,10 +1,19 @@
 """The policies. To add one, write its module and give it a line here."""
 
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import cast
+
 from planners.errors import InputError, choices
+from planners.registry import load_callable
+from scenarios.schema import Planner
+from sim.policies.adaptive import adaptive
 from sim.policies.epoch import Policy
 from sim.policies.extend import extend
 from sim.policies.fixed import fixed
 from sim.policies.on_call import on_call
+from sim.policies.per_call import dynamic, packing
 from sim.policies.reassign import reassign
 from sim.policies.slots import robust, slots
 
@@ -13,15 +22,34 @@ POLICIES: dict[str, Policy] = {
     "reassign": reassign,
     "on-call": on_call,
     "extend": extend,
+    "adaptive": adaptive,
+    "dynamic": dynamic,
+    "packing": packing,
     "slots": slots,
     "robust": robust,
 }
 
+PER_CALL = ("dynamic", "packing")
 GOALS = {"slots": "frame", "robust": "regret"}
 """The goal whose methods a policy's `method` names, where that is not `span`."""
 
 
 def new_policy(name: str) -> Policy:
+    """A built-in policy, or the user's `module:object`. A class gets an instance for each job."""
+    if ":" in name:
+        own = load_callable(name)
+        return cast(Policy, own() if isinstance(own, type) else own)
     if name not in POLICIES:
         raise InputError(f"there is no policy {name!r}; {choices(name, POLICIES)}")
     return POLICIES[name]
+
+
+def own_modules(planners: Iterable[Planner]) -> list[Path]:
+    """The single-file modules that hold these planners' own policies and methods."""
+    names = {ref.split(":")[0] for p in planners for ref in (p.policy, p.method) if ":" in ref}
+    files = (
+        getattr(sys.modules.get(name), "__file__", None)
+        for name in sorted(names)
+        if name.isidentifier() and name != "__main__"
+    )
+    return [Path(file) for file in files if file and Path(file).name != "__init__.py"]

@@ -7,12 +7,13 @@ from typing import TypeAlias
 
 from planners.arrays import Floats, Ints, Ragged
 from planners.budget import Budget, Meter
-from planners.errors import UnsuitableError
+from planners.errors import InputError, InvalidPlanError, UnsuitableError
 from planners.problem import Problem
 from planners.registry import METHODS
 from planners.solution import Plan, PlanLike, Solution
 from planners.solve import carry_out
 from planners.task import Task
+from planners.verify import violations
 from scenarios.schema import Planner, Scenario
 from sim.network import Network
 
@@ -38,6 +39,8 @@ class Epoch:
     """Each cell's load in its own busiest hour of a regular day."""
     previous: Plan | None
     """The last plan; None at the first epoch."""
+    standing: Problem = field(repr=False)
+    """The rules and the band without any passing withdrawal."""
     network: Network = field(repr=False)
     planner: Planner = field(repr=False)
     seed: int = field(repr=False)
@@ -64,7 +67,9 @@ class Epoch:
         method = self.planner.method
         if method in _STRUCTURED:
             return self._with_structure(task, method)
-        return carry_out(task, method if goal == "span" or method in METHODS[goal] else "auto")
+        return carry_out(
+            task, method if goal == "span" or method in METHODS.get(goal, ()) else "auto"
+        )
 
     def meter(self, effort: float = 1.0) -> Meter:
         work = min(max(_WORK_PER_CELL * len(self.erlangs), _LEAST_WORK), _MOST_WORK)
@@ -99,3 +104,24 @@ class Decision:
 
 
 Policy: TypeAlias = Callable[[Epoch], PlanLike | Decision]
+
+
+def decide(policy: Policy, epoch: Epoch) -> Decision:
+    """Ask a policy. It may give a cell any number of channels, but must keep every rule."""
+    answer, name = policy(epoch), epoch.planner.name
+    try:
+        decision = (
+            answer
+            if isinstance(answer, Decision)
+            else Decision(Plan.of(epoch.problem.cells, answer).channels)
+        )
+    except InputError as error:
+        raise InvalidPlanError(
+            f"the planner {name} made no plan in epoch {epoch.index}: {error}"
+        ) from None
+    problem = epoch.standing.with_cells(demand=decision.plan.sizes)
+    if fault := next(violations(problem, decision.plan, "span"), None):
+        raise InvalidPlanError(
+            f"the planner {name} made an invalid plan in epoch {epoch.index}: {fault}"
+        )
+    return decision

@@ -5,7 +5,7 @@ from sim.policies.epoch import Decision, Epoch
 
 def extend(epoch: Epoch) -> Decision:
     cells, held = epoch.problem.cells, epoch.channels(epoch.previous)
-    loose = held.where(~held.found_in(cells.fixed))
+    loose = held.without(cells.fixed).without(cells.barred)
     kept = loose.where(loose.ranks < (cells.demand - cells.fixed.sizes)[loose.owners])
     problem = epoch.problem.with_cells(fixed=kept.union(cells.fixed))
     plan = epoch.solve(problem, effort=0.5).plan or epoch.solve(problem, "serve", effort=0.5).plan

@@ -29,16 +29,16 @@ def _scaled_to_fit(epoch: Epoch, demand: Ints) -> Ragged:
             best, low = plan, middle + 1
     if best is not None:
         return best
-    one_each = epoch.problem.with_cells(demand=_with_locks(epoch, np.minimum(demand, 1)))
+    one_each = epoch.standing.with_cells(demand=_with_locks(epoch, np.minimum(demand, 1)))
     return epoch.channels(epoch.solve(one_each, "serve", effort=_EFFORT).plan)
 
 
 def _fit(epoch: Epoch, demand: Ints) -> Ragged | None:
     plan = epoch.solve(
-        epoch.problem.with_cells(demand=_with_locks(epoch, demand)), effort=_EFFORT
+        epoch.standing.with_cells(demand=_with_locks(epoch, demand)), effort=_EFFORT
     ).plan
     return None if plan is None else epoch.channels(plan)
 
 
 def _with_locks(epoch: Epoch, demand: Ints) -> Ints:
-    return np.maximum(demand, epoch.problem.cells.fixed.sizes)
+    return np.maximum(demand, epoch.standing.cells.fixed.sizes)

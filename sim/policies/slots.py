@@ -9,6 +9,7 @@ from planners.loads import frame_length
 from planners.problem import Problem
 from planners.solve import carry_out
 from planners.task import Task
+from sim.events import Spell, to_plan
 from sim.frames import lay_out
 from sim.policies.epoch import Decision, Epoch
 
@@ -30,11 +31,14 @@ def robust(epoch: Epoch) -> Decision:
     return _decision(epoch, grouped(epoch, "regret", low, high, start, effort=4))
 
 
-def in_hindsight(epoch: Epoch, slot: Ints, erlangs: Floats, overflow: float) -> Decision:
+def in_hindsight(
+    epoch: Epoch, slot: Ints, spells: list[Spell], erlangs: Floats, overflow: float
+) -> Decision:
     """The schedule under the load that came. Its regret is against the best frame that a search
     finds for that load, so it may be understated but never overstated."""
-    demand = epoch.demand_for(erlangs)
-    plan, frame = lay_out(epoch.problem.with_cells(demand=demand), slot)
+    demand = epoch.demand_for(erlangs * epoch.scenario.demand.load_per_new_erlang)
+    problem = to_plan(spells, epoch.standing.with_cells(demand=demand))
+    (plan, frame), demand = lay_out(problem, slot), problem.cells.demand
     best = grouped(epoch, "frame", demand, demand, slot, method="auto")
     regret = max(frame_length(slot, demand) - frame_length(best, demand), 0)
     measures = {"frame": frame, "regret": regret, "overflow": overflow}

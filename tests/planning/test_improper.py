@@ -91,6 +91,6 @@ def test_melbourne_is_within_a_tenth_of_its_bound(shared):
     from sim.network import Network
 
     network = Network(gather(chanplan.load_scenario(shared / "cases" / "melbourne.toml")))
-    problem = network.problem.with_cells(demand=network.demand_for(Traffic(network).busy_hour()))
+    problem = network.problem.with_cells(demand=network.demand_for(Traffic(network).busy_hour))
     answer = solve(problem, budget=Budget(work=800))
     assert answer.value <= 1.1 * answer.bound

@@ -4,32 +4,94 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from simpy_model import PlainNetwork
-from small_scenarios import mean, run
+from small_scenarios import mean, network, run
 
+from chanplan import Problem
 from planners.arrays import Ragged
 from scenarios.demand import Demand
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
+from sim.calls.pool import ChannelPool
 from sim.calls.tally import Tally
 from sim.erlang import circuits_needed, erlang_b
 
+SQUARE = network(layout={"kind": "hex", "rows": 2, "columns": 2}).layout
 
-@settings(max_examples=25)
-@given(st.integers(0, 10**6))
-def test_the_kernel_agrees_call_for_call_with_plain_simpy(seed):
+
+def batches(seed, share, epoch):
+    arrivals = Arrivals(Demand(handover={"share": share}), seed, epoch, SQUARE)
+    return list(arrivals.between(600.0 * epoch, 600.0 * (epoch + 1), np.array([1, 4, 6, 9.0])))
+
+
+def listed(calls):
+    onward = [calls.next_cell, calls.next_holding] if len(calls.next_cell) else []
+    return zip(calls.time, calls.cell, calls.holding, *onward, strict=True)
+
+
+def assert_same(tally, plain, offered):
+    plain.env.process(plain.offer(offered))
+    plain.env.run(until=3600)
+    assert tally.blocked.tolist() == [plain.blocked[cell] for cell in range(4)]
+    assert tally.dropped.tolist() == [plain.dropped[cell] for cell in range(4)]
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 10**6), st.sampled_from([0, 0.4]), st.integers(0, 2))
+def test_the_kernel_agrees_call_for_call_with_plain_simpy(seed, share, guard):
     sizes = np.random.default_rng(seed).integers(0, 5, (6, 4))
-    arrivals, circuits, tally = Arrivals(Demand(), seed, 0), Circuits(4, 2), Tally.zero(4)
-    plain, offered = PlainNetwork([0] * 4), []
+    circuits, tally = Circuits(4, 2, guard), Tally.zero(4)
+    plain, offered = PlainNetwork([0] * 4, guard), []
     for epoch, channels in enumerate(sizes):
         circuits.retune(Ragged.from_rows([range(n) for n in channels]), 600.0 * epoch, tally)
         plain.env.process(plain.replan(600 * epoch, 2 * channels))
-        for calls in arrivals.between(600.0 * epoch, 600.0 * (epoch + 1), np.array([1, 4, 6, 9.0])):
+        for calls in batches(seed, share, epoch):
             circuits.play(calls, tally)
-            offered += zip(calls.time, calls.cell, calls.holding, strict=True)
-    plain.env.process(plain.offer(offered))
-    plain.env.run()
-    assert tally.blocked.tolist() == [plain.blocked[cell] for cell in range(4)]
-    assert tally.dropped.tolist() == [plain.dropped[cell] for cell in range(4)]
+            offered += listed(calls)
+    assert_same(tally, plain, offered)
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 10**6), st.booleans(), st.integers(0, 1))
+def test_cells_that_never_interfere_use_a_pool_like_circuits(seed, packing, guard):
+    pool, tally, offered = ChannelPool(2, guard, packing), Tally.zero(4), []
+    nothing = Ragged.empty(4)
+    pool.retune(nothing, Problem("ABCD", channels=3), nothing, 0.0, tally)
+    for epoch in range(6):
+        for calls in batches(seed, 0.4, epoch):
+            pool.play(calls, tally)
+            offered += listed(calls)
+    assert_same(tally, PlainNetwork([6] * 4, guard), offered)
+
+
+CLASSIC = {
+    "layout": {"kind": "hex", "rows": 7, "columns": 7},
+    "interference__separations": [1, 1],
+    "band__channels": 70,
+    "demand": {"erlangs_per_cell": 10, "holding_s": 180},
+    "time": {"duration_h": 12, "epoch_min": 360},
+}
+
+
+def test_the_classic_benchmark_of_dynamic_allocation():
+    results = run(run__planners=["dynamic", "packing"], **CLASSIC)
+    assert mean(results, "dynamic", "blocking") == pytest.approx(0.202, abs=0.006)
+    assert 0.08 < mean(results, "packing", "blocking") < 0.12
+
+
+def test_handover_matches_the_published_figure():
+    results = run(**CLASSIC, demand__handover={"share": 0.15, "holding_s": 60})
+    assert mean(results, "fixed", "blocking") == pytest.approx(0.231, abs=0.004)
+    guarded = run(**CLASSIC, demand__handover={"share": 0.15, "guard_circuits": 1})
+    assert mean(guarded, "fixed", "dropping") < mean(results, "fixed", "dropping") / 3
+
+
+@pytest.mark.parametrize("holding", ["constant", "lognormal", "gamma"])
+def test_erlang_b_is_insensitive_to_the_holding_times_shape(holding):
+    demand = {"erlangs_per_cell": 10, "holding_s": 60, "holding": holding, "holding_cv": 1.5}
+    results = run(demand=demand, time__duration_h=24)
+    assert mean(results, "fixed", "blocking") == pytest.approx(0.21458, abs=0.005)
+    (calls,) = Arrivals(Demand(**demand), 1, 0).between(0, 1e5, np.array([100.0]))
+    assert calls.holding.std() / 60 == pytest.approx(1.5 * (holding != "constant"), abs=0.1)
 
 
 def test_arrivals_are_poisson():

@@ -1,0 +1,19 @@
+"""The short form of any results, for the terminal."""
+
+from dataclasses import replace
+
+from reports import capacity_page, comparison_page, tables
+from reports.finding import find
+from reports.tables import Table
+from sim.study.capacity import Capacity
+from sim.study.compare import Comparison
+from sim.study.stored import AnyResults
+
+
+def digest(results: AnyResults) -> tuple[list[Table], str]:
+    if isinstance(results, Comparison):
+        return [comparison_page.by_load(results)], comparison_page.verdict(results)[1]
+    if isinstance(results, Capacity):
+        return [capacity_page.limits(results)], capacity_page.recommendation(results)[1]
+    frames = replace(tables.comparison(results, tables.FRAME_METRICS), caption="")
+    return [tables.comparison(results), frames], find(results).headline

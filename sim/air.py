@@ -1,0 +1,75 @@
+"""What is on the air: a policy's decision, less whatever is out of use, and the calls on it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from planners.arrays import Floats, Ints, Ragged
+from scenarios.schema import Planner
+from sim.calls.arrivals import Calls
+from sim.calls.circuits import Circuits
+from sim.calls.pool import ChannelPool
+from sim.calls.tally import Tally
+from sim.clock import HOUR, SECOND
+from sim.events import Spell, closed, off_air, to_plan
+from sim.frames import lay_out
+from sim.logbook import EpochOutcome
+from sim.network import Network
+from sim.policies import PER_CALL
+from sim.policies.epoch import Decision, Epoch
+from sim.policies.slots import in_hindsight
+
+
+class Air:
+    def __init__(self, network: Network, planner: Planner, channels: int | None) -> None:
+        scenario, count = network.scenario, len(network.cells)
+        self._network, self._band = network, channels or scenario.band.channels
+        self.rules = network.rules(scenario.kind_for(planner)).with_channels(self._band)
+        self.decision = Decision(Ragged.empty(count))
+        self.spells: list[Spell] = []
+        circuits = scenario.band.calls_per_channel, scenario.demand.handover.guard_circuits
+        self._exchange = (
+            ChannelPool(*circuits, packing=planner.policy == "packing")
+            if planner.policy in PER_CALL
+            else Circuits(count, *circuits)
+        )
+        self._tally, self._frame, self._overflow = Tally.zero(count), 0, 0
+
+    def apply(self, decision: Decision, now: int, erlangs: Floats) -> None:
+        self.decision, plan = decision, decision.plan
+        if decision.slots is not None:
+            demand = self._network.demand_for(
+                erlangs * self._network.scenario.demand.load_per_new_erlang
+            )
+            problem = to_plan(self.spells, self.rules.with_cells(demand=demand))
+            plan, self._frame = lay_out(problem, decision.slots)
+        shut = closed(self.spells, self.rules)
+        if isinstance(self._exchange, ChannelPool):
+            self._exchange.retune(plan, self.rules, shut, now / SECOND, self._tally)
+        else:
+            self._exchange.retune(plan.without(shut), now / SECOND, self._tally)
+
+    def carry(self, batches: Iterable[Calls], duration: int) -> Ints:
+        """Play calls, and return how many each cell was offered."""
+        before = self._tally.offered.copy()
+        for calls in batches:
+            self._exchange.play(calls, self._tally)
+        self._overflow += duration * (self._frame > self._band)
+        return self._tally.offered - before
+
+    def close_epoch(
+        self, epoch: Epoch, spells: list[Spell], erlangs: Floats, duration: int
+    ) -> EpochOutcome:
+        """`spells` are those that were in force when the plan took effect."""
+        decision = self.decision
+        if isinstance(self._exchange, ChannelPool):
+            (plan, highest), spells = self._exchange.snapshot(), self.spells
+            decision = Decision(plan, highest, measures={"channels_used": highest})
+        elif decision.slots is not None:
+            decision = in_hindsight(
+                epoch, decision.slots, spells, erlangs, self._overflow / duration
+            )
+        decision = replace(decision, plan=decision.plan.without(closed(spells, self.rules)))
+        audit = self._network.without(off_air(spells, len(erlangs))).audit
+        outcome = EpochOutcome(decision, self._tally, erlangs, duration / HOUR, audit)
+        self._tally, self._overflow = Tally.zero(len(erlangs)), 0
+        return outcome

@@ -1,0 +1,1 @@
+"""Runs and studies: their jobs, where those run, and how results are kept."""
