@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from planners.verify import Violation as Violation
     from planners.verify import verify as verify
     from reports.folder import write_report as write_report
+    from reports.plan_export import export_plan as export_plan
     from scenarios.examples import example as example
     from scenarios.load import load_scenario as load_scenario
     from scenarios.problems import read_problem as read_problem
@@ -50,6 +51,7 @@ _HOMES = {
     "planners.solve": ["solve"],
     "planners.verify": ["Violation", "verify"],
     "reports.folder": ["write_report"],
+    "reports.plan_export": ["export_plan"],
     "scenarios.examples": ["example"],
     "scenarios.load": ["load_scenario"],
     "scenarios.problems": ["read_problem"],

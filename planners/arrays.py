@@ -92,6 +92,10 @@ class Ragged(NamedTuple):
         flat, start = self.values.tolist(), self.start.tolist()
         return [flat[start[i] : start[i + 1]] for i in range(self.rows)]
 
+    def texts(self) -> list[str]:
+        """Each row's values, apart by spaces."""
+        return [" ".join(map(str, row)) for row in self.lists()]
+
     def where(self, keep: Bools) -> "Ragged":
         """The same rows, with only the values that `keep` marks."""
         return Ragged(starts(keep)[self.start], self.values[keep])

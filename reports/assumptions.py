@@ -64,6 +64,9 @@ def _assumptions(scenario: Scenario, cells: int) -> list[str]:
         "recent": "from the calls offered so far",
         "oracle": "knowing the true load, which no real planner does",
     }
+    surroundings = f" in {radio.environment} surroundings" * (
+        radio.model in ("okumura-hata", "cost-231")
+    )
     defaulted = [
         name for name in ("radio", "band", "demand") if not getattr(scenario, name).model_fields_set
     ]
@@ -72,8 +75,12 @@ def _assumptions(scenario: Scenario, cells: int) -> list[str]:
         f"The {count(cells)} cells share {band.channels} channels of {band.width_khz:g} kHz "
         f"({megahertz(band.channels, scenario)}), each carrying {band.calls_per_channel} "
         f"call{'s' * (band.calls_per_channel > 1)}.",
-        f"Signals follow the {radio.model} model at {radio.frequency_mhz:g} MHz over flat ground, "
+        f"Signals follow the {radio.model} model at {radio.frequency_mhz:g} MHz over flat ground"
+        f"{surroundings}, "
         f"with {radio.shadowing_db:g} dB of shadowing. Only the downlink is modelled.",
+        f"Where the layout does not say otherwise, antennas stand {radio.height_m:g} m high and "
+        "send "
+        f"{radio.power_dbm:g} dBm.",
         *(sharing[kind] for kind in dict.fromkeys(map(scenario.kind_for, scenario.run.planners))),
         "Adjacent channels do not interfere."
         if rule.adjacent_rejection_db is None

@@ -3,12 +3,14 @@
 import json
 import re
 
+import numpy as np
 import pandas as pd
 import shapely
 from pandas.api.types import is_string_dtype
 
 from planners.arrays import Array
 from sim.layout.projection import Projection
+from sim.results import Results
 
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?$)[=+\-@\t\r]")
 
@@ -34,3 +36,10 @@ def as_geojson(table: pd.DataFrame, shapes: Array, projection: Projection) -> st
         for row, geometry in zip(rows, geometries, strict=True)
     )
     return f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'
+
+
+def cell_shapes(results: Results) -> Array:
+    """The service areas; a cell that has none is shown by its site."""
+    areas = results.network["service_area"].to_numpy()
+    sites = np.asarray(shapely.points(results.network[["x_m", "y_m"]].to_numpy()))
+    return np.where(shapely.is_empty(areas), sites, areas)

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from reports.capacity_page import capacity_page
 from reports.comparison_page import comparison_page
-from reports.export import as_csv, as_geojson
+from reports.export import as_csv, as_geojson, cell_shapes
 from reports.run_page import run_page
 from scenarios.load import as_toml
 from sim.results import Results
@@ -45,7 +44,7 @@ def write_files(results: AnyResults, store: Store) -> None:
     texts["scenario.toml"] = as_toml(base.scenario, store.folder)
     texts["summary.json"] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
     if base.projection:
-        texts["cells.geojson"] = as_geojson(_wide(base), shapes(base), base.projection)
+        texts["cells.geojson"] = as_geojson(_wide(base), cell_shapes(base), base.projection)
     files = {name: text.encode() for name, text in texts.items()}
     files |= {FILE: as_bytes(results), "report.html": page.encode()}
     with store.writing():
@@ -94,10 +93,3 @@ def _wide(results: Results) -> pd.DataFrame:
                 name
             ].to_numpy()
     return table
-
-
-def shapes(results: Results) -> np.ndarray:
-    """The service areas; a cell that has none is shown by its site."""
-    areas = results.network["service_area"].to_numpy()
-    sites = np.asarray(shapely.points(results.network[["x_m", "y_m"]].to_numpy()))
-    return np.where(shapely.is_empty(areas), sites, areas)

@@ -10,6 +10,11 @@ from reports.drawing import Picture
 from reports.tables import Table, settings
 from scenarios.schema import Scenario
 
+_ASSUMED = (
+    "Only the site list is real. The band, the traffic and the radio settings are assumed, as "
+    "listed under Assumptions; edit scenario.toml in this folder to use your own."
+)
+
 
 @dataclass(frozen=True)
 class Section:
@@ -31,7 +36,7 @@ def render(
         title=scenario.name,
         good=good,
         headline=headline,
-        details=details,
+        details=[*details, _ASSUMED] if scenario.assumed else details,
         sections=sections,
         settings=settings(scenario),
         version=version("chanplan"),

@@ -75,13 +75,16 @@ def worst_cells(results: Results, planner: str) -> Table:
 def settings(scenario: Scenario) -> Table:
     """Every key of the scenario, and whether it was stated or is a default."""
     rows = []
-    stated = scenario.model_dump(exclude_unset=True)
+    stated, given = (
+        scenario.model_dump(exclude_unset=True),
+        "assumed" if scenario.assumed else "stated",
+    )
     for name, section in scenario.model_dump(exclude_none=True).items():
         if isinstance(section, list):
             rows += [[f"{name}[{i}]", _plain(entry), "stated"] for i, entry in enumerate(section)]
         for key, value in section.items() if isinstance(section, dict) else ():
             if value not in ([], {}):
-                source = "stated" if key in stated.get(name, {}) else "default"
+                source = given if key in stated.get(name, {}) else "default"
                 rows.append([f"{name}.{key}", _plain(value), source])
     return Table(["Key", "Value", "Source"], [["seed", str(scenario.seed), ""], *rows], "", False)
 

@@ -82,7 +82,9 @@ class Handover(Section):
 class Demand(Section):
     """Offered traffic."""
 
-    erlangs_per_cell: float = key(10.0, "The network's mean in its busy hour.", gt=0, le=10_000)
+    erlangs_per_cell: float = key(
+        10.0, "The mean in the busy hour, where a site list has none.", gt=0, le=10_000
+    )
     spread: Literal["cell", "area"] = key("cell", "Base load alike in all cells, or by area.")
     profile: Profile | Hourly = key("flat", "The daily shape, by name or as 24 hourly values.")
     holding_s: float = key(90.0, "Mean length of a call.", ge=0.1, le=86_400)

@@ -25,7 +25,6 @@ def _beside_scenario(path: Path, info: ValidationInfo) -> Path:
 
 
 File = Annotated[Path, Strict(False), AfterValidator(_beside_scenario)]
-Channel = Annotated[int, Field(ge=1, le=MOST_CHANNELS)]
 Gap = Annotated[int, Field(ge=0, le=100)]
 Outline = Annotated[
     list[

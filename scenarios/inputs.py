@@ -8,10 +8,12 @@ from pathlib import Path
 
 from shapely.geometry.base import BaseGeometry
 
+from planners.errors import InputError
 from scenarios.antennas import Antenna, read_antenna
 from scenarios.layouts import CorridorLayout, ListedSites, MeshLayout
 from scenarios.links import LinkList, read_links
 from scenarios.matrix import Matrix, read_matrix
+from scenarios.plans import PlanTable, read_plan_table
 from scenarios.schema import Scenario
 from scenarios.shapes import read_line, read_polygons
 from scenarios.sites import SiteList, read_sites
@@ -27,6 +29,7 @@ class Inputs:
     """Of the settings and the files' contents, wherever the files are."""
     trace: Trace | None
     sites: SiteList | None
+    existing: PlanTable | None
     links: LinkList | None
     line: BaseGeometry | None
     polygons: Mapping[Path, BaseGeometry]
@@ -37,7 +40,7 @@ class Inputs:
     def notes(self) -> list[str]:
         return [
             note
-            for part in (self.sites, self.links, self.trace, self.matrix)
+            for part in (self.sites, self.links, self.trace, self.matrix, self.existing)
             if part
             for note in part.notes
         ]
@@ -50,10 +53,12 @@ def gather(scenario: Scenario) -> Inputs:
     demand, end_h = scenario.demand, scenario.time.start_h + scenario.time.duration_h
     regions = [*scenario.barred, *scenario.failures, *scenario.openings, *scenario.withdrawals]
     polygon_files = [region.polygon_file for region in regions]
+    sites = _sites(layout) if isinstance(layout, ListedSites) else None
     return Inputs(
         scenario,
         trace=read_trace(demand.trace, demand.repeat_h or end_h) if demand.trace else None,
-        sites=read_sites(layout.file) if isinstance(layout, ListedSites) and layout.file else None,
+        sites=sites,
+        existing=_existing_plan(scenario, sites),
         links=read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None,
         line=read_line(line_file) if line_file else None,
         polygons={path: read_polygons(path) for path in polygon_files if path},
@@ -61,6 +66,28 @@ def gather(scenario: Scenario) -> Inputs:
         antennas={path: read_antenna(path) for path in antenna_files if path},
         digest=_digest(scenario),
     )
+
+
+def _sites(layout: ListedSites) -> SiteList | None:
+    sites = read_sites(layout.file, layout) if layout.file else None
+    if sites and sites.obstacles:
+        raise InputError(f"{layout.file}: " + "\nAlso, ".join(sites.obstacles))
+    return sites
+
+
+def _existing_plan(scenario: Scenario, sites: SiteList | None) -> PlanTable | None:
+    if scenario.existing_plan is not None:
+        return read_plan_table(scenario.existing_plan.file, scenario.existing_plan)
+    layout = scenario.layout
+    if (
+        sites is None
+        or not any(sites.cells["channels"])
+        or not isinstance(layout, ListedSites)
+        or not layout.file
+    ):
+        return None
+    rows = zip(sites.cells["id"], sites.cells["channels"], strict=True)
+    return PlanTable(layout.file, {name: list(map(float, text.split())) for name, text in rows}, [])
 
 
 def _digest(scenario: Scenario) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from scenarios.fields import MOST_CELLS, File, Outline, Section, key
-from scenarios.sources import TableOptions
+from scenarios.sources import SiteOptions, TableOptions
 
 
 class Generated(Section):
@@ -72,7 +72,7 @@ class RandomLayout(Generated):
         return self.sites * self.sectors
 
 
-class ListedSites(Section):
+class ListedSites(SiteOptions):
     """The keys of every layout that can read a site list."""
 
     file: File | None = key(None, "The site list.")

@@ -1,26 +1,32 @@
 """Scenarios to and from TOML."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from copy import deepcopy
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import tomli_w
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from planners.errors import InputError, located
 from scenarios.explain import explain
+from scenarios.layouts import ListedSites
 from scenarios.schema import Scenario
+from scenarios.sites import read_sites
+from scenarios.sites.assumed import assumed_scenario
 from scenarios.text import read_text
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 def load_scenario(
     source: str | os.PathLike[str] | Mapping[str, Any] | Scenario,
     settings: Mapping[str, Any] | None = None,
 ) -> Scenario:
-    """A scenario from a TOML file, a mapping or another scenario.
+    """A scenario from a TOML file, a mapping, another scenario, or a bare site list.
 
     `settings` overrides values by dotted key, as in `{"band.channels": 60}`.
     """
@@ -29,8 +35,17 @@ def load_scenario(
     if isinstance(source, Mapping):
         return _validated(deepcopy(dict(source)), settings or {}, Path())
     path = Path(source)
+    if not _is_scenario(path):
+        return _for_site_list(path, settings or {})
     with located(path):
         return _validated(_parse(read_text(path)), settings or {}, path.parent)
+
+
+def validated(model: type[Model], document: Mapping[str, Any], folder: Path = Path()) -> Model:
+    try:
+        return model.model_validate(document, context={"folder": folder})
+    except ValidationError as error:
+        raise InputError(explain(error, model)) from None
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
@@ -66,6 +81,24 @@ def as_toml(scenario: Scenario, folder: Path) -> str:
     return tomli_w.dumps(portable(scenario.model_dump(exclude_none=True)))
 
 
+def _is_scenario(path: Path) -> bool:
+    if ".toml" in path.name.lower() or not path.is_file():
+        return True
+    with path.open("rb") as file:
+        return bool(re.search(rb"(?m)^\s*(version\s*=|\[layout\])", file.read(20_000)))
+
+
+def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
+    """Paths in the settings are from the working folder, as there is no scenario to be beside."""
+    bare = {"version": 1, "layout": {"kind": "sites", "file": path}}
+    layout = _validated(
+        bare, {k: v for k, v in settings.items() if k.startswith("layout.")}, Path()
+    ).layout
+    if not isinstance(layout, ListedSites):
+        raise InputError(f"{path}: layout.kind is {layout.kind}, which reads no site list")
+    return _validated(assumed_scenario(path, read_sites(path, layout)), settings, Path())
+
+
 def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
@@ -84,7 +117,4 @@ def _validated(document: dict[str, Any], settings: Mapping[str, Any], folder: Pa
             if not isinstance(table, dict):
                 raise InputError(f"{name}: {section} is not a table, so set it as a whole")
         table[last] = value
-    try:
-        return Scenario.model_validate(document, context={"folder": folder})
-    except ValidationError as error:
-        raise InputError(explain(error, Scenario)) from None
+    return validated(Scenario, document, folder)

@@ -4,9 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.fields import Channel, File, Outline, Section, key
+from scenarios.fields import File, Outline, Section, key
 
-Channels = Annotated[list[Channel], Field(min_length=1)]
+Channels = Annotated[list[int | float], Field(min_length=1)]
 
 
 class Separation(Section):

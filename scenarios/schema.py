@@ -3,11 +3,12 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from scenarios.band import Band
 from scenarios.demand import Demand
 from scenarios.events import Failure, Opening, Withdrawal
-from scenarios.fields import MOST_CHANNELS, File, Gap, Section, key
+from scenarios.fields import File, Gap, Section, key
 from scenarios.layouts import Layout
 from scenarios.rules import Barred, Locked, Separation
 from scenarios.sources import TableFile
@@ -85,15 +86,6 @@ class Interference(Section):
     )
 
 
-class Band(Section):
-    """The spectrum at hand."""
-
-    channels: int = key(48, "Channels in the band, counted from 1.", ge=1, le=MOST_CHANNELS)
-    width_khz: float = key(200.0, "Width of a channel.", gt=0, le=1e6)
-    calls_per_channel: int = key(8, "Circuits on each channel.", ge=1, le=1000)
-    least_per_cell: int = key(1, "Channels that a cell asks for even when idle.", ge=0, le=100)
-
-
 class Time(Section):
     """The clock."""
 
@@ -169,11 +161,13 @@ class Scenario(Section):
     version: Literal[1] = key(..., "The version of this format.")
     name: str = key("Scenario", "The report's title.", max_length=200)
     seed: int = key(1, "Fixes the network, the calls and the plans.", ge=0, lt=2**63)
+    assumed: bool = key(False, "Have the report say that every setting is an assumption.")
     layout: Layout
     radio: Radio = Radio()
     interference: Interference = Interference()
     separation: Separation = Separation()
-    band: Band = Band()
+    band: Annotated[Band, AfterValidator(Band.counted)] = Band()
+    existing_plan: TableFile | None = key(None, "Today's plan, unless the site list has it.")
     barred: list[Barred] = key([], "Channels closed to some cells.")
     locked: list[Locked] = key([], "Channels that a cell always has.")
     demand: Demand = Demand()

@@ -20,6 +20,15 @@ class TableOptions(Section):
     decimal: Literal[".", ","] | None = key(None, "The decimal mark, if 1,234 is ambiguous.")
 
 
+class SiteOptions(TableOptions):
+    """How to read a site list."""
+
+    crs: str | None = key(None, "The system of its coordinates, such as EPSG:2056.")
+    boundary: File | None = key(None, "Keep only the sites inside these GeoJSON polygons.")
+    power_unit: Literal["dBm", "dBW", "W"] | None = key(None, "Where the list names none.")
+    mixed: bool = key(False, "Plan several operators or bands as one network.")
+
+
 class TableFile(TableOptions):
     """A table. A plain string stands for its `file`."""
 

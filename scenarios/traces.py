@@ -20,7 +20,7 @@ from scenarios.tables.times import CLOCK, EPOCH, clock_hours, date_reader, unix_
 
 _VOCABULARY = Vocabulary(
     {
-        "time": "timeh datetime timestamp starttime periodstarttime periodstart time timems times "
+        "time": "timeh datetime timestamp starttime periodstarttime periodstart timems time times "
         "timemin hour hours t zeit heure",
         "date": "date day datum",
         "cell": "cell cellid cellname sector id site siteid squareid",

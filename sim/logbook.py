@@ -47,7 +47,7 @@ class Logbook:
         self._network, self._keep_plans = network, keep_plans
         self._rows: list[dict[str, float]] = []
         self._sums: dict[str, Floats] = defaultdict(lambda: np.zeros(len(network.cells)))
-        self._last = Ragged.empty(len(network.cells))
+        self._last = network.existing or Ragged.empty(len(network.cells))
         self._plans: list[str] = []
         self._slots: list[int] = []
         self._histogram = np.zeros(BINS)
@@ -104,7 +104,7 @@ class Logbook:
             self._sums[name] += amount
         self._histogram += found.histogram
         if self._keep_plans:
-            self._plans += [" ".join(map(str, row)) for row in plan.lists()]
+            self._plans += plan.texts()
             self._slots += [] if decision.slots is None else decision.slots.tolist()
 
     def close(self) -> Trial:

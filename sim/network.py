@@ -2,6 +2,7 @@
 
 from copy import copy
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
@@ -11,7 +12,9 @@ from planners.cells import Cells
 from planners.channels.bounds import fault_in_fixed
 from planners.conflicts import conflicts_of
 from planners.errors import InputError
+from planners.limits import within
 from planners.problem import Problem
+from planners.verify import violations
 from scenarios.inputs import Inputs
 from scenarios.schema import InterferenceKind
 from sim.erlang import channels_needed
@@ -26,9 +29,11 @@ from sim.radio.links import LinkSurvey
 from sim.radio.pathloss import noise_dbm, range_warnings
 from sim.radio.sampling import sample
 from sim.radio.survey import Survey
-from sim.rules import restricted_cells, stated_separations
+from sim.rules import existing_plan, restricted_cells, stated_separations
 from sim.sharing import by_hops, by_weights, leakage, measured_weights
 from sim.streams import derived_seed, stream
+
+_MOST_CELL_CHANNELS = _MOST_PLAN_ROWS = 30_000_000
 
 
 class Network:
@@ -38,7 +43,12 @@ class Network:
         self.inputs = inputs
         self.scenario = scenario = inputs.scenario
         self.layout = build_layout(inputs)
+        count = len(self.layout)
+        within(count * scenario.band.channels, _MOST_CELL_CHANNELS, "cells times band.channels")
+        plan_rows = count * scenario.time.epochs * len(scenario.run.planners)
+        within(plan_rows, _MOST_PLAN_ROWS, "cells times epochs times planners")
         self.cells = restricted_cells(inputs, self.layout)
+        self.existing = existing_plan(inputs, self.cells)
         self.on_air: Bools = np.ones(len(self.cells), np.bool_)
         self.field = new_field(
             self.layout, scenario.radio, inputs.antennas, derived_seed(scenario.seed, "shadow")
@@ -151,6 +161,16 @@ class Network:
         """What the user should know about how the inputs were taken."""
         radio, notes = self.scenario.radio, self.inputs.notes
         notes += range_warnings(radio, cell_setting(self.layout, "height_m", radio.height_m))
+        if self.existing is not None:
+            problem = self.problem.with_cells(demand=self.existing.sizes)
+            if broken := list(islice(violations(problem, self.existing, "span"), 1000)):
+                notes.append(
+                    f"The existing plan breaks {len(broken)}{' or more' * (len(broken) == 1000)} "
+                    "of "
+                    f"the rules that the planners keep; for one, {broken[0]}. It is simulated as "
+                    "it "
+                    "is, and planners that start from it keep only what is valid."
+                )
         if len(idle := np.flatnonzero(self.survey.area_m2(only_covered=True) == 0)):
             notes.append(
                 f"{len(idle)} cells, such as {self.cells.ids[idle[0]]}, cover none of the sample "

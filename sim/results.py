@@ -106,6 +106,7 @@ def _network_table(network: Network) -> pd.DataFrame:
             "area_km2": area_m2 / 1e6,
             "covered": ratio(pd.Series(survey.area_m2(only_covered=True)), area_m2),
             "service_area": network.service_areas(),
+            **({} if network.existing is None else {"existing_channels": network.existing.texts()}),
         }
     )
 

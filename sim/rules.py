@@ -42,10 +42,19 @@ def stated_separations(rule: Separation, layout: Layout) -> Separations:
     return pairs
 
 
-def in_band(channels: list[int], inputs: Inputs) -> Ints:
-    if max(channels) > (top := inputs.scenario.band.channels):
-        raise InputError(f"channel {max(channels)} is outside the band, which is 1 to {top}")
-    return ints(channels)
+def in_band(channels: list[float], inputs: Inputs) -> Ints:
+    return ints(inputs.scenario.band.positions(channels))
+
+
+def existing_plan(inputs: Inputs, cells: Cells) -> Ragged | None:
+    if inputs.existing is None:
+        return None
+    plan = inputs.existing.channels
+    with located(inputs.existing.file):
+        owners = np.repeat(list(map(cells.position, plan)), [len(own) for own in plan.values()])
+        channels = in_band([channel for own in plan.values() for channel in own], inputs)
+    distinct = ints(np.unique([owners, channels], axis=1))
+    return Ragged.from_pairs(distinct[0], distinct[1], len(cells))
 
 
 def cells_in(region: Region, inputs: Inputs, layout: Layout) -> Bools:

@@ -2,8 +2,11 @@
 
 import chanplan
 from scenarios.inputs import gather
+from sim import policies
 from sim.network import Network
 
+POLICIES = [name for name in policies.POLICIES if name != "existing"]
+"""All that make their own plans."""
 HEX = {
     "version": 1,
     "layout": {"kind": "hex", "rows": 4, "columns": 4},

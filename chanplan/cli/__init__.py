@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from chanplan.cli import simulating, solving
+from chanplan.cli import files, simulating, solving
 from planners.errors import InputError, InvalidPlanError, WorkerLostError
 
 app = typer.Typer(
@@ -24,6 +24,8 @@ for command in (
     simulating.report,
     solving.solve,
     solving.verify,
+    files.sites,
+    files.export,
     simulating.init,
 ):
     app.command()(command)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from chanplan.cli.files import Boundary, Column, Crs, Where, site_options
 from planners.errors import InputError
 from scenarios.examples import DEFAULT, example, example_names
 
@@ -32,8 +33,12 @@ def run(
     workers: Workers = None,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
+    where: Where = None,
+    column: Column = None,
+    crs: Crs = None,
+    boundary: Boundary = None,
 ) -> None:
-    """Simulate a scenario and write a report."""
+    """Simulate a scenario, or a bare site list, and write a report."""
     from chanplan import run as study
 
     _conduct(
@@ -42,6 +47,7 @@ def run(
         "",
         out,
         settings,
+        site_options(where, column, crs, boundary),
         workers=workers,
         scheduler=scheduler,
         overwrite=overwrite,
@@ -128,6 +134,7 @@ def _conduct(
     suffix: str,
     out: Path | None,
     settings: list[str] | None,
+    layout: dict[str, Any] | None = None,
     **options: Any,
 ) -> None:
     from chanplan.cli import terminal
@@ -138,7 +145,8 @@ def _conduct(
 
     sys.path += [str(source.resolve().parent), str(Path.cwd())]  # for users' own policies
     folder = out or FirstFree(Path("results", source.stem + suffix))
-    overrides = dict(map(parse_setting, settings or []))
+    overrides = {f"layout.{name}": value for name, value in (layout or {}).items()}
+    overrides |= map(parse_setting, settings or [])
     terminal.announce_compilation()
     with terminal.progress_bar("Simulating") as progress:
         results = study(source, settings=overrides, out=folder, progress=progress, **options)

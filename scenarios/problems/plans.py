@@ -1,20 +1,32 @@
 """A plan to verify."""
 
 from pathlib import Path
+from typing import Any
 
 from planners.cells import Cells
 from planners.errors import InputError, located
 from planners.solution import Plan
+from scenarios.plans import read_plan_table
+from scenarios.sources import TableOptions
 from scenarios.strict_json import parse_json
-from scenarios.text import read_text
+from scenarios.text import read_bytes, read_text
 
 
 def read_plan(path: Path, cells: Cells) -> Plan:
-    """A JSON object from cell ids to channels, or an answer of `chanplan solve --json`."""
+    """JSON from cell ids to channels, an answer of `chanplan solve --json`, or a table."""
     with located(path):
-        document = parse_json(read_text(path))
+        document: Any = parse_json(read_text(path)) if _is_json(path) else None
+    if document is None:
+        document = read_plan_table(path, TableOptions()).channels
+    with located(path):
         if isinstance(document, dict) and isinstance(document.get("status"), str):
             if document.get("plan") is None:
                 raise InputError(f"it is an answer with no plan: {document['status']}")
             document = document["plan"]
         return Plan.of(cells, document)
+
+
+def _is_json(path: Path) -> bool:
+    return ".json" in path.name.lower() or read_bytes(path).lstrip(
+        b"\xef\xbb\xbf \t\r\n"
+    ).startswith(b"{")

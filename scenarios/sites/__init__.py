@@ -1,47 +1,68 @@
-"""Site lists."""
+"""Site lists, as regulators, operators and spreadsheets write them."""
 
-import csv
-import io
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from planners.errors import InputError, located
-from scenarios.text import read_text
-
-_NAMES = {
-    "id": ("id", "cell", "site_id"),
-    "lat": ("lat", "latitude"),
-    "lon": ("lon", "longitude"),
-    "azimuth_deg": ("azimuth_deg", "azimuth"),
-    "height_m": ("height_m", "height"),
-    "power_dbm": ("power_dbm",),
-    "tilt_deg": ("tilt_deg", "tilt"),
-    "antenna": ("antenna",),
-}
+from planners.errors import located
+from planners.limits import within
+from scenarios.fields import MOST_CELLS
+from scenarios.sites import checks
+from scenarios.sites.columns import VOCABULARY, radio_columns
+from scenarios.sites.positions import positions
+from scenarios.sources import SiteOptions
+from scenarios.tables import Table, read_table
 
 
 @dataclass(frozen=True)
 class SiteList:
     cells: pd.DataFrame
-    notes: tuple[str, ...] = ()
+    """`id`, `lat`, `lon` and the columns of `radio_columns`; NaN or empty where not given."""
+    notes: list[str]
+    """What was merged, defaulted or left out."""
+    obstacles: list[str]
+    """What would stop a run: mixed operators or bands, or too wide an area."""
 
 
-def read_sites(path: Path) -> SiteList:
+def read_sites(path: str | os.PathLike[str], options: SiteOptions | None = None) -> SiteList:
+    path, options = Path(path), options or SiteOptions()
     with located(path):
-        rows = list(csv.DictReader(io.StringIO(read_text(path))))
-        header = {name.lower(): name for name in (rows[0] if rows else ())}
-        columns: dict[str, list[object]] = {}
-        for field, names in _NAMES.items():
-            name = next((header[name] for name in names if name in header), None)
-            if name is None and field in ("id", "lat", "lon"):
-                raise InputError(f"no column is called {' or '.join(names)}")
-            try:
-                values = [row[name] if name else "" for row in rows]
-                columns[field] = [
-                    v if field in ("id", "antenna") else float(v or "nan") for v in values
-                ]
-            except ValueError as error:
-                raise InputError(f"column {name}: {error}") from None
-        return SiteList(pd.DataFrame(columns))
+        table = checks.without_duplicates(read_table(path, VOCABULARY, options))
+        within(len(table), MOST_CELLS, "cells")
+        table, lon_lat = checks.placed(table, positions(table, options.crs), options.boundary)
+        cells = pd.DataFrame(
+            {
+                "id": _ids(table),
+                "lat": lon_lat[:, 1],
+                "lon": lon_lat[:, 0],
+                **radio_columns(table, options),
+            }
+        )
+        table.notes.extend(checks.remarks(cells))
+        obstacles = [*([] if options.mixed else checks.mixtures(table)), *checks.too_wide(cells)]
+    return SiteList(cells, [f"{path.name}: {note}" for note in table.notes], obstacles)
+
+
+def _ids(table: Table) -> list[str]:
+    """Unique, and as written wherever that is possible."""
+    column = table.find("id")
+    written = [""] * len(table) if column is None else table.texts(column)
+    ids = [
+        name or f"{table.grid.unit}{n}" for name, n in zip(written, table.grid.numbers, strict=True)
+    ]
+    if missing := written.count(""):
+        table.notes.append(f"Cells with no id were named after their {table.grid.unit}: {missing}.")
+    taken, copies, renamed = set(ids), dict[str, int](), []
+    for i in np.flatnonzero(pd.Index(ids).duplicated()).tolist():
+        name = ids[i]
+        while ids[i] in taken:
+            copies[name] = copies.get(name, 1) + 1
+            ids[i] = f"{name}#{copies[name]}"
+        taken.add(ids[i])
+        renamed.append(ids[i])
+    if renamed:
+        table.notes.append(f"Repeated ids were numbered, as in {renamed[0]}: {len(renamed)}.")
+    return ids

@@ -28,11 +28,8 @@ def geojson_grid(text: str) -> Grid:
         record = _properties(feature)
         if feature.get("geometry"):
             shape = geometry_of(feature, number)
-            if shapely.get_dimensions(shape) == 2:
-                raise InputError(f"feature {number} is a {shape.geom_type}, not a point or a line")
-            record |= _ends(
-                shapely.get_coordinates(shape).tolist(), shapely.get_dimensions(shape) == 1, number
-            )
+            if (dimensions := shapely.get_dimensions(shape)) < 2:  # an area has no one position
+                record |= _ends(shapely.get_coordinates(shape).tolist(), dimensions == 1, number)
         records.append(record)
     grid = _grid(records, "feature")
     if isinstance(document, dict) and isinstance(declared := document.get("crs"), dict):

@@ -7,6 +7,7 @@ from planners.errors import InputError
 from scenarios.demand import Hourly, Place, Profile
 from sim.layout import Layout
 from sim.network import Network
+from sim.radio.field import cell_setting
 
 # Stylised shapes, not measurements: the load in each hour from midnight, in per cent of the peak.
 PROFILES = {
@@ -31,6 +32,8 @@ class DailyLoad:
         base = np.ones(count)
         if demand.spread == "area":
             base = network.survey.area_m2() / network.survey.area_m2().mean()
+        listed = cell_setting(network.layout, "erlangs", base * demand.erlangs_per_cell)
+        base = listed / (listed.mean() or 1)
         weights, self._shapes = [base], [(_hourly(demand.profile), 0.0)]
         for number, spot in enumerate(demand.hotspots):
             near = nearness(network.layout, spot, f"demand.hotspots[{number}]")
@@ -41,7 +44,7 @@ class DailyLoad:
         self._weights = np.array(weights)
         minutes = np.array([self._levels(hour) for hour in np.arange(0.5, 25 * 12) / 12])
         busiest = np.convolve(minutes @ self._weights.mean(axis=1), np.ones(12) / 12, "valid").max()
-        self._weights *= demand.erlangs_per_cell / busiest
+        self._weights *= listed.mean() / (busiest or 1)
 
     def at(self, time_h: float) -> Floats:
         levels = self._levels(self._start_h + time_h)

@@ -3,17 +3,19 @@
 import numpy as np
 import pandas as pd
 
+from planners.errors import InputError
 from scenarios.layouts import ListedSites
 from scenarios.sites import SiteList
 from sim.layout.geometry import area_around
 from sim.layout.layout import THREE_SECTORS_DEG, Layout
 from sim.layout.projection import Projection
 
-_OWN_SETTINGS = ("height_m", "power_dbm", "tilt_deg")
+_OWN_SETTINGS = ("height_m", "power_dbm", "eirp_dbm", "tilt_deg", "erlangs")
 
 
 def listed(spec: ListedSites, sites: SiteList) -> Layout:
     cells = _in_three_sectors(sites.cells) if spec.sectors == 3 else sites.cells
+    cells = _stacked_as_sectors(cells)
     projection = Projection.around(cells["lat"].to_numpy(), cells["lon"].to_numpy())
     xy = projection.to_xy(cells[["lon", "lat"]].to_numpy())
     site, distinct = pd.factorize(xy.round(1) @ np.array([1, 1j]))
@@ -30,10 +32,23 @@ def listed(spec: ListedSites, sites: SiteList) -> Layout:
     )
 
 
+def _stacked_as_sectors(cells: pd.DataFrame) -> pd.DataFrame:
+    """Omnidirectional cells at one position would be one cell to the radio model."""
+    stacks = cells[cells["azimuth_deg"].isna()].groupby(["lat", "lon"])["id"]
+    size = stacks.transform("size")
+    spread = (THREE_SECTORS_DEG[0] + 360 * stacks.cumcount() / size)[size > 1]
+    return cells.assign(azimuth_deg=cells["azimuth_deg"].fillna(spread))
+
+
 def _in_three_sectors(cells: pd.DataFrame) -> pd.DataFrame:
-    omni = cells[cells["azimuth_deg"].isna()]
+    omni = cells[cells["azimuth_deg"].isna() & ~cells.duplicated(["lat", "lon"], keep=False)]
     sectors = [
-        omni.assign(id=omni["id"] + "-" + letter, azimuth_deg=azimuth)
+        omni.assign(id=omni["id"] + "-" + letter, azimuth_deg=azimuth, erlangs=omni["erlangs"] / 3)
         for letter, azimuth in zip("ABC", THREE_SECTORS_DEG, strict=True)
     ]
-    return pd.concat([cells.drop(omni.index), *sectors]).sort_index(kind="stable")
+    split = pd.concat([cells.drop(omni.index), *sectors]).sort_index(kind="stable")
+    if (twice := split["id"].duplicated()).any():
+        raise InputError(
+            f"layout.sectors would name two cells {split['id'][twice].iloc[0]!r}; rename one"
+        )
+    return split.reset_index(drop=True)

@@ -10,6 +10,7 @@ from planners.registry import load_callable
 from scenarios.schema import Planner
 from sim.policies.adaptive import adaptive
 from sim.policies.epoch import Policy
+from sim.policies.existing import existing
 from sim.policies.extend import extend
 from sim.policies.fixed import fixed
 from sim.policies.on_call import on_call
@@ -18,6 +19,7 @@ from sim.policies.reassign import reassign
 from sim.policies.slots import robust, slots
 
 POLICIES: dict[str, Policy] = {
+    "existing": existing,
     "fixed": fixed,
     "reassign": reassign,
     "on-call": on_call,

@@ -25,8 +25,8 @@ def adaptive(epoch: Epoch) -> Decision:
     """A cell's retunes are min(held before, held now) - kept. So the price comes off each of its
     first `before` channels, and goes back on as a bonus for each one kept."""
     problem, first = epoch.problem, epoch.previous is None
-    before = epoch.channels(epoch.previous)
-    start = epoch.channels(epoch.solve(problem, "serve").plan) if first else before
+    before = epoch.inherited()
+    start = before if len(before.values) else epoch.channels(epoch.solve(problem, "serve").plan)
     most, rate = _rates(epoch)
     board = new_board(problem.with_cells(demand=most), problem.channels or 0, start)
     rank, price = ranges(0 * most, most), epoch.planner.retune_price

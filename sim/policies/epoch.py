@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from planners.arrays import Floats, Ints, Ragged
 from planners.budget import Budget, Meter
+from planners.channels.board import new_board
 from planners.errors import InputError, InvalidPlanError, UnsuitableError
 from planners.problem import Problem
 from planners.registry import METHODS
@@ -84,6 +85,14 @@ class Epoch:
         seed = carry_out(replace(task, problem=skeleton, goal="span"), method).plan
         return carry_out(replace(task, start=self.channels(seed)))
 
+    def inherited(self) -> Ragged:
+        """The last plan; at the first epoch, as much of the network's existing one as is valid."""
+        existing = self.network.existing
+        if self.previous is not None or existing is None:
+            return self.channels(self.previous)
+        roomy = self.problem.with_cells(demand=existing.sizes + self.problem.cells.fixed.sizes)
+        return new_board(roomy, self.problem.channels or 0, existing).plan()
+
     def channels(self, plan: PlanLike | None) -> Ragged:
         return Plan.of(self.problem.cells, plan or {}).channels
 
@@ -99,6 +108,8 @@ class Decision:
     """No plan meets the epoch's demand in fewer channels."""
     slots: Ints | None = None
     """Each cell's slot. If given, the slots' widths follow the load within the epoch."""
+    is_given: bool = False
+    """Whether the plan is a fact, which is simulated even if it breaks the rules."""
     measures: Mapping[str, float] = field(default_factory=dict)
     """Further columns for the epoch's row."""
 
@@ -120,7 +131,7 @@ def decide(policy: Policy, epoch: Epoch) -> Decision:
             f"the planner {name} made no plan in epoch {epoch.index}: {error}"
         ) from None
     problem = epoch.standing.with_cells(demand=decision.plan.sizes)
-    if fault := next(violations(problem, decision.plan, "span"), None):
+    if not decision.is_given and (fault := next(violations(problem, decision.plan, "span"), None)):
         raise InvalidPlanError(
             f"the planner {name} made an invalid plan in epoch {epoch.index}: {fault}"
         )

@@ -4,7 +4,7 @@ from sim.policies.epoch import Decision, Epoch
 
 
 def extend(epoch: Epoch) -> Decision:
-    cells, held = epoch.problem.cells, epoch.channels(epoch.previous)
+    cells, held = epoch.problem.cells, epoch.inherited()
     loose = held.without(cells.fixed).without(cells.barred)
     kept = loose.where(loose.ranks < (cells.demand - cells.fixed.sizes)[loose.owners])
     problem = epoch.problem.with_cells(fixed=kept.union(cells.fixed))

@@ -61,7 +61,9 @@ def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], se
         np.array(layout.shifts, order="C"),
         np.nan_to_num(layout.azimuth_deg),
         cell_setting(layout, "tilt_deg", tilt_deg),
-        cell_setting(layout, "power_dbm", radio.power_dbm) + gain_dbi,
+        cell_setting(
+            layout, "eirp_dbm", cell_setting(layout, "power_dbm", radio.power_dbm) + gain_dbi
+        ),
         height,
         np.array([path_loss_db(radio, _GROUND_M, h) for h in heights]),
         np.degrees(np.arctan2(heights[:, None] - radio.mobile_height_m, _GROUND_M)),

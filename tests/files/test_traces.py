@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 from small_scenarios import network
 
@@ -68,8 +69,16 @@ def test_ambiguous_or_wrong_traces_are_refused(tmp_path, text, message):
         loads(tmp_path, text)
 
 
-@pytest.mark.parametrize("name", ["milan_square_5161_10min.csv", "kaggle_lte_multicell_hourly.csv"])
-def test_real_traces_are_busier_by_day(shared, name):
-    trace = {"file": shared / "data" / "traffic" / name, "match": "order"}
-    traffic = Traffic(network(demand={"trace": trace}, time={"duration_h": 24}))
-    assert traffic.at(15 * HOUR).sum() > 2 * traffic.at(4 * HOUR).sum() > 0
+def test_real_traces(shared):
+    def first_cell(name, hour, **options):
+        trace = {"file": shared / "data" / "traffic" / name, "scale": 1, **options}
+        return Traffic(network(demand={"trace": trace}, time={"duration_h": 24})).at(hour * HOUR)[0]
+
+    milan = pd.read_csv(shared / "data/traffic/milan_square_5161_10min.csv", index_col="time")
+    expected = milan.loc["2013-11-01 14:00:00", "internet"]
+    assert first_cell("milan_square_5161_10min.csv", 15, timezone="Europe/Rome") == expected
+
+    rows = pd.read_csv(shared / "data/traffic/kaggle_lte_multicell_hourly.csv")
+    row = rows[(rows["DATE"] == "02/11/2017") & (rows["HOUR"] == 15)].iloc[0]
+    options = {"where": {"CELLNAME": row["CELLNAME"]}, "start": "2017-11-02"}
+    assert first_cell("kaggle_lte_multicell_hourly.csv", 15, **options) == row["VALUE"]

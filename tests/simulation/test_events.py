@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
-from small_scenarios import mean, network, run
+from small_scenarios import POLICIES, mean, network, run
 
 from chanplan import InputError, InvalidPlanError
 from sim.clock import HOUR
 from sim.demand.traffic import Traffic
 from sim.erlang import erlang_b
-from sim.policies import POLICIES
 
 FAILURE = [{"cells": ["r1c1"], "start_h": 1, "duration_h": 1}]
 

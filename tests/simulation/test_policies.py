@@ -2,9 +2,7 @@ from itertools import pairwise
 
 import pandas as pd
 import pytest
-from small_scenarios import mean, run
-
-from sim.policies import POLICIES
+from small_scenarios import POLICIES, mean, run
 
 BUSY_DAY = {
     "interference": {"kind": "sinr"},

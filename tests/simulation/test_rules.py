@@ -3,11 +3,10 @@ from itertools import combinations
 
 import networkx as nx
 import pytest
-from small_scenarios import network, run
+from small_scenarios import POLICIES, network, run
 
 import chanplan
 from chanplan import InputError
-from sim.policies import POLICIES
 
 WEST = [[-500, -500], [900, -500], [900, 3000], [-500, 3000]]
 

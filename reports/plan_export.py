@@ -1,0 +1,105 @@
+"""One epoch's plan, in the user's own ids and channel numbers, with what changes."""
+
+import io
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+import xlsxwriter
+
+from planners.errors import InputError, choices
+from planners.numbers import whole
+from reports.export import as_csv, as_geojson, cell_shapes
+from reports.finding import busiest_plan, find
+from sim.results import Results
+from sim.study.archive import write_atomically
+from sim.study.stored import AnyResults, base_of
+
+_FORMATS = (".csv", ".xlsx", ".geojson")
+
+
+def export_plan(
+    results: AnyResults,
+    path: str | os.PathLike[str],
+    planner: str | None = None,
+    epoch: int | None = None,
+) -> list[Path]:
+    """Write a plan as CSV, xlsx or GeoJSON, by the file's ending, and return the files written.
+
+    By default it is the recommended planner's at the busiest epoch. Changes are from the
+    network's existing plan if there is one, and otherwise from the epoch before.
+    """
+    base, path = base_of(results), Path(path)
+    table = plan_table(base, planner, epoch)
+    changed = (table["added"] != "") | (table["removed"] != "")
+    changes = table.loc[changed, ["cell", "before", "channels", "added", "removed"]]
+    changes = changes.rename(columns={"channels": "after"})
+    match path.suffix.lower():
+        case ".csv":
+            files = {
+                path: as_csv(table).encode(),
+                path.with_stem(path.stem + "-changes"): as_csv(changes).encode(),
+            }
+        case ".xlsx":
+            files = {path: _workbook({"Plan": table, "Changes": changes})}
+        case ".geojson" if base.projection:
+            files = {path: as_geojson(table, cell_shapes(base), base.projection).encode()}
+        case ".geojson":
+            raise InputError(f"{path}: GeoJSON needs a layout on Earth; give it lat and lon")
+        case other:
+            raise InputError(
+                f"{path}: the ending {other!r} names no format; {choices(other, _FORMATS)}"
+            )
+    try:
+        for target, data in files.items():
+            write_atomically(target, data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    return list(files)
+
+
+def plan_table(results: Results, planner: str | None, epoch: int | None) -> pd.DataFrame:
+    planner = find(results).planner if planner is None else planner
+    if planner not in results.planners:
+        raise InputError(f"there is no planner {planner!r}; {choices(planner, results.planners)}")
+    plans, network = results.plans[results.plans["planner"] == planner], results.network
+    last = int(plans["epoch"].max())
+    epoch = busiest_plan(results, planner)[0] if epoch is None else whole(epoch, 0, last, "epoch")
+    now, earlier = (plans["channels"][plans["epoch"] == e] for e in (epoch, max(epoch - 1, 0)))
+    labels = [f"{label:.10g}" for label in results.scenario.band.labels]
+    after, before = (
+        [{int(word) for word in text.split()} for text in column]
+        for column in (now, network.get("existing_channels", earlier))
+    )
+
+    def written(rows: Iterable[set[int]]) -> list[str]:
+        return [" ".join(labels[c - 1] for c in sorted(row)) for row in rows]
+
+    places = network[
+        ["cell", *(("lat", "lon") if results.projection else ("x_m", "y_m")), "azimuth_deg"]
+    ]
+    return places.assign(
+        channels=written(after),
+        before=written(before),
+        added=written(map(set.difference, after, before)),
+        removed=written(map(set.difference, before, after)),
+    )
+
+
+def _workbook(sheets: dict[str, pd.DataFrame]) -> bytes:
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+        bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+        for name, table in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, list(table.columns), bold)
+            for r, row in enumerate(table.itertuples(index=False), 1):
+                for c, value in enumerate(row):
+                    if isinstance(value, str):
+                        sheet.write_string(r, c, value, text)
+                    elif pd.notna(value):
+                        sheet.write_number(r, c, value)
+            sheet.freeze_panes(1, 1)
+            sheet.autofit()
+    return data.getvalue()
