@@ -28,7 +28,7 @@ def read_antenna(path: Path) -> Antenna:
     with located(path):
         lines = [
             (n, line.strip())
-            for n, line in enumerate(read_text(path).split("\n"), 1)
+            for n, line in enumerate(read_text(path, unicode_only=False).split("\n"), 1)
             if line.strip()
         ]
         gain = next((match for _, line in lines if (match := _GAIN.fullmatch(line))), None)

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import unicodedata
 import zipfile
 import zlib
@@ -15,6 +16,8 @@ from planners.errors import InputError
 MOST_BYTES = 256 * 2**20
 _MOST_LAYERS = 3
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
+_NOT_WESTERN = re.compile("[À-ÿ]{4}|[\ufffd¤¥¦¨¬¯¶¸¼¾ƒ†‡ˆ‰˜]|[³¹¿£](?=[a-z])|Ã[\x80-¿]")
+"""What other code pages look like when read as Windows-1252."""
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,8 +33,15 @@ class Decoded:
     """Whether the bytes are no Unicode, and were taken as Windows-1252."""
 
 
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path)).text
+def read_text(path: Path, unicode_only: bool = True) -> str:
+    """TOML and JSON are Unicode by definition. In older formats only comments have accents."""
+    data = read_bytes(path)
+    try:
+        return decode(data, _marked_encoding(data) or "utf-8").text
+    except InputError:
+        if unicode_only:
+            raise
+        return decode(data, "latin-1").text
 
 
 def read_bytes(path: Path) -> bytes:
@@ -66,10 +76,18 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if name or _has_utf8_letters(data):
-            raise InputError(f"line {line} is not valid {name or 'UTF-8, unlike others'}") from None
+            raise InputError(
+                f"line {line} is not valid {name or 'utf-8'}; save it as UTF-8"
+            ) from None
         text, guessed = data.decode("cp1252", "replace"), True
+        if odd := _NOT_WESTERN.search(text):
+            line = text.count("\n", 0, odd.start()) + 1
+            raise InputError(
+                f"line {line} is neither Unicode nor Western European; save the file as UTF-8, "
+                "or set the option encoding, such as cp1250, cp1251 or gbk"
+            ) from None
     if "\0" in text.rstrip("\0"):
-        raise InputError("it is not text, nor any format that chanplan reads")
+        raise InputError("it has a NUL byte: it is damaged, or not text, nor a format we read")
     text = text.replace("\ufeff", "").rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
     return Decoded(unicodedata.normalize("NFC", text.replace("\r", "\n")), guessed)
 

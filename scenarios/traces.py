@@ -28,6 +28,7 @@ _VOCABULARY = Vocabulary(
     }
 )
 _UNITS_H = {"h": 1, "hour": 1, "hours": 1, "min": 1 / 60, "s": 1 / 3600, "ms": 1 / 3_600_000}
+_DATE_TITLES, _SERIAL_1970 = ("time", "date", "datetime", "timestamp"), 25_569
 _UNIX_SECONDS = 3e8
 """Numbers past this, 1979, are Unix times."""
 
@@ -87,7 +88,8 @@ def _pivot(table: Table, series: Array, rows: Ints, hours: Floats, values: Float
     if len(clashes := distinct[distinct.duplicated(["series", "time"])]):
         name, _, _, row = clashes.iloc[0]
         raise InputError(
-            f"{table.place(row)}: {name} has another value for the same time; keep one"
+            f"{table.place(row)}: {name} has another value for the same time; keep one, or say "
+            "which column holds the cell"
         )
     within(distinct["time"].nunique() * distinct["series"].nunique(), MOST_VALUES, "times by cells")
     if len(distinct) < len(given):
@@ -111,6 +113,13 @@ def _hours(table: Table, spec: TraceFile) -> tuple[Floats, set[int]]:
     elif (numbers := table.numbers(column, -1e9, 4e12)).min() > _UNIX_SECONDS:
         dated = True
         hours = _from_unix(table, column, numbers, zone)
+    elif (
+        spec.time_unit is None
+        and plain(table.header[column]) in _DATE_TITLES
+        and (abs(numbers / _SERIAL_1970 - 2) < 1).all()
+    ):
+        dated, hours = True, ((numbers - _SERIAL_1970) * 86_400).round() / 3600
+        table.notes.append("Its times were read as a spreadsheet's day numbers.")
     else:
         hours = numbers * _unit_h(table.header[column], spec)
     if not dated and date not in (None, column):

@@ -3,6 +3,7 @@
 Commands import what they need when they run, so that `--help` loads nothing heavy.
 """
 
+import io
 import sys
 
 import typer
@@ -33,6 +34,8 @@ for command in (
 
 def main() -> None:
     """Exit with 0 when done, 1 for no plan or an invalid one, and 2 for bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # ids need not fit the locale
     try:
         app(prog_name="chanplan")
     except (InputError, InvalidPlanError, WorkerLostError) as error:

@@ -19,6 +19,9 @@ from scenarios.tables.numerals import MISSING, marks_shown, reading, tidy
 
 _TITLE_ROWS = 60
 _MARKED_AS_TEXT = re.compile(r"^'(?=[=+\-@])|^=\"(.*)\"$")
+_UNIT = re.compile(r"(?i)[(\[][^\d]{1,12}[)\]]|°|deg|degrees|m|ft|dbm|dbw|db|w|mhz|erl|h|min|s|-")
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|razem|totale|somme):?")
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _INVISIBLE = "\u200b\u200e\u200f\u2060"
 
 
@@ -79,7 +82,9 @@ class Table:
         texts, known = self.texts(column), {}
         for text in dict.fromkeys(texts):
             try:
-                known[text] = math.nan if text.casefold() in MISSING else read(text)
+                known[text] = (
+                    math.nan if text.casefold() in MISSING else read(text.translate(_NARROW))
+                )
             except InputError as error:
                 raise InputError(f"{self.place(texts.index(text), column)}: {error}") from None
         return np.array([known[text] for text in texts], float)
@@ -146,6 +151,12 @@ def table_in(grid: Grid, vocabulary: Vocabulary, options: TableOptions) -> Table
     at = _header_position(rows, vocabulary) if options.header else -1
     header = rows[at] if at >= 0 else [str(i + 1) for i in range(max(map(len, rows)))]
     header = [header[0].lstrip("# "), *header[1:]]
+    if 0 <= at < len(rows) - 1 and _is_units(rows[at + 1], header):
+        units = numbered.pop(at + 1)[1] + [""] * len(header)
+        header = [
+            f"{title} ({unit.strip('[]()')})" if unit else title
+            for title, unit in zip(header, units, strict=False)
+        ]
     body = replace(grid, rows=[], numbers=[])
     for number, row in _data_rows(numbered, at, header, grid):
         body.numbers.append(number)
@@ -203,12 +214,10 @@ def _data_rows(
             and row[0][:1].casefold() == header[0][:1].casefold()
             and plain(row[0]) == titles[0]
         )
-        if (
-            title
-            or comment
-            or (i > last and width > 1)
-            or (repeat and list(map(plain, row)) == titles)
-        ):
+        footer = width > 1 and (
+            i > last or (i == last and _TOTAL.fullmatch(next(filter(None, row))))
+        )
+        if title or comment or footer or (repeat and list(map(plain, row)) == titles):
             skipped.append(number)
         elif any(row[width:]):
             hint = " Is a comma used as the decimal mark too?" if grid.separator == "," else ""
@@ -223,7 +232,13 @@ def _data_rows(
             yield number, row[:width] + [""] * (width - len(row))
     if skipped:
         listed = ", ".join(map(str, skipped[:8])) + ", ..." * (len(skipped) > 8)
-        grid.notes.append(f"Left out as a title, comment or repeated header: {grid.unit} {listed}.")
+        grid.notes.append(
+            f"Left out as a title, comment, total or repeated header: {grid.unit} {listed}."
+        )
+
+
+def _is_units(row: list[str], header: list[str]) -> bool:
+    return len(row) <= len(header) and all(_UNIT.fullmatch(text) for text in row if text)
 
 
 def _is_number(text: str) -> bool:

@@ -57,3 +57,12 @@ def test_solve_then_verify(cli, tmp_path):
     (tmp_path / "plan.json").write_text('{"1": [1, 2], "2": [3], "3": [9]}')
     done = cli("verify", "a.col", "plan.json")
     assert (done.returncode, len(done.stdout.splitlines())) == (1, 3)
+
+
+def test_ids_outside_the_locale_are_printed_and_json_must_be_unicode(cli, tmp_path, monkeypatch):
+    text = '{"version": 1, "cells": [{"id": "Zürich"}]}'
+    (tmp_path / "a.json").write_text(text, encoding="utf-8")
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert "rich: 1" in cli("solve", "a.json").stdout
+    (tmp_path / "a.json").write_text(text, encoding="cp1252")
+    assert "line 1 is not valid utf-8" in cli("solve", "a.json").stderr

@@ -93,6 +93,8 @@ FORMS = {
     "header twice": delimited() + delimited().splitlines()[0].upper(),
     "header last": "\n".join(delimited().splitlines()[i] for i in (1, 2, 0)),
     "duplicate rows": delimited() + delimited(),
+    "units and total": delimited().replace("\r\n", "\n,deg,deg,[°]\n", 1) + "Total,9,9,9\n",
+    "wide digits": delimited().replace("47.37", "４７．３７"),
     "utf-16": delimited("\t").encode("utf-16"),
     "utf-16 unmarked": delimited().encode("utf-16-be"),
     "cp1252": delimited().encode("cp1252"),
@@ -215,8 +217,10 @@ def test_columns_by_name_or_number(tmp_path):
         (gzip.compress(b"id,lat,lon\n" * 99)[:-12], "cannot be unpacked"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\1\2\3" * 9, "not text"),
         ("", "empty"),
+        ("id,lat,lon\nМосква,55,37\n".encode("cp1251"), "line 2 .* option encoding"),
+        ("id,lat,lon\nBiałystok,53,23\n".encode("cp1250"), "line 2 .* option encoding"),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_ambiguous_or_broken_lists_are_refused(tmp_path, contents, message):
     with pytest.raises(InputError, match=f"sites: .*{message}"):

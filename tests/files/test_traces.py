@@ -27,8 +27,9 @@ def loads(tmp_path, text, hours=(0, 1, 2), repeat_h=None, **options):
         "time,r0c0,r0c1\n2024-03-31T00:00+01:00,1,5\n2024-03-31T00:00Z,2,5\n"
         "31 Mar 2024 03:00 CEST,3,5\n",
         "time,r0c0,r0c1\n02/13/2024 0:00,1,5\n02/13/2024 1:00,2,5\n02/13/2024 2:00,3,5\n",
+        "time,r0c0,r0c1\n45335,1,5\n45335.0416667,2,5\n45335.0833333,3,5\n",
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_long_and_wide_traces_with_any_spelling_of_time(tmp_path, text):
     assert loads(tmp_path, text, scale=1) == [[1, 5], [2, 5], [3, 5]]
