@@ -160,7 +160,9 @@ class Network:
     def notes(self) -> list[str]:
         """What the user should know about how the inputs were taken."""
         radio, notes = self.scenario.radio, self.inputs.notes
-        notes += range_warnings(radio, cell_setting(self.layout, "height_m", radio.height_m))
+        notes += range_warnings(
+            radio, cell_setting(self.layout, "height_m", radio.height_m).clip(1)
+        )
         if self.existing is not None:
             problem = self.problem.with_cells(demand=self.existing.sizes)
             if broken := list(islice(violations(problem, self.existing, "span"), 1000)):

@@ -80,12 +80,13 @@ def anneal(
 def _run(board: Board, worth: Worth, trial: _Trial, temperature: float, steps: int) -> None:
     count, width = board.cost.shape
     while board.steps[0] < steps:
-        board.steps[0] += 6
+        board.steps[0] += 12
         v, c = below(trial.dice, count), 1 + below(trial.dice, width - 1)
         cost = board.cost[v, c]
         if board.price[v, c] or cost >= FORBIDDEN or not board.demand[v]:
             continue
-        if cost > 1 and uniform(trial.dice) > _CHANCE_PER_EVICTION ** (cost - 1):
+        # A cell with nothing is worth trying for whatever it takes.
+        if cost > 1 and board.held[v] and uniform(trial.dice) > _CHANCE_PER_EVICTION ** (cost - 1):
             continue
         trial.length[0], trial.gain[0] = 0, 0.0
         _force(board, worth, trial, v, c)
@@ -134,8 +135,8 @@ def _refill(board: Board, worth: Worth, trial: _Trial, u: int, c: int) -> None:
         count = _offer(board, trial, rules.out_cell[i], c, count)
     for d in range(1, width):
         count = _offer(board, trial, u, d, count)
-    board.steps[0] += width + rules.near_start[u + 1] - rules.near_start[u]
-    board.steps[0] += rules.out_start[u + 1] - rules.out_start[u]
+    board.steps[0] += 40 + 2 * (width + rules.near_start[u + 1] - rules.near_start[u])
+    board.steps[0] += 3 * (rules.out_start[u + 1] - rules.out_start[u]) + 4 * count**2
     while count:
         best, best_gain = -1, 0.0
         first = below(trial.dice, count)

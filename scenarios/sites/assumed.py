@@ -32,7 +32,7 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
             "environment": next(name for name, most in _ENVIRONMENTS.items() if spacing_m <= most),
         },
         "demand": {"profile": "business"},
-        "run": {"planners": planners, "replications": 1 if large else 2},
+        "run": {"planners": planners, "replications": 1 if large else 3},
     }
     if used := sorted({float(word) for text in cells["channels"] for word in text.split()}):
         scenario["band"] = {"numbers": [int(x) if x.is_integer() else x for x in used]}

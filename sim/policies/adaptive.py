@@ -10,11 +10,13 @@ from planners.dice import new_dice
 from sim.erlang import circuits_needed, marginal_erlangs
 from sim.policies.epoch import Decision, Epoch
 
-_WORK, _WORK_PER_CELL, _FIRST_EFFORT = 60.0, 0.06, 5
+_WORK, _FIRST_EFFORT = 60.0, 5
 _HOT, _COLD = 0.3, 0.02
 """Temperatures, as shares of what a cell's last channel is typically worth."""
 _STEPS_TO_MELT = 10_000
 """For each cell and channel. With fewer, a plan that is heated fully has no time to settle."""
+_ESSENTIAL = 20
+"""A cell's `least_per_cell` channels outweigh so many of any others."""
 _AMPLE = 0.05
 """A cell takes no more channels once it blocks this share of the grade of service."""
 _POINTS, _CHANCES = np.array([-(3**0.5), 0, 3**0.5]), np.array([1, 4, 1]) / 6
@@ -33,11 +35,7 @@ def adaptive(epoch: Epoch) -> Decision:
     worth = Worth.of(board, rate - price * (rank < np.repeat(before.sizes, most)))
     worth.bonus[:] = price * before.mask(board.top + 1)
 
-    work = (
-        max(_WORK, _WORK_PER_CELL * len(most))
-        * epoch.planner.effort
-        * (_FIRST_EFFORT if first else 1)
-    )
+    work = _WORK * epoch.planner.effort * (_FIRST_EFFORT if first else 1)
     meter = Meter.start(Budget(work=work))
     scale = _typical_margin(worth, rate, board.plan())
     hot = max(_HOT * min(meter.steps_left / board.cost.size / _STEPS_TO_MELT, 1) ** 0.5, _COLD)
@@ -57,12 +55,14 @@ def _rates(epoch: Epoch) -> tuple[Ints, Floats]:
     )
     calls = np.asarray(rate * scenario.time.epoch_min * 60 / scenario.demand.holding_s)
     essential = ranges(0 * most, most) < scenario.band.least_per_cell
-    return most, calls + essential * (calls.max(initial=0) + epoch.planner.retune_price)
+    return most, calls + essential * _ESSENTIAL * (
+        calls.max(initial=0) + epoch.planner.retune_price
+    )
 
 
 def _typical_margin(worth: Worth, rate: Floats, plan: Ragged) -> float:
     """Over the cells that could use one more channel, what it would bring them."""
-    wanting = plan.sizes < np.diff(worth.start)
+    wanting = (plan.sizes > 0) & (plan.sizes < np.diff(worth.start))
     return (
         float(rate[(worth.start[:-1] + plan.sizes)[wanting]].mean()) + 1e-9
         if wanting.any()
