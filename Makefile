@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(shell grep -rlE '^@(kernel|inner)' --include='*.py' planners sim)
 
-.PHONY: run test lint clean
+.PHONY: run test lint wheel docs clean
 
 run: .venv/.run .venv/.kernels
 	$(BIN)/chanplan run --out results/city
@@ -15,6 +15,12 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheel: | $(BIN)/python
+	.ci/wheel
+
+docs: .venv/.run
+	$(BIN)/python docs/write_reference.py > docs/scenario.md
 
 clean:
 	rm -rf .venv results

@@ -10,22 +10,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from harness import header, row
+import tomli_w
+from harness import header, national, row
 
-NATIONAL = """
-version = 1
-demand = {{erlangs_per_cell = 10, profile = "residential", drift = 0.1}}
-time = {{epoch_min = 15}}
-run = {{planners = ["adaptive"], replications = 1}}
-
-[layout]
-kind = "random"
-sites = {sites}
-sectors = 3
-width_m = {side}
-height_m = {side}
-least_distance_m = 900
-"""
 
 
 def command(*args: object, **environment: str) -> tuple[float, float]:
@@ -48,7 +35,7 @@ def growth(folder: Path) -> None:
     header("Cells, 96 epochs of adaptive", "Seconds", "GB", "Time ratio", "Memory ratio")
     first = None
     for sites in (334, 334, 3334):  # the first run may compile
-        (folder / "s.toml").write_text(NATIONAL.format(sites=sites, side=round(1500 * sites**0.5)))
+        (folder / "s.toml").write_text(tomli_w.dumps(national(sites)))
         seconds, memory = command("run", folder / "s.toml")
         if sites > 334 and first:
             row(f"{3 * 334:,}", f"{first[0]:.0f}", f"{first[1]:.2f}", None, None)

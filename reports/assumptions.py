@@ -79,8 +79,7 @@ def _assumptions(scenario: Scenario, cells: int) -> list[str]:
         f"{surroundings}, "
         f"with {radio.shadowing_db:g} dB of shadowing. Only the downlink is modelled.",
         f"Where the layout does not say otherwise, antennas stand {radio.height_m:g} m high and "
-        "send "
-        f"{radio.power_dbm:g} dBm.",
+        f"send {radio.power_dbm:g} dBm.",
         *(sharing[kind] for kind in dict.fromkeys(map(scenario.kind_for, scenario.run.planners))),
         "Adjacent channels do not interfere."
         if rule.adjacent_rejection_db is None

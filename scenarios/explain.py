@@ -39,7 +39,7 @@ def explain(error: ValidationError, root: type[BaseModel]) -> str:
 def limits_of(field: FieldInfo | None) -> str:
     """A key's range in words."""
     return " and ".join(
-        f"{words} {getattr(limit, name):,.10g}"
+        f"{words} {_in_full(getattr(limit, name))}"
         for limit in (field.metadata if field else [])
         for name, words in _LIMITS.items()
         if hasattr(limit, name)
@@ -51,6 +51,10 @@ def sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield annotation
     for argument in get_args(annotation):
         yield from sections_in(argument)
+
+
+def _in_full(number: float) -> str:
+    return f"{number:,}" if isinstance(number, int) else f"{number:,.10g}"
 
 
 def _expected(detail: ErrorDetails) -> str:

@@ -168,10 +168,8 @@ class Network:
             if broken := list(islice(violations(problem, self.existing, "span"), 1000)):
                 notes.append(
                     f"The existing plan breaks {len(broken)}{' or more' * (len(broken) == 1000)} "
-                    "of "
-                    f"the rules that the planners keep; for one, {broken[0]}. It is simulated as "
-                    "it "
-                    "is, and planners that start from it keep only what is valid."
+                    f"of the rules that the planners keep; for one, {broken[0]}. It is simulated "
+                    "as it is, and planners that start from it keep only what is valid."
                 )
         if len(idle := np.flatnonzero(self.survey.area_m2(only_covered=True) == 0)):
             notes.append(

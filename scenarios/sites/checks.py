@@ -81,9 +81,8 @@ def too_wide(cells: pd.DataFrame) -> Iterator[str]:
     if (distance_km := _from_middle_km(cells)).max() > _WIDEST_KM:
         yield (
             "the sites are spread too wide for one projection: "
-            f"{cells['id'].iloc[distance_km.argmax()]} "
-            f"is {distance_km.max():,.0f} km from their middle, past the limit of {_WIDEST_KM:,}; "
-            "choose a region with --where or --boundary"
+            f"{cells['id'].iloc[distance_km.argmax()]} is {distance_km.max():,.0f} km from their "
+            f"middle, past the limit of {_WIDEST_KM:,}; choose a region with --where or --boundary"
         )
 
 

@@ -19,15 +19,12 @@ VOCABULARY = Vocabulary(
         "opref "
         "sitecode siteno sitenumber site station sitename name nom nazwa zelle code fid objectid",
         "lat": "lat latitude latitudedd latdd latdeg latitudedeg sitelat sitelatitude celllat "
-        "latwgs84 "
-        "wgs84lat latitudewgs84 latitudedecimal latdec gpslat breite breitengrad latitud "
-        "latitudine "
-        "szergeogrstacji szerokosc latdms latitudedms",
+        "latwgs84 wgs84lat latitudewgs84 latitudedecimal latdec gpslat breite breitengrad latitud "
+        "latitudine szergeogrstacji szerokosc latdms latitudedms",
         "lon": "lon lng long longitude longitudedd londd longdd londeg longitudedeg sitelng "
-        "sitelon "
-        "sitelong sitelongitude celllon lonwgs84 wgs84lon longitudewgs84 longitudedecimal londec "
-        "gpslon "
-        "lange langengrad laenge longitud longitudine dlgeogrstacji dlugosc londms longitudedms",
+        "sitelon sitelong sitelongitude celllon lonwgs84 wgs84lon longitudewgs84 longitudedecimal "
+        "londec gpslon lange langengrad laenge longitud longitudine dlgeogrstacji dlugosc londms "
+        "longitudedms",
         "x": "geometryx easting eastings x xm east xcoord coordx coordonneex rechtswert ekoord e",
         "y": "geometryy northing northings y ym north ycoord coordy coordonneey hochwert nkoord n",
         "position": "wkt geometry geom thegeom latlon latlng latlong coordinates coordonnees "
@@ -35,11 +32,9 @@ VOCABULARY = Vocabulary(
         "lat_hemisphere": "ns latdir latdirection lathemisphere",
         "lon_hemisphere": "ew londir longdirection londirection lonhemisphere",
         "azimuth_deg": "azimuthdeg azimuth azimut azimutantenne antennaazimuth azymut bearing "
-        "bearingdeg "
-        "az azi direction orientation heading",
+        "bearingdeg az azi direction orientation heading",
         "height_m": "heightm height antennaheight antennaheightm antennaht antheight "
-        "altitudeantenne "
-        "hauteur antennenhohe hohe heightagl agl heightft antennaheightft",
+        "altitudeantenne hauteur antennenhohe hohe heightagl agl heightft antennaheightft",
         "tilt_deg": "tiltdeg tilt downtilt totaltilt mechanicaltilt mtilt",
         "power": " ".join(
             name + unit for name in _POWERS.split() for unit in ("dbm", "dbw", "w", "")
