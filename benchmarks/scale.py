@@ -14,7 +14,6 @@ import tomli_w
 from harness import header, national, row
 
 
-
 def command(*args: object, **environment: str) -> tuple[float, float]:
     """The seconds and the peak gigabytes of one `chanplan` command, in a scratch folder."""
     with tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,6 @@
 """The inner loops, each beside a peer that does the same work in the same run.
 
-    python benchmarks/speed.py [calls] [signals] [first_plan] [adaptive_epoch]
+python benchmarks/speed.py [calls] [signals] [first_plan] [adaptive_epoch]
 """
 
 import statistics
@@ -101,10 +101,11 @@ def first_plan() -> None:
     rules = network_of(layout=layout, interference={"kind": "hops", "separations": [1]}).problem
     demand = np.random.default_rng(1).integers(1, 9, 1024).tolist()
     cells = [chanplan.Cell(name, demand=n) for name, n in zip(rules.cells.ids, demand, strict=True)]
-    graph = carrier_graph(chanplan.Problem(cells, rules.separations))
+    adjacent = [(u, v, 1) for u, v, _ in rules.separations]
+    graph = carrier_graph(chanplan.Problem(cells, adjacent))
 
     def ours() -> Any:
-        return chanplan.solve(chanplan.Problem(cells, rules.separations), method="dsatur").value
+        return chanplan.solve(chanplan.Problem(cells, adjacent), method="greedy").value
 
     seconds, span = timed(ours, 5)
     peer, colours = timed(lambda: gcol.node_coloring(graph, strategy="dsatur"), 2)

@@ -66,7 +66,7 @@ class Logbook:
         found = examine(outcome.audit, plan, erlangs * hours)
         circuit_s = plan.sizes * epoch.scenario.band.calls_per_channel * hours * 3600
         occupancy = np.clip(tally.carried_s / np.maximum(circuit_s, 1), 0, 1)
-        loaded = examine(outcome.audit, plan, erlangs * hours, occupancy)
+        loaded = examine(outcome.audit, plan, 0 * erlangs, occupancy)  # no histogram is needed
         counts = {
             "calls_offered": tally.offered,
             "calls_blocked": tally.blocked,

@@ -11,6 +11,7 @@ from planners.arrays import Bools, Floats, Ints, Ragged
 from planners.compiled import kernel
 from sim.radio.survey import INTERFERERS, Hearing
 
+_DB_PER_E = 10 / math.log(10)
 LOWEST_DB, BINS_PER_DB, BINS = -20, 2, 200
 SINR_DB = LOWEST_DB + np.arange(1, BINS + 1) / BINS_PER_DB
 """The upper edges of the histogram's bins. The first and last take whatever lies beyond."""
@@ -87,22 +88,25 @@ def _examine(
     """`power[c, u]` is how much of its power u puts on channel c."""
     points = audit.noise.shape[1]
     outage, histogram = np.zeros(len(weight)), np.zeros(BINS)
-    unwanted = np.empty(points, np.float32)
+    unwanted, tolerable = np.empty(points, np.float32), 10 ** (-audit.threshold_db / 10)
     for v in np.flatnonzero(audit.covers):
         channels = plan.values[plan.start[v] : plan.start[v + 1]]
         for k, c in enumerate(channels):
+            far, leak = mean_power[c], own_leak[plan.start[v] + k]
             for p in range(points):
-                unwanted[p] = audit.noise[v, p] + mean_power[c] * audit.distant[v, p]
-                unwanted[p] += own_leak[plan.start[v] + k]
+                unwanted[p] = audit.noise[v, p] + far * audit.distant[v, p] + leak
             for i, u in enumerate(audit.interferers[v]):
                 share = power[c, u]
                 if u >= 0 and share > 0:
                     for p in range(points):
                         unwanted[p] += share * audit.interference[v, i, p]
             each = 1 / (points * len(channels))
+            failing = 0
             for p in range(points):
-                sinr_db = -10 * math.log10(unwanted[p] + 1e-30)
-                outage[v] += each * (sinr_db < audit.threshold_db)
+                failing += unwanted[p] > tolerable
+            outage[v] += each * failing
+            for p in range(points if weight[v] else 0):
+                sinr_db = -_DB_PER_E * math.log(unwanted[p] + np.float32(1e-30))
                 step = min(max((sinr_db - LOWEST_DB) * BINS_PER_DB, 0), BINS - 1)
                 histogram[int(step)] += each * weight[v]
     return outage, histogram

@@ -83,36 +83,42 @@ def milliwatts(dbm: NDArray[np.float32]) -> NDArray[np.float32]:
 def received_dbm(field: Field, xy: Floats, cells: Ints) -> NDArray[np.float32]:
     """A row for each point and a column for each cell; quickest with a site's cells together."""
     table = np.empty((len(xy), len(cells)), np.float32)
+    directional = bool((field.most_loss_db[field.pattern[cells]] > 0).any())
     for point in range(len(xy)):
-        _receive(field, xy[point, 0], xy[point, 1], cells, table[point])
+        _receive(field, xy[point, 0], xy[point, 1], cells, table[point], directional)
     return table
 
 
 @inner
-def _receive(field: Field, x: float, y: float, cells: Ints, row: NDArray[np.float32]) -> None:
+def _receive(
+    field: Field, x: float, y: float, cells: Ints, row: NDArray[np.float32], directional: bool
+) -> None:
     shadowing = field.shadowing
     stencil = stencil_at(shadowing, x, y)
     shared_db = shadowing.shared_db * unit_field(shadowing, stencil, int64(-1))
-    site, distance_step, bearing_deg, shadow_db = -1, 0.0, 0.0, 0.0
+    site, distance_step, bearing_deg, shadow_db = -1, 0.0, 0.0, shared_db
     for column, cell in enumerate(cells):
         if field.site[cell] != site:
             site = field.site[cell]
             east, north = _offset(field, site, x, y)
             log_distance = math.log(max(east * east + north * north, 1.0)) / 2
             distance_step = min(log_distance * _STEPS_PER_E, field.loss_db.shape[1] - 2)
-            bearing_deg = math.degrees(math.atan2(east, north))
-            shadow_db = shared_db + shadowing.own_db * unit_field(shadowing, stencil, site)
-        height, pattern = field.height[cell], field.pattern[cell]
-        down_deg = _look_up(field.below_horizon_deg, height, distance_step) - field.tilt_deg[cell]
-        off_beam_db = _look_up(
-            field.horizontal_db, pattern, _angle_step(bearing_deg - field.azimuth_deg[cell])
-        ) + _look_up(field.vertical_db, pattern, _angle_step(down_deg))
-        row[column] = (
-            field.eirp_dbm[cell]
-            - min(off_beam_db, field.most_loss_db[pattern])
-            - _look_up(field.loss_db, height, distance_step)
-            + shadow_db
-        )
+            if directional:
+                bearing_deg = math.degrees(math.atan2(east, north))
+            if shadowing.own_db:
+                shadow_db = shared_db + shadowing.own_db * unit_field(shadowing, stencil, site)
+        off_beam_db = _off_beam_db(field, cell, bearing_deg, distance_step) if directional else 0.0
+        path_db = _look_up(field.loss_db, field.height[cell], distance_step)
+        row[column] = field.eirp_dbm[cell] - off_beam_db - path_db + shadow_db
+
+
+@inner
+def _off_beam_db(field: Field, cell: int, bearing_deg: float, distance_step: float) -> float:
+    pattern, aside_deg = field.pattern[cell], bearing_deg - field.azimuth_deg[cell]
+    down_deg = _look_up(field.below_horizon_deg, field.height[cell], distance_step)
+    loss_db = _look_up(field.horizontal_db, pattern, _angle_step(aside_deg))
+    loss_db += _look_up(field.vertical_db, pattern, _angle_step(down_deg - field.tilt_deg[cell]))
+    return float(min(loss_db, field.most_loss_db[pattern]))
 
 
 @inner
