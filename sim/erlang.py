@@ -8,14 +8,6 @@ from scenarios.schema import Scenario
 
 
 @kernel
-def erlang_b(circuits: int, erlangs: float) -> float:
-    blocking = 1.0
-    for n in range(1, circuits + 1):
-        blocking = erlangs * blocking / (n + erlangs * blocking)
-    return blocking
-
-
-@kernel
 def circuits_needed(erlangs: Floats, grade_of_service: float) -> Ints:
     """The fewest circuits that block no more than the grade of service; none for no traffic."""
     needed = np.zeros(len(erlangs), np.int64)

@@ -1,5 +1,6 @@
 """Slow and plain answers, straight from the definitions, and random problems to ask about."""
 
+import math
 from fractions import Fraction
 from itertools import combinations, permutations
 
@@ -116,3 +117,8 @@ def problems(draw, *, cells=4, channels=5, demand=2, lists=True, gaps=True, arcs
     by_hop = draw(st.sampled_from([(), (), (), (1, 1), (2, 1) if gaps else (1,)]))
     apart = separations[:2] if cumulative else separations
     return Problem(made, apart, digraph, channels=top, hop_separations=by_hop)
+
+
+def erlang_b(circuits, erlangs):
+    terms = [math.exp(n * math.log(erlangs) - math.lgamma(n + 1)) for n in range(circuits + 1)]
+    return terms[-1] / sum(terms)

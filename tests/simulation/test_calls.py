@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from brute_force import erlang_b
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -13,7 +14,7 @@ from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool
 from sim.calls.tally import Tally
-from sim.erlang import circuits_needed, erlang_b
+from sim.erlang import circuits_needed
 
 SQUARE = network(layout={"kind": "hex", "rows": 2, "columns": 2}).layout
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
+from brute_force import erlang_b
 from small_scenarios import POLICIES, mean, network, run
 
 from chanplan import InputError, InvalidPlanError
 from sim.clock import HOUR
 from sim.demand.traffic import Traffic
-from sim.erlang import erlang_b
 
 FAILURE = [{"cells": ["r1c1"], "start_h": 1, "duration_h": 1}]
 
