@@ -80,7 +80,7 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
                 f"line {line} is not valid {name or 'utf-8'}; save it as UTF-8"
             ) from None
         text, guessed = data.decode("cp1252", "replace"), True
-        if odd := _NOT_WESTERN.search(text):
+        if "\0" not in text and (odd := _NOT_WESTERN.search(text)):
             line = text.count("\n", 0, odd.start()) + 1
             raise InputError(
                 f"line {line} is neither Unicode nor Western European; save the file as UTF-8, "
