@@ -46,9 +46,9 @@ def growth(folder: Path) -> None:
 def workers(folder: Path) -> None:
     from scenarios.examples import example
 
-    study = "compare", example(), "--loads", "0.75,1,1.25,1.5", "--workers"
+    study = "compare", example(), "--loads=0.75,1,1.25,1.5", "--set=run.replications=6", "--workers"
     two, one = (command(*study, count)[0] for count in (2, 1))
-    header("Study of 48 jobs", "One worker", "Two workers", "Ratio")
+    header("Study of 96 jobs", "One worker", "Two workers", "Ratio")
     row("city", f"{one:.0f} s", f"{two:.0f} s", f"{one / two:.2f}")
 
 
