@@ -80,6 +80,7 @@ def test_real_traces(shared):
     assert first_cell("milan_square_5161_10min.csv", 15, timezone="Europe/Rome") == expected
 
     rows = pd.read_csv(shared / "data/traffic/kaggle_lte_multicell_hourly.csv")
-    row = rows[(rows["DATE"] == "02/11/2017") & (rows["HOUR"] == 15)].iloc[0]
+    # 2 November, which the same row also spells 11/02; the file holds 11 February too.
+    row = rows[(rows["DATE"] == "2/11/2017") & (rows["HOUR"] == 15)].iloc[0]
     options = {"where": {"CELLNAME": row["CELLNAME"]}, "start": "2017-11-02"}
     assert first_cell("kaggle_lte_multicell_hourly.csv", 15, **options) == row["VALUE"]
