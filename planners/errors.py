@@ -35,4 +35,4 @@ def choices(found: str, known: Iterable[str], most: int = 30) -> str:
     names = list(known)
     listed = ", ".join(names[:most]) + (", ..." if len(names) > most else "")
     close = get_close_matches(found, names[:10_000], n=1)
-    return (f"did you mean '{close[0]}'? " if close else "") + f"Allowed: {listed}"
+    return f"did you mean '{close[0]}'? Allowed: {listed}" if close else f"allowed: {listed}"

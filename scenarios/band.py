@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Literal, Self
 
 from planners.errors import InputError
@@ -28,11 +29,14 @@ class Band(Section):
 
     @property
     def labels(self) -> list[float]:
-        """The user's number for each of the channels 1, 2, ..."""
+        """The user's number for each of the channels 1, 2, ...
+
+        They rise, so that channels are at least as far apart as their positions.
+        """
         if self.numbers is None:
             return list(range(1, self.channels + 1))
         step = self.width_khz / 1000 if self.unit == "mhz" else 1
-        return [label for entry in self.numbers for label in _spelt_out(entry, step)]
+        return sorted(label for entry in self.numbers for label in _spelt_out(entry, step))
 
     def positions(self, labels: Iterable[float]) -> list[int]:
         position = {round(label, 6): i for i, label in enumerate(self.labels, 1)}
@@ -56,6 +60,12 @@ class Band(Section):
         count = len(self.labels)
         if len(set(self.labels)) < count:
             raise ValueError("numbers lists a channel twice")
+        for low, high in pairwise(self.labels) if self.unit == "mhz" else ():
+            if (high - low) * 1000 < self.width_khz - 0.01:
+                raise ValueError(
+                    f"numbers has {low:.10g} and {high:.10g} MHz, which overlap at a width_khz "
+                    f"of {self.width_khz:g}; correct the width, or leave one out"
+                )
         if "channels" in self.model_fields_set and self.channels != count:
             raise ValueError(
                 f"channels is {self.channels}, but numbers lists {count}; leave channels out"

@@ -80,10 +80,8 @@ def _ends(table: Table, spec: MeshLayout) -> tuple[Any, Floats | None]:
             [table.names(table.require(end)) for end in ("source", "target")], object
         ).T.ravel()
     if placed:
-        limits = zip(fields, (180, 90, 180, 90), strict=True)
-        columns = [
-            table.numbers(table.require(f), -most, most, complete=True) for f, most in limits
-        ]
+        limits = zip(map(table.require, fields), (180, 90, 180, 90), strict=True)
+        columns = [table.complete(at, table.numbers(at, -most, most)) for at, most in limits]
         lon_lat = np.column_stack(columns).reshape(-1, 2)
         if names is not None:
             _one_place_each(names, lon_lat, table)

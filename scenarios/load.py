@@ -17,7 +17,7 @@ from scenarios.layouts import ListedSites
 from scenarios.schema import Scenario
 from scenarios.sites import read_sites
 from scenarios.sites.assumed import assumed_scenario
-from scenarios.text import read_text
+from scenarios.text import read_bytes, read_text
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -84,8 +84,8 @@ def as_toml(scenario: Scenario, folder: Path) -> str:
 def _is_scenario(path: Path) -> bool:
     if ".toml" in path.name.lower() or not path.is_file():
         return True
-    with path.open("rb") as file:
-        return bool(re.search(rb"(?m)^\s*(version\s*=|\[layout\])", file.read(20_000)))
+    with located(path):
+        return bool(re.search(rb"(?m)^\s*(version\s*=|\[layout\])", read_bytes(path)[:20_000]))
 
 
 def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:

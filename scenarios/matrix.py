@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from planners.arrays import Floats
 from planners.errors import InputError, located
 from scenarios.sources import TableFile
-from scenarios.tables import Vocabulary, read_table
+from scenarios.tables import Vocabulary, read_table, units
 
 _VOCABULARY = Vocabulary(
     {
@@ -13,7 +13,8 @@ _VOCABULARY = Vocabulary(
         "target": "target victim victimcell targetcell servingcell server to dst",
         "weight": "weight interference",
         "ci_db": "cidb ci cir cirdb coveri sir sirdb",
-    }
+    },
+    {"weight": units.WEIGHT, "ci_db": units.DECIBELS},
 )
 
 
@@ -32,10 +33,11 @@ def read_matrix(spec: TableFile, threshold_db: float) -> Matrix:
         table = read_table(spec.file, _VOCABULARY, spec)
         source, target = (table.names(table.require(end)) for end in ("source", "target"))
         if (column := table.find("ci_db")) is not None and table.find("weight") is None:
-            ci_db = table.numbers(column, -200, 200, "dB", complete=True)
+            ci_db = table.complete(column, table.amounts(column, "ci_db", -200, 200))
             weight = 10 ** ((threshold_db - ci_db) / 10)
         else:
-            weight = table.numbers(table.require("weight"), 0, 1e6, complete=True)
+            column = table.require("weight")
+            weight = table.complete(column, table.numbers(column, 0, 1e6))
         first: dict[tuple[str, str], int] = {}
         for row, arc in enumerate(zip(source, target, strict=True)):
             if weight[first.setdefault(arc, row)] != weight[row]:

@@ -12,7 +12,7 @@ from planners.arrays import Array, Floats, Ints
 from planners.errors import InputError, located
 from planners.limits import within
 from scenarios.demand import TraceFile
-from scenarios.tables import Table, Vocabulary, read_table
+from scenarios.tables import Table, Vocabulary, read_table, units
 from scenarios.tables.grid import MOST_VALUES
 from scenarios.tables.names import plain
 from scenarios.tables.numerals import reading
@@ -25,7 +25,8 @@ _VOCABULARY = Vocabulary(
         "date": "date day datum",
         "cell": "cell cellid cellname sector id site siteid squareid",
         "value": "erlangs erlang erl trafficerl traffic load value offered calls internet",
-    }
+    },
+    {"value": units.Quantity(units.TRAFFIC.units)},  # any other measure of traffic can be scaled
 )
 _UNITS_H = {"h": 1, "hour": 1, "hours": 1, "min": 1 / 60, "s": 1 / 3600, "ms": 1 / 3_600_000}
 _DATE_TITLES, _SERIAL_1970 = ("time", "date", "datetime", "timestamp"), 25_569
@@ -64,9 +65,9 @@ def read_trace(spec: TraceFile, needed_h: float) -> Trace:
         else:
             value = table.require("value")
             series = np.array(["all"] * len(table) if cell is None else table.names(cell))
-            rows, values = np.arange(len(table)), table.numbers(value, 0, 1e15, "Erl|E")
+            rows, values = np.arange(len(table)), table.amounts(value, "value", 0, 1e15)
         grid = _pivot(table, series, rows, hours[rows], values)
-        in_erlangs = value is not None and "erl" in plain(table.header[value])
+        in_erlangs = value is not None and table.unit(value, "value") is not None
     if not in_erlangs and spec.scale is None:
         table.notes.append(
             "Its values have no unit, so its busiest hour was scaled to erlangs_per_cell."

@@ -10,7 +10,7 @@ from pyproj.exceptions import ProjError
 from planners.arrays import Floats
 from planners.errors import InputError
 from planners.numbers import shown
-from scenarios.tables import Table
+from scenarios.tables import Table, units
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _PARTS = re.compile(
@@ -31,8 +31,9 @@ def positions(table: Table, crs: str | None) -> Floats:
     projected = system is not None and not system.is_geographic
     has_xy = x is not None and table.find("y") is not None
     if has_xy and x is not None and (projected or lat is None or table.header[x] == "geometry x"):
+        metres = system.axis_info[0].unit_conversion_factor if system and projected else 1
         found = np.column_stack(
-            [table.numbers(table.require(axis), -1e8, 1e8, "m") for axis in "xy"]
+            [table.amounts(table.require(axis), axis, -1e8, 1e8, metres) for axis in "xy"]
         )
     elif lat is None and single is not None:
         found = _from_one_column(table, single)
@@ -114,6 +115,8 @@ def _from_one_column(table: Table, column: int) -> Floats:
 
 def _angles(table: Table, field: str, letters: str, most: float) -> Floats:
     column = table.require(field)
+    if units.ANGLE.units[table.unit(column, field) or "deg"] != 1:
+        return table.amounts(column, field, -most, most)
     plain_number = table.numeral_reader(column, -most, most)
 
     def read(text: str) -> float:

@@ -4,15 +4,17 @@ from pathlib import Path
 
 from planners.errors import InputError
 from scenarios.sources import TableOptions
+from scenarios.tables import units
 from scenarios.tables.delimited import delimited_grid
+from scenarios.tables.extract import table_in
 from scenarios.tables.features import geojson_grid, kml_grid
 from scenarios.tables.grid import Grid
 from scenarios.tables.names import Vocabulary
-from scenarios.tables.table import Table, table_in
+from scenarios.tables.table import Table
 from scenarios.tables.workbook import workbook_grid
 from scenarios.text import decode, read_bytes
 
-__all__ = ["Table", "Vocabulary", "read_table"]
+__all__ = ["Table", "Vocabulary", "read_table", "units"]
 
 
 def read_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Table:

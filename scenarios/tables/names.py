@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from planners.errors import InputError, choices
+from scenarios.tables.units import Quantity
 
 _BRACKETED = re.compile(r"[(\[].*?[)\]]")
 
@@ -23,6 +24,8 @@ class Vocabulary:
     """For each field, its usual names apart by spaces, the most telling first."""
 
     names: Mapping[str, str]
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    """What the fields that have a unit measure."""
     chosen: Mapping[str, str] = field(default_factory=dict)
     """The user's own choice of column; an empty one says that the table has no such field."""
 

@@ -74,7 +74,7 @@ def _columns(trace: Trace, spec: TraceFile, ids: tuple[str, ...]) -> Ints:
     )
     for name in sorted(column.keys() - set(ids)):
         raise InputError(
-            f"no cell has the id {name!r}; filter with where, {hint}. {choices(name, ids, 5)}"
+            f"no cell has the id {name!r} (filter with where, {hint}); {choices(name, ids, 5)}"
         )
     for name in sorted(set(ids) - column.keys()):
         raise InputError(f"it has no traffic for cell {name!r}; add a row, {hint}")

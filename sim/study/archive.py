@@ -55,11 +55,14 @@ def unpacked(path: Path) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
 def write_atomically(path: Path, data: bytes) -> None:
     """The file is whole or absent, whenever the program is killed."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    with partial.open("wb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
+    try:
+        with partial.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def _table(archive: zipfile.ZipFile, name: str, columns: list[dict[str, Any]]) -> pd.DataFrame:

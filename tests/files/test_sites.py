@@ -150,11 +150,56 @@ def test_metres_in_a_named_system(tmp_path):
         ("Power [W]", "10", {}),
         ("Power", "0,01 kW", {}),
         ("Power", "10", {"power_unit": "W"}),
+        ("Power (mW)", "10000", {}),
+        ("TX_POWER_MW", "10000", {}),
+        ("Power (dBm)", "10000mW", {}),
+        ("OutputW", "10", {"columns": {"power": "OutputW"}}),
+        ("Pow", "40", {"columns": {"power": "Pow"}, "power_unit": "dBm"}),
     ],
 )
 def test_power_in_any_unit(tmp_path, title, value, options):
     cells = read(tmp_path, f"id;lat;lon;{title};Height (ft)\na;1;2;{value};100\n", **options).cells
     assert (cells["power_dbm"][0], cells["height_m"][0]) == pytest.approx((40, 30.48))
+
+
+@pytest.mark.parametrize(
+    ("field", "title", "value", "expected"),
+    [
+        ("height_m", "Height (cm)", "2500", 25),
+        ("height_m", "Height (ft)", "25 m", 25),
+        ("height_m", "MastFt", "100", 30.48),
+        ("height_m", "Shaft", "25", 25),
+        ("azimuth_deg", "Azimuth (rad)", "3.14159265", 180),
+        ("azimuth_deg", "Azimuth [gon]", "390", 351),
+        ("tilt_deg", "M Tilt", "4°", 4),
+        ("erlangs", "Traffic (mErl)", "2500", 2.5),
+        ("erlangs", "Traffic (CCS)", "72", 2),
+    ],
+)
+def test_a_stated_unit_is_converted(tmp_path, field, title, value, expected):
+    text = f"id,lat,lon,{title}\na,47,8,{value}\n"
+    assert read(tmp_path, text, columns={field: title}).cells[field][0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("titles", "values", "options"),
+    [
+        ("Latitude (rad),Longitude (rad)", "0.819456,0.129835", {}),
+        ("Easting (km),Northing (km)", "2600,1200", {"crs": "EPSG:2056"}),
+    ],
+)
+def test_positions_in_other_units(tmp_path, titles, values, options):
+    cells = read(tmp_path, f"id,{titles}\nBern,{values}\n", **options).cells
+    assert (cells["lat"][0], cells["lon"][0]) == pytest.approx((46.951, 7.439), abs=1e-3)
+
+
+def test_a_column_that_measures_something_else_is_passed_over(tmp_path):
+    text = "id,lat,lon,Height (m AMSL),Height (m AGL),Traffic (GB)\na,47,8,540,30,120\n"
+    found = read(tmp_path, text)
+    assert found.cells["height_m"][0] == 30
+    assert np.isnan(found.cells["erlangs"][0])
+    assert sum("was not read" in note for note in found.notes) == 2
+    assert read(tmp_path, text, columns={"erlangs": "Traffic (GB)"}).cells["erlangs"][0] == 120
 
 
 def test_what_was_merged_renamed_or_dropped_is_said(tmp_path):

@@ -45,6 +45,16 @@ def test_a_trace_repeats_and_changes_at_its_own_times(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("title", "erlangs"),
+    [("Traffic (Erl)", 200), ("Traffic (mErl)", 0.2), ("Overload", 10), ("E-UTRAN traffic", 10)],
+)
+def test_only_a_stated_unit_makes_values_erlangs(tmp_path, title, erlangs):
+    (tmp_path / "trace.csv").write_text(f"time_h,{title}\n0,200\n")
+    trace = {"file": tmp_path / "trace.csv", "columns": {"value": title}}
+    assert Traffic(network(demand={"trace": trace})).at(0)[0] == pytest.approx(erlangs)
+
+
 def test_unitless_values_are_scaled_to_the_busy_hour(tmp_path):
     assert loads(tmp_path, "time_h,r0c0,r0c1\n0,100,100\n1,100,300\n", (0, 1)) == [[5, 5], [5, 15]]
 

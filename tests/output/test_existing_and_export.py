@@ -79,6 +79,22 @@ def test_a_band_in_megahertz():
         band.positions([935.8])
     with pytest.raises(InputError, match="a range reads"):
         scenario(band={"numbers": ["24-1"]})
+    with pytest.raises(InputError, match="overlap at a width_khz of 20000"):
+        scenario(band={"numbers": [2412, 2417], "unit": "mhz", "width_khz": 20_000})
+
+
+def test_separations_hold_in_the_users_numbers_however_they_are_listed(tmp_path):
+    lone = {"kind": "hex", "rows": 1, "columns": 1}
+    results = run(layout=lone, band={"numbers": [1, 50, 2]}, separation={"co_cell": 2})
+    plan, _ = chanplan.export_plan(results, tmp_path / "plan.csv")
+    assert next(csv.DictReader(plan.read_text().splitlines()))["channels"] == "1 50"
+
+
+def test_a_failed_export_leaves_nothing_behind(results, tmp_path):
+    (tmp_path / "plan.xlsx").mkdir()
+    with pytest.raises(InputError, match="cannot be written"):
+        chanplan.export_plan(results, tmp_path / "plan.xlsx")
+    assert [path.name for path in tmp_path.iterdir()] == ["plan.xlsx"]
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,9 @@ def test_a_measured_matrix_in_weights_or_decibels(tmp_path):
     path.write_text("source,target,weight\nr0c0,r0c1,0.5\nr0c0,r9c9,0.5\n")
     with pytest.raises(InputError, match=r"matrix\.csv: line 3: no cell has the id 'r9c9'"):
         _ = network(interference=rule).problem
+    path.write_text("source,target,Interference (dB)\nr0c0,r0c1,12\n")
+    with pytest.raises(InputError, match="no column holds weight"):
+        network(interference=rule)
 
 
 def test_the_audit_hears_adjacent_channels_and_occupancy():

@@ -1,0 +1,66 @@
+"""Units, as a column's title or a value states them."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+_WORD = re.compile(r"[^\W\d_]+|[%°]")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{3})(?=[A-Z][a-z]*$)")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    units: Mapping[str, float]
+    """The size of each, by its name in lower case."""
+    foreign: frozenset[str] = frozenset()
+    """Words in a title that show that its column measures something else."""
+
+    def unit_in(self, title: str, usual_names: str) -> str | None:
+        """A word of its own, as in `Power (mW)` or `MastFt`, or what follows a usual name.
+
+        The last letters of any other word are no unit: `Pow` is not in watts. Nor is a single
+        letter that other words follow, as in `E-UTRAN traffic`.
+        """
+        whole = "".join(_WORD.findall(title)).casefold()
+        glued = [whole.removeprefix(name) for name in usual_names.split()]
+        words = [word for i, word in enumerate(_words(title)) if i == 0 or len(word) > 1]
+        return next((word for word in [*words, *glued] if word in self.units), None)
+
+    def rules_out(self, title: str) -> bool:
+        return not self.foreign.isdisjoint(_words(title))
+
+    def split(self, text: str) -> tuple[str, str | None]:
+        """A value's number, and any unit that follows it."""
+        match = self._suffix.search(text)
+        return (text[: match.start()].rstrip(), match[1].lower()) if match else (text, None)
+
+    @cached_property
+    def _suffix(self) -> re.Pattern[str]:
+        return re.compile(rf"(?<=[\d\s.,])({'|'.join(self.units)})\.?$", re.IGNORECASE | re.ASCII)
+
+
+def _words(title: str) -> list[str]:
+    """The last first, since that is where a unit stands."""
+    return [word.casefold() for word in reversed(_WORD.findall(_CAMEL_HUMP.sub(" ", title)))]
+
+
+def _quantity(sizes: Mapping[str, float], foreign: str = "") -> Quantity:
+    units = {name: size for names, size in sizes.items() for name in names.split()}
+    return Quantity(units, frozenset(foreign.split()))
+
+
+_METRES = {"m metres meters": 1, "cm": 0.01, "km": 1000, "ft feet": 0.3048}
+
+DISTANCE = _quantity(_METRES)
+HEIGHT = _quantity(_METRES, foreign="amsl asl msl sea ngf")
+ANGLE = _quantity({"° º deg degrees": 1, "rad radians": 180 / math.pi, "gon": 0.9}, "mil mils %")
+POWER = _quantity({"mw dbm": 1, "w watt watts dbw": 1e3, "kw": 1e6}, "hz khz mhz %")
+"""In milliwatts. Those that start with `db` are decibels above that size."""
+TRAFFIC = _quantity(
+    {"e erl erlang erlangs": 1, "merl": 0.001, "ccs": 1 / 36},
+    foreign="bytes kb mb gb tb kbps mbps gbps kbit mbit gbit calls users min minutes %",
+)
+WEIGHT = _quantity({}, foreign="db dbm %")
+DECIBELS = _quantity({"db": 1}, foreign="linear %")
