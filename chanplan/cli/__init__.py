@@ -9,6 +9,7 @@ import sys
 import typer
 
 from chanplan.cli import files, simulating, solving
+from chanplan.cli.options import with_groups_spread
 from planners.errors import InputError, InvalidPlanError, WorkerLostError
 
 app = typer.Typer(
@@ -29,7 +30,7 @@ for command in (
     files.export,
     simulating.init,
 ):
-    app.command()(command)
+    app.command()(with_groups_spread(command))
 
 
 def main() -> None:

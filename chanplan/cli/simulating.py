@@ -2,12 +2,13 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from chanplan.cli.files import Boundary, Column, Crs, Where, site_options
+from chanplan.cli.options import Reading, Running
 from planners.errors import InputError
 from scenarios.examples import DEFAULT, example, example_names
 
@@ -15,97 +16,49 @@ if TYPE_CHECKING:
     from sim.study.stored import AnyResults
 
 Source = Annotated[Path, Argument(help="A scenario, or a site list.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="By default results/NAME.")]
-Settings = Annotated[
-    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a scenario key.")
-]
-Workers = Annotated[int | None, Option(metavar="N", help="Processes; by default one a core.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace other results in the folder.")]
 
 
 def run(
+    running: Running,
+    reading: Reading,
     scenario: Annotated[
         Path | None, Argument(help="A scenario or a site list; by default the city.")
     ] = None,
-    out: Out = None,
-    settings: Settings = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    overwrite: Overwrite = False,
-    where: Where = None,
-    column: Column = None,
-    crs: Crs = None,
-    boundary: Boundary = None,
 ) -> None:
     """Simulate a scenario, or a bare site list, and write a report."""
-    from chanplan import run as study
+    import chanplan
 
-    _conduct(
-        study,
-        scenario or example(),
-        "",
-        out,
-        settings,
-        site_options(where, column, crs, boundary),
-        workers=workers,
-        scheduler=scheduler,
-        overwrite=overwrite,
-    )
+    _conduct(chanplan.run, scenario or example(), "", running, reading)
 
 
 def compare(
     scenario: Source,
+    *,
     loads: Annotated[str, Option(help="Multiples of the scenario's load.")] = "0.5,1,1.5,2",
-    out: Out = None,
-    settings: Settings = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    overwrite: Overwrite = False,
+    running: Running,
+    reading: Reading,
 ) -> None:
     """Compare the planners over a range of loads, on the same calls."""
-    from chanplan import compare as study
+    import chanplan
 
     try:
         factors = [float(word) for word in loads.split(",")]
     except ValueError:
         raise InputError(f"--loads is {loads!r}; write numbers apart by commas: 0.5,1,2") from None
-    _conduct(
-        study,
-        scenario,
-        "-compare",
-        out,
-        settings,
-        loads=factors,
-        workers=workers,
-        scheduler=scheduler,
-        overwrite=overwrite,
-    )
+    _conduct(partial(chanplan.compare, loads=factors), scenario, "-compare", running, reading)
 
 
 def capacity(
     scenario: Source,
+    *,
     find: Annotated[str, Option(help="load or channels.")] = "load",
-    out: Out = None,
-    settings: Settings = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    overwrite: Overwrite = False,
+    running: Running,
+    reading: Reading,
 ) -> None:
     """Find the greatest load, or the fewest channels, that meet the grade of service."""
-    from chanplan import capacity as study
+    import chanplan
 
-    _conduct(
-        study,
-        scenario,
-        f"-{find}",
-        out,
-        settings,
-        find=find,
-        workers=workers,
-        scheduler=scheduler,
-        overwrite=overwrite,
-    )
+    _conduct(partial(chanplan.capacity, find=find), scenario, f"-{find}", running, reading)
 
 
 def report(folder: Annotated[Path, Argument(help="The output of an earlier run.")]) -> None:
@@ -132,10 +85,8 @@ def _conduct(
     study: "Callable[..., AnyResults]",
     source: Path,
     suffix: str,
-    out: Path | None,
-    settings: list[str] | None,
-    layout: dict[str, Any] | None = None,
-    **options: Any,
+    running: Running,
+    reading: Reading,
 ) -> None:
     from chanplan.cli import terminal
     from reports.digest import digest
@@ -144,12 +95,20 @@ def _conduct(
     from sim.study.stored import base_of
 
     sys.path += [str(source.resolve().parent), str(Path.cwd())]  # for users' own policies
-    folder = out or FirstFree(Path("results", source.stem + suffix))
-    overrides = {f"layout.{name}": value for name, value in (layout or {}).items()}
-    overrides |= map(parse_setting, settings or [])
+    folder = running.out or FirstFree(Path("results", source.stem + suffix))
+    overrides = {f"layout.{name}": value for name, value in reading.layout_keys().items()}
+    overrides |= map(parse_setting, running.settings or [])
     terminal.announce_compilation()
     with terminal.progress_bar("Simulating") as progress:
-        results = study(source, settings=overrides, out=folder, progress=progress, **options)
+        results = study(
+            source,
+            settings=overrides,
+            out=folder,
+            progress=progress,
+            workers=running.workers,
+            scheduler=running.scheduler,
+            overwrite=running.overwrite,
+        )
     terminal.say(f"Note: {note}" for note in base_of(results).notes)
     tables, headline = digest(results)
     for table in tables:

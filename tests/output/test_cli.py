@@ -33,6 +33,15 @@ def test_bad_input_exits_2_and_writes_nothing(cli, tmp_path, args, cause):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("command", ["sites", "run", "compare", "capacity"])
+def test_every_command_that_reads_a_site_list_takes_its_options(cli, tmp_path, command):
+    (tmp_path / "a.csv").write_text("a,47,8,X\n")
+    options = ["--no-header", "--column", "lat=2", "--column", "lon=3", "--where", "4=Y"]
+    done = cli(command, "a.csv", *options)
+    assert done.returncode == 2
+    assert "no row left has 4 = 'Y'" in done.stderr
+
+
 def test_a_shadowing_file_is_named_and_not_run(tmp_path):
     (tmp_path / "sim.py").write_text("print('ran')")
     command = [sys.executable, "-c", "import chanplan"]

@@ -1,0 +1,91 @@
+"""The groups of options that several commands take."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from planners.errors import InputError
+
+
+@dataclass(frozen=True)
+class Running:
+    """Where a simulation runs, and where its results go."""
+
+    out: Annotated[Path | None, Option(metavar="DIR", help="By default results/NAME.")] = None
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a scenario key.")
+    ] = None
+    workers: Annotated[int | None, Option(metavar="N", help="By default one a core.")] = None
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Use a Dask cluster.")] = None
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace other results.")] = False
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a site list."""
+
+    where: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these sites.")
+    ] = None
+    column: Annotated[
+        list[str] | None, Option(metavar="FIELD=COLUMN", help="Name a field's column.")
+    ] = None
+    crs: Annotated[str | None, Option(metavar="EPSG:N", help="The coordinates' system.")] = None
+    boundary: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep the sites in GeoJSON polygons.")
+    ] = None
+    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None
+    encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None
+    decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None
+    power_unit: Annotated[str | None, Option(help="dBm, dBW or W.")] = None
+    no_header: Annotated[bool, Option("--no-header", help="Call the columns 1, 2, ...")] = False
+
+    def layout_keys(self) -> dict[str, Any]:
+        """Those that were given. Several values for one column keep the rows that have any."""
+        wanted: dict[str, list[str]] = {}
+        for name, value in _pairs("--where", self.where):
+            wanted.setdefault(name, []).append(value)
+        keys = {
+            "where": wanted or None,
+            "columns": dict(_pairs("--column", self.column)) or None,
+            "crs": self.crs,
+            "boundary": self.boundary and self.boundary.resolve(),
+            "sheet": self.sheet,
+            "encoding": self.encoding,
+            "decimal": self.decimal,
+            "power_unit": self.power_unit,
+            "header": False if self.no_header else None,
+        }
+        return {name: value for name, value in keys.items() if value is not None}
+
+
+def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer cannot share options, so show it a group's fields in place of the group."""
+    own = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @wraps(command)
+    def spread(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field: given.pop(field) for field in fields[name]})
+        command(**given)
+
+    shown = [q for p in own for q in (fields[p.name].values() if p.name in groups else [p])]
+    signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in shown])
+    spread.__annotations__ = {p.name: p.annotation for p in shown}
+    vars(spread)["__signature__"] = signature
+    return spread
+
+
+def _pairs(flag: str, texts: list[str] | None) -> list[tuple[str, str]]:
+    parts = [text.partition("=") for text in texts or []]
+    for name, equals, _ in parts:
+        if not (name and equals):
+            raise InputError(f"{flag} {name}: write it as NAME=VALUE")
+    return [(name.strip(), value.strip()) for name, _, value in parts]
