@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(shell grep -rlE '^@(kernel|inner)' --include='*.py' planners sim)
 
+# Without bytecode, each command that the tests start would compile pandas and SciPy afresh.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint wheel docs clean
 
 run: .venv/.run .venv/.kernels
@@ -16,8 +19,8 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-wheel: | $(BIN)/python
-	.ci/wheel
+wheel:
+	PYTHON=$(PYTHON) .ci/wheel
 
 docs: .venv/.run
 	$(BIN)/python docs/write_reference.py > docs/scenario.md
