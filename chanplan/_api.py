@@ -71,10 +71,8 @@ def _study(
 ) -> Found:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    inputs, out = (
-        gather(load_scenario(example() if source is None else source, settings)),
-        options.get("out"),
-    )
+    inputs = gather(load_scenario(example() if source is None else source, settings))
+    out = options.get("out")
     mark = fingerprint(inputs.digest, name)
     if isinstance(out, FirstFree):
         out.choose(mark)

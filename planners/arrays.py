@@ -28,6 +28,22 @@ def ranges(first: Ints, sizes: Ints) -> Ints:
     return np.repeat(first - starts(sizes)[:-1], sizes) + np.arange(sizes.sum())
 
 
+def ranks_within(sizes: Ints) -> Ints:
+    """The concatenation of `range(size)` over all sizes."""
+    return ranges(np.zeros_like(sizes), sizes)
+
+
+def member_pairs(sizes: Ints, u: Ints, v: Ints) -> tuple[Ints, Ints, Ints]:
+    """Pair each member of row `u[i]` with each of row `v[i]`, among rows of these sizes.
+
+    Returns each pairing's i, and its two members' places in all the rows together.
+    """
+    first, counts = starts(sizes), sizes[u] * sizes[v]
+    pair = np.repeat(np.arange(len(u)), counts)
+    in_u, in_v = np.divmod(ranks_within(counts), sizes[v][pair])
+    return pair, first[u][pair] + in_u, first[v][pair] + in_v
+
+
 class Ragged(NamedTuple):
     """Row i is `values[start[i]:start[i + 1]]`."""
 
@@ -57,6 +73,11 @@ class Ragged(NamedTuple):
         return Ragged(starts(np.bincount(owners, minlength=rows)), ints(values[order]))
 
     @staticmethod
+    def by_label(labels: Ints) -> "Ragged":
+        """Row k lists the positions whose label is k, up to the greatest label."""
+        return Ragged.from_pairs(labels, np.arange(len(labels)), int(labels.max(initial=-1)) + 1)
+
+    @staticmethod
     def from_mask(mask: Array) -> "Ragged":
         """Row i lists the columns where `mask[i]` is not zero."""
         owners, columns = np.divmod(np.flatnonzero(mask), max(mask.shape[1], 1))
@@ -78,7 +99,7 @@ class Ragged(NamedTuple):
     @property
     def ranks(self) -> Ints:
         """The position of each value within its row."""
-        return np.arange(len(self.values)) - np.repeat(self.start[:-1], self.sizes)
+        return ranks_within(self.sizes)
 
     @property
     def top(self) -> int:
@@ -95,6 +116,10 @@ class Ragged(NamedTuple):
     def texts(self) -> list[str]:
         """Each row's values, apart by spaces."""
         return [" ".join(map(str, row)) for row in self.lists()]
+
+    def transposed(self) -> "Ragged":
+        """Row k lists the rows that hold the value k."""
+        return Ragged.from_pairs(self.values, self.owners, self.top + 1)
 
     def where(self, keep: Bools) -> "Ragged":
         """The same rows, with only the values that `keep` marks."""

@@ -35,6 +35,11 @@ class Conflicts(NamedTuple):
         return Ragged(self.near_start, self.near)
 
     @property
+    def arc_counts(self) -> Ints:
+        """The arcs into and out of each cell."""
+        return np.diff(self.in_start) + np.diff(self.out_start)
+
+    @property
     def cumulative(self) -> bool:
         return len(self.in_cell) > 0
 

@@ -43,10 +43,8 @@ def capacity_page(study: Capacity) -> str:
 def recommendation(study: Capacity) -> tuple[bool, str]:
     """Whether today's band is enough, and what to do."""
     scenario, planner = study.base.scenario, _best(study)
-    grade, band = (
-        f"{100 * scenario.run.grade_of_service:g} % grade of service",
-        scenario.band.channels,
-    )
+    grade = f"{100 * scenario.run.grade_of_service:g} % grade of service"
+    band = scenario.band.channels
     if planner is None:
         scope = (
             f"even at {percent(LEAST_LOAD)} of the load" if study.find == "load" else "in any band"

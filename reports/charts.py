@@ -71,17 +71,15 @@ def retunes(results: Results) -> Picture:
 
 
 def trade_off(results: Results) -> list[Picture]:
-    """None if no planner retunes."""
+    """Empty if no planner retunes."""
     rows = dict(results.summary.iterrows())
     if len(results.planners) < 2 or not results.epochs["retunes"].any():
         return []
     figure, (axes,) = panels(1, 1, 3.3)
     for index, planner in enumerate(results.planners):
-        x, y, colour = (
-            rows[planner, "retunes"],
-            rows[planner, "blocking"],
-            line_style(index)["color"],
-        )
+        x = rows[planner, "retunes"]
+        y = rows[planner, "blocking"]
+        colour = line_style(index)["color"]
         axes.vlines(x["mean"], y["low"], y["high"], color=colour)
         axes.plot(
             x["mean"], y["mean"], "osD^vP*X"[index % 8], color=colour, label=planner, markersize=7

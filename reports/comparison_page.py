@@ -58,10 +58,8 @@ def verdict(study: Comparison) -> tuple[bool, str]:
 
 
 def by_load(study: Comparison) -> Table:
-    rows, shown = (
-        dict(study.summary.iterrows()),
-        ["peak_channels", "channels_used", "blocking", "outage", "retunes"],
-    )
+    rows = dict(study.summary.iterrows())
+    shown = ["peak_channels", "channels_used", "blocking", "outage", "retunes"]
     return Table(
         ["Planner", "Load", *(METRICS[name][0] for name in shown)],
         [
@@ -97,10 +95,8 @@ def _curves(study: Comparison) -> Picture:
     scenario, summary = study.base.scenario, study.summary.reset_index()
     for axes, (metric, label) in zip(sheets, _CURVES.items(), strict=True):
         for index, planner in enumerate(study.base.planners):
-            rows, style = (
-                summary[(summary["metric"] == metric) & (summary["planner"] == planner)],
-                line_style(index),
-            )
+            rows = summary[(summary["metric"] == metric) & (summary["planner"] == planner)]
+            style = line_style(index)
             axes.plot(rows["load"], rows["mean"], marker="o", markersize=4, label=planner, **style)
             axes.fill_between(
                 rows["load"],

@@ -88,8 +88,7 @@ def _wide(results: Results) -> pd.DataFrame:
     """A row for each cell, with each planner's figures side by side."""
     table = results.network.drop(columns=["service_area", "x_m", "y_m"])
     for planner, rows in results.cells.groupby("planner", sort=False):
-        for name in ("offered_erlangs", "channels", "blocking", "outage"):
-            table[name if name == "offered_erlangs" else f"{name}:{planner}"] = rows[
-                name
-            ].to_numpy()
+        table["offered_erlangs"] = rows["offered_erlangs"].to_numpy()
+        for name in ("channels", "blocking", "outage"):
+            table[f"{name}:{planner}"] = rows[name].to_numpy()
     return table

@@ -75,10 +75,8 @@ def worst_cells(results: Results, planner: str) -> Table:
 def settings(scenario: Scenario) -> Table:
     """Every key of the scenario, and whether it was stated or is a default."""
     rows = []
-    stated, given = (
-        scenario.model_dump(exclude_unset=True),
-        "assumed" if scenario.assumed else "stated",
-    )
+    stated = scenario.model_dump(exclude_unset=True)
+    given = "assumed" if scenario.assumed else "stated"
     for name, section in scenario.model_dump(exclude_none=True).items():
         if isinstance(section, list):
             rows += [[f"{name}[{i}]", _plain(entry), "stated"] for i, entry in enumerate(section)]

@@ -99,9 +99,8 @@ def _ends(table: Table, spec: MeshLayout) -> tuple[Any, Floats | None]:
 
 def _one_place_each(names: Array, lon_lat: Floats, table: Table) -> None:
     _, first, same = np.unique(names, return_index=True, return_inverse=True)
-    if (
-        moved := (lon_lat.round(_DECIMALS) != lon_lat[first[same]].round(_DECIMALS)).any(axis=1)
-    ).any():
+    rounded = lon_lat.round(_DECIMALS)
+    if (moved := (rounded != rounded[first[same]]).any(axis=1)).any():
         at = int(moved.argmax())
         raise InputError(
             f"{table.place(at // 2)}: node {names[at]} is elsewhere on "

@@ -57,10 +57,8 @@ def read_trace(spec: TraceFile, needed_h: float) -> Trace:
         if cell is None and value is None:
             columns = [i for i, name in enumerate(table.header) if name and i not in used]
             names = [table.header[i] for i in columns]
-            series, rows = (
-                np.repeat(names, len(table)),
-                np.tile(np.arange(len(table)), len(columns)),
-            )
+            series = np.repeat(names, len(table))
+            rows = np.tile(np.arange(len(table)), len(columns))
             values = np.ravel([table.numbers(i, 0, 1e15) for i in columns])
         else:
             value = table.require("value")
@@ -125,10 +123,8 @@ def _hours(table: Table, spec: TraceFile) -> tuple[Floats, set[int]]:
         hours = numbers * _unit_h(table.header[column], spec)
     if not dated and date not in (None, column):
         assert date is not None
-        hours, dated = (
-            hours + table.values(date, date_reader(table.names(date), spec.day_first, zone)),
-            True,
-        )
+        hours = hours + table.values(date, date_reader(table.names(date), spec.day_first, zone))
+        dated = True
     if np.isnan(hours).any():
         raise InputError(f"{table.place(int(np.isnan(hours).argmax()), column)} holds no time")
     used = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged, ranges
+from planners.arrays import Ints, Ragged, ranks_within
 from planners.channels.board import Board, is_free, place
 from planners.channels.construct import construct
 from planners.compiled import inner, int64
@@ -15,7 +15,7 @@ def lay_out(problem: Problem, slot: Ints) -> tuple[Ragged, int]:
 
     If that overflows the band, all slots are narrowed alike until the frame fits.
     """
-    members = Ragged.from_pairs(slot, np.arange(len(slot)), int(slot.max()) + 1)
+    members = Ragged.by_label(slot)
     demand, band = problem.cells.demand, problem.channels or 0
 
     def whole_frame(wanted: Ints) -> Ragged:
@@ -32,7 +32,7 @@ def lay_out(problem: Problem, slot: Ints) -> tuple[Ragged, int]:
 
 def _narrowed(widths: Ints, total: int) -> Ints:
     """In proportion, to this total; but no slot that has a channel loses its last."""
-    owner, rank = np.repeat(np.arange(len(widths)), widths), ranges(0 * widths, widths)
+    owner, rank = np.repeat(np.arange(len(widths)), widths), ranks_within(widths)
     kept = np.argsort(rank / widths[owner], kind="stable")[: max(total, np.count_nonzero(widths))]
     return np.bincount(owner[kept], minlength=len(widths))
 

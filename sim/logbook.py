@@ -53,12 +53,10 @@ class Logbook:
         self._histogram = np.zeros(BINS)
 
     def record(self, epoch: Epoch, outcome: EpochOutcome) -> None:
-        decision, tally, erlangs, hours = (
-            outcome.decision,
-            outcome.tally,
-            outcome.erlangs,
-            outcome.hours,
-        )
+        decision = outcome.decision
+        tally = outcome.tally
+        erlangs = outcome.erlangs
+        hours = outcome.hours
         plan, demand = decision.plan, epoch.problem.cells.demand
         before, self._last = self._last, plan
         if epoch.index < 0:
@@ -109,13 +107,12 @@ class Logbook:
 
     def close(self) -> Trial:
         epoch, cell = np.divmod(np.arange(len(self._plans)), len(self._network.cells))
+        rows = pd.DataFrame({"epoch": epoch, "cell": cell})
         return Trial(
             pd.DataFrame(self._rows),
             pd.DataFrame(self._sums),
-            pd.DataFrame({"epoch": epoch, "cell": cell, "channels": pd.array(self._plans, "str")}),
-            pd.DataFrame({"epoch": epoch, "cell": cell})
-            .iloc[: len(self._slots)]
-            .assign(slot=ints(self._slots)),
+            rows.assign(channels=pd.array(self._plans, "str")),
+            rows.iloc[: len(self._slots)].assign(slot=ints(self._slots)),
             pd.DataFrame({"sinr_db": SINR_DB, "traffic": self._histogram}),
         )
 

@@ -68,10 +68,8 @@ class Network:
 
     @cached_property
     def weights(self) -> Weights:
-        rule, hearings = (
-            self.scenario.interference,
-            self.survey.hearings(self.samples, self.noise_dbm),
-        )
+        rule = self.scenario.interference
+        hearings = self.survey.hearings(self.samples, self.noise_dbm)
         return sinr_weights(Cells.plain(self.cells.ids), hearings, rule.threshold_db, rule.protect)
 
     @property

@@ -19,9 +19,8 @@ def restricted_cells(inputs: Inputs, layout: Layout) -> Cells:
     locked = barred.copy()
     for number, bar in enumerate(scenario.barred):
         with located(f"barred[{number}]"):
-            barred[
-                np.ix_(np.flatnonzero(cells_in(bar, inputs, layout)), in_band(bar.channels, inputs))
-            ] = True
+            inside = np.flatnonzero(cells_in(bar, inputs, layout))
+            barred[np.ix_(inside, in_band(bar.channels, inputs))] = True
     for number, lock in enumerate(scenario.locked):
         with located(f"locked[{number}]"):
             locked[cells.position(lock.cell), in_band(lock.channels, inputs)] = True

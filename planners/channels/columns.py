@@ -74,7 +74,7 @@ class Columns:
 
     def learn(self, plan: Ragged) -> None:
         """Add the sets of a valid plan."""
-        for members in Ragged.from_pairs(plan.values, plan.owners, plan.top + 1).lists():
+        for members in plan.transposed().lists():
             self._add(members)
 
     def generate(self, meter: Meter, useless: float = -1) -> Prices | None:
@@ -143,7 +143,7 @@ class Columns:
         worth = Worth.of(board, np.repeat(price / scale + 1e-6, _SETS_PER_ROUND))
         for steps in (2e3 * len(price), 3e4 * len(price)):
             plan = anneal(board, worth, (0.3, 0.05), steps, meter, self._dice)
-            sets = Ragged.from_pairs(plan.values, plan.owners, plan.top + 1).lists()
+            sets = plan.transposed().lists()
             if sum(self._add(members) for members in sets if price[members].sum() > worthwhile):
                 return True
         return False

@@ -4,7 +4,7 @@ from itertools import count
 
 import numpy as np
 
-from planners.arrays import Ragged, ranges
+from planners.arrays import Ragged, ranks_within
 from planners.budget import Meter
 from planners.channels.board import new_board
 from planners.channels.repair import Repair, suits_repair
@@ -64,7 +64,7 @@ def _by_repeating(problem: Problem, race: Race, meter: Meter, seed: int) -> None
                 break
             if not (ring := repair.fit(period, meter.portion(0.5), ring=True)):
                 break
-            rank = ranges(np.zeros_like(cells.demand), cells.demand)
+            rank = ranks_within(cells.demand)
             owner = np.repeat(np.arange(len(cells)), cells.demand)
             lap, place = np.divmod(rank, ring.sizes[owner])
             channels = ring.values[ring.start[owner] + place] + lap * period

@@ -17,8 +17,7 @@ def easy_cells(problem: Problem, top: int) -> Ints:
     cells, rules = problem.cells, conflicts_of(problem)
     room = top if cells.unrestricted else cells.usable(top).sum(axis=1)
     spare = room - ((cells.demand - 1) * cells.self_separation + 1)
-    arcless = (np.diff(rules.in_start) == 0) & (np.diff(rules.out_start) == 0)
-    return peel(rules, cells.demand, spare, arcless & (cells.fixed.sizes == 0))
+    return peel(rules, cells.demand, spare, (rules.arc_counts == 0) & (cells.fixed.sizes == 0))
 
 
 def components(problem: Problem, without: Ints) -> Ragged:

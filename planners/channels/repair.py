@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Bools, Ints, Ragged, ranges, starts
+from planners.arrays import Bools, Ints, Ragged, member_pairs, starts
 from planners.budget import Meter
 from planners.compiled import inner
 from planners.conflicts import conflicts_of
@@ -106,15 +106,13 @@ class Repair:
 
 def _links_of(problem: Problem) -> _Links:
     pairs, cells = conflicts_of(problem).separations(), problem.cells
-    demand, first, everyone = cells.demand, starts(cells.demand), np.arange(len(cells))
+    demand, everyone = cells.demand, np.arange(len(cells))
     u, v = np.concatenate([pairs.first, everyone]), np.concatenate([pairs.second, everyone])
-    sizes = demand[u] * demand[v]
-    pair, rank = np.repeat(np.arange(len(u)), sizes), ranges(np.zeros_like(u), sizes)
-    row, column = np.divmod(rank, demand[v][pair])
-    ends = np.column_stack([first[u][pair] + row, first[v][pair] + column])
-    once = ends[:, 0] < ends[:, 1]
+    pair, a, b = member_pairs(demand, u, v)
+    ends = np.column_stack([a, b])
+    once = a < b
     ends, gap = ends[once], np.concatenate([pairs.gap, cells.self_separation])[pair][once]
-    halves = Ragged.from_pairs(ends.ravel(), np.arange(ends.size), int(first[-1]))
+    halves = Ragged.from_pairs(ends.ravel(), np.arange(ends.size), int(demand.sum()))
     other = ends.ravel()[halves.values ^ 1]
     return _Links(np.repeat(everyone, demand), halves.start, halves.values // 2, other, ends, gap)
 

@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from planners import sat
-from planners.arrays import Floats, Ints, Ragged, ranges
+from planners.arrays import Floats, Ints, Ragged, ranks_within
 from planners.budget import Meter
 from planners.channels import columns
 from planners.channels import exact as models
@@ -132,10 +132,8 @@ def _prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
         program = Columns(problem, seed, band=top)
         program.learn(race.plan)
         if prices := program.generate(meter.portion(0.4), useless=race.bound):
-            unmet, priced = (
-                prices.shortfall(demand, top),
-                named(problem, np.flatnonzero(prices.price)),
-            )
+            unmet = prices.shortfall(demand, top)
+            priced = named(problem, np.flatnonzero(prices.price))
             race.prove(unmet, f"however they share the band, cells {priced} lack {unmet} channels")
     if meter.running and size <= affordable:
         models.least_unmet(problem, top, race, meter.portion(0.5), seed)
@@ -143,7 +141,7 @@ def _prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
 
 def _need(demand: Ints) -> Floats:
     """How badly each cell needs its next channel: most for its first, then by the share unmet."""
-    held = ranges(np.zeros_like(demand), demand)
+    held = ranks_within(demand)
     return np.asarray(1 - held / np.repeat(demand, demand) + 2 * (held == 0))
 
 

@@ -61,7 +61,7 @@ class BranchAndPrice:
         self._allowance = np.append(self._allowance, allowance)
 
     def learn(self, slot: Ints) -> None:
-        for members in Ragged.from_pairs(slot, np.arange(len(slot)), slot.max() + 1).lists():
+        for members in Ragged.by_label(slot).lists():
             self._add(members)
 
     def run(self, race: Race, meter: Meter, found: Callable[[Ints], bool]) -> None:
@@ -86,7 +86,7 @@ class BranchAndPrice:
 
     def _relax(self, node: _Node, race: Race, meter: Meter) -> Floats | None:
         """How much each two cells share a slot in the node's program; None if it is hopeless."""
-        groups = Ragged.from_pairs(node.group, np.arange(len(node.group)), node.group.max() + 1)
+        groups = Ragged.by_label(node.group)
         for members in groups.lists():
             self._add(members)
         table = Ragged.from_rows(self._columns).mask(len(node.group))

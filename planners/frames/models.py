@@ -29,10 +29,8 @@ class SlotTable:
         self._wide = [{w: model.new_bool_var("") for w in self._levels} for _ in range(slots)]
         for row in self.on:
             model.add_exactly_one(row)
-        cliques, steps = (
-            covering_cliques(rules.neighbours),
-            np.diff(self._levels, prepend=0).tolist(),
-        )
+        cliques = covering_cliques(rules.neighbours)
+        steps = np.diff(self._levels, prepend=0).tolist()
         sources, weights = (
             Ragged(rules.in_start, x).lists() for x in (rules.in_cell, rules.in_weight)
         )
@@ -66,7 +64,7 @@ def slots_within(problem: Problem, load: Ints, profile: Profile, length: int) ->
     """No shortest frame of at most this length has more slots. In one where no cell could move
     to a wider slot, slot k holds only cells with at least k neighbours."""
     rules, slots = conflicts_of(problem), enough_slots(problem)
-    degree = rules.neighbours.sizes + np.diff(rules.in_start) + np.diff(rules.out_start)
+    degree = rules.neighbours.sizes + rules.arc_counts
     least = [
         max(load[degree >= k].min(initial=length + 1), profile.widths[k]) for k in range(slots)
     ]

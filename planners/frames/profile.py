@@ -50,5 +50,5 @@ def easy_cells(problem: Problem, load: Ints, profile: Profile) -> Ints:
     in reverse order, they never lengthen the frame."""
     rules = conflicts_of(problem)
     spare = np.searchsorted(-profile.widths, -load, "right") - 1
-    eligible = ~profile.witnesses & (np.diff(rules.in_start) + np.diff(rules.out_start) == 0)
+    eligible = ~profile.witnesses & (rules.arc_counts == 0)
     return peel(rules, problem.cells.demand, spare, eligible)

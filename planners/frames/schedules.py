@@ -26,7 +26,7 @@ def schedule(slot: Ints, load: Ints) -> Ragged:
 def enough_slots(problem: Problem) -> int:
     """A shortest frame needs no more: one of these always has none of a cell's neighbours."""
     rules = conflicts_of(problem)
-    degree = np.diff(rules.near_start) + np.diff(rules.in_start) + np.diff(rules.out_start)
+    degree = rules.neighbours.sizes + rules.arc_counts
     return min(int(degree.max(initial=0)) + 1, max(len(degree), 1))
 
 

@@ -67,9 +67,9 @@ def shortened(problem: Problem, load: Ints, meter: Meter) -> Ints:
     part, load = spelt_out(problem).among(order), load[order]
     slot = first_fit(part, np.arange(len(load)))
     search = Shorten(part, load, Ragged.singles(slot), seed=0)
-    while (length := frame_length(slot, load)) > load[0] and (
-        found := search.fit(length - 1, meter)
-    ) is not None:
+    while (length := frame_length(slot, load)) > load[0]:
+        if (found := search.fit(length - 1, meter)) is None:
+            break
         slot = found
     return slot[np.argsort(order)]
 

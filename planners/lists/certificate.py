@@ -83,10 +83,8 @@ def _is_bad_cycle(block: Graph, lists: Mapping[int, set[int]]) -> bool:
 
 def _is_bad_clique(block: Graph, lists: Mapping[int, set[int]]) -> bool:
     """Theorem 4 (a)."""
-    gaps, common = (
-        {gap for near in block.values() for gap in near.values()},
-        lists[next(iter(block))],
-    )
+    gaps = {gap for near in block.values() for gap in near.values()}
+    common = lists[next(iter(block))]
     a = min(gaps, default=1)
     return (
         len(gaps) <= 1

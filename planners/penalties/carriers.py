@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners import limits
-from planners.arrays import Bools, Ints, Ragged, ints, ranges, starts
+from planners.arrays import Bools, Ints, Ragged, ints, member_pairs, starts
 from planners.conflicts import with_hops
 from planners.errors import UnsuitableError
 from planners.problem import Problem
@@ -36,19 +36,14 @@ def carriers_of(problem: Problem) -> Carriers:
         raise UnsuitableError("the goal interference needs a band: give the problem `channels`")
     top = cells.allowed.top if problem.channels is None else problem.channels
     limits.within(cells.demand.sum() * (top + 2), limits.CELL_CHANNELS, "carriers times channels")
-    pairs, first = (
-        with_hops(problem.pairs, len(cells), problem.hop_separations),
-        starts(cells.demand),
-    )
+    pairs = with_hops(problem.pairs, len(cells), problem.hop_separations)
+    first = starts(cells.demand)
     everyone = np.arange(len(cells))
 
     def linked(u: Ints, v: Ints) -> tuple[Ints, Ints, Ints]:
         """For each pair of carriers of a pair of cells: which pair, and the two carriers."""
-        sizes = cells.demand[u] * cells.demand[v]
-        limits.within(sizes.sum(), _MOST_LINKS, "pairs of carriers")
-        pair = np.repeat(np.arange(len(u)), sizes)
-        row, column = np.divmod(ranges(np.zeros_like(u), sizes), cells.demand[v][pair])
-        return pair, first[u][pair] + row, first[v][pair] + column
+        limits.within((cells.demand[u] * cells.demand[v]).sum(), _MOST_LINKS, "pairs of carriers")
+        return member_pairs(cells.demand, u, v)
 
     rows = []
     for u, v, gap in (

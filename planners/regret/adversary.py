@@ -71,7 +71,7 @@ class Adversary:
         cell, and so swaps the two. The rival schedule adapts by moves in between."""
         low, high, count = self.loads.low, self.loads.high, len(slot)
         _, compact = np.unique(slot, return_inverse=True)
-        members = Ragged.from_pairs(compact, np.arange(count), compact.max(initial=-1) + 1)
+        members = Ragged.by_label(compact)
         appeal = high if start is None else start.load
         raised = np.array(
             [row[appeal[row].argmax()] for row in map(members.row, range(members.rows))], int

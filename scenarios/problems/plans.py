@@ -1,5 +1,6 @@
 """A plan to verify."""
 
+import codecs
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,5 @@ def read_plan(path: Path, cells: Cells) -> Plan:
 
 
 def _is_json(path: Path) -> bool:
-    return ".json" in path.name.lower() or read_bytes(path).lstrip(
-        b"\xef\xbb\xbf \t\r\n"
-    ).startswith(b"{")
+    start = read_bytes(path).removeprefix(codecs.BOM_UTF8).lstrip()
+    return ".json" in path.name.lower() or start.startswith(b"{")

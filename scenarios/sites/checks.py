@@ -99,9 +99,8 @@ def mixtures(table: Table) -> Iterator[str]:
         spelling = {text.casefold(): text for text in table.texts(column)}
         counts = Counter(text.casefold() for text in table.texts(column) if text)
         numbers = [reading(text.replace(",", "."), ".") or 0 for text in counts]
-        one_band = field == "band" and 100 < max(numbers, default=0) < _ONE_BAND * min(
-            numbers, default=0
-        )
+        lowest, highest = min(numbers, default=0), max(numbers, default=0)
+        one_band = field == "band" and 100 < highest < _ONE_BAND * lowest
         if len(counts) > 1 and not one_band:
             listed = ", ".join(f"{spelling[text]} ({n})" for text, n in counts.most_common(6))
             example = f"{table.header[column]}={spelling[counts.most_common(1)[0][0]]}"

@@ -145,10 +145,8 @@ def _angles(table: Table, field: str, letters: str, most: float) -> Floats:
 def _sexagesimal(text: str, letters: str) -> float | None:
     """The hemisphere's letter may stand first, last, or in place of the degree sign."""
     text = re.sub(r"(?<=\d)s\b(?=.*[NSEW])", '"', text.replace("−", "-")) if "m" in text else text
-    found = re.findall(
-        "[NSEW]",
-        text := text.replace("n", "N").replace("w", "W").replace("e", "E").replace("s", "S"),
-    )
+    text = text.translate(str.maketrans("nsew", "NSEW"))
+    found = re.findall("[NSEW]", text)
     if len(found) > 1 or not set(found) <= set(letters):
         return None
     bare = re.sub("[NSEW]", " ", text).strip()

@@ -68,14 +68,13 @@ def _columns(trace: Trace, spec: TraceFile, ids: tuple[str, ...]) -> Ints:
     """Each cell's series. A single series is every cell's."""
     if spec.match == "order" or len(trace.series) == 1:
         return np.arange(len(ids)) % len(trace.series)
-    column, hint = (
-        {name: i for i, name in enumerate(trace.series)},
-        "or set the option match = 'order'",
-    )
-    for name in sorted(column.keys() - set(ids)):
+    column = {name: i for i, name in enumerate(trace.series)}
+    hint = "or set the option match = 'order'"
+    if unknown := column.keys() - set(ids):
+        name = min(unknown)
         raise InputError(
             f"no cell has the id {name!r} (filter with where, {hint}); {choices(name, ids, 5)}"
         )
-    for name in sorted(set(ids) - column.keys()):
-        raise InputError(f"it has no traffic for cell {name!r}; add a row, {hint}")
+    if missing := set(ids) - column.keys():
+        raise InputError(f"it has no traffic for cell {min(missing)!r}; add a row, {hint}")
     return np.array([column[name] for name in ids])

@@ -80,7 +80,7 @@ def sectorised(names: list[str], sectors: int) -> tuple[tuple[str, ...], Ints, F
 
 
 def sharing_a_site(site: Ints, gap: int = 1) -> Separations:
-    at_site = Ragged.from_pairs(site, np.arange(len(site)), int(site.max()) + 1)
+    at_site = Ragged.by_label(site)
     later = at_site.sizes[at_site.owners] - at_site.ranks - 1
     others = at_site.values[ranges(np.arange(len(site)) + 1, later)]
     return Separations.between(np.repeat(at_site.values, later), others, gap)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planners.arrays import Floats, Ints, Ragged, ranges
+from planners.arrays import Floats, Ints, Ragged, ranks_within
 from planners.budget import Budget, Meter
 from planners.channels.anneal import Worth, anneal
 from planners.channels.board import new_board
@@ -31,7 +31,7 @@ def adaptive(epoch: Epoch) -> Decision:
     start = before if len(before.values) else epoch.channels(epoch.solve(problem, "serve").plan)
     most, rate = _rates(epoch)
     board = new_board(problem.with_cells(demand=most), problem.channels or 0, start)
-    rank, price = ranges(0 * most, most), epoch.planner.retune_price
+    rank, price = ranks_within(most), epoch.planner.retune_price
     worth = Worth.of(board, rate - price * (rank < np.repeat(before.sizes, most)))
     worth.bonus[:] = price * before.mask(board.top + 1)
 
@@ -54,17 +54,14 @@ def _rates(epoch: Epoch) -> tuple[Ints, Floats]:
         for chance, load in zip(_CHANCES, loads, strict=True)
     )
     calls = np.asarray(rate * scenario.time.epoch_min * 60 / scenario.demand.holding_s)
-    essential = ranges(0 * most, most) < scenario.band.least_per_cell
-    return most, calls + essential * _ESSENTIAL * (
-        calls.max(initial=0) + epoch.planner.retune_price
-    )
+    essential = ranks_within(most) < scenario.band.least_per_cell
+    dearest = calls.max(initial=0) + epoch.planner.retune_price
+    return most, calls + essential * _ESSENTIAL * dearest
 
 
 def _typical_margin(worth: Worth, rate: Floats, plan: Ragged) -> float:
     """Over the cells that could use one more channel, what it would bring them."""
     wanting = (plan.sizes > 0) & (plan.sizes < np.diff(worth.start))
-    return (
-        float(rate[(worth.start[:-1] + plan.sizes)[wanting]].mean()) + 1e-9
-        if wanting.any()
-        else 1.0
-    )
+    if not wanting.any():
+        return 1.0
+    return float(rate[(worth.start[:-1] + plan.sizes)[wanting]].mean()) + 1e-9

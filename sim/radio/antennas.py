@@ -69,7 +69,8 @@ def patterns_for(
         for v, name in enumerate(names):
             if name in radio.antennas:
                 chosen[v] = number[radio.antennas[name]]
-    for name in radio.antennas.keys() - {*layout.antenna, *layout.ids}:
+    if unknown := radio.antennas.keys() - {*layout.antenna, *layout.ids}:
+        name = min(unknown)
         known = sorted(set(filter(None, layout.antenna))) or layout.ids
         raise InputError(
             f"radio.antennas: no cell or antenna is called {name!r}; {choices(name, known, 8)}"

@@ -11,6 +11,7 @@ from scenarios.schema import Radio
 
 _LIGHT_M_S = 3e8
 _BUILDING_M, _STREET_M = 5.0, 20.0
+"""RMa's default height of buildings and width of streets."""
 
 
 def path_loss_db(radio: Radio, ground_m: Floats, height_m: float) -> Floats:

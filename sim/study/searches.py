@@ -62,9 +62,10 @@ def fewest_channels(grade: float, band: int, least: int) -> Search:
     enough = int(probe.at)
     while enough - too_few > 1:
         middle = (enough + too_few) // 2
-        too_few, enough = (
-            (too_few, middle) if (yield middle).blocking <= grade else (middle, enough)
-        )
+        if (yield middle).blocking <= grade:
+            enough = middle
+        else:
+            too_few = middle
     return Limit(enough, too_few if too_few >= least else None)
 
 
