@@ -35,7 +35,7 @@ def spectrum(results: Results) -> Picture:
     used.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     to_mhz = band.width_khz / 1000
     conversions = (lambda c: np.multiply(c, to_mhz), lambda f: np.divide(f, to_mhz))
-    used.secondary_yaxis("right", conversions).set_ylabel("MHz")
+    used.secondary_yaxis("right", functions=conversions).set_ylabel("MHz")
     _steps(load, first, first["offered_erlangs"], color="#b9c0c9", fill=True, baseline=0)
     _steps(load, first, first["forecast_erlangs"], color=INK, linewidth=1, label="forecast load")
     load.set(ylabel="Offered Erlangs", ylim=(0, None))

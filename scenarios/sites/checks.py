@@ -112,6 +112,7 @@ def mixtures(table: Table) -> Iterator[str]:
 
 def _from_middle_km(cells: pd.DataFrame) -> Floats:
     lon, lat = cells["lon"].to_numpy(float), cells["lat"].to_numpy(float)
-    middle_lon = np.full(len(lon), lon[0] + np.median((lon - lon[0] + 180) % 360 - 180))
-    metres = Geod(ellps="WGS84").inv(lon, lat, middle_lon, np.full(len(lat), np.median(lat)))[2]
-    return np.array(metres / 1000, ndmin=1)
+    middle_lon = lon[0] + np.median((lon - lon[0] + 180) % 360 - 180)
+    middle = [middle_lon] * len(lon), [np.median(lat)] * len(lat)
+    _, _, metres = Geod(ellps="WGS84").inv(lon.tolist(), lat.tolist(), *middle)
+    return np.asarray(np.divide(metres, 1000))

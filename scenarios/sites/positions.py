@@ -74,7 +74,7 @@ def _in_degrees(table: Table, found: Floats, system: CRS | None) -> Floats:
             return found.copy()
     try:
         lon_lat = np.column_stack(
-            Transformer.from_crs(system, 4326, always_xy=True).transform(found[:, 0], found[:, 1])
+            Transformer.from_crs(system, 4326, always_xy=True).transform(*found.T.tolist())
         )
     except ProjError:
         raise InputError(f"the crs {system.name} gives no position on Earth") from None

@@ -48,7 +48,8 @@ def shortest_tree(site_xy: Floats) -> "csr_array[np.float64]":
         start, second = map(ints, Delaunay(site_xy, qhull_options="QJ").vertex_neighbor_vertices)
         first = np.repeat(np.arange(count), np.diff(start))
     length = np.linalg.norm(site_xy[first] - site_xy[second], axis=1)
-    return csr_array(minimum_spanning_tree(csr_array((length, (first, second)), (count, count))))
+    ends = first.astype(np.int32), second.astype(np.int32)  # older SciPy takes no wider indices
+    return csr_array(minimum_spanning_tree(csr_array((length, ends), (count, count))))
 
 
 def area_around(site_xy: Floats, reach_m: float) -> BaseGeometry:
