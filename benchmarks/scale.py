@@ -1,6 +1,6 @@
 """Whole runs: growth with the cells, two workers against one, and the time to a first report.
 
-python benchmarks/scale.py [growth] [workers] [startup]
+python benchmarks/scale.py [growth] [effort] [workers] [startup]
 """
 
 import os
@@ -43,6 +43,20 @@ def growth(folder: Path) -> None:
         first = seconds, memory
 
 
+def effort(folder: Path) -> None:
+    """What `adaptive` loses on a large network by doing no more work than on a small one."""
+    import chanplan
+
+    planners = [{"name": f"{n}", "policy": "adaptive", "effort": n} for n in (1, 10)]
+    evening = {"time.start_h": 18, "time.duration_h": 3, "run.planners": planners}
+    header("Cells", "Channels", "Blocking, effort 1", "Effort 10")
+    for sites in (334, 3334):
+        for channels in (48, 24):
+            results = chanplan.run(national(sites), evening | {"band.channels": channels})
+            blocking = results.summary["mean"].xs("blocking", level="metric")
+            row(f"{3 * sites:,}", channels, *(f"{100 * share:.2f} %" for share in blocking))
+
+
 def workers(folder: Path) -> None:
     from scenarios.examples import example
 
@@ -60,7 +74,7 @@ def startup(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for part in (growth, workers, startup):
+    for part in (growth, effort, workers, startup):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             with tempfile.TemporaryDirectory() as scratch:
                 part(Path(scratch))
