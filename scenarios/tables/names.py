@@ -1,15 +1,12 @@
 """Recognising columns by their usual names."""
 
-import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from planners.errors import InputError, choices
-from scenarios.tables.units import Quantity
-
-_BRACKETED = re.compile(r"[(\[].*?[)\]]")
+from scenarios.tables.units import BRACKETED, Quantity
 
 
 @lru_cache(4096)
@@ -48,7 +45,7 @@ class Vocabulary:
             return columns_called(self.chosen[name], header) if self.chosen[name] else []
         taken = {plain(column) for column in self.chosen.values()}
         whole = [plain(title[:200]) for title in header]
-        bare = [plain(_BRACKETED.sub("", title[:200])) for title in header]
+        bare = [plain(BRACKETED.sub("", title[:200])) for title in header]
         found = (
             i
             for usual in self.names[name].split()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 _WORD = re.compile(r"[^\W\d_]+|[%°]")
+BRACKETED = re.compile(r"[(\[].*?[)\]]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{3})(?=[A-Z][a-z]*$)")
 
 
@@ -18,15 +19,15 @@ class Quantity:
     """Words in a title that show that its column measures something else."""
 
     def unit_in(self, title: str, usual_names: str) -> str | None:
-        """A word of its own, as in `Power (mW)` or `MastFt`, or what follows a usual name.
+        """What stands in brackets or follows a usual name; else a word of its own, as in `MastFt`.
 
         The last letters of any other word are no unit: `Pow` is not in watts. Nor is a single
         letter that other words follow, as in `E-UTRAN traffic`.
         """
-        whole = "".join(_WORD.findall(title)).casefold()
-        glued = [whole.removeprefix(name) for name in usual_names.split()]
+        whole, *bracketed = ("".join(_words(t)[::-1]) for t in [title, *BRACKETED.findall(title)])
+        glued = [*bracketed, *(whole.removeprefix(name) for name in usual_names.split())]
         words = [word for i, word in enumerate(_words(title)) if i == 0 or len(word) > 1]
-        return next((word for word in [*words, *glued] if word in self.units), None)
+        return next((word for word in [*glued, *words] if word in self.units), None)
 
     def rules_out(self, title: str) -> bool:
         return not self.foreign.isdisjoint(_words(title))

@@ -151,6 +151,8 @@ def test_metres_in_a_named_system(tmp_path):
         ("Power", "0,01 kW", {}),
         ("Power", "10", {"power_unit": "W"}),
         ("Power (mW)", "10000", {}),
+        ("Power dB W", "10", {}),
+        ("Output (M W)", "10000", {"columns": {"power": "Output (M W)"}}),
         ("TX_POWER_MW", "10000", {}),
         ("Power (dBm)", "10000mW", {}),
         ("OutputW", "10", {"columns": {"power": "OutputW"}}),
