@@ -14,7 +14,7 @@ import numpy as np
 from harness import header, row
 
 import chanplan
-from planners.loads import frame_length
+from planners.model.loads import frame_length
 
 THESIS_SECONDS = {
     "myciel3": 49.1,

@@ -14,7 +14,7 @@ import numpy as np
 from harness import header, national, row, timed
 
 import chanplan
-from planners.arrays import Ragged
+from planners.base.arrays import Ragged
 from scenarios.inputs import gather
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits

@@ -8,9 +8,9 @@ import numpy as np
 from harness import header, row, timed
 
 import chanplan
-from planners.arrays import ranges
-from planners.cells import Cells
-from planners.pairs import Separations
+from planners.base.arrays import ranges
+from planners.model.cells import Cells
+from planners.model.pairs import Separations
 
 HOPS = 3
 

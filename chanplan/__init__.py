@@ -15,16 +15,16 @@ if TYPE_CHECKING:
     from chanplan._api import capacity as capacity
     from chanplan._api import compare as compare
     from chanplan._api import run as run
-    from planners.budget import Budget as Budget
-    from planners.cells import Cell as Cell
-    from planners.errors import InputError as InputError
-    from planners.errors import InvalidPlanError as InvalidPlanError
-    from planners.errors import UnsuitableError as UnsuitableError
-    from planners.errors import WorkerLostError as WorkerLostError
-    from planners.problem import Problem as Problem
+    from planners.base.errors import InputError as InputError
+    from planners.base.errors import InvalidPlanError as InvalidPlanError
+    from planners.base.errors import UnsuitableError as UnsuitableError
+    from planners.base.errors import WorkerLostError as WorkerLostError
+    from planners.model.cells import Cell as Cell
+    from planners.model.problem import Problem as Problem
+    from planners.model.solution import Solution as Solution
     from planners.regret.evaluate import WorstCase as WorstCase
     from planners.regret.evaluate import worst_case as worst_case
-    from planners.solution import Solution as Solution
+    from planners.runtime.budget import Budget as Budget
     from planners.solve import solve as solve
     from planners.verify import Violation as Violation
     from planners.verify import verify as verify
@@ -42,12 +42,17 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "chanplan._api": ["capacity", "compare", "run"],
-    "planners.budget": ["Budget"],
-    "planners.cells": ["Cell"],
-    "planners.errors": ["InputError", "InvalidPlanError", "UnsuitableError", "WorkerLostError"],
-    "planners.problem": ["Problem"],
+    "planners.runtime.budget": ["Budget"],
+    "planners.model.cells": ["Cell"],
+    "planners.base.errors": [
+        "InputError",
+        "InvalidPlanError",
+        "UnsuitableError",
+        "WorkerLostError",
+    ],
+    "planners.model.problem": ["Problem"],
     "planners.regret.evaluate": ["WorstCase", "worst_case"],
-    "planners.solution": ["Solution"],
+    "planners.model.solution": ["Solution"],
     "planners.solve": ["solve"],
     "planners.verify": ["Violation", "verify"],
     "reports.folder": ["write_report"],

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import TypeAlias, cast
 
-from planners.errors import InputError, choices
-from planners.goals import goal_named
-from planners.problem import Problem
-from planners.solution import Plan, PlanLike
-from planners.task import Method, Outcome, Task
+from planners.base.errors import InputError, choices
+from planners.model.goals import goal_named
+from planners.model.problem import Problem
+from planners.model.solution import Plan, PlanLike
+from planners.runtime.task import Method, Outcome, Task
 
 OwnMethod: TypeAlias = Callable[[Problem], PlanLike | None]
 """A user's method: it returns a plan, or None if it finds none."""

@@ -3,15 +3,15 @@
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
-from planners.budget import Budget, Meter
-from planners.compiled import clock
-from planners.errors import InvalidPlanError
-from planners.goals import GOALS
-from planners.numbers import whole
-from planners.problem import Problem
+from planners.base.compiled import clock
+from planners.base.errors import InvalidPlanError
+from planners.base.numbers import whole
+from planners.model.goals import GOALS
+from planners.model.problem import Problem
+from planners.model.solution import Plan, PlanLike, Solution, Status
 from planners.registry import OwnMethod, find_method
-from planners.solution import Plan, PlanLike, Solution, Status
-from planners.task import Method, Task
+from planners.runtime.budget import Budget, Meter
+from planners.runtime.task import Method, Task
 from planners.verify import violations
 
 DEFAULT_BUDGET = Budget(seconds=10)

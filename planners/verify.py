@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from planners.arrays import Bools, Ints, Ragged, ranges
-from planners.goals import goal_named
-from planners.problem import Problem
-from planners.solution import Plan, PlanLike
+from planners.base.arrays import Bools, Ints, Ragged, ranges
+from planners.model.goals import goal_named
+from planners.model.problem import Problem
+from planners.model.solution import Plan, PlanLike
 
 _PAIRS_AT_ONCE = 500_000
 

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from pandas.api.types import is_string_dtype
 
-from planners.arrays import Array
+from planners.base.arrays import Array
 from sim.layout.projection import Projection
 from sim.results import Results
 

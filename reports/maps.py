@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from planners.arrays import Array
+from planners.base.arrays import Array
 from reports.drawing import COLOURS, FAINT, INK, WIDTH_IN, Picture, panels, picture
 from reports.finding import busiest_plan
 from reports.words import count

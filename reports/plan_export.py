@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 import xlsxwriter
 
-from planners.errors import InputError, choices
-from planners.numbers import whole
+from planners.base.errors import InputError, choices
+from planners.base.numbers import whole
 from reports.export import as_csv, as_geojson, cell_shapes
 from reports.finding import busiest_plan, find
 from sim.results import Results

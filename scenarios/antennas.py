@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from planners.arrays import Floats
-from planners.errors import InputError, located
+from planners.base.arrays import Floats
+from planners.base.errors import InputError, located
 from scenarios.tables.numerals import reading
 from scenarios.text import read_text
 

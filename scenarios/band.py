@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal, Self
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 from scenarios.fields import MOST_CHANNELS, Section, key
 
 _RANGE = re.compile(r"\s*(\d{1,9}(?:\.\d+)?)\s*(?:-|–|\.\.)\s*(\d{1,9}(?:\.\d+)?)\s*", re.ASCII)

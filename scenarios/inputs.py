@@ -8,7 +8,7 @@ from pathlib import Path
 
 from shapely.geometry.base import BaseGeometry
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 from scenarios.antennas import Antenna, read_antenna
 from scenarios.layouts import CorridorLayout, ListedSites, MeshLayout
 from scenarios.links import LinkList, read_links

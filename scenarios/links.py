@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planners.arrays import Array, Floats, Ints
-from planners.errors import InputError, choices, located
-from planners.limits import within
+from planners.base.arrays import Array, Floats, Ints
+from planners.base.errors import InputError, choices, located
+from planners.base.limits import within
 from scenarios.fields import MOST_CELLS
 from scenarios.layouts import MeshLayout
 from scenarios.sites import read_sites

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import tomli_w
 from pydantic import BaseModel, ValidationError
 
-from planners.errors import InputError, located
+from planners.base.errors import InputError, located
 from scenarios.explain import explain
 from scenarios.layouts import ListedSites
 from scenarios.schema import Scenario

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from planners.arrays import Floats
-from planners.errors import InputError, located
+from planners.base.arrays import Floats
+from planners.base.errors import InputError, located
 from scenarios.sources import TableFile
 from scenarios.tables import Vocabulary, read_table, units
 

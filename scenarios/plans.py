@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from planners.errors import InputError, located
-from planners.numbers import shown
+from planners.base.errors import InputError, located
+from planners.base.numbers import shown
 from scenarios.sources import TableOptions
 from scenarios.tables import Table, Vocabulary, read_table
 from scenarios.tables.names import plain

@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
-from planners.errors import InputError, located
+from planners.base.errors import InputError, located
 from scenarios.strict_json import parse_json
 from scenarios.text import read_text
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 
 
 def parse_json(text: str, number: Callable[[str], object] = Decimal) -> Any:

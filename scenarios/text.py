@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 
 MOST_BYTES = 256 * 2**20
 _MOST_LAYERS = 3

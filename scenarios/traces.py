@@ -8,9 +8,9 @@ from datetime import timedelta, tzinfo
 import numpy as np
 import pandas as pd
 
-from planners.arrays import Array, Floats, Ints
-from planners.errors import InputError, located
-from planners.limits import within
+from planners.base.arrays import Array, Floats, Ints
+from planners.base.errors import InputError, located
+from planners.base.limits import within
 from scenarios.demand import TraceFile
 from scenarios.tables import Table, Vocabulary, read_table, units
 from scenarios.tables.grid import MOST_VALUES

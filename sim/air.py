@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from planners.arrays import Floats, Ints, Ragged
+from planners.base.arrays import Floats, Ints, Ragged
 from scenarios.schema import Planner
 from sim.calls.arrivals import Calls
 from sim.calls.circuits import Circuits

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.arrays import Ints
+from planners.base.arrays import Ints
 from scenarios.schema import Time
 
 SECOND, HOUR = 1000, 3_600_000

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planners.arrays import Floats, Ints
-from planners.compiled import kernel
+from planners.base.arrays import Floats, Ints
+from planners.base.compiled import kernel
 from scenarios.schema import Scenario
 
 

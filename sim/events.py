@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.arrays import Bools, Ints, Ragged
-from planners.errors import InputError, located
-from planners.problem import Problem
+from planners.base.arrays import Bools, Ints, Ragged
+from planners.base.errors import InputError, located
+from planners.model.problem import Problem
 from scenarios.events import Failure, Opening
 from scenarios.inputs import Inputs
 from sim.clock import Timetable, from_hours

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged, ranks_within
+from planners.base.arrays import Ints, Ragged, ranks_within
+from planners.base.compiled import inner, int64
 from planners.channels.board import Board, is_free, place
 from planners.channels.construct import construct
-from planners.compiled import inner, int64
-from planners.loads import slot_widths
-from planners.problem import Problem
+from planners.model.loads import slot_widths
+from planners.model.problem import Problem
 
 
 def lay_out(problem: Problem, slot: Ints) -> tuple[Ragged, int]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from planners.arrays import Floats, Ints, Ragged, ints
+from planners.base.arrays import Floats, Ints, Ragged, ints
 from planners.channels.bounds import quick_bound
-from planners.problem import Problem
+from planners.model.problem import Problem
 from sim.calls.tally import Tally
 from sim.network import Network
 from sim.policies.epoch import Decision, Epoch

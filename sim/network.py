@@ -7,13 +7,13 @@ from itertools import islice
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
 
-from planners.arrays import Array, Bools, Floats, Ints
-from planners.cells import Cells
+from planners.base.arrays import Array, Bools, Floats, Ints
+from planners.base.errors import InputError
+from planners.base.limits import within
 from planners.channels.bounds import fault_in_fixed
-from planners.conflicts import conflicts_of
-from planners.errors import InputError
-from planners.limits import within
-from planners.problem import Problem
+from planners.model.cells import Cells
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
 from planners.verify import violations
 from scenarios.inputs import Inputs
 from scenarios.schema import InterferenceKind

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from planners.conflicts import conflicts_of
+from planners.runtime.conflicts import conflicts_of
 from scenarios.schema import Scenario
 from sim.layout.projection import Projection
 from sim.logbook import Trial

@@ -3,10 +3,10 @@
 import numpy as np
 import shapely
 
-from planners.arrays import Bools, Ints, Ragged, ints
-from planners.cells import Cells
-from planners.errors import InputError, located
-from planners.pairs import NO_SEPARATIONS, Separations
+from planners.base.arrays import Bools, Ints, Ragged, ints
+from planners.base.errors import InputError, located
+from planners.model.cells import Cells
+from planners.model.pairs import NO_SEPARATIONS, Separations
 from scenarios.inputs import Inputs
 from scenarios.rules import Region, Separation
 from sim.layout.layout import Layout, sharing_a_site

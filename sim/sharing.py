@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from planners.arrays import ints
-from planners.cells import Cells
-from planners.conflicts import with_hops
-from planners.errors import InputError
-from planners.pairs import NO_ARCS, Digraph, Separations
-from planners.problem import Problem
+from planners.base.arrays import ints
+from planners.base.errors import InputError
+from planners.model.cells import Cells
+from planners.model.pairs import NO_ARCS, Digraph, Separations
+from planners.model.problem import Problem
+from planners.runtime.conflicts import with_hops
 from scenarios.inputs import Inputs
 from scenarios.schema import Interference
 from sim.radio.digraph import Weights

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import simpy
 
-from planners.solution import Plan
+from planners.model.solution import Plan
 from scenarios.schema import Planner
 from sim.air import Air
 from sim.calls.arrivals import Arrivals

@@ -10,7 +10,7 @@ import typer
 
 from chanplan.cli import files, simulating, solving
 from chanplan.cli.options import with_groups_spread
-from planners.errors import InputError, InvalidPlanError, WorkerLostError
+from planners.base.errors import InputError, InvalidPlanError, WorkerLostError
 
 app = typer.Typer(
     help="Simulate channel planning in wireless networks.",

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from chanplan.cli.options import Reading, Running
-from planners.errors import InputError
+from planners.base.errors import InputError
 from scenarios.examples import DEFAULT, example, example_names
 
 if TYPE_CHECKING:

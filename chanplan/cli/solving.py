@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from planners.errors import located
+from planners.base.errors import located
 
 if TYPE_CHECKING:
-    from planners.solution import Solution
+    from planners.model.solution import Solution
 
 Goal = Annotated[str, Option(help="span, serve, frame, regret or interference.")]
 
@@ -51,7 +51,7 @@ def verify(
 ) -> None:
     """List every rule that a plan breaks."""
     import chanplan
-    from planners.goals import GOALS, goal_named
+    from planners.model.goals import GOALS, goal_named
     from scenarios.problems.plans import read_plan
 
     rules = chanplan.read_problem(problem)

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table as RichTable
 
-from planners.compiled import on_first_compilation
+from planners.base.compiled import on_first_compilation
 
 if TYPE_CHECKING:
     from reports.tables import Table

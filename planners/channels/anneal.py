@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Floats, Ints, Ragged, starts
-from planners.budget import Meter
+from planners.base.arrays import Floats, Ints, Ragged, starts
+from planners.base.compiled import inner, int64
 from planners.channels.board import FORBIDDEN, Board, evict, is_free, place, remove
-from planners.compiled import inner, int64
-from planners.dice import Dice, below, uniform
+from planners.runtime.budget import Meter
+from planners.runtime.dice import Dice, below, uniform
 
 _STAGES = 12
 _CHANCE_PER_EVICTION = 0.3

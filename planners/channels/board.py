@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planners import limits
-from planners.arrays import Ints, Ragged
-from planners.compiled import inner, int64
-from planners.conflicts import Conflicts, conflicts_of
-from planners.problem import Problem
+from planners.base import limits
+from planners.base.arrays import Ints, Ragged
+from planners.base.compiled import inner, int64
+from planners.model.problem import Problem
+from planners.runtime.conflicts import Conflicts, conflicts_of
 
 FORBIDDEN = 1 << 30
 """The price of a fixed channel, and the cost of one that a cell may not use."""

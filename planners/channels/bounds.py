@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.arrays import Ints
+from planners.base.arrays import Ints
+from planners.base.compiled import kernel
 from planners.channels.board import Board, is_free, new_board
-from planners.compiled import kernel
-from planners.conflicts import conflicts_of
-from planners.problem import Problem
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
 from planners.sharing.cliques import heavy_cliques
 from planners.verify import violations
 

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from planners.arrays import Ints, Ragged, ints
-from planners.budget import Meter
+from planners.base.arrays import Ints, Ragged, ints
 from planners.channels.anneal import Worth, anneal
 from planners.channels.board import new_board
-from planners.conflicts import conflicts_of
-from planners.dice import new_dice
-from planners.problem import Problem
+from planners.model.problem import Problem
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.dice import new_dice
 from planners.sharing.heaviest import harm_table, heaviest_set
 
 MOST_CELLS = 400

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planners.arrays import Floats, Ints, Ragged
+from planners.base.arrays import Floats, Ints, Ragged
+from planners.base.compiled import inner, int64, kernel
 from planners.channels.board import Board, is_free, new_board, place
-from planners.compiled import inner, int64, kernel
-from planners.conflicts import conflicts_of
-from planners.heap import Heap, new_heap, pop, raise_key
-from planners.problem import Problem
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.heap import Heap, new_heap, pop, raise_key
 
 Filler = Callable[[Board], None]
 

@@ -4,13 +4,13 @@ from itertools import count
 
 import numpy as np
 
-from planners.arrays import Ragged, ranks_within
-from planners.budget import Meter
+from planners.base.arrays import Ragged, ranks_within
 from planners.channels.board import new_board
 from planners.channels.repair import Repair, suits_repair
 from planners.channels.squeeze import Squeeze
-from planners.problem import Problem
-from planners.race import Race
+from planners.model.problem import Problem
+from planners.runtime.budget import Meter
+from planners.runtime.race import Race
 
 _FIRST_ROUND, _GROWTH = 40.0, 1.3
 _RING_WASTE = 1.1

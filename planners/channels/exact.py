@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from planners import sat
-from planners.arrays import Ints, Ragged
-from planners.budget import Meter
-from planners.conflicts import co_channel_only, conflicts_of
-from planners.problem import Problem
-from planners.race import Race
+from planners.base.arrays import Ints, Ragged
+from planners.model.problem import Problem
+from planners.runtime import sat
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import co_channel_only, conflicts_of
+from planners.runtime.race import Race
 from planners.sharing.cliques import covering_cliques, heavy_cliques
 
 _EXHAUSTED = "an exhaustive search finds no better plan"

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planners import sat
-from planners.arrays import Ints
-from planners.budget import Meter
+from planners.base.arrays import Ints
 from planners.channels import columns, exact
 from planners.channels.bounds import named
 from planners.channels.columns import Columns
 from planners.channels.sequences import sequence_bound
 from planners.channels.tours import edge_of_band_bound, gap_table, separation_bound, tour_bounds
-from planners.conflicts import co_channel_only, conflicts_of, spelt_out
-from planners.problem import Problem
-from planners.race import Race
+from planners.model.problem import Problem
+from planners.runtime import sat
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import co_channel_only, conflicts_of, spelt_out
+from planners.runtime.race import Race
 from planners.sharing.cliques import heavy_cliques
 
 _TINY_MODEL, _WORTHWHILE_MODEL = 3000, 150_000

@@ -4,12 +4,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from planners.arrays import Bools, Ints, Ragged, ints
+from planners.base.arrays import Bools, Ints, Ragged, ints
+from planners.base.compiled import kernel
 from planners.channels.board import new_board
 from planners.channels.construct import serve_in_order
-from planners.compiled import kernel
-from planners.conflicts import Conflicts, conflicts_of
-from planners.problem import Problem
+from planners.model.problem import Problem
+from planners.runtime.conflicts import Conflicts, conflicts_of
 
 
 def easy_cells(problem: Problem, top: int) -> Ints:

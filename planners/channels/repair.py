@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Bools, Ints, Ragged, member_pairs, starts
-from planners.budget import Meter
-from planners.compiled import inner
-from planners.conflicts import conflicts_of
-from planners.dice import Dice, below, new_dice
-from planners.problem import Problem
+from planners.base.arrays import Bools, Ints, Ragged, member_pairs, starts
+from planners.base.compiled import inner
+from planners.model.problem import Problem
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.dice import Dice, below, new_dice
 
 _MOST_LINKS = 2_000_000
 _TENURE = 10

@@ -8,9 +8,9 @@ number of channels can earn; if that is less than the demand's price, they are t
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from planners.arrays import Ints, ints
-from planners.budget import Meter
-from planners.compiled import kernel
+from planners.base.arrays import Ints, ints
+from planners.base.compiled import kernel
+from planners.runtime.budget import Meter
 
 _MOST_CELLS, _MOST_ENTRIES = 14, 20_000_000
 _UNIT = 10**9

@@ -9,9 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from planners import sat
-from planners.arrays import Floats, Ints, Ragged, ranks_within
-from planners.budget import Meter
+from planners.base.arrays import Floats, Ints, Ragged, ranks_within
 from planners.channels import columns
 from planners.channels import exact as models
 from planners.channels.anneal import Worth, anneal
@@ -21,12 +19,14 @@ from planners.channels.columns import Columns
 from planners.channels.construct import by_saturation, by_sweep, construct, horizon
 from planners.channels.span import refuse_large_model
 from planners.channels.squeeze import Squeeze
-from planners.conflicts import conflicts_of
-from planners.dice import new_dice
-from planners.problem import Problem
-from planners.race import Race
+from planners.model.problem import Problem
+from planners.runtime import sat
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.dice import new_dice
+from planners.runtime.race import Race
+from planners.runtime.task import Outcome, Task
 from planners.sharing.cliques import heavy_cliques
-from planners.task import Outcome, Task
 
 _STEPS_PER_CARRIER = 5e4
 _FAIRNESS_SHARE = 0.25

@@ -4,19 +4,19 @@ from functools import partial
 
 import numpy as np
 
-from planners import sat
-from planners.arrays import Ragged
-from planners.budget import Meter
+from planners.base.arrays import Ragged
 from planners.channels import exact as models
 from planners.channels.bounds import fault_in_fixed, quick_bound
 from planners.channels.construct import by_saturation, by_sweep, construct, horizon
 from planners.channels.descend import descend, squeeze
 from planners.channels.prove import prove
 from planners.channels.reduce import components, easy_cells, restored
-from planners.conflicts import spelt_out
-from planners.problem import Problem
-from planners.race import Race
-from planners.task import Outcome, Task
+from planners.model.problem import Problem
+from planners.runtime import sat
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import spelt_out
+from planners.runtime.race import Race
+from planners.runtime.task import Outcome, Task
 
 _WORTH_REDUCING = 0.9
 _GLANCE = 0.01

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
-from planners.budget import Meter
+from planners.base.arrays import Ints, Ragged
+from planners.base.compiled import inner
 from planners.channels.board import FORBIDDEN, Board, evict, eviction_cost, place, remove
-from planners.compiled import inner
-from planners.dice import Dice, below, new_dice
+from planners.runtime.budget import Meter
+from planners.runtime.dice import Dice, below, new_dice
 
 _CANDIDATES = 16
 _MOVES_REMEMBERED_PER_CELL = 300

@@ -11,11 +11,11 @@ from itertools import combinations
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from planners.arrays import Bools, Ints
-from planners.budget import Meter
+from planners.base.arrays import Bools, Ints
 from planners.channels.bounds import Bound, named
-from planners.conflicts import Conflicts, conflicts_of
-from planners.problem import Problem
+from planners.model.problem import Problem
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import Conflicts, conflicts_of
 from planners.sharing.cliques import heavy_cliques
 
 _CLIQUES, _LARGEST, _WIDTHS = 24, 60, 10

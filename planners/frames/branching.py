@@ -13,12 +13,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from planners.arrays import Bools, Floats, Ints, Ragged, ints
-from planners.budget import Meter, OutOfBudgetError
-from planners.conflicts import conflicts_of
-from planners.errors import UnsuitableError
-from planners.problem import Problem
-from planners.race import Race
+from planners.base.arrays import Bools, Floats, Ints, Ragged, ints
+from planners.base.errors import UnsuitableError
+from planners.model.problem import Problem
+from planners.runtime.budget import Meter, OutOfBudgetError
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.race import Race
 from planners.sharing.heaviest import heaviest_set
 
 MOST_CELLS = 600

@@ -5,14 +5,14 @@ neighbours; the heavier ones form runs, each of which alternates between the fir
 So lower the third slot's width cell by cell, merging runs, and keep the best.
 """
 
-from planners.arrays import Ints, Ragged
+from planners.base.arrays import Ints, Ragged
+from planners.base.errors import UnsuitableError
 from planners.channels.reduce import has_cycle
-from planners.conflicts import conflicts_of
-from planners.errors import UnsuitableError
 from planners.frames.schedules import first_fit, heaviest_first, schedule
-from planners.loads import Loads, frame_length
-from planners.problem import Problem
-from planners.task import Outcome, Task
+from planners.model.loads import Loads, frame_length
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.task import Outcome, Task
 
 
 def path(task: Task) -> Outcome:

@@ -8,19 +8,19 @@ from itertools import count
 
 import numpy as np
 
-from planners import sat
-from planners.arrays import Ints, Ragged
-from planners.budget import Meter
-from planners.conflicts import conflicts_of, spelt_out
-from planners.errors import UnsuitableError
+from planners.base.arrays import Ints, Ragged
+from planners.base.errors import UnsuitableError
 from planners.frames import branching, chains, models, subcubic
 from planners.frames.profile import Profile, easy_cells, profile_of
 from planners.frames.schedules import concluded, first_fit, heaviest_first, schedule
 from planners.frames.shorten import Shorten
-from planners.loads import Loads, frame_length
-from planners.problem import Problem
-from planners.race import Race
-from planners.task import Outcome, Task
+from planners.model.loads import Loads, frame_length
+from planners.model.problem import Problem
+from planners.runtime import sat
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import conflicts_of, spelt_out
+from planners.runtime.race import Race
+from planners.runtime.task import Outcome, Task
 
 _WORTHWHILE_MODEL = 100_000
 _DENSE = 0.1

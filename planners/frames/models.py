@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from planners import sat
-from planners.arrays import Ints, Ragged
-from planners.budget import Meter
-from planners.conflicts import conflicts_of
+from planners.base.arrays import Ints, Ragged
 from planners.frames.profile import Profile
 from planners.frames.schedules import enough_slots, schedule
-from planners.loads import frame_length
-from planners.problem import Problem
-from planners.race import Race
+from planners.model.loads import frame_length
+from planners.model.problem import Problem
+from planners.runtime import sat
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.race import Race
 from planners.sharing.cliques import covering_cliques
 
 

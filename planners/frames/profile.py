@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.arrays import Bools, Ints, Ragged
+from planners.base.arrays import Bools, Ints, Ragged
 from planners.channels.reduce import peel
-from planners.conflicts import conflicts_of
-from planners.problem import Problem
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
 from planners.sharing.cliques import heavy_cliques
 
 _THRESHOLDS = 12

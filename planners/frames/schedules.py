@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
+from planners.base.arrays import Ints, Ragged
 from planners.channels.board import new_board
 from planners.channels.construct import serve_in_order
-from planners.conflicts import conflicts_of
-from planners.loads import Loads, slot_widths
-from planners.problem import Problem
-from planners.race import Race
-from planners.task import Outcome
+from planners.model.loads import Loads, slot_widths
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.race import Race
+from planners.runtime.task import Outcome
 
 SPARE_SLOTS = 3
 

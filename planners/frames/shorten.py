@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
-from planners.budget import Meter
+from planners.base.arrays import Ints, Ragged
+from planners.base.compiled import inner, int64
 from planners.channels.board import Board, evict, eviction_cost, new_board, place, remove
-from planners.compiled import inner, int64
-from planners.conflicts import spelt_out
-from planners.dice import Dice, below, new_dice, uniform
 from planners.frames.schedules import SPARE_SLOTS, first_fit, heaviest_first
-from planners.loads import frame_length
-from planners.problem import Problem
+from planners.model.loads import frame_length
+from planners.model.problem import Problem
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import spelt_out
+from planners.runtime.dice import Dice, below, new_dice, uniform
 
 _CANDIDATES = 8
 

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from planners.arrays import Ints, Ragged, ints
+from planners.base.arrays import Ints, Ragged, ints
+from planners.base.compiled import inner, int64
+from planners.base.errors import UnsuitableError
 from planners.channels.reduce import has_cycle
-from planners.compiled import inner, int64
-from planners.conflicts import conflicts_of
-from planners.errors import UnsuitableError
 from planners.frames.schedules import first_fit, heaviest_first, schedule
-from planners.loads import Loads, frame_length
-from planners.problem import Problem
-from planners.task import Outcome, Task
+from planners.model.loads import Loads, frame_length
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.task import Outcome, Task
 
 _ALL = 0b1111
 

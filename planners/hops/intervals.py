@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.arrays import Floats, Ints, Ragged, starts
-from planners.compiled import inner, int64
-from planners.conflicts import adjacency
-from planners.errors import UnsuitableError
+from planners.base.arrays import Floats, Ints, Ragged, starts
+from planners.base.compiled import inner, int64
+from planners.base.errors import UnsuitableError
 from planners.hops.palette import Palette, block, take
 from planners.hops.pattern import Pattern
 from planners.hops.recognise import guess_intervals
-from planners.pairs import Separations
-from planners.problem import Problem
-from planners.task import Outcome, Task
+from planners.model.pairs import Separations
+from planners.model.problem import Problem
+from planners.runtime.conflicts import adjacency
+from planners.runtime.task import Outcome, Task
 
 
 @dataclass(frozen=True)

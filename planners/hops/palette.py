@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
-from planners.compiled import inner, int64
+from planners.base.arrays import Ints, Ragged
+from planners.base.compiled import inner, int64
 
 
 class Palette(NamedTuple):

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from planners import limits
-from planners.arrays import Ragged
-from planners.errors import UnsuitableError
+from planners.base import limits
+from planners.base.arrays import Ragged
+from planners.base.errors import UnsuitableError
 from planners.hops.palette import Palette, new_palette
-from planners.problem import Problem
-from planners.task import Outcome
+from planners.model.problem import Problem
+from planners.runtime.task import Outcome
 
 
 @dataclass(frozen=True)

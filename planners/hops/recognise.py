@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from planners.arrays import Floats, Ragged
+from planners.base.arrays import Floats, Ragged
 
 
 class _Partition:

@@ -5,10 +5,10 @@ from itertools import count
 import networkx as nx
 import numpy as np
 
-from planners.budget import Budget
-from planners.errors import InputError
-from planners.problem import Problem
-from planners.solution import Plan, PlanLike
+from planners.base.errors import InputError
+from planners.model.problem import Problem
+from planners.model.solution import Plan, PlanLike
+from planners.runtime.budget import Budget
 from planners.solve import DEFAULT_BUDGET, solve
 
 

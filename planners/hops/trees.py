@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged, starts
-from planners.compiled import inner, int64, kernel
-from planners.conflicts import adjacency
-from planners.errors import UnsuitableError
+from planners.base.arrays import Ints, Ragged, starts
+from planners.base.compiled import inner, int64, kernel
+from planners.base.errors import UnsuitableError
 from planners.hops.palette import Palette, block, take
 from planners.hops.pattern import Pattern
-from planners.problem import Problem
-from planners.task import Outcome, Task
+from planners.model.problem import Problem
+from planners.runtime.conflicts import adjacency
+from planners.runtime.task import Outcome, Task
 
 _LEVELS_BETWEEN_TREES = 100
 

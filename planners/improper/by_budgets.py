@@ -12,10 +12,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from planners.arrays import Ints
-from planners.budget import Meter, OutOfBudgetError
+from planners.base.arrays import Ints
 from planners.improper.decomposition import Bag
 from planners.improper.digraph import Weighted
+from planners.runtime.budget import Meter, OutOfBudgetError
 
 Row: TypeAlias = tuple[int, ...]
 Ways: TypeAlias = dict[Row, tuple[object, ...]]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from planners.arrays import Array, Bools, Ints
-from planners.budget import Meter, OutOfBudgetError
+from planners.base.arrays import Array, Bools, Ints
 from planners.improper.decomposition import Bag
 from planners.improper.digraph import Weighted
+from planners.runtime.budget import Meter, OutOfBudgetError
 
 
 def table_sizes(graph: Weighted, bags: list[Bag], colours: int) -> list[int]:

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import spsolve
 
-from planners.arrays import Floats, Ints, Ragged
-from planners.compiled import kernel
+from planners.base.arrays import Floats, Ints, Ragged
+from planners.base.compiled import kernel
 from planners.improper.digraph import Weighted, rows_of
-from planners.task import Outcome, Task
+from planners.runtime.task import Outcome, Task
 
 _MOST_ITERATIONS = 2000
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.arrays import Ints
+from planners.base.arrays import Ints
 from planners.improper.digraph import Weighted, rows_of
 
 

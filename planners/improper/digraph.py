@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from planners.arrays import Ints, Ragged, ints, starts
+from planners.base.arrays import Ints, Ragged, ints, starts
+from planners.base.errors import UnsuitableError
 from planners.channels.bounds import clique_bound
-from planners.conflicts import co_channel_only, with_hops
-from planners.errors import UnsuitableError
-from planners.problem import Problem
-from planners.task import Outcome
+from planners.model.problem import Problem
+from planners.runtime.conflicts import co_channel_only, with_hops
+from planners.runtime.task import Outcome
 
 
 @dataclass(frozen=True, eq=False)

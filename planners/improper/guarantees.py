@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
+from planners.base.arrays import Ints, Ragged
 from planners.channels.bounds import Bound, named
-from planners.conflicts import adjacency, conflicts_of
 from planners.improper import constructions
 from planners.improper.decomposition import by_width, decompose
 from planners.improper.digraph import Weighted
-from planners.pairs import Separations
-from planners.problem import Problem
+from planners.model.pairs import Separations
+from planners.model.problem import Problem
+from planners.runtime.conflicts import adjacency, conflicts_of
 from planners.sharing.cliques import heavy_cliques
 
 _MOST_WIDTH = 30

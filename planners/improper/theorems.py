@@ -6,17 +6,17 @@ from typing import Any
 
 import networkx as nx
 
-from planners.budget import Budget, Meter
+from planners.base.numbers import whole
 from planners.improper.constructions import tolerated
 from planners.improper.digraph import Weighted, rows_of
 from planners.improper.guarantees import upper_bounds
 from planners.improper.treewidth import at_precision
-from planners.numbers import whole
-from planners.pairs import Separations
-from planners.problem import Problem
-from planners.solution import Solution
+from planners.model.pairs import Separations
+from planners.model.problem import Problem
+from planners.model.solution import Solution
+from planners.runtime.budget import Budget, Meter
+from planners.runtime.task import Task
 from planners.solve import DEFAULT_BUDGET, judged, solve
-from planners.task import Task
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,16 @@ from types import ModuleType
 
 import numpy as np
 
-from planners.arrays import ints
-from planners.budget import OutOfBudgetError
+from planners.base.arrays import ints
+from planners.base.errors import UnsuitableError
+from planners.base.numbers import whole
 from planners.channels.construct import by_saturation, construct
-from planners.errors import UnsuitableError
 from planners.improper import by_budgets, by_neighbours
 from planners.improper.decomposition import Bag, decompose
 from planners.improper.digraph import Weighted
-from planners.numbers import whole
-from planners.problem import Problem
-from planners.task import Outcome, Task
+from planners.model.problem import Problem
+from planners.runtime.budget import OutOfBudgetError
+from planners.runtime.task import Outcome, Task
 
 MOST_WIDTH = 12
 _LIMITS = {by_neighbours: (2 * 10**7, 10**9), by_budgets: (2 * 10**6, 10**9)}

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from planners.arrays import Ragged
+from planners.base.arrays import Ragged
+from planners.base.errors import UnsuitableError
 from planners.channels.bounds import fault_in_fixed
-from planners.errors import UnsuitableError
 from planners.lists.blocks import as_networkx, assign_block, blocks_of
 from planners.lists.certificate import BadBlock, bad_kind
 from planners.lists.greedy import (
@@ -20,8 +20,8 @@ from planners.lists.greedy import (
     towards,
     with_surplus,
 )
-from planners.problem import Problem
-from planners.task import Outcome, Task
+from planners.model.problem import Problem
+from planners.runtime.task import Outcome, Task
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import networkx as nx
 
 from planners.lists.greedy import Graph, Lists, graph_and_lists, induced, towards
-from planners.problem import Problem
+from planners.model.problem import Problem
 
 
 @dataclass(frozen=True)

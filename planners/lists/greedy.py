@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from planners import limits
-from planners.conflicts import conflicts_of
-from planners.errors import UnsuitableError
-from planners.problem import Problem
+from planners.base import limits
+from planners.base.errors import UnsuitableError
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
 
 Graph: TypeAlias = Mapping[int, Mapping[int, int]]
 """The separation between each cell and each of its neighbours."""

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 from planners.lists.brooks import as_plan, components
 from planners.lists.greedy import degree, graph_and_lists, sweep, towards
-from planners.problem import Problem
-from planners.solution import Plan
+from planners.model.problem import Problem
+from planners.model.solution import Plan
 from planners.solve import solve
 
 

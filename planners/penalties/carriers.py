@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners import limits
-from planners.arrays import Bools, Ints, Ragged, ints, member_pairs, starts
-from planners.conflicts import with_hops
-from planners.errors import UnsuitableError
-from planners.problem import Problem
+from planners.base import limits
+from planners.base.arrays import Bools, Ints, Ragged, ints, member_pairs, starts
+from planners.base.errors import UnsuitableError
+from planners.model.problem import Problem
+from planners.runtime.conflicts import with_hops
 
 _MOST_LINKS = 30_000_000
 

@@ -6,15 +6,15 @@ from itertools import count
 
 import numpy as np
 
-from planners import sat
-from planners.arrays import Ints, Ragged, starts
-from planners.budget import Meter
+from planners.base.arrays import Ints, Ragged, starts
 from planners.channels.bounds import fault_in_fixed, quick_bound
+from planners.model.problem import Problem
 from planners.penalties.anneal import State, anneal, constructed
 from planners.penalties.carriers import Carriers, carriers_of
-from planners.problem import Problem
-from planners.race import Race, Worker
-from planners.task import Outcome, Task
+from planners.runtime import sat
+from planners.runtime.budget import Meter
+from planners.runtime.race import Race, Worker
+from planners.runtime.task import Outcome, Task
 
 _WORTHWHILE_MODEL = 20_000
 _WORK_PER_SQUARED_CARRIER = 0.1

@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners import sat
-from planners.arrays import Ints, Ragged
-from planners.budget import Meter
-from planners.compiled import inner
-from planners.dice import below, uniform
+from planners.base.arrays import Ints, Ragged
+from planners.base.compiled import inner
 from planners.frames import models
 from planners.frames.profile import profile_of
 from planners.frames.schedules import first_fit, heaviest_first, schedule
-from planners.loads import Loads, frame_length, slot_widths
-from planners.problem import Problem
+from planners.model.loads import Loads, frame_length, slot_widths
+from planners.model.problem import Problem
 from planners.regret.moves import Walk, measure, new_walk, shift, undo
+from planners.runtime import sat
+from planners.runtime.budget import Meter
+from planners.runtime.dice import below, uniform
 
 _WORTHWHILE_MODEL = 60_000
 _STAGES = 8

@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 from networkx.utils import UnionFind
 
-from planners.arrays import Ints, Ragged
-from planners.conflicts import conflicts_of
-from planners.errors import UnsuitableError
-from planners.race import Race
+from planners.base.arrays import Ints, Ragged
+from planners.base.errors import UnsuitableError
 from planners.regret.adversary import Adversary
-from planners.task import Outcome, Task
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.race import Race
+from planners.runtime.task import Outcome, Task
 
 
 def bipartite(task: Task) -> Outcome:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from planners.budget import Budget, Meter
-from planners.errors import InputError
-from planners.goals import GOALS
-from planners.problem import Problem
+from planners.base.errors import InputError
+from planners.model.goals import GOALS
+from planners.model.problem import Problem
+from planners.model.solution import Plan, PlanLike
 from planners.regret.adversary import Adversary
-from planners.solution import Plan, PlanLike
+from planners.runtime.budget import Budget, Meter
 from planners.solve import DEFAULT_BUDGET
 from planners.verify import violations
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
-from planners.budget import Meter, OutOfBudgetError
+from planners.base.arrays import Ints, Ragged
 from planners.frames.schedules import concluded, first_fit, heaviest_first, schedule
 from planners.frames.shorten import shortened
-from planners.race import Race
 from planners.regret.adversary import Adversary, Case
 from planners.regret.pool import Pool
 from planners.regret.tree import Tree
-from planners.task import Outcome, Task
+from planners.runtime.budget import Meter, OutOfBudgetError
+from planners.runtime.race import Race
+from planners.runtime.task import Outcome, Task
 
 _SAMPLES = 48
 _OPENING_LOADS = (1.0, 0.85, 0.7, 0.5)

@@ -4,13 +4,13 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from planners.arrays import Ints
-from planners.errors import UnsuitableError
+from planners.base.arrays import Ints
+from planners.base.errors import UnsuitableError
 from planners.frames.branching import BranchAndPrice
 from planners.regret.bipartite import bipartite
 from planners.regret.game import Game
 from planners.regret.tree import MOST_CELLS, Tree
-from planners.task import Outcome, Task
+from planners.runtime.task import Outcome, Task
 
 _PATIENCE = 15
 

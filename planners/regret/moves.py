@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
+from planners.base.arrays import Ints, Ragged
+from planners.base.compiled import inner, int64
 from planners.channels.board import Board, evict, is_free, new_board, place, remove
-from planners.compiled import inner, int64
-from planners.dice import Dice, below, new_dice
 from planners.frames.schedules import SPARE_SLOTS
-from planners.problem import Problem
+from planners.model.problem import Problem
+from planners.runtime.dice import Dice, below, new_dice
 
 
 class Walk(NamedTuple):

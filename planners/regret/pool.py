@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from planners.arrays import Floats, Ints
-from planners.budget import Meter
-from planners.compiled import inner
-from planners.dice import below, uniform
-from planners.problem import Problem
+from planners.base.arrays import Floats, Ints
+from planners.base.compiled import inner
+from planners.model.problem import Problem
 from planners.regret.adversary import Case
 from planners.regret.moves import Walk, measure, new_walk, shift, undo
+from planners.runtime.budget import Meter
+from planners.runtime.dice import below, uniform
 
 _STAGES = 8
 _MEAN_WEIGHT = 1.0

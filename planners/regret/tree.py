@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Array, Floats, Ints
-from planners.budget import Meter, OutOfBudgetError
-from planners.compiled import inner
-from planners.conflicts import conflicts_of
-from planners.problem import Problem
+from planners.base.arrays import Array, Floats, Ints
+from planners.base.compiled import inner
+from planners.model.problem import Problem
 from planners.regret.pool import Pool
+from planners.runtime.budget import Meter, OutOfBudgetError
+from planners.runtime.conflicts import conflicts_of
 from planners.sharing.heaviest import harm_table
 
 MOST_CELLS = 62

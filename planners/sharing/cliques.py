@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
-from planners.compiled import inner, kernel
+from planners.base.arrays import Ints, Ragged
+from planners.base.compiled import inner, kernel
 
 _MOST_STEPS = 30_000_000
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Ints
-from planners.budget import Meter
-from planners.compiled import inner
-from planners.conflicts import Conflicts
+from planners.base.arrays import Ints
+from planners.base.compiled import inner
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import Conflicts
 
 
 @dataclass(frozen=True)

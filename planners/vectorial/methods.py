@@ -1,9 +1,9 @@
 """The paper as the method `vectorial`."""
 
-from planners.budget import OutOfBudgetError
 from planners.channels.bounds import fault_in_fixed
 from planners.channels.construct import horizon
-from planners.task import Outcome, Task
+from planners.runtime.budget import OutOfBudgetError
+from planners.runtime.task import Outcome, Task
 from planners.vectorial.vectors import (
     MOST_CHANNELS,
     ChannelSets,

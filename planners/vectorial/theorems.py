@@ -12,15 +12,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from planners.arrays import Ints
-from planners.budget import Meter
+from planners.base.arrays import Ints
+from planners.base.errors import InputError
 from planners.channels.bounds import fault_in_fixed
 from planners.channels.construct import horizon
-from planners.errors import InputError
-from planners.problem import Problem
-from planners.solution import Plan, PlanLike
+from planners.model.problem import Problem
+from planners.model.solution import Plan, PlanLike
+from planners.runtime.budget import Meter
+from planners.runtime.task import Task
 from planners.solve import carry_out
-from planners.task import Task
 from planners.vectorial.vectors import ChannelSets, Sums
 
 Colouring: TypeAlias = dict[str, tuple[int, ...]]

@@ -7,12 +7,12 @@ from itertools import islice
 import networkx as nx
 import numpy as np
 
-from planners.arrays import Bools, Ints, Ragged
-from planners.budget import Meter, OutOfBudgetError
-from planners.compiled import kernel
-from planners.conflicts import co_channel_only, conflicts_of
-from planners.errors import UnsuitableError
-from planners.problem import Problem
+from planners.base.arrays import Bools, Ints, Ragged
+from planners.base.compiled import kernel
+from planners.base.errors import UnsuitableError
+from planners.model.problem import Problem
+from planners.runtime.budget import Meter, OutOfBudgetError
+from planners.runtime.conflicts import co_channel_only, conflicts_of
 
 MOST_CELLS, MOST_CHANNELS, MOST_SETS, MOST_VECTORS = 24, 256, 2000, 20_000
 _MOST_SUMS = 2_000_000

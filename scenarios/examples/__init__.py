@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from planners.errors import InputError, choices
+from planners.base.errors import InputError, choices
 
 DEFAULT = "city"
 

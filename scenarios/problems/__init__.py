@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from planners.errors import located
-from planners.problem import Problem
+from planners.base.errors import located
+from planners.model.problem import Problem
 from scenarios.problems.cost259 import parse_cost259
 from scenarios.problems.dimacs import parse_dimacs
 from scenarios.problems.json_format import parse_problem

@@ -5,13 +5,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from planners import limits
-from planners.arrays import ints
-from planners.cells import Cell, Cells
-from planners.errors import InputError, located
-from planners.numbers import exact
-from planners.pairs import Handovers, Separations
-from planners.problem import Problem
+from planners.base import limits
+from planners.base.arrays import ints
+from planners.base.errors import InputError, located
+from planners.base.numbers import exact
+from planners.model.cells import Cell, Cells
+from planners.model.pairs import Handovers, Separations
+from planners.model.problem import Problem
 from scenarios.problems.words import decimal_word, whole_word
 
 _TOKEN = re.compile(r"\|[^|]*\||#[^\n]*|[{};\n|]|[^\s{};#|(),]+")

@@ -4,13 +4,13 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import Any
 
-from planners import limits
-from planners.arrays import ints
-from planners.cells import Cell
-from planners.errors import InputError
-from planners.numbers import shown
-from planners.pairs import Separations
-from planners.problem import Problem
+from planners.base import limits
+from planners.base.arrays import ints
+from planners.base.errors import InputError
+from planners.base.numbers import shown
+from planners.model.cells import Cell
+from planners.model.pairs import Separations
+from planners.model.problem import Problem
 from scenarios.problems.words import decimal_word, whole_word
 
 _FORMS = {

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from typing import Any
 
-from planners.cells import Cell
-from planners.errors import InputError, choices
-from planners.numbers import shown
-from planners.problem import Problem
+from planners.base.errors import InputError, choices
+from planners.base.numbers import shown
+from planners.model.cells import Cell
+from planners.model.problem import Problem
 from scenarios.strict_json import parse_json
 
 VERSION = 1

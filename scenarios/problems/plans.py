@@ -4,9 +4,9 @@ import codecs
 from pathlib import Path
 from typing import Any
 
-from planners.cells import Cells
-from planners.errors import InputError, located
-from planners.solution import Plan
+from planners.base.errors import InputError, located
+from planners.model.cells import Cells
+from planners.model.solution import Plan
 from scenarios.plans import read_plan_table
 from scenarios.sources import TableOptions
 from scenarios.strict_json import parse_json

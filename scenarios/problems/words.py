@@ -2,7 +2,7 @@
 
 from decimal import Decimal, InvalidOperation
 
-from planners.numbers import whole
+from planners.base.numbers import whole
 
 
 def whole_word(word: str, low: int, high: int, name: str) -> int:

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from planners.errors import located
-from planners.limits import within
+from planners.base.errors import located
+from planners.base.limits import within
 from scenarios.fields import MOST_CELLS
 from scenarios.sites import checks
 from scenarios.sites.columns import VOCABULARY, radio_columns

@@ -9,8 +9,8 @@ import pandas as pd
 import shapely
 from pyproj import Geod
 
-from planners.arrays import Floats
-from planners.errors import InputError
+from planners.base.arrays import Floats
+from planners.base.errors import InputError
 from scenarios.shapes import read_polygons
 from scenarios.tables import Table
 from scenarios.tables.numerals import reading

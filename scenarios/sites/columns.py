@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from planners.arrays import Floats
-from planners.errors import InputError
+from planners.base.arrays import Floats
+from planners.base.errors import InputError
 from scenarios.plans import CHANNEL_NAMES, channel_texts
 from scenarios.sources import SiteOptions
 from scenarios.tables import Table, Vocabulary, units

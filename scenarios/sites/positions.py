@@ -7,9 +7,9 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from planners.arrays import Floats
-from planners.errors import InputError
-from planners.numbers import shown
+from planners.base.arrays import Floats
+from planners.base.errors import InputError
+from planners.base.numbers import shown
 from scenarios.tables import Table, units
 
 _NUMBER = r"\d+(?:[.,]\d+)?"

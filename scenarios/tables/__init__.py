@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 from scenarios.sources import TableOptions
 from scenarios.tables import units
 from scenarios.tables.delimited import delimited_grid

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from planners.errors import InputError
-from planners.limits import within
+from planners.base.errors import InputError
+from planners.base.limits import within
 from scenarios.tables.grid import MOST_ROWS, MOST_VALUES, Grid
 from scenarios.tables.names import Vocabulary
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from planners.errors import InputError, choices
-from planners.limits import within
+from planners.base.errors import InputError, choices
+from planners.base.limits import within
 from scenarios.sources import TableOptions
 from scenarios.tables.grid import MOST_COLUMNS, Grid
 from scenarios.tables.names import Vocabulary, columns_called, plain

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 import shapely
 
-from planners.errors import InputError
-from planners.limits import within
+from planners.base.errors import InputError
+from planners.base.limits import within
 from scenarios.shapes import features_in, geometry_of
 from scenarios.strict_json import parse_json
 from scenarios.tables.grid import MOST_VALUES, Grid

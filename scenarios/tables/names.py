@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from planners.errors import InputError, choices
+from planners.base.errors import InputError, choices
 from scenarios.tables.units import BRACKETED, Quantity
 
 

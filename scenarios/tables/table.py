@@ -7,9 +7,9 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from planners.arrays import Bools, Floats
-from planners.errors import InputError, choices
-from planners.numbers import shown
+from planners.base.arrays import Bools, Floats
+from planners.base.errors import InputError, choices
+from planners.base.numbers import shown
 from scenarios.tables.grid import Grid
 from scenarios.tables.names import Vocabulary, plain
 from scenarios.tables.numerals import MISSING, marks_shown, reading, tidy

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 from dateutil import parser
 
-from planners.errors import InputError
-from planners.numbers import shown
+from planners.base.errors import InputError
+from planners.base.numbers import shown
 
 EPOCH = datetime(1970, 1, 1)
 CLOCK = re.compile(r"(?i)(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([ap])?\.?(?:m\.?)?")

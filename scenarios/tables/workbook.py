@@ -7,8 +7,8 @@ import zlib
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from planners.errors import InputError, choices
-from planners.limits import within
+from planners.base.errors import InputError, choices
+from planners.base.limits import within
 from scenarios.tables.grid import MOST_VALUES, Grid
 from scenarios.tables.names import Vocabulary
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Floats, Ints
-from planners.conflicts import adjacency
+from planners.base.arrays import Floats, Ints
+from planners.runtime.conflicts import adjacency
 from scenarios.demand import Demand
 from sim.layout import Layout
 from sim.streams import stream

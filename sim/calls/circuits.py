@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Floats, Ints, Ragged, starts
-from planners.compiled import inner, int64
+from planners.base.arrays import Floats, Ints, Ragged, starts
+from planners.base.compiled import inner, int64
 from sim.calls.agenda import Agenda, Entry, is_due, pop, push, with_room
 from sim.calls.arrivals import Calls
 from sim.calls.tally import Tally

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Bools, Floats, Ints, Ragged
+from planners.base.arrays import Bools, Floats, Ints, Ragged
+from planners.base.compiled import inner, int64
 from planners.channels.board import FORBIDDEN, Board, is_free, new_board, place, remove
-from planners.compiled import inner, int64
-from planners.problem import Problem
+from planners.model.problem import Problem
 from sim.calls.agenda import Agenda, Entry, is_due, pop, push, with_room
 from sim.calls.arrivals import Calls
 from sim.calls.tally import Tally

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Floats, Ints
+from planners.base.arrays import Floats, Ints
 
 
 class Tally(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planners.arrays import Floats
-from planners.errors import InputError
+from planners.base.arrays import Floats
+from planners.base.errors import InputError
 from scenarios.demand import Hourly, Place, Profile
 from sim.layout import Layout
 from sim.network import Network

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from planners.arrays import Floats, Ints
+from planners.base.arrays import Floats, Ints
 from scenarios.schema import Scenario
 from sim.calls.arrivals import Arrivals
 from sim.clock import HOUR, SECOND

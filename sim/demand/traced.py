@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from planners.arrays import Floats, Ints
-from planners.errors import InputError, choices, located
-from planners.limits import within
+from planners.base.arrays import Floats, Ints
+from planners.base.errors import InputError, choices, located
+from planners.base.limits import within
 from scenarios.demand import TraceFile
 from scenarios.traces import Trace
 from sim.network import Network

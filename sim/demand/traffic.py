@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from planners.arrays import Floats
-from planners.limits import within
+from planners.base.arrays import Floats
+from planners.base.limits import within
 from sim.clock import HOUR, SECOND, Timetable, from_hours
 from sim.demand.daily import DailyLoad, nearness
 from sim.demand.traced import TracedLoad

@@ -7,11 +7,11 @@ import shapely
 from scipy.sparse.csgraph import shortest_path
 from shapely.geometry.base import BaseGeometry
 
-from planners.arrays import Floats, ranges
-from planners.errors import InputError
+from planners.base.arrays import Floats, ranges
+from planners.base.errors import InputError
+from planners.base.limits import within
 from planners.hops.intervals import Corridor
-from planners.limits import within
-from planners.pairs import Separations
+from planners.model.pairs import Separations
 from scenarios.fields import MOST_CELLS
 from scenarios.layouts import CorridorLayout
 from sim.layout.geometry import shortest_tree

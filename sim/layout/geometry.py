@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 from shapely.geometry.base import BaseGeometry
 
-from planners.arrays import Array, Floats, Ints, ints
+from planners.base.arrays import Array, Floats, Ints, ints
 
 NO_WRAP = np.zeros((1, 2))
 _LONE_SITE_M = 1000.0

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import shapely
 
-from planners.arrays import Floats, Ints
-from planners.pairs import Separations
+from planners.base.arrays import Floats, Ints
+from planners.model.pairs import Separations
 from scenarios.layouts import HexLayout
 from sim.layout.geometry import NO_WRAP, Nearby, heading
 from sim.layout.layout import Layout, sectorised

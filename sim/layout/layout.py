@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from planners.arrays import Array, Floats, Ints, Ragged, ranges
-from planners.pairs import Separations
+from planners.base.arrays import Array, Floats, Ints, Ragged, ranges
+from planners.model.pairs import Separations
 from sim.layout.geometry import NO_WRAP, heading, patches, spacing
 from sim.layout.projection import Projection
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 from scenarios.layouts import ListedSites
 from scenarios.sites import SiteList
 from sim.layout.geometry import area_around

@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from planners.arrays import Array, Floats, Ints
-from planners.pairs import Separations
+from planners.base.arrays import Array, Floats, Ints
+from planners.model.pairs import Separations
 from scenarios.layouts import MeshLayout, RandomLayout
 from scenarios.links import LinkList
 from sim.layout.geometry import Nearby, shortest_tree

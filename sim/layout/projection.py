@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Proj
 
-from planners.arrays import Floats
+from planners.base.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planners.errors import InputError
-from planners.pairs import Separations
+from planners.base.errors import InputError
+from planners.model.pairs import Separations
 from scenarios.layouts import TreeLayout
 from sim.layout.geometry import area_around, heading, shortest_tree
 from sim.layout.layout import Layout, sectorised

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
-from planners.arrays import Floats
-from planners.errors import InputError
+from planners.base.arrays import Floats
+from planners.base.errors import InputError
 from scenarios.layouts import RandomLayout
 from sim.layout.geometry import area_around
 from sim.layout.layout import Layout, sectorised

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import cast
 
-from planners.errors import InputError, choices
+from planners.base.errors import InputError, choices
 from planners.registry import load_callable
 from scenarios.schema import Planner
 from sim.policies.adaptive import adaptive

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from planners.arrays import Floats, Ints, Ragged, ranks_within
-from planners.budget import Budget, Meter
+from planners.base.arrays import Floats, Ints, Ragged, ranks_within
 from planners.channels.anneal import Worth, anneal
 from planners.channels.board import new_board
-from planners.dice import new_dice
+from planners.runtime.budget import Budget, Meter
+from planners.runtime.dice import new_dice
 from sim.erlang import circuits_needed, marginal_erlangs
 from sim.policies.epoch import Decision, Epoch
 

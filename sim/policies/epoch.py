@@ -5,15 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
-from planners.arrays import Floats, Ints, Ragged
-from planners.budget import Budget, Meter
+from planners.base.arrays import Floats, Ints, Ragged
+from planners.base.errors import InputError, InvalidPlanError, UnsuitableError
 from planners.channels.board import new_board
-from planners.errors import InputError, InvalidPlanError, UnsuitableError
-from planners.problem import Problem
+from planners.model.problem import Problem
+from planners.model.solution import Plan, PlanLike, Solution
 from planners.registry import METHODS
-from planners.solution import Plan, PlanLike, Solution
+from planners.runtime.budget import Budget, Meter
+from planners.runtime.task import Task
 from planners.solve import carry_out
-from planners.task import Task
 from planners.verify import violations
 from scenarios.schema import Planner, Scenario
 from sim.network import Network

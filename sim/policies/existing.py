@@ -1,6 +1,6 @@
 """`existing`: the network's own plan, as it is, to compare the others against."""
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 from sim.policies.epoch import Decision, Epoch
 
 

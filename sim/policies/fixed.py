@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planners.arrays import Ints, Ragged
+from planners.base.arrays import Ints, Ragged
 from sim.policies.epoch import Decision, Epoch
 
 _EFFORT = 5

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from planners.arrays import Floats, Ints, Ragged
-from planners.cells import Cells
-from planners.conflicts import conflicts_of
-from planners.loads import frame_length
-from planners.problem import Problem
+from planners.base.arrays import Floats, Ints, Ragged
+from planners.model.cells import Cells
+from planners.model.loads import frame_length
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.task import Task
 from planners.solve import carry_out
-from planners.task import Task
 from sim.events import Spell, to_plan
 from sim.frames import lay_out
 from sim.policies.epoch import Decision, Epoch

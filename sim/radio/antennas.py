@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from planners.arrays import Floats, Ints
-from planners.errors import InputError, choices
+from planners.base.arrays import Floats, Ints
+from planners.base.errors import InputError, choices
 from scenarios.antennas import Antenna
 from scenarios.schema import Radio
 from sim.layout import Layout

@@ -5,7 +5,7 @@ import shapely
 from contourpy import FillType, contour_generator
 from shapely.geometry.base import BaseGeometry
 
-from planners.arrays import Array, Floats, Ints, Ragged
+from planners.base.arrays import Array, Floats, Ints, Ragged
 from sim.layout import Layout
 from sim.layout.geometry import clipped
 from sim.radio.field import Field, received_dbm

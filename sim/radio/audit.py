@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planners.arrays import Bools, Floats, Ints, Ragged
-from planners.compiled import kernel
+from planners.base.arrays import Bools, Floats, Ints, Ragged
+from planners.base.compiled import kernel
 from sim.radio.survey import INTERFERERS, Hearing
 
 _DB_PER_E = 10 / math.log(10)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Floats, Ints, ints
-from planners.budget import Budget, Meter
-from planners.cells import Cells
-from planners.pairs import Digraph
-from planners.problem import Problem
+from planners.base.arrays import Floats, Ints, ints
+from planners.model.cells import Cells
+from planners.model.pairs import Digraph
+from planners.model.problem import Problem
+from planners.runtime.budget import Budget, Meter
+from planners.runtime.task import Task
 from planners.solve import carry_out
-from planners.task import Task
 from sim.radio.survey import Hearing
 
 _PRUNED = 0.02

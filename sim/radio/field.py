@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planners.arrays import Floats, Ints, ints
-from planners.compiled import inner, int64, kernel
+from planners.base.arrays import Floats, Ints, ints
+from planners.base.compiled import inner, int64, kernel
 from scenarios.antennas import Antenna
 from scenarios.schema import Radio
 from sim.layout import Layout

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from planners.arrays import Bools, Floats, Ints
+from planners.base.arrays import Bools, Floats, Ints
 from scenarios.inputs import Inputs
 from sim.layout import Layout
 from sim.layout.geometry import Nearby

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.arrays import Floats
+from planners.base.arrays import Floats
 from scenarios.schema import Radio
 
 _LIGHT_M_S = 3e8

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from planners.arrays import Bools, Floats, Ints, Ragged, starts
+from planners.base.arrays import Bools, Floats, Ints, Ragged, starts
 from sim.layout import Layout
 from sim.layout.geometry import Nearby
 from sim.radio.field import Field, received_dbm

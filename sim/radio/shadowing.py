@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from planners.arrays import Floats
-from planners.compiled import inner, int64
-from planners.dice import scramble
+from planners.base.arrays import Floats
+from planners.base.compiled import inner, int64
+from planners.runtime.dice import scramble
 from scenarios.schema import Radio
 
 _LEVELS = 1024

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from planners.arrays import Bools, Floats, Ints, Ragged
+from planners.base.arrays import Bools, Floats, Ints, Ragged
 from sim.layout import Layout
 from sim.layout.geometry import Nearby
 from sim.radio.field import Field, milliwatts, received_dbm

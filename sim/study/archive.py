@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 
 VERSION = 1
 

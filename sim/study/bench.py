@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from planners.errors import located
+from planners.base.errors import located
 from planners.registry import find_method
 from scenarios.inputs import Inputs
 from sim.clock import Timetable

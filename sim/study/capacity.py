@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from planners.arrays import Ints
-from planners.conflicts import conflicts_of
-from planners.errors import InputError, choices
-from planners.problem import Problem
+from planners.base.arrays import Ints
+from planners.base.errors import InputError, choices
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
 from planners.sharing.cliques import heavy_cliques
 from sim.clock import Timetable
 from sim.demand.traffic import Traffic

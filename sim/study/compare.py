@@ -8,7 +8,7 @@ from itertools import combinations
 
 import pandas as pd
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 from sim.metrics import per_replication, summarise
 from sim.results import Results, assemble
 from sim.statistics import intervals

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import chain, count
 from pathlib import Path
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 from sim.logbook import Trial
 from sim.policies import own_modules
 from sim.simulation import Job

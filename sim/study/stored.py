@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 import shapely
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 from scenarios.load import load_scenario
 from scenarios.schema import Scenario
 from sim.layout.projection import Projection

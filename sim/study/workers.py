@@ -14,7 +14,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from planners.errors import InputError, WorkerLostError
+from planners.base.errors import InputError, WorkerLostError
 from scenarios.inputs import Inputs
 from sim.logbook import Trial
 from sim.network import Network

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planners.channels.board import FORBIDDEN, evict, is_free, new_board, place
-from planners.solution import Plan
+from planners.model.solution import Plan
 
 
 @given(problems(cells=6, lists=False), st.randoms(use_true_random=True))

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chanplan import Cell, Problem, solve
-from planners.budget import Meter
 from planners.channels.columns import Columns
 from planners.channels.sequences import sequence_bound
 from planners.channels.tours import edge_of_band_bound, gap_table, tour_bounds
-from planners.conflicts import conflicts_of
+from planners.runtime.budget import Meter
+from planners.runtime.conflicts import conflicts_of
 from planners.sharing.heaviest import harm_table, heaviest_set
 
 

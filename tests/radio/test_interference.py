@@ -3,8 +3,8 @@ import pytest
 from small_scenarios import network
 
 from chanplan import Budget, solve
-from planners.arrays import Ragged, ints
-from planners.cells import Cells
+from planners.base.arrays import Ragged, ints
+from planners.model.cells import Cells
 from sim.radio.audit import examine
 from sim.radio.digraph import sinr_weights
 from sim.radio.field import received_dbm

@@ -4,7 +4,7 @@ from small_scenarios import mean, network
 
 import chanplan
 from chanplan import InputError
-from planners.arrays import Ragged
+from planners.base.arrays import Ragged
 from reports.finding import find
 from scenarios.antennas import read_antenna
 from sim.radio.audit import examine

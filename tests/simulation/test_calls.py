@@ -8,7 +8,7 @@ from simpy_model import PlainNetwork
 from small_scenarios import mean, network, run
 
 from chanplan import Problem
-from planners.arrays import Ragged
+from planners.base.arrays import Ragged
 from scenarios.demand import Demand
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits

@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from planners import limits
-from planners.arrays import Floats, Ints, ints
-from planners.cells import Cells
-from planners.errors import InputError
-from planners.numbers import exact, in_units, shown, whole
+from planners.base import limits
+from planners.base.arrays import Floats, Ints, ints
+from planners.base.errors import InputError
+from planners.base.numbers import exact, in_units, shown, whole
+from planners.model.cells import Cells
 
 Amount = TypeVar("Amount")
 COMPUTED_SCALE = 10**6

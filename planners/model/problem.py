@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
-from planners import limits
-from planners.arrays import Ints, Ragged, ints
-from planners.cells import Cell, Cells
-from planners.numbers import Number, whole
-from planners.pairs import NO_HANDOVERS, Digraph, Handovers, Penalties, Separations
+from planners.base import limits
+from planners.base.arrays import Ints, Ragged, ints
+from planners.base.numbers import Number, whole
+from planners.model.cells import Cell, Cells
+from planners.model.pairs import NO_HANDOVERS, Digraph, Handovers, Penalties, Separations
 
 if TYPE_CHECKING:
     import networkx as nx

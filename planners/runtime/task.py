@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from planners.arrays import Ragged
-from planners.budget import Meter
-from planners.problem import Problem
+from planners.base.arrays import Ragged
+from planners.model.problem import Problem
+from planners.runtime.budget import Meter
 
 
 @dataclass(frozen=True)

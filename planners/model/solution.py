@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from planners.arrays import Ragged
-from planners.cells import Cells, channel_list
-from planners.errors import InputError
+from planners.base.arrays import Ragged
+from planners.base.errors import InputError
+from planners.model.cells import Cells, channel_list
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 PlanLike: TypeAlias = Mapping[str, Iterable[int]]

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners import limits
-from planners.arrays import Ints, Ragged, ints, starts
-from planners.compiled import kernel
-from planners.pairs import Digraph, Separations
-from planners.problem import Problem
+from planners.base import limits
+from planners.base.arrays import Ints, Ragged, ints, starts
+from planners.base.compiled import kernel
+from planners.model.pairs import Digraph, Separations
+from planners.model.problem import Problem
 
 
 class Conflicts(NamedTuple):

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from planners.compiled import inner, int64
+from planners.base.compiled import inner, int64
 
 Dice: TypeAlias = NDArray[np.uint64]
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from planners import limits
-from planners.arrays import Bools, Floats, Ints, Ragged, ints
-from planners.errors import InputError, choices
-from planners.numbers import exact, shown, whole
+from planners.base import limits
+from planners.base.arrays import Bools, Floats, Ints, Ragged, ints
+from planners.base.errors import InputError, choices
+from planners.base.numbers import exact, shown, whole
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.arrays import Ragged, ranges
-from planners.errors import InputError, UnsuitableError, choices
-from planners.loads import Loads, frame_length
-from planners.problem import Problem
+from planners.base.arrays import Ragged, ranges
+from planners.base.errors import InputError, UnsuitableError, choices
+from planners.model.loads import Loads, frame_length
+from planners.model.problem import Problem
 
 
 def _no_handovers(problem: Problem) -> None:

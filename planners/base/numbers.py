@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from planners.arrays import Ints, ints
-from planners.errors import InputError
+from planners.base.arrays import Ints, ints
+from planners.base.errors import InputError
 
 Number: TypeAlias = int | float | Decimal | Fraction
 _TINY = Fraction(1, 10**40)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planners.arrays import Ints, ints
-from planners.budget import Meter
-from planners.errors import UnsuitableError
+from planners.base.arrays import Ints, ints
+from planners.base.errors import UnsuitableError
+from planners.runtime.budget import Meter
 
 MOST_TERMS = 3_000_000
 STEPS_PER_TERM = 1500

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeAlias
 
-from planners.arrays import Ragged
-from planners.budget import Meter
-from planners.task import Outcome
+from planners.base.arrays import Ragged
+from planners.runtime.budget import Meter
+from planners.runtime.task import Outcome
 
 Worker: TypeAlias = Callable[[Meter], object]
 

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from planners import limits
+from planners.base import limits
+from planners.base.errors import UnsuitableError
 from planners.channels.span import general
-from planners.conflicts import conflicts_of
-from planners.errors import UnsuitableError
 from planners.hops.intervals import interval, unit_interval
 from planners.hops.trees import tree
 from planners.improper.digraph import Weighted, suits_paper
 from planners.improper.guarantees import crowding_bound, upper_bounds
 from planners.improper.treewidth import treewidth_degree
 from planners.lists.brooks import brooks
-from planners.problem import Problem
-from planners.task import Method, Outcome, Task
+from planners.model.problem import Problem
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.task import Method, Outcome, Task
 
 _SPARSE = 30
 

@@ -1,6 +1,6 @@
 """Sizes past which a problem is refused before anything is allocated for it."""
 
-from planners.errors import InputError
+from planners.base.errors import InputError
 
 CELLS = 2_000_000
 CHANNEL = 10_000_000

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.arrays import Floats, Ints
-from planners.compiled import inner
+from planners.base.arrays import Floats, Ints
+from planners.base.compiled import inner
 
 
 class Heap(NamedTuple):

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from planners.arrays import Ints, ints
-from planners.cells import Cells
-from planners.numbers import in_units
+from planners.base.arrays import Ints, ints
+from planners.base.numbers import in_units
+from planners.model.cells import Cells
 
 _LARGEST_TOTAL = 2**40
 

@@ -1,0 +1,1 @@
+"""What every package uses: arrays, kernels, errors, limits and exact numbers."""

@@ -1,0 +1,1 @@
+"""A problem, its goals and its solution."""
