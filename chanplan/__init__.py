@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     from reports.plan_export import export_plan as export_plan
     from scenarios.examples import example as example
     from scenarios.load import load_scenario as load_scenario
-    from scenarios.problems import read_problem as read_problem
-    from scenarios.schema import Scenario as Scenario
+    from scenarios.readers.problems import read_problem as read_problem
+    from scenarios.schema.scenario import Scenario as Scenario
     from sim.policies.epoch import Epoch as Epoch
     from sim.results import Results as Results
     from sim.study.capacity import Capacity as Capacity
@@ -59,8 +59,8 @@ _HOMES = {
     "reports.plan_export": ["export_plan"],
     "scenarios.examples": ["example"],
     "scenarios.load": ["load_scenario"],
-    "scenarios.problems": ["read_problem"],
-    "scenarios.schema": ["Scenario"],
+    "scenarios.readers.problems": ["read_problem"],
+    "scenarios.schema.scenario": ["Scenario"],
     "sim.results": ["Results"],
     "sim.policies.epoch": ["Epoch"],
     "sim.study.capacity": ["Capacity"],

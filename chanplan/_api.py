@@ -9,7 +9,7 @@ from reports.folder import write_files
 from scenarios.examples import example
 from scenarios.inputs import gather
 from scenarios.load import load_scenario
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from sim.results import Results
 from sim.study import capacity as capacities
 from sim.study import compare as comparisons

@@ -8,9 +8,9 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from scenarios.explain import limits_of, sections_in
-from scenarios.schema import Scenario
-from scenarios.sources import SiteOptions, TableOptions
+from scenarios.schema.explain import limits_of, sections_in
+from scenarios.schema.scenario import Scenario
+from scenarios.schema.sources import SiteOptions, TableOptions
 
 OPENING = """# Scenario reference
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from reports.page import Section
 from reports.words import count, megahertz, time_of_day
-from scenarios.demand import Demand, Surge
-from scenarios.events import Opening, Withdrawal
-from scenarios.schema import Scenario
+from scenarios.schema.demand import Demand, Surge
+from scenarios.schema.events import Opening, Withdrawal
+from scenarios.schema.scenario import Scenario
 from sim.results import Results
 
 

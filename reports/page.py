@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from reports.drawing import Picture
 from reports.tables import Table, settings
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 
 _ASSUMED = (
     "Only the site list is real. The band, the traffic and the radio settings are assumed, as "

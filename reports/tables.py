@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reports.words import Format, count, percent, tenths, with_interval
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from sim.results import Results
 
 METRICS: dict[str, tuple[str, Format]] = {

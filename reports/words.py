@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 
 Format = Callable[[float], str]
 

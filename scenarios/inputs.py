@@ -9,15 +9,15 @@ from pathlib import Path
 from shapely.geometry.base import BaseGeometry
 
 from planners.base.errors import InputError
-from scenarios.antennas import Antenna, read_antenna
-from scenarios.layouts import CorridorLayout, ListedSites, MeshLayout
-from scenarios.links import LinkList, read_links
-from scenarios.matrix import Matrix, read_matrix
-from scenarios.plans import PlanTable, read_plan_table
-from scenarios.schema import Scenario
-from scenarios.shapes import read_line, read_polygons
-from scenarios.sites import SiteList, read_sites
-from scenarios.traces import Trace, read_trace
+from scenarios.readers.antennas import Antenna, read_antenna
+from scenarios.readers.links import LinkList, read_links
+from scenarios.readers.matrix import Matrix, read_matrix
+from scenarios.readers.plans import PlanTable, read_plan_table
+from scenarios.readers.shapes import read_line, read_polygons
+from scenarios.readers.sites import SiteList, read_sites
+from scenarios.readers.traces import Trace, read_trace
+from scenarios.schema.layouts import CorridorLayout, ListedSites, MeshLayout
+from scenarios.schema.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from planners.base.errors import InputError, located
-from scenarios.explain import explain
-from scenarios.layouts import ListedSites
-from scenarios.schema import Scenario
-from scenarios.sites import read_sites
-from scenarios.sites.assumed import assumed_scenario
-from scenarios.text import read_bytes, read_text
+from scenarios.readers.sites import read_sites
+from scenarios.readers.sites.assumed import assumed_scenario
+from scenarios.readers.text import read_bytes, read_text
+from scenarios.schema.explain import explain
+from scenarios.schema.layouts import ListedSites
+from scenarios.schema.scenario import Scenario
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from planners.base.arrays import Floats, Ints, Ragged
-from scenarios.schema import Planner
+from scenarios.schema.scenario import Planner
 from sim.calls.arrivals import Calls
 from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool

@@ -4,7 +4,7 @@ import numpy as np
 
 from planners.base.arrays import Floats, Ints
 from planners.base.compiled import kernel
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 
 
 @kernel

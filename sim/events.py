@@ -8,8 +8,8 @@ import numpy as np
 from planners.base.arrays import Bools, Ints, Ragged
 from planners.base.errors import InputError, located
 from planners.model.problem import Problem
-from scenarios.events import Failure, Opening
 from scenarios.inputs import Inputs
+from scenarios.schema.events import Failure, Opening
 from sim.clock import Timetable, from_hours
 from sim.layout import Layout
 from sim.rules import cells_in, in_band

@@ -16,7 +16,7 @@ from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
 from planners.verify import violations
 from scenarios.inputs import Inputs
-from scenarios.schema import InterferenceKind
+from scenarios.schema.scenario import InterferenceKind
 from sim.erlang import channels_needed
 from sim.events import spells_of
 from sim.layout import build_layout

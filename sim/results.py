@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from planners.runtime.conflicts import conflicts_of
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from sim.layout.projection import Projection
 from sim.logbook import Trial
 from sim.metrics import per_replication, summarise, with_shares

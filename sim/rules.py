@@ -8,7 +8,7 @@ from planners.base.errors import InputError, located
 from planners.model.cells import Cells
 from planners.model.pairs import NO_SEPARATIONS, Separations
 from scenarios.inputs import Inputs
-from scenarios.rules import Region, Separation
+from scenarios.schema.rules import Region, Separation
 from sim.layout.layout import Layout, sharing_a_site
 
 

@@ -11,7 +11,7 @@ from planners.model.pairs import NO_ARCS, Digraph, Separations
 from planners.model.problem import Problem
 from planners.runtime.conflicts import with_hops
 from scenarios.inputs import Inputs
-from scenarios.schema import Interference
+from scenarios.schema.scenario import Interference
 from sim.radio.digraph import Weights
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import simpy
 
 from planners.model.solution import Plan
-from scenarios.schema import Planner
+from scenarios.schema.scenario import Planner
 from sim.air import Air
 from sim.calls.arrivals import Arrivals
 from sim.clock import HOUR, SECOND, Timetable

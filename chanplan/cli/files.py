@@ -16,8 +16,8 @@ def sites(
     """Print a site list as it was understood."""
     from reports.export import as_csv
     from scenarios.load import validated
-    from scenarios.sites import read_sites
-    from scenarios.sources import SiteOptions
+    from scenarios.readers.sites import read_sites
+    from scenarios.schema.sources import SiteOptions
 
     found = read_sites(file, validated(SiteOptions, reading.layout_keys()))
     sys.stdout.buffer.write(as_csv(found.cells).encode())

@@ -52,7 +52,7 @@ def verify(
     """List every rule that a plan breaks."""
     import chanplan
     from planners.model.goals import GOALS, goal_named
-    from scenarios.problems.plans import read_plan
+    from scenarios.readers.problems.plans import read_plan
 
     rules = chanplan.read_problem(problem)
     with located(problem):

@@ -9,7 +9,7 @@ import numpy as np
 
 from planners.base.arrays import Floats, Ints
 from planners.runtime.conflicts import adjacency
-from scenarios.demand import Demand
+from scenarios.schema.demand import Demand
 from sim.layout import Layout
 from sim.streams import stream
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
-from scenarios.demand import Hourly, Place, Profile
+from scenarios.schema.demand import Hourly, Place, Profile
 from sim.layout import Layout
 from sim.network import Network
 from sim.radio.field import cell_setting

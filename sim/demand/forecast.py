@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from sim.calls.arrivals import Arrivals
 from sim.clock import HOUR, SECOND
 from sim.demand.traffic import Traffic

@@ -5,8 +5,8 @@ import numpy as np
 from planners.base.arrays import Floats, Ints
 from planners.base.errors import InputError, choices, located
 from planners.base.limits import within
-from scenarios.demand import TraceFile
-from scenarios.traces import Trace
+from scenarios.readers.traces import Trace
+from scenarios.schema.demand import TraceFile
 from sim.network import Network
 
 

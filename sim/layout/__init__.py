@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from scenarios.inputs import Inputs
-from scenarios.layouts import (
+from scenarios.schema.layouts import (
     CorridorLayout,
     Generated,
     HexLayout,

@@ -12,8 +12,8 @@ from planners.base.errors import InputError
 from planners.base.limits import within
 from planners.hops.intervals import Corridor
 from planners.model.pairs import Separations
-from scenarios.fields import MOST_CELLS
-from scenarios.layouts import CorridorLayout
+from scenarios.schema.fields import MOST_CELLS
+from scenarios.schema.layouts import CorridorLayout
 from sim.layout.geometry import shortest_tree
 from sim.layout.layout import Layout, sectorised
 from sim.layout.projection import Projection

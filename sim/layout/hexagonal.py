@@ -7,7 +7,7 @@ import shapely
 
 from planners.base.arrays import Floats, Ints
 from planners.model.pairs import Separations
-from scenarios.layouts import HexLayout
+from scenarios.schema.layouts import HexLayout
 from sim.layout.geometry import NO_WRAP, Nearby, heading
 from sim.layout.layout import Layout, sectorised
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from planners.base.errors import InputError
-from scenarios.layouts import ListedSites
-from scenarios.sites import SiteList
+from scenarios.readers.sites import SiteList
+from scenarios.schema.layouts import ListedSites
 from sim.layout.geometry import area_around
 from sim.layout.layout import THREE_SECTORS_DEG, Layout
 from sim.layout.projection import Projection

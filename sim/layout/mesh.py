@@ -8,8 +8,8 @@ import shapely
 
 from planners.base.arrays import Array, Floats, Ints
 from planners.model.pairs import Separations
-from scenarios.layouts import MeshLayout, RandomLayout
-from scenarios.links import LinkList
+from scenarios.readers.links import LinkList
+from scenarios.schema.layouts import MeshLayout, RandomLayout
 from sim.layout.geometry import Nearby, shortest_tree
 from sim.layout.layout import Layout, sharing_a_site
 from sim.layout.projection import Projection

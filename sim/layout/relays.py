@@ -6,7 +6,7 @@ import numpy as np
 
 from planners.base.errors import InputError
 from planners.model.pairs import Separations
-from scenarios.layouts import TreeLayout
+from scenarios.schema.layouts import TreeLayout
 from sim.layout.geometry import area_around, heading, shortest_tree
 from sim.layout.layout import Layout, sectorised
 

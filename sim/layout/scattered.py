@@ -7,7 +7,7 @@ import shapely
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
-from scenarios.layouts import RandomLayout
+from scenarios.schema.layouts import RandomLayout
 from sim.layout.geometry import area_around
 from sim.layout.layout import Layout, sectorised
 

@@ -7,7 +7,7 @@ from typing import cast
 
 from planners.base.errors import InputError, choices
 from planners.registry import load_callable
-from scenarios.schema import Planner
+from scenarios.schema.scenario import Planner
 from sim.policies.adaptive import adaptive
 from sim.policies.epoch import Policy
 from sim.policies.existing import existing

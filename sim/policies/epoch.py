@@ -15,7 +15,7 @@ from planners.runtime.budget import Budget, Meter
 from planners.runtime.task import Task
 from planners.solve import carry_out
 from planners.verify import violations
-from scenarios.schema import Planner, Scenario
+from scenarios.schema.scenario import Planner, Scenario
 from sim.network import Network
 
 _STRUCTURED = ("tree", "interval", "unit-interval")

@@ -8,8 +8,8 @@ import numpy as np
 
 from planners.base.arrays import Floats, Ints
 from planners.base.errors import InputError, choices
-from scenarios.antennas import Antenna
-from scenarios.schema import Radio
+from scenarios.readers.antennas import Antenna
+from scenarios.schema.scenario import Radio
 from sim.layout import Layout
 
 STEPS_PER_DEGREE = 4

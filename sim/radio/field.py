@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from planners.base.arrays import Floats, Ints, ints
 from planners.base.compiled import inner, int64, kernel
-from scenarios.antennas import Antenna
-from scenarios.schema import Radio
+from scenarios.readers.antennas import Antenna
+from scenarios.schema.scenario import Radio
 from sim.layout import Layout
 from sim.radio.antennas import STEPS_PER_DEGREE, patterns_for
 from sim.radio.pathloss import path_loss_db

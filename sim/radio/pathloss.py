@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.base.arrays import Floats
-from scenarios.schema import Radio
+from scenarios.schema.scenario import Radio
 
 _LIGHT_M_S = 3e8
 _BUILDING_M, _STREET_M = 5.0, 20.0

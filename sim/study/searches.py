@@ -9,7 +9,7 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from scenarios.fields import MOST_CHANNELS
+from scenarios.schema.fields import MOST_CHANNELS
 
 LEAST_LOAD, MOST_LOAD = 1 / 64, 64.0
 _TOLERANCE = 1.02

@@ -10,7 +10,7 @@ import shapely
 
 from planners.base.errors import InputError
 from scenarios.load import load_scenario
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from sim.layout.projection import Projection
 from sim.results import Results
 from sim.study import capacity, compare

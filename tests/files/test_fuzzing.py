@@ -8,16 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chanplan import InputError, load_scenario, read_problem
-from scenarios.antennas import read_antenna
-from scenarios.demand import TraceFile
-from scenarios.layouts import MeshLayout
-from scenarios.links import read_links
-from scenarios.matrix import read_matrix
-from scenarios.plans import read_plan_table
-from scenarios.shapes import read_line, read_polygons
-from scenarios.sites import read_sites
-from scenarios.sources import TableFile, TableOptions
-from scenarios.traces import read_trace
+from scenarios.readers.antennas import read_antenna
+from scenarios.readers.links import read_links
+from scenarios.readers.matrix import read_matrix
+from scenarios.readers.plans import read_plan_table
+from scenarios.readers.shapes import read_line, read_polygons
+from scenarios.readers.sites import read_sites
+from scenarios.readers.traces import read_trace
+from scenarios.schema.demand import TraceFile
+from scenarios.schema.layouts import MeshLayout
+from scenarios.schema.sources import TableFile, TableOptions
 
 
 def trace(path):

@@ -9,8 +9,8 @@ import xlsxwriter
 from pyproj import Transformer
 
 from chanplan import InputError
-from scenarios.sites import read_sites
-from scenarios.sources import SiteOptions
+from scenarios.readers.sites import read_sites
+from scenarios.schema.sources import SiteOptions
 
 ROWS = [["Zürich-1", 47.37, 8.54, 120], ["007", 47.38, 8.55, 240]]
 HEADER = ["Cell", "Latitude", "Longitude", "Azimuth"]

@@ -6,7 +6,7 @@ import chanplan
 from chanplan import InputError
 from planners.base.arrays import Ragged
 from reports.finding import find
-from scenarios.antennas import read_antenna
+from scenarios.readers.antennas import read_antenna
 from sim.radio.audit import examine
 from sim.radio.field import received_dbm
 

@@ -9,7 +9,7 @@ from small_scenarios import mean, network, run
 
 from chanplan import Problem
 from planners.base.arrays import Ragged
-from scenarios.demand import Demand
+from scenarios.schema.demand import Demand
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool

@@ -1,0 +1,53 @@
+"""A scenario for a site list that comes without one."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from scenarios.readers.sites import SiteList
+
+_LARGE = 1000
+"""Past so many cells, one replication is precise enough, and two planners take long enough."""
+_ENVIRONMENTS = {"urban": 1500, "suburban": 4000, "open": np.inf}
+"""By the greatest typical distance between sites, in metres."""
+
+
+def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
+    """A GSM-like network at the list's frequency, in surroundings that its density suggests."""
+    cells, large = sites.cells, len(sites.cells) > _LARGE
+    frequency_mhz, spacing_m = _frequency_mhz(cells), _spacing_m(cells)
+    planners = ["fixed", "adaptive"] if large else ["fixed", "reassign", "extend", "adaptive"]
+    scenario: dict[str, Any] = {
+        "version": 1,
+        "name": path.name,
+        "assumed": True,
+        "layout": {"kind": "sites", "file": path},
+        "radio": {
+            "model": "okumura-hata" if frequency_mhz < 1500 else "cost-231",
+            "frequency_mhz": frequency_mhz,
+            "environment": next(name for name, most in _ENVIRONMENTS.items() if spacing_m <= most),
+        },
+        "demand": {"profile": "business"},
+        "run": {"planners": planners, "replications": 1 if large else 3},
+    }
+    if used := sorted({float(word) for text in cells["channels"] for word in text.split()}):
+        scenario["band"] = {"numbers": [int(x) if x.is_integer() else x for x in used]}
+        planners.insert(0, "existing")
+    return scenario
+
+
+def _frequency_mhz(cells: pd.DataFrame) -> float:
+    named = re.search(r"(?<![\d.])[1-9]\d{2,3}(?!\d)", str(cells["band"].mode().iloc[0]))
+    return float(named[0]) if named else 900.0
+
+
+def _spacing_m(cells: pd.DataFrame) -> float:
+    lat, lon = np.radians(cells[["lat", "lon"]].drop_duplicates().to_numpy()).T
+    points = 6.371e6 * np.column_stack(
+        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    )
+    return float(np.median(KDTree(points).query(points, [2])[0])) if len(points) > 1 else 0.0

@@ -1,0 +1,118 @@
+"""What is merged, left out, remarked on or refused in a site list."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import Geod
+
+from planners.base.arrays import Floats
+from planners.base.errors import InputError
+from scenarios.readers.shapes import read_polygons
+from scenarios.readers.tables import Table
+from scenarios.readers.tables.numerals import reading
+
+_WIDEST_KM = 1500
+"""From the middle. There the projection stretches distances by 1.4 %."""
+_OUTLIER_KM, _OUTLIER_FACTOR = 25, 8
+_ONE_BAND = 1.25
+
+
+def without_duplicates(table: Table) -> Table:
+    first: dict[tuple[str, ...], int] = {}
+    kept = table.where(
+        [first.setdefault(tuple(row), i) == i for i, row in enumerate(table.grid.rows)]
+    )
+    if len(kept) < len(table):
+        table.notes.append(
+            f"Rows that exactly repeat another were merged: {len(table) - len(kept)}."
+        )
+    return kept
+
+
+def placed(table: Table, lon_lat: Floats, boundary: Path | None) -> tuple[Table, Floats]:
+    """Only the rows that have a position, inside the boundary if there is one."""
+    reasons = {"with no position": np.isnan(lon_lat[:, 0]), "at 0°, 0°": (lon_lat == 0).all(axis=1)}
+    if boundary is not None:
+        outside = ~shapely.intersects_xy(read_polygons(boundary), lon_lat[:, 0], lon_lat[:, 1])
+        reasons["outside the boundary"] = outside & ~np.any(list(reasons.values()), axis=0)
+    for reason, rows in reasons.items():
+        if rows.any():
+            table.notes.append(
+                f"Rows {reason} were left out: {rows.sum()}, first "
+                f"{table.place(int(rows.argmax()))}."
+            )
+    kept = ~np.any(list(reasons.values()), axis=0)
+    if not kept.any():
+        raise InputError(f"no cell is left. {' '.join(table.notes)}")
+    return table.where(kept), lon_lat[kept]
+
+
+def remarks(cells: pd.DataFrame) -> Iterator[str]:
+    omni = cells[cells["azimuth_deg"].isna()]
+    if len(stacked := omni[omni.duplicated(["lat", "lon"], keep=False)]):
+        yield (
+            f"Cells with no azimuth that share a position, such as {stacked['id'].iloc[0]}, are "
+            f"simulated as evenly spaced sectors: {len(stacked)}."
+        )
+    if len(omni) > len(stacked):
+        yield f"Cells with no azimuth are omnidirectional: {len(omni) - len(stacked)}."
+    for name in ("height_m", "power_dbm", "tilt_deg"):
+        if 0 < (missing := cells[name].isna().sum()) < len(cells):
+            yield f"Cells with no {name} take the scenario's: {missing}."
+    if low := (cells["height_m"] < 1).sum():
+        yield f"Antennas below 1 m, or underground, are simulated at 1 m: {low}."
+    if cells["erlangs"].notna().any():
+        yield "Its own Erlangs are each cell's load in the busy hour, in place of erlangs_per_cell."
+    distance_km = _from_middle_km(cells)
+    usual_km = np.quantile(distance_km, 0.75, method="lower")
+    if (far := distance_km > max(_OUTLIER_KM, _OUTLIER_FACTOR * usual_km)).any() and len(cells) > 3:
+        yield (
+            "Cells far from the rest were kept, the furthest "
+            f"{cells['id'].iloc[distance_km.argmax()]} "
+            f"at {distance_km.max():,.0f} km: {far.sum()}. Check them, or give a boundary."
+        )
+
+
+def too_wide(cells: pd.DataFrame) -> Iterator[str]:
+    if (distance_km := _from_middle_km(cells)).max() > _WIDEST_KM:
+        yield (
+            "the sites are spread too wide for one projection: "
+            f"{cells['id'].iloc[distance_km.argmax()]} is {distance_km.max():,.0f} km from their "
+            f"middle, past the limit of {_WIDEST_KM:,}; choose a region with --where or --boundary"
+        )
+
+
+def mixtures(table: Table) -> Iterator[str]:
+    plurals = {
+        "operator": "operators",
+        "country": "countries",
+        "band": "bands",
+        "technology": "technologies",
+    }
+    for field, plural in plurals.items():
+        if (column := table.find(field)) is None:
+            continue
+        spelling = {text.casefold(): text for text in table.texts(column)}
+        counts = Counter(text.casefold() for text in table.texts(column) if text)
+        numbers = [reading(text.replace(",", "."), ".") or 0 for text in counts]
+        lowest, highest = min(numbers, default=0), max(numbers, default=0)
+        one_band = field == "band" and 100 < highest < _ONE_BAND * lowest
+        if len(counts) > 1 and not one_band:
+            listed = ", ".join(f"{spelling[text]} ({n})" for text, n in counts.most_common(6))
+            example = f"{table.header[column]}={spelling[counts.most_common(1)[0][0]]}"
+            yield (
+                f"it mixes {len(counts)} {plural}: {listed}; choose one with --where '{example}' "
+                "(where in a scenario), or plan them as one network with layout.mixed = true"
+            )
+
+
+def _from_middle_km(cells: pd.DataFrame) -> Floats:
+    lon, lat = cells["lon"].to_numpy(float), cells["lat"].to_numpy(float)
+    middle_lon = lon[0] + np.median((lon - lon[0] + 180) % 360 - 180)
+    middle = [middle_lon] * len(lon), [np.median(lat)] * len(lat)
+    _, _, metres = Geod(ellps="WGS84").inv(lon.tolist(), lat.tolist(), *middle)
+    return np.asarray(np.divide(metres, 1000))

@@ -1,0 +1,44 @@
+"""The one reader behind site lists, traces, matrices, links and plans."""
+
+from pathlib import Path
+
+from planners.base.errors import InputError
+from scenarios.readers.tables import units
+from scenarios.readers.tables.delimited import delimited_grid
+from scenarios.readers.tables.extract import table_in
+from scenarios.readers.tables.features import geojson_grid, kml_grid
+from scenarios.readers.tables.grid import Grid
+from scenarios.readers.tables.names import Vocabulary
+from scenarios.readers.tables.table import Table
+from scenarios.readers.tables.workbook import workbook_grid
+from scenarios.readers.text import decode, read_bytes
+from scenarios.schema.sources import TableOptions
+
+__all__ = ["Table", "Vocabulary", "read_table", "units"]
+
+
+def read_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Table:
+    """The format is told from the contents. Errors do not name the file: the caller does."""
+    vocabulary = vocabulary.overridden(options.columns)
+    return table_in(_grid(read_bytes(path), vocabulary, options), vocabulary, options)
+
+
+def _grid(data: bytes, vocabulary: Vocabulary, options: TableOptions) -> Grid:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return workbook_grid(data, vocabulary, options.sheet)
+    decoded = decode(data, options.encoding)
+    start = decoded.text[:2000].lstrip()
+    if not start:
+        raise InputError("the file is empty")
+    if start.startswith("{") or (start.startswith("[") and start[1:].lstrip()[:1] in "{]"):
+        grid = geojson_grid(decoded.text)
+    elif start.startswith(("<?xml", "<kml")):
+        grid = kml_grid(decoded.text)
+    else:
+        grid = delimited_grid(decoded.text, vocabulary)
+    if decoded.guessed:
+        grid.notes.append(
+            "The file is not Unicode and was read as Windows-1252; if its accents look wrong, "
+            "set the option encoding."
+        )
+    return grid

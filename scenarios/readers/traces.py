@@ -1,0 +1,176 @@
+"""Measured traffic over time."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import timedelta, tzinfo
+
+import numpy as np
+import pandas as pd
+
+from planners.base.arrays import Array, Floats, Ints
+from planners.base.errors import InputError, located
+from planners.base.limits import within
+from scenarios.readers.tables import Table, Vocabulary, read_table, units
+from scenarios.readers.tables.grid import MOST_VALUES
+from scenarios.readers.tables.names import plain
+from scenarios.readers.tables.numerals import reading
+from scenarios.readers.tables.times import (
+    CLOCK,
+    EPOCH,
+    clock_hours,
+    date_reader,
+    unix_hours,
+    zone_named,
+)
+from scenarios.schema.demand import TraceFile
+
+_VOCABULARY = Vocabulary(
+    {
+        "time": "timeh datetime timestamp starttime periodstarttime periodstart timems time times "
+        "timemin hour hours t zeit heure",
+        "date": "date day datum",
+        "cell": "cell cellid cellname sector id site siteid squareid",
+        "value": "erlangs erlang erl trafficerl traffic load value offered calls internet",
+    },
+    {"value": units.Quantity(units.TRAFFIC.units)},  # any other measure of traffic can be scaled
+)
+_UNITS_H = {"h": 1, "hour": 1, "hours": 1, "min": 1 / 60, "s": 1 / 3600, "ms": 1 / 3_600_000}
+_DATE_TITLES, _SERIAL_1970 = ("time", "date", "datetime", "timestamp"), 25_569
+_UNIX_SECONDS = 3e8
+"""Numbers past this, 1979, are Unix times."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    series: list[str]
+    time_h: Floats
+    """Rising, from a midnight."""
+    values: Floats
+    """A row for each time and a column for each series, gaps filled from the row before."""
+    in_erlangs: bool
+    notes: list[str]
+
+
+def read_trace(spec: TraceFile, needed_h: float) -> Trace:
+    """Long (cell, time, value), wide (time and a column for each cell), or a single series.
+
+    `needed_h` is how far the run will read.
+    """
+    with located(spec.file):
+        table = read_table(spec.file, _VOCABULARY, spec)
+        hours, used = _hours(table, spec)
+        cell, value = table.find("cell"), table.find("value")
+        if cell is None and value is None:
+            columns = [i for i, name in enumerate(table.header) if name and i not in used]
+            names = [table.header[i] for i in columns]
+            series = np.repeat(names, len(table))
+            rows = np.tile(np.arange(len(table)), len(columns))
+            values = np.ravel([table.numbers(i, 0, 1e15) for i in columns])
+        else:
+            value = table.require("value")
+            series = np.array(["all"] * len(table) if cell is None else table.names(cell))
+            rows, values = np.arange(len(table)), table.amounts(value, "value", 0, 1e15)
+        grid = _pivot(table, series, rows, hours[rows], values)
+        in_erlangs = value is not None and table.unit(value, "value") is not None
+    if not in_erlangs and spec.scale is None:
+        table.notes.append(
+            "Its values have no unit, so its busiest hour was scaled to erlangs_per_cell."
+        )
+    if len(grid.columns) == 1 or spec.match == "order":
+        table.notes.append(f"Its {len(grid.columns)} series went to the cells in turn.")
+    if (last_h := grid.index[-1]) + np.diff(grid.index, prepend=0).max() < needed_h:
+        table.notes.append(f"It ends at {last_h:g} h, and its last values hold from then on.")
+    notes = [f"{spec.file.name}: {note}" for note in table.notes]
+    return Trace(list(grid.columns), grid.index.to_numpy(), grid.to_numpy(), in_erlangs, notes)
+
+
+def _pivot(table: Table, series: Array, rows: Ints, hours: Floats, values: Floats) -> pd.DataFrame:
+    long = pd.DataFrame({"series": series, "time": hours.round(7), "value": values, "row": rows})
+    given = long.dropna()
+    distinct = given.drop_duplicates(["series", "time", "value"])
+    if distinct.empty:
+        raise InputError("it holds no values of traffic")
+    if len(clashes := distinct[distinct.duplicated(["series", "time"])]):
+        name, _, _, row = clashes.iloc[0]
+        raise InputError(
+            f"{table.place(row)}: {name} has another value for the same time; keep one, or say "
+            "which column holds the cell"
+        )
+    within(distinct["time"].nunique() * distinct["series"].nunique(), MOST_VALUES, "times by cells")
+    if len(distinct) < len(given):
+        table.notes.append(f"Rows that repeat another were merged: {len(given) - len(distinct)}.")
+    if len(given) < len(long):
+        table.notes.append(f"Empty values take the one before: {len(long) - len(given)}.")
+    return distinct.pivot(index="time", columns="series", values="value").ffill().bfill()
+
+
+def _hours(table: Table, spec: TraceFile) -> tuple[Floats, set[int]]:
+    """Each row's time, and the columns that hold times."""
+    zone, date = zone_named(spec.timezone) if spec.timezone else None, table.find("date")
+    column = date if date is not None and table.find("time") is None else table.require("time")
+    texts = table.names(column)
+    numeric = all(reading(text.replace(",", "."), ".") is not None for text in set(texts))
+    dated = not numeric and not CLOCK.fullmatch(texts[0])
+    if dated:
+        hours = table.values(column, date_reader(texts, spec.day_first, zone))
+    elif not numeric:
+        hours = table.values(column, clock_hours)
+    elif (numbers := table.numbers(column, -1e9, 4e12)).min() > _UNIX_SECONDS:
+        dated = True
+        hours = _from_unix(table, column, numbers, zone)
+    elif (
+        spec.time_unit is None
+        and plain(table.header[column]) in _DATE_TITLES
+        and (abs(numbers / _SERIAL_1970 - 2) < 1).all()
+    ):
+        dated, hours = True, ((numbers - _SERIAL_1970) * 86_400).round() / 3600
+        table.notes.append("Its times were read as a spreadsheet's day numbers.")
+    else:
+        hours = numbers * _unit_h(table.header[column], spec)
+    if not dated and date not in (None, column):
+        assert date is not None
+        hours = hours + table.values(date, date_reader(table.names(date), spec.day_first, zone))
+        dated = True
+    if np.isnan(hours).any():
+        raise InputError(f"{table.place(int(np.isnan(hours).argmax()), column)} holds no time")
+    used = {
+        i for field in ("time", "date") for i in table.vocabulary.candidates(field, table.header)
+    }
+    return (hours - _origin(hours, spec, table) if dated else hours), used
+
+
+def _from_unix(table: Table, column: int, numbers: Floats, zone: tzinfo | None) -> Floats:
+    if np.array_equal(numbers, numbers.round()) and all(
+        re.fullmatch(r"(19|20)\d{8}(\d\d)?", t) for t in table.texts(column)
+    ):
+        raise InputError(
+            f"{table.place(0, column)} could be a Unix time or a date; write 2024-03-31 08:30"
+        )
+    distinct, which = np.unique(
+        numbers / (1000 if numbers.max() > 1e11 else 1), return_inverse=True
+    )
+    return np.array([unix_hours(seconds, zone) for seconds in distinct.tolist()])[which]
+
+
+def _unit_h(title: str, spec: TraceFile) -> float:
+    unit = spec.time_unit or re.sub(r"^(time|t)", "", plain(title))
+    if unit not in _UNITS_H:
+        raise InputError(
+            f"the times in {title!r} are plain numbers; call the column time_h, or set the "
+            "option time_unit to h, min or s"
+        )
+    return _UNITS_H[unit]
+
+
+def _origin(hours: Floats, spec: TraceFile, table: Table) -> float:
+    """The midnight that the run's first day starts from: the first with a whole day after it."""
+    if spec.start is not None:
+        origin = (spec.start - EPOCH.date()) / timedelta(hours=1)
+        if not hours.min() - 24 < origin <= hours.max():
+            raise InputError(f"the option start, {spec.start}, is outside its dates")
+    else:
+        origin = 24 * math.ceil(hours.min() / 24)
+        origin -= 24 * bool(origin > hours.min() and hours.max() < origin + 23)
+    table.notes.append(f"The run's first day is {(EPOCH + timedelta(hours=origin)).date()}.")
+    return origin

@@ -1,0 +1,27 @@
+"""Things that happen to the network during a run."""
+
+from scenarios.schema.fields import key
+from scenarios.schema.rules import Channels, Region
+
+
+class Opening(Region):
+    """Sites that are off the air until a time. Until then their neighbours carry their traffic."""
+
+    name: str = key("", "A label.")
+    start_h: float = key(..., "Hours after the start of measurement.", ge=0, le=1e6)
+    whole_sites: bool = key(True, "Include the other cells of the same sites.")
+
+
+class Failure(Opening):
+    """Sites that go off the air. Their calls drop, and their traffic moves to the next best."""
+
+    duration_h: float = key(..., "How long it lasts.", gt=0, le=1e6)
+
+
+class Withdrawal(Region):
+    """Channels that some cells must leave for a time."""
+
+    name: str = key("", "A label.")
+    channels: Channels = key(..., "The channels.")
+    start_h: float = key(..., "Hours after the start of measurement.", ge=0, le=1e6)
+    duration_h: float = key(..., "How long it lasts.", gt=0, le=1e6)

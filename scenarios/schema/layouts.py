@@ -1,0 +1,135 @@
+"""The `[layout]` section of a scenario: one class for each kind."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from scenarios.schema.fields import MOST_CELLS, File, Outline, Section, key
+from scenarios.schema.sources import SiteOptions, TableOptions
+
+
+class Generated(Section):
+    """The keys of every layout that can be generated."""
+
+    lat: float | None = key(None, "Latitude of the origin, to put it on Earth.", ge=-85, le=85)
+    lon: float | None = key(None, "Longitude of the origin.", ge=-180, le=180)
+
+    @property
+    def cell_count(self) -> int:
+        return 0
+
+    @model_validator(mode="after")
+    def _placed_and_bounded(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("give both lat and lon, or neither")
+        if self.cell_count > MOST_CELLS:
+            raise ValueError(f"{self.cell_count:,} cells is past the limit of {MOST_CELLS:,}")
+        return self
+
+
+class HexLayout(Generated):
+    """Sites on a hexagonal lattice: a rhombus of `rows` by `columns`, or `rings` around one."""
+
+    kind: Literal["hex"]
+    rows: int | None = key(None, "Rows of the rhombus.", ge=1, le=1000)
+    columns: int | None = key(None, "Columns of the rhombus.", ge=1, le=1000)
+    rings: int | None = key(None, "Rings around the central site, instead.", ge=0, le=250)
+    wrap: bool = key(False, "Join opposite edges, so that no cell is at the border.")
+    spacing_m: float = key(1000.0, "Distance between adjacent sites.", ge=10, le=100_000)
+    sectors: Literal[1, 3] = key(1, "Cells per site.")
+
+    @property
+    def cell_count(self) -> int:
+        if self.rings is None:
+            return (self.rows or 0) * (self.columns or 0) * self.sectors
+        return (3 * self.rings * (self.rings + 1) + 1) * self.sectors
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        given = [size is not None for size in (self.rows, self.columns, self.rings)]
+        if given not in ([True, True, False], [False, False, True]):
+            raise ValueError("give rows and columns, or rings")
+        if self.wrap and not self.rings and min(self.rows or 0, self.columns or 0) < 3:
+            raise ValueError("wrap needs at least 1 ring, or 3 rows and 3 columns")
+        return self
+
+
+class RandomLayout(Generated):
+    """Sites drawn at random in a rectangle centred on the origin."""
+
+    kind: Literal["random"]
+    process: Literal["poisson", "clustered"] = key("poisson", "Evenly, or around centres.")
+    sites: int = key(..., "Number of sites.", ge=1, le=MOST_CELLS)
+    width_m: float = key(10_000.0, "East-west extent.", ge=10, le=2_000_000)
+    height_m: float = key(10_000.0, "North-south extent.", ge=10, le=2_000_000)
+    least_distance_m: float = key(0.0, "No two sites are nearer than this.", ge=0)
+    clusters: int = key(5, "Centres, when clustered.", ge=1, le=10_000)
+    cluster_radius_m: float = key(1000.0, "Standard deviation around a centre.", gt=0)
+    sectors: Literal[1, 3] = key(1, "Cells per site.")
+
+    @property
+    def cell_count(self) -> int:
+        return self.sites * self.sectors
+
+
+class ListedSites(SiteOptions):
+    """The keys of every layout that can read a site list."""
+
+    file: File | None = key(None, "The site list.")
+    sectors: Literal[1, 3] = key(1, "Cells to make of each row that has no azimuth.")
+    reach_m: float = key(15_000.0, "The furthest that a site is asked to serve.", ge=10, le=100_000)
+
+
+class SitesLayout(ListedSites):
+    """Real sites, from a list."""
+
+    kind: Literal["sites"]
+    file: File = key(..., "The site list.")
+
+
+class CorridorLayout(Generated, ListedSites):
+    """Sites along a road or railway: evenly on a line, or from a list. Each serves a stretch of
+    the line, and cells whose stretches overlap are neighbours."""
+
+    kind: Literal["corridor"]
+    line_m: Outline | None = key(None, "The line, as [x, y] points in metres.")
+    line_file: File | None = key(None, "The line, as GeoJSON. A site list needs neither.")
+    spacing_m: float = key(3000.0, "Distance between sites, without a list.", ge=10, le=100_000)
+    range_m: float = key(0.0, "A stretch reaches this far, and at least to the next.", ge=0, le=1e6)
+    width_m: float = key(500.0, "Width of the strip that is served.", ge=10, le=100_000)
+
+    @model_validator(mode="after")
+    def _has_a_line(self) -> Self:
+        if self.line_m and (self.line_file or self.file):
+            raise ValueError("line_m is in metres, so it goes with neither line_file nor file")
+        if not (self.line_m or self.line_file or self.file):
+            raise ValueError("give line_m, line_file or a site list in file")
+        return self
+
+
+class TreeLayout(Generated, ListedSites):
+    """Relay backhaul: a generated tree, or the shortest tree that joins a list of sites. Linked
+    cells are neighbours."""
+
+    kind: Literal["tree"]
+    sites: int = key(40, "Number of sites, without a list.", ge=1, le=MOST_CELLS)
+    branching: int = key(3, "The most that one relay feeds.", ge=1, le=100)
+    spacing_m: float = key(2000.0, "Distance from one tier to the next.", ge=10, le=100_000)
+    sectors: Literal[1] = key(1, "A relay is one cell.")
+
+
+class MeshLayout(Generated, TableOptions):
+    """A mesh, whose links are what is planned. Links that share a node never share a channel."""
+
+    kind: Literal["mesh"]
+    file: File | None = key(None, "A link list: a table, GeoJSON lines or NetJSON.")
+    nodes_file: File | None = key(None, "A site list, for links that only name their ends.")
+    nodes: int = key(30, "Number of nodes, without a list.", ge=2, le=MOST_CELLS // 4)
+    links_per_node: int = key(2, "Each links to so many nearest; all are joined.", ge=0, le=4)
+    spacing_m: float = key(400.0, "Typical length of a generated link.", ge=10, le=100_000)
+
+
+Layout = Annotated[
+    HexLayout | RandomLayout | SitesLayout | CorridorLayout | TreeLayout | MeshLayout,
+    Field(discriminator="kind"),
+]

@@ -1,0 +1,188 @@
+"""The scenario: every key, with its unit, default and range."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from scenarios.schema.band import Band
+from scenarios.schema.demand import Demand
+from scenarios.schema.events import Failure, Opening, Withdrawal
+from scenarios.schema.fields import File, Gap, Section, key
+from scenarios.schema.layouts import Layout
+from scenarios.schema.rules import Barred, Locked, Separation
+from scenarios.schema.sources import TableFile
+
+MOST_EPOCHS = 20_000
+
+InterferenceKind = Literal["sinr", "pairwise", "hops", "matrix"]
+PathLossModel = Literal[
+    "free-space",
+    "log-distance",
+    "okumura-hata",
+    "cost-231",
+    "38.901-uma",
+    "38.901-umi",
+    "38.901-rma",
+]
+
+
+class Radio(Section):
+    """Propagation and antennas. A site list's own heights, powers and tilts take precedence."""
+
+    model: PathLossModel = key("okumura-hata", "The path-loss model.")
+    frequency_mhz: float = key(900.0, "Carrier frequency.", ge=10, le=100_000)
+    environment: Literal["metropolitan", "urban", "suburban", "open"] = key(
+        "urban", "For Okumura-Hata and COST-231."
+    )
+    sight: Literal["mixed", "los", "nlos"] = key(
+        "mixed", "For 38.901; mixed weighs the two losses by the chance of line of sight."
+    )
+    exponent: float = key(3.5, "For log-distance.", ge=1, le=8)
+    reference_m: float = key(1.0, "For log-distance: free space holds up to here.", ge=0.1, le=1e4)
+    height_m: float = key(30.0, "Antenna height.", ge=1, le=1000)
+    mobile_height_m: float = key(1.5, "Receiver height.", ge=1, le=100)
+    power_dbm: float = key(43.0, "Power per channel, before the antenna's gain.", ge=-30, le=90)
+    gain_dbi: float = key(15.0, "Peak gain of a sector antenna.", ge=-10, le=50)
+    omni_gain_dbi: float = key(8.0, "Gain of a cell that has no azimuth.", ge=-10, le=50)
+    beamwidth_deg: float = key(65.0, "A sector's horizontal half-power width.", ge=1, le=360)
+    vertical_beamwidth_deg: float = key(10.0, "Its vertical half-power width.", ge=1, le=180)
+    tilt_deg: float = key(4.0, "Its downward tilt.", ge=-30, le=90)
+    front_to_back_db: float = key(20.0, "Its greatest loss off the beam.", ge=0, le=60)
+    antenna: File | None = key(None, "An MSI/Planet pattern for every sector.")
+    antennas: dict[str, File] = key(
+        {}, "Patterns by cell id, or by the site list's antenna column."
+    )
+    shadowing_db: float = key(6.0, "Standard deviation of shadowing.", ge=0, le=20)
+    decorrelation_m: float = key(50.0, "Where shadowing's correlation is 1/e.", ge=1, le=10_000)
+    site_correlation: float = key(0.5, "Correlation of shadowing between sites.", ge=0, le=1)
+    noise_figure_db: float = key(7.0, "The receiver's noise figure.", ge=0, le=60)
+    samples_per_cell: int | None = key(
+        None, "Points per cell; by default 400, falling to 100 in large networks.", ge=20, le=5000
+    )
+
+
+class Interference(Section):
+    """Which cells may share a channel."""
+
+    kind: InterferenceKind = key("sinr", "How the rules are derived.")
+    threshold_db: float = key(9.0, "The least usable SINR.", ge=-20, le=50)
+    protect: float = key(0.95, "The quantile of a cell's area that sets an arc.", gt=0, le=1)
+    separations: list[Gap] = key(
+        [1, 1], "For hops: the separation 1, 2, ... cells apart.", min_length=1, max_length=16
+    )
+    pairwise_weight: float = key(
+        1.0, "For pairwise: the weight that forbids sharing.", gt=0, le=100
+    )
+    matrix: TableFile | None = key(None, "For matrix: source, target, and weight or C/I.")
+    adjacent_rejection_db: float | None = key(
+        None,
+        "How much weaker an adjacent channel is heard (GSM: 18). By default, not at all.",
+        ge=0,
+        le=100,
+    )
+    adjacent_weight: float = key(
+        0.5, "The leaked weight that forbids adjacent channels.", gt=0, le=100
+    )
+
+
+class Time(Section):
+    """The clock."""
+
+    start_h: float = key(0.0, "Time of day when measurement starts.", ge=0, le=24)
+    duration_h: float = key(24.0, "Time measured, after the warm-up.", gt=0, le=24 * 366)
+    warmup_h: float = key(1.0, "Time simulated first and not measured.", ge=0, le=24 * 31)
+    epoch_min: float = key(60.0, "Time between plans.", ge=0.5, le=60 * 24 * 366)
+    delay_min: float = key(0.0, "Time before a new plan takes effect.", ge=0)
+
+    @property
+    def epoch_h(self) -> float:
+        return self.epoch_min / 60
+
+    @property
+    def epochs(self) -> int:
+        return max(1, math.ceil(self.duration_h / self.epoch_h - 1e-9))
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if self.delay_min >= self.epoch_min:
+            raise ValueError("delay_min must be less than epoch_min")
+        count = self.epochs + math.ceil(self.warmup_h / self.epoch_h)
+        if count > MOST_EPOCHS:
+            raise ValueError(
+                f"{count:,} epochs is past the limit of {MOST_EPOCHS:,}; "
+                "raise epoch_min or lower duration_h"
+            )
+        return self
+
+
+class Planner(Section):
+    """An entry of `run.planners`. A plain string is both its name and its policy."""
+
+    name: str = key(..., "Its name in tables and figures.", min_length=1, max_length=80)
+    policy: str = key(..., "A built-in policy, or `module:object`; by default the name.")
+    method: str = key("auto", "The method that the policy solves with, or `module:object`.")
+    interference: InterferenceKind | None = key(None, "Its own kind of rules, not the scenario's.")
+    retune_price: float = key(0.3, "For adaptive: a retune costs so many lost calls.", ge=0, le=1e6)
+    effort: float = key(1.0, "Multiplies the work allowed for each plan.", gt=0, le=10_000)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, entry: Any) -> Any:
+        if isinstance(entry, str):
+            return {"name": entry, "policy": entry}
+        if isinstance(entry, dict) and (either := entry.get("name", entry.get("policy"))):
+            return {"name": either, "policy": either} | entry
+        return entry
+
+
+class Run(Section):
+    """What to compare, and how carefully."""
+
+    planners: Annotated[list[Planner], Field(validate_default=True)] = key(
+        ["fixed", "reassign", "on-call", "extend"], "The planners.", min_length=1, max_length=24
+    )
+    replications: int = key(3, "Independent runs of the calls.", ge=1, le=1000)
+    grade_of_service: float = key(0.02, "The share of calls that may be blocked.", ge=1e-6, lt=1)
+    forecast: Literal["recent", "oracle"] = key("recent", "From past calls, or the true load.")
+
+    @field_validator("planners")
+    @classmethod
+    def _named_apart(cls, planners: list[Planner]) -> list[Planner]:
+        names = [planner.name for planner in planners]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two planners are called {repeated[0]!r}; give each its own name")
+        return planners
+
+
+class Scenario(Section):
+    """A network, its traffic and the planners to run on it."""
+
+    version: Literal[1] = key(..., "The version of this format.")
+    name: str = key("Scenario", "The report's title.", max_length=200)
+    seed: int = key(1, "Fixes the network, the calls and the plans.", ge=0, lt=2**63)
+    assumed: bool = key(False, "Have the report say that every setting is an assumption.")
+    layout: Layout
+    radio: Radio = Radio()
+    interference: Interference = Interference()
+    separation: Separation = Separation()
+    band: Annotated[Band, AfterValidator(Band.counted)] = Band()
+    existing_plan: TableFile | None = key(None, "Today's plan, unless the site list has it.")
+    barred: list[Barred] = key([], "Channels closed to some cells.")
+    locked: list[Locked] = key([], "Channels that a cell always has.")
+    demand: Demand = Demand()
+    failures: list[Failure] = key([], "Sites that fail for a time.")
+    openings: list[Opening] = key([], "Sites that open during the run.")
+    withdrawals: list[Withdrawal] = key([], "Channels withdrawn for a time.")
+    time: Time = Time()
+    run: Run = Run()
+
+    def kind_for(self, planner: Planner) -> InterferenceKind:
+        return planner.interference or self.interference.kind
+
+    @model_validator(mode="after")
+    def _has_its_matrix(self) -> Self:
+        kinds = {self.interference.kind, *map(self.kind_for, self.run.planners)}
+        if "matrix" in kinds and self.interference.matrix is None:
+            raise ValueError("the interference kind matrix needs a file in interference.matrix")
+        return self
