@@ -19,7 +19,7 @@ from scenarios.inputs import gather
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
 from sim.calls.tally import Tally
-from sim.network import Network
+from sim.network.network import Network
 from sim.policies.adaptive import adaptive
 from sim.radio.field import milliwatts, received_dbm
 from sim.simulation import Job, Simulation

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from scenarios.readers.problems import read_problem as read_problem
     from scenarios.schema.scenario import Scenario as Scenario
     from sim.policies.epoch import Epoch as Epoch
-    from sim.results import Results as Results
+    from sim.records.results import Results as Results
     from sim.study.capacity import Capacity as Capacity
     from sim.study.compare import Comparison as Comparison
     from sim.study.stored import load_results as load_results
@@ -61,7 +61,7 @@ _HOMES = {
     "scenarios.load": ["load_scenario"],
     "scenarios.readers.problems": ["read_problem"],
     "scenarios.schema.scenario": ["Scenario"],
-    "sim.results": ["Results"],
+    "sim.records.results": ["Results"],
     "sim.policies.epoch": ["Epoch"],
     "sim.study.capacity": ["Capacity"],
     "sim.study.compare": ["Comparison"],

@@ -10,7 +10,7 @@ from scenarios.examples import example
 from scenarios.inputs import gather
 from scenarios.load import load_scenario
 from scenarios.schema.scenario import Scenario
-from sim.results import Results
+from sim.records.results import Results
 from sim.study import capacity as capacities
 from sim.study import compare as comparisons
 from sim.study.bench import Bench, bench_for

@@ -7,7 +7,7 @@ from reports.words import count, megahertz, time_of_day
 from scenarios.schema.demand import Demand, Surge
 from scenarios.schema.events import Opening, Withdrawal
 from scenarios.schema.scenario import Scenario
-from sim.results import Results
+from sim.records.results import Results
 
 
 def assumptions_section(results: Results) -> Section:

@@ -13,7 +13,7 @@ from reports.maps import Atlas
 from reports.page import Section, render
 from reports.tables import Table
 from reports.words import Format, listing, megahertz, percent, tenths, with_interval
-from sim.statistics import intervals
+from sim.records.statistics import intervals
 from sim.study.capacity import METRIC, Capacity
 from sim.study.searches import LEAST_LOAD, MOST_LOAD
 

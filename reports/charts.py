@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from reports.drawing import FAINT, INK, Picture, legend, line_style, panels, picture
 from reports.finding import by_epoch
-from sim.results import Results
+from sim.records.results import Results
 
 LIMIT: dict[str, Any] = {"color": INK, "linewidth": 1, "linestyle": (0, (2, 2))}
 

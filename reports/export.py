@@ -10,7 +10,7 @@ from pandas.api.types import is_string_dtype
 
 from planners.base.arrays import Array
 from sim.layout.projection import Projection
-from sim.results import Results
+from sim.records.results import Results
 
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?$)[=+\-@\t\r]")
 

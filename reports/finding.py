@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from reports.words import count, listing, megahertz, percent, tenths, time_of_day
-from sim.metrics import with_shares
-from sim.results import Results
+from sim.records.metrics import with_shares
+from sim.records.results import Results
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from reports.comparison_page import comparison_page
 from reports.export import as_csv, as_geojson, cell_shapes
 from reports.run_page import run_page
 from scenarios.load import as_toml
-from sim.results import Results
+from sim.records.results import Results
 from sim.study.archive import write_atomically
 from sim.study.capacity import METRIC, Capacity
 from sim.study.compare import Comparison

@@ -18,7 +18,7 @@ from planners.base.arrays import Array
 from reports.drawing import COLOURS, FAINT, INK, WIDTH_IN, Picture, panels, picture
 from reports.finding import busiest_plan
 from reports.words import count
-from sim.results import Results
+from sim.records.results import Results
 
 _MOST_ARCS = 30_000
 _ARCS_PER_CELL = 16

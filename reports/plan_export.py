@@ -12,7 +12,7 @@ from planners.base.errors import InputError, choices
 from planners.base.numbers import whole
 from reports.export import as_csv, as_geojson, cell_shapes
 from reports.finding import busiest_plan, find
-from sim.results import Results
+from sim.records.results import Results
 from sim.study.archive import write_atomically
 from sim.study.stored import AnyResults, base_of
 

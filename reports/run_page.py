@@ -9,7 +9,7 @@ from reports.finding import find
 from reports.maps import Atlas
 from reports.page import Section, render
 from reports.schedules import schedule
-from sim.results import Results
+from sim.records.results import Results
 
 
 def run_page(results: Results) -> str:

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from reports.drawing import COLOURS, Picture, panels, picture
 from reports.finding import busiest_plan
-from sim.results import Results
+from sim.records.results import Results
 
 _MOST_LABELS = 45
 

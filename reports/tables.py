@@ -6,7 +6,7 @@ from typing import Any
 
 from reports.words import Format, count, percent, tenths, with_interval
 from scenarios.schema.scenario import Scenario
-from sim.results import Results
+from sim.records.results import Results
 
 METRICS: dict[str, tuple[str, Format]] = {
     "peak_channels": ("Peak channels", tenths),

@@ -7,16 +7,16 @@ import simpy
 
 from planners.model.solution import Plan
 from scenarios.schema.scenario import Planner
-from sim.air import Air
+from sim.calls.air import Air
 from sim.calls.arrivals import Arrivals
 from sim.clock import HOUR, SECOND, Timetable
 from sim.demand.forecast import new_forecaster
 from sim.demand.traffic import Traffic
-from sim.events import Spell, to_plan
-from sim.logbook import Logbook, Trial
-from sim.network import Network
+from sim.network.events import Spell, to_plan
+from sim.network.network import Network
 from sim.policies import new_policy
 from sim.policies.epoch import Decision, Epoch, decide
+from sim.records.logbook import Logbook, Trial
 from sim.streams import stream
 
 Process = Generator[simpy.Event, None, None]

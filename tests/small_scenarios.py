@@ -3,7 +3,7 @@
 import chanplan
 from scenarios.inputs import gather
 from sim import policies
-from sim.network import Network
+from sim.network.network import Network
 
 POLICIES = [name for name in policies.POLICIES if name != "existing"]
 """All that make their own plans."""

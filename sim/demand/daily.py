@@ -6,7 +6,7 @@ from planners.base.arrays import Floats
 from planners.base.errors import InputError
 from scenarios.schema.demand import Hourly, Place, Profile
 from sim.layout import Layout
-from sim.network import Network
+from sim.network.network import Network
 from sim.radio.field import cell_setting
 
 # Stylised shapes, not measurements: the load in each hour from midnight, in per cent of the peak.

@@ -7,7 +7,7 @@ from planners.base.errors import InputError, choices, located
 from planners.base.limits import within
 from scenarios.readers.traces import Trace
 from scenarios.schema.demand import TraceFile
-from sim.network import Network
+from sim.network.network import Network
 
 
 class TracedLoad:

@@ -11,8 +11,8 @@ from planners.base.limits import within
 from sim.clock import HOUR, SECOND, Timetable, from_hours
 from sim.demand.daily import DailyLoad, nearness
 from sim.demand.traced import TracedLoad
-from sim.events import active_at, off_air
-from sim.network import Network
+from sim.network.events import active_at, off_air
+from sim.network.network import Network
 from sim.streams import stream
 
 MOST_CALLS, _MOST_ERLANGS, _MOST_DRIFT_VALUES = 10**11, 10**6, 20_000_000

@@ -7,7 +7,7 @@ from planners.channels.anneal import Worth, anneal
 from planners.channels.board import new_board
 from planners.runtime.budget import Budget, Meter
 from planners.runtime.dice import new_dice
-from sim.erlang import circuits_needed, marginal_erlangs
+from sim.demand.erlang import circuits_needed, marginal_erlangs
 from sim.policies.epoch import Decision, Epoch
 
 _WORK, _FIRST_EFFORT = 60.0, 5

@@ -16,7 +16,7 @@ from planners.runtime.task import Task
 from planners.solve import carry_out
 from planners.verify import violations
 from scenarios.schema.scenario import Planner, Scenario
-from sim.network import Network
+from sim.network.network import Network
 
 _STRUCTURED = ("tree", "interval", "unit-interval")
 _WORK_PER_CELL = 0.1

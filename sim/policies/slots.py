@@ -9,9 +9,9 @@ from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
 from planners.runtime.task import Task
 from planners.solve import carry_out
-from sim.events import Spell, to_plan
-from sim.frames import lay_out
+from sim.network.events import Spell, to_plan
 from sim.policies.epoch import Decision, Epoch
+from sim.policies.frames import lay_out
 
 _SPREADS = 2.0
 """`robust` plans for loads this many standard deviations either side of the forecast."""

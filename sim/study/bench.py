@@ -9,10 +9,10 @@ from planners.registry import find_method
 from scenarios.inputs import Inputs
 from sim.clock import Timetable
 from sim.demand.traffic import Traffic
-from sim.logbook import Trial
-from sim.network import Network
+from sim.network.network import Network
 from sim.policies import GOALS, new_policy
-from sim.results import Results, assemble
+from sim.records.logbook import Trial
+from sim.records.results import Results, assemble
 from sim.simulation import Job
 from sim.study.store import Store
 from sim.study.workers import Workers, workers_for

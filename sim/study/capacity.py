@@ -14,12 +14,12 @@ from planners.runtime.conflicts import conflicts_of
 from planners.sharing.cliques import heavy_cliques
 from sim.clock import Timetable
 from sim.demand.traffic import Traffic
-from sim.logbook import Trial, share
-from sim.metrics import summarise
-from sim.network import Network
-from sim.results import Results, assemble
+from sim.network.network import Network
+from sim.records.logbook import Trial, share
+from sim.records.metrics import summarise
+from sim.records.results import Results, assemble
+from sim.records.statistics import ratio
 from sim.simulation import Job
-from sim.statistics import ratio
 from sim.study.bench import Bench
 from sim.study.searches import Limit, Probe, Search, fewest_channels, greatest_load
 

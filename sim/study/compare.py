@@ -9,9 +9,9 @@ from itertools import combinations
 import pandas as pd
 
 from planners.base.errors import InputError
-from sim.metrics import per_replication, summarise
-from sim.results import Results, assemble
-from sim.statistics import intervals
+from sim.records.metrics import per_replication, summarise
+from sim.records.results import Results, assemble
+from sim.records.statistics import intervals
 from sim.study.bench import Bench
 
 MOST_LOADS, MOST_FACTOR = 100, 1000

@@ -9,8 +9,8 @@ from itertools import chain, count
 from pathlib import Path
 
 from planners.base.errors import InputError
-from sim.logbook import Trial
 from sim.policies import own_modules
+from sim.records.logbook import Trial
 from sim.simulation import Job
 from sim.study.archive import packed, unpacked, write_atomically
 

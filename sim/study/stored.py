@@ -12,7 +12,7 @@ from planners.base.errors import InputError
 from scenarios.load import load_scenario
 from scenarios.schema.scenario import Scenario
 from sim.layout.projection import Projection
-from sim.results import Results
+from sim.records.results import Results
 from sim.study import capacity, compare
 from sim.study.archive import packed, unpacked
 from sim.study.capacity import Capacity

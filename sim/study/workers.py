@@ -16,9 +16,9 @@ from typing import Any, TypeAlias
 
 from planners.base.errors import InputError, WorkerLostError
 from scenarios.inputs import Inputs
-from sim.logbook import Trial
-from sim.network import Network
+from sim.network.network import Network
 from sim.policies import own_modules
+from sim.records.logbook import Trial
 from sim.simulation import Job, Simulation
 
 Workers: TypeAlias = Callable[[Sequence[Job], Callable[[], object]], Iterator[tuple[Job, Trial]]]

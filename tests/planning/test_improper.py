@@ -88,7 +88,7 @@ def test_melbourne_is_within_a_tenth_of_its_bound(shared):
     import chanplan
     from scenarios.inputs import gather
     from sim.demand.traffic import Traffic
-    from sim.network import Network
+    from sim.network.network import Network
 
     network = Network(gather(chanplan.load_scenario(shared / "cases" / "melbourne.toml")))
     problem = network.problem.with_cells(demand=network.demand_for(Traffic(network).busy_hour))

@@ -14,7 +14,7 @@ from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool
 from sim.calls.tally import Tally
-from sim.erlang import circuits_needed
+from sim.demand.erlang import circuits_needed
 
 SQUARE = network(layout={"kind": "hex", "rows": 2, "columns": 2}).layout
 

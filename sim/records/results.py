@@ -10,11 +10,11 @@ import pandas as pd
 from planners.runtime.conflicts import conflicts_of
 from scenarios.schema.scenario import Scenario
 from sim.layout.projection import Projection
-from sim.logbook import Trial
-from sim.metrics import per_replication, summarise, with_shares
-from sim.network import Network
+from sim.network.network import Network
+from sim.records.logbook import Trial
+from sim.records.metrics import per_replication, summarise, with_shares
+from sim.records.statistics import ratio
 from sim.simulation import Job
-from sim.statistics import ratio
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,7 +12,7 @@ from scenarios.inputs import Inputs
 from scenarios.schema.events import Failure, Opening
 from sim.clock import Timetable, from_hours
 from sim.layout import Layout
-from sim.rules import cells_in, in_band
+from sim.network.rules import cells_in, in_band
 
 
 @dataclass(frozen=True, eq=False)

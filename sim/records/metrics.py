@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sim.statistics import intervals, ratio
+from sim.records.statistics import intervals, ratio
 
 _SHARES = ("blocking", "dropping", "outage", "outage_loaded", "overflow")
 _SIGNED = ("headroom", "years_left")

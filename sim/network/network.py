@@ -17,10 +17,12 @@ from planners.runtime.conflicts import conflicts_of
 from planners.verify import violations
 from scenarios.inputs import Inputs
 from scenarios.schema.scenario import InterferenceKind
-from sim.erlang import channels_needed
-from sim.events import spells_of
+from sim.demand.erlang import channels_needed
 from sim.layout import build_layout
 from sim.layout.mesh import strips
+from sim.network.events import spells_of
+from sim.network.rules import existing_plan, restricted_cells, stated_separations
+from sim.network.sharing import by_hops, by_weights, leakage, measured_weights
 from sim.radio.areas import service_areas
 from sim.radio.audit import Audit, new_audit
 from sim.radio.digraph import Weights, sinr_weights
@@ -29,8 +31,6 @@ from sim.radio.links import LinkSurvey
 from sim.radio.pathloss import noise_dbm, range_warnings
 from sim.radio.sampling import sample
 from sim.radio.survey import Survey
-from sim.rules import existing_plan, restricted_cells, stated_separations
-from sim.sharing import by_hops, by_weights, leakage, measured_weights
 from sim.streams import derived_seed, stream
 
 _MOST_CELL_CHANNELS = _MOST_PLAN_ROWS = 30_000_000

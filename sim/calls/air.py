@@ -10,13 +10,13 @@ from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool
 from sim.calls.tally import Tally
 from sim.clock import HOUR, SECOND
-from sim.events import Spell, closed, off_air, to_plan
-from sim.frames import lay_out
-from sim.logbook import EpochOutcome
-from sim.network import Network
+from sim.network.events import Spell, closed, off_air, to_plan
+from sim.network.network import Network
 from sim.policies import PER_CALL
 from sim.policies.epoch import Decision, Epoch
+from sim.policies.frames import lay_out
 from sim.policies.slots import in_hindsight
+from sim.records.logbook import EpochOutcome
 
 
 class Air:

@@ -10,7 +10,7 @@ from planners.base.arrays import Floats, Ints, Ragged, ints
 from planners.channels.bounds import quick_bound
 from planners.model.problem import Problem
 from sim.calls.tally import Tally
-from sim.network import Network
+from sim.network.network import Network
 from sim.policies.epoch import Decision, Epoch
 from sim.radio.audit import BINS, SINR_DB, Audit, examine
 

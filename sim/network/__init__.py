@@ -1,0 +1,1 @@
+"""The network that every planner meets: who may share, the rules and the events."""
