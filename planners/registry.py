@@ -15,7 +15,7 @@ OwnMethod: TypeAlias = Callable[[Problem], PlanLike | None]
 
 METHODS = {
     "span": {
-        "auto": "auto:span",
+        "auto": "channels.auto:span",
         "greedy": "channels.span:greedy",
         "search": "channels.span:search",
         "exact": "channels.span:exact",
