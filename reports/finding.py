@@ -43,6 +43,7 @@ def find(results: Results) -> Finding:
         _signal(results, mine["outage"], mine["outage_loaded"]),
         _other_rules(results, means, planner),
         _others(results, means, planner),
+        *(note for note in results.notes if "auto took over" in note),
     ]
     return Finding(planner, met, headline, [text for text in details if text])
 

@@ -16,6 +16,7 @@ from sim.network.events import Spell, to_plan
 from sim.network.network import Network
 from sim.policies import new_policy
 from sim.policies.epoch import Decision, Epoch, decide
+from sim.policies.methods import NamedMethod
 from sim.records.logbook import Logbook, Trial
 from sim.streams import stream
 
@@ -61,6 +62,13 @@ class Simulation:
             self.env.step()
         return self.logbook.close()
 
+    def rehearse(self) -> None:
+        """Plan the first epoch, and refuse a named method that does not fit the network."""
+        epoch = self._look_ahead(*self.timetable.epochs()[0], None)
+        decide(self.policy, epoch)
+        if epoch.method.refusal is not None:
+            raise epoch.method.refusal
+
     def _epochs(self, on_epoch: Callable[[], object]) -> Process:
         previous = None
         for index, start, end in self.timetable.epochs():
@@ -68,6 +76,7 @@ class Simulation:
             delay = min(self.timetable.delay, end - start - 1) if previous else 0
             epoch = self._look_ahead(index, start + delay, end + delay, previous)
             decision = decide(self.policy, epoch)
+            self.logbook.remarks.note(epoch, decision)
             yield self.env.timeout(delay)
             self._put_on_air(decision)
             spells = list(self.air.spells)
@@ -124,4 +133,5 @@ class Simulation:
             self.network,
             self.job.planner,
             int(self.seeds.integers(2**62)),
+            NamedMethod(self.job.planner.method, self.network),
         )

@@ -40,7 +40,10 @@ def adaptive(epoch: Epoch) -> Decision:
     scale = _typical_margin(worth, rate, board.plan())
     hot = max(_HOT * min(meter.steps_left / board.cost.size / _STEPS_TO_MELT, 1) ** 0.5, _COLD)
     heat = hot * scale, _COLD * scale
-    return Decision(anneal(board, worth, heat, meter.steps_left, meter, new_dice(epoch.seed)))
+    plan = anneal(board, worth, heat, meter.steps_left, meter, new_dice(epoch.seed))
+    started = epoch.method.asked and epoch.method.name != "auto"
+    remark = f"anneals its own plans; the method {epoch.method.name} only gave it a start"
+    return Decision(plan, remark=remark * started)
 
 
 def _rates(epoch: Epoch) -> tuple[Ints, Floats]:

@@ -1,24 +1,21 @@
 """What a policy is given at each epoch, and what it may give back."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from planners.base.arrays import Floats, Ints, Ragged
-from planners.base.errors import InputError, InvalidPlanError, UnsuitableError
+from planners.base.errors import InputError, InvalidPlanError
 from planners.channels.board import new_board
 from planners.model.problem import Problem
 from planners.model.solution import Plan, PlanLike, Solution
-from planners.registry import METHODS
 from planners.runtime.budget import Budget, Meter
 from planners.runtime.task import Task
-from planners.solve import carry_out
 from planners.verify import violations
 from scenarios.schema.scenario import Planner, Scenario
 from sim.network.network import Network
+from sim.policies.methods import NamedMethod
 
-_STRUCTURED = ("tree", "interval", "unit-interval")
 _WORK_PER_CELL = 0.1
 _LEAST_WORK, _MOST_WORK = 10.0, 150.0
 
@@ -45,6 +42,7 @@ class Epoch:
     network: Network = field(repr=False)
     planner: Planner = field(repr=False)
     seed: int = field(repr=False)
+    method: NamedMethod = field(repr=False)
 
     @property
     def scenario(self) -> Scenario:
@@ -65,25 +63,11 @@ class Epoch:
         """Like `solve`, with the planner's method, on a budget of work so that runs repeat."""
         warm = None if start is None else Plan.of(problem.cells, start).channels
         task = Task(problem, goal, self.meter(effort), self.seed, warm)
-        method = self.planner.method
-        if method in _STRUCTURED:
-            return self._with_structure(task, method)
-        return carry_out(
-            task, method if goal == "span" or method in METHODS.get(goal, ()) else "auto"
-        )
+        return self.method.solve(task, lambda: self.meter(effort))
 
     def meter(self, effort: float = 1.0) -> Meter:
         work = min(max(_WORK_PER_CELL * len(self.erlangs), _LEAST_WORK), _MOST_WORK)
         return Meter.start(Budget(work=work * effort * self.planner.effort))
-
-    def _with_structure(self, task: Task, method: str) -> Solution:
-        """Where rules that the method does not know are in play, its plan seeds the search."""
-        if task.goal == "span":
-            with suppress(UnsuitableError):
-                return carry_out(task, method)
-        skeleton = self.network.skeleton.with_cells(demand=task.problem.cells.demand)
-        seed = carry_out(replace(task, problem=skeleton, goal="span"), method).plan
-        return carry_out(replace(task, start=self.channels(seed)))
 
     def inherited(self) -> Ragged:
         """The last plan; at the first epoch, as much of the network's existing one as is valid."""
@@ -110,8 +94,12 @@ class Decision:
     """Each cell's slot. If given, the slots' widths follow the load within the epoch."""
     is_given: bool = False
     """Whether the plan is a fact, which is simulated even if it breaks the rules."""
+    is_per_call: bool = False
+    """Whether cells take channels call by call, so that the plan is at most a preference."""
     measures: Mapping[str, float] = field(default_factory=dict)
     """Further columns for the epoch's row."""
+    remark: str = ""
+    """What the user should know about this plan; it follows the planner's name in a note."""
 
 
 Policy: TypeAlias = Callable[[Epoch], PlanLike | Decision]

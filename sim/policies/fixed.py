@@ -3,6 +3,7 @@
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged
+from planners.model.solution import Solution
 from sim.policies.epoch import Decision, Epoch
 
 _EFFORT = 5
@@ -13,8 +14,20 @@ def fixed(epoch: Epoch) -> Decision:
     if epoch.previous is not None:
         return Decision(epoch.previous.channels)
     demand = epoch.demand_for(epoch.busy_hour_erlangs)
-    plan = _fit(epoch, demand)
-    return Decision(_scaled_to_fit(epoch, demand) if plan is None else plan)
+    whole = _fit(epoch, demand)
+    if whole.plan is not None:
+        return Decision(epoch.channels(whole.plan))
+    plan = _scaled_to_fit(epoch, demand)
+    cause = (
+        "the band cannot hold"
+        if whole.status == "infeasible"
+        else "it found no plan, though none is proved impossible, for"
+    )
+    remark = (
+        f"shrank every cell's demand alike, to {len(plan.values):,} channels in all: "
+        f"{cause} the {demand.sum():,} that the busy hour asks for"
+    )
+    return Decision(plan, remark=remark)
 
 
 def _scaled_to_fit(epoch: Epoch, demand: Ints) -> Ragged:
@@ -23,21 +36,18 @@ def _scaled_to_fit(epoch: Epoch, demand: Ints) -> Ragged:
     best, low, high = None, 0, len(factors)
     while low < high:
         middle = (low + high) // 2
-        if (plan := _fit(epoch, np.ceil(demand * factors[middle] - 1e-9).astype(int))) is None:
+        if (plan := _fit(epoch, np.ceil(demand * factors[middle] - 1e-9).astype(int)).plan) is None:
             high = middle
         else:
             best, low = plan, middle + 1
-    if best is not None:
-        return best
-    one_each = epoch.standing.with_cells(demand=_with_locks(epoch, np.minimum(demand, 1)))
-    return epoch.channels(epoch.solve(one_each, "serve", effort=_EFFORT).plan)
+    if best is None:
+        one_each = epoch.standing.with_cells(demand=_with_locks(epoch, np.minimum(demand, 1)))
+        best = epoch.solve(one_each, "serve", effort=_EFFORT).plan
+    return epoch.channels(best)
 
 
-def _fit(epoch: Epoch, demand: Ints) -> Ragged | None:
-    plan = epoch.solve(
-        epoch.standing.with_cells(demand=_with_locks(epoch, demand)), effort=_EFFORT
-    ).plan
-    return None if plan is None else epoch.channels(plan)
+def _fit(epoch: Epoch, demand: Ints) -> Solution:
+    return epoch.solve(epoch.standing.with_cells(demand=_with_locks(epoch, demand)), effort=_EFFORT)
 
 
 def _with_locks(epoch: Epoch, demand: Ints) -> Ints:

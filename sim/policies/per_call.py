@@ -6,9 +6,9 @@ from sim.policies.fixed import fixed
 
 
 def dynamic(epoch: Epoch) -> Decision:
-    return Decision(epoch.standing.cells.fixed)
+    return Decision(epoch.standing.cells.fixed, is_per_call=True)
 
 
 def packing(epoch: Epoch) -> Decision:
     """Leaning towards a tight fixed plan keeps the reuse pattern from decaying under load."""
-    return fixed(epoch)
+    return Decision(fixed(epoch).plan, is_per_call=True)

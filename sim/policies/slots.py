@@ -27,7 +27,7 @@ def robust(epoch: Epoch) -> Decision:
     """The least regret over the forecast's interval, starting from the forecast's own schedule."""
     reach, demand = _SPREADS * epoch.spread, epoch.problem.cells.demand
     low, high = (epoch.demand_for(np.maximum(epoch.erlangs + x, 0)) for x in (-reach, reach))
-    start = grouped(epoch, "frame", demand, demand, method="auto")
+    start = grouped(epoch, "frame", demand, demand, as_named=False)
     return _decision(epoch, grouped(epoch, "regret", low, high, start, effort=4))
 
 
@@ -39,7 +39,7 @@ def in_hindsight(
     demand = epoch.demand_for(erlangs * epoch.scenario.demand.load_per_new_erlang)
     problem = to_plan(spells, epoch.standing.with_cells(demand=demand))
     (plan, frame), demand = lay_out(problem, slot), problem.cells.demand
-    best = grouped(epoch, "frame", demand, demand, slot, method="auto")
+    best = grouped(epoch, "frame", demand, demand, slot, as_named=False)
     regret = max(frame_length(slot, demand) - frame_length(best, demand), 0)
     measures = {"frame": frame, "regret": regret, "overflow": overflow}
     return Decision(plan, frame, slots=slot, measures=measures)
@@ -51,13 +51,17 @@ def grouped(
     low: Ints,
     high: Ints,
     start: Ints | None = None,
-    method: str | None = None,
+    as_named: bool = True,
     effort: float = 1,
 ) -> Ints:
+    """Each cell's slot: by the planner's method, or by `auto` for a start or a yardstick."""
     problem = epoch.problem.derived(_co_channel).with_cells(load=np.column_stack([low, high]) * 1.0)
     warm = None if start is None else Ragged.singles(start)
     task = Task(problem, goal, epoch.meter(effort), epoch.seed, warm)
-    return epoch.channels(carry_out(task, method or epoch.planner.method).plan).values
+    solution = (
+        epoch.method.solve(task, lambda: epoch.meter(effort)) if as_named else carry_out(task)
+    )
+    return epoch.channels(solution.plan).values
 
 
 def _co_channel(problem: Problem) -> Problem:

@@ -13,6 +13,7 @@ from sim.calls.tally import Tally
 from sim.network.network import Network
 from sim.policies.epoch import Decision, Epoch
 from sim.radio.audit import BINS, SINR_DB, Audit, examine
+from sim.records.remarks import Remarks
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Trial:
     plans: pd.DataFrame
     slots: pd.DataFrame
     sinr: pd.DataFrame
+    remarks: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Logbook:
         self._plans: list[str] = []
         self._slots: list[int] = []
         self._histogram = np.zeros(BINS)
+        self.remarks = Remarks()
 
     def record(self, epoch: Epoch, outcome: EpochOutcome) -> None:
         decision = outcome.decision
@@ -88,6 +91,7 @@ class Logbook:
                 "audited_erlangs": found.weight.sum() / hours,
                 "outage": share((found.outage * found.weight).sum(), found.weight.sum()),
                 "outage_loaded": share((loaded.outage * found.weight).sum(), found.weight.sum()),
+                "taken_over": int(bool(epoch.method.setbacks)),
                 **decision.measures,
             }
         )
@@ -114,6 +118,7 @@ class Logbook:
             rows.assign(channels=pd.array(self._plans, "str")),
             rows.iloc[: len(self._slots)].assign(slot=ints(self._slots)),
             pd.DataFrame({"sinr_db": SINR_DB, "traffic": self._histogram}),
+            self.remarks.table(),
         )
 
 

@@ -1,6 +1,6 @@
 """The results of a run, as tidy tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from sim.layout.projection import Projection
 from sim.network.network import Network
 from sim.records.logbook import Trial
 from sim.records.metrics import per_replication, summarise, with_shares
+from sim.records.remarks import notes_on
 from sim.records.statistics import ratio
 from sim.simulation import Job
 
@@ -59,7 +60,10 @@ class Results:
         return f"<Results of {self.scenario.name!r}: {len(self.network)} cells, {self.planners}>"
 
 
-def assemble(network: Network, trials: Mapping[Job, Trial]) -> Results:
+def assemble(
+    network: Network, trials: Mapping[Job, Trial], study: Mapping[Job, Trial] | None = None
+) -> Results:
+    """`study` has every trial of the study that these are a part of."""
     ids = np.array(network.cells.ids, object)
     plans, slots = (
         stacked(trials, name).drop(columns="replication") for name in ("plans", "slots")
@@ -69,7 +73,7 @@ def assemble(network: Network, trials: Mapping[Job, Trial]) -> Results:
     sinr = ratio(by_planner.cumsum(), by_planner.transform("sum")).rename("share_below")
     return Results(
         network.scenario,
-        tuple(network.notes()),
+        (*network.notes(), *_planning_notes(network, trials, study or trials)),
         network.layout.projection,
         network.inputs.digest,
         _network_table(network),
@@ -87,6 +91,17 @@ def stacked(trials: Mapping[Job, Trial], table: str) -> pd.DataFrame:
     parts = {(job.planner.name, job.replication): getattr(t, table) for job, t in trials.items()}
     joined: pd.DataFrame = pd.concat(parts, names=["planner", "replication", "row"])
     return joined.reset_index().drop(columns="row")
+
+
+def _planning_notes(
+    network: Network, trials: Mapping[Job, Trial], study: Mapping[Job, Trial]
+) -> Iterator[str]:
+    for planner in network.scenario.run.planners:
+        shown, every = (
+            [trial.remarks for job, trial in group.items() if job.planner == planner]
+            for group in (trials, study)
+        )
+        yield from notes_on(planner, shown, every)
 
 
 def _network_table(network: Network) -> pd.DataFrame:

@@ -72,8 +72,9 @@ def capacity(bench: Bench, find: str) -> Capacity:
                 limits[job] = done.value
                 del wanted[job]
     first = 1.0 if find == "load" else network.scenario.band.channels
+    every = {_job_at(job, at, find, network): trial for (job, at), trial in tried.items()}
     return Capacity(
-        assemble(network, {job: tried[job, first] for job in starts}),
+        assemble(network, {job: tried[job, first] for job in starts}, every),
         find,
         pd.DataFrame([_keys(job) | _measures(network, find, limits[job].value) for job in starts]),
         pd.DataFrame(

@@ -82,6 +82,6 @@ def compare(bench: Bench, loads: Sequence[float]) -> Comparison:
         for job, trial in trials.items()
     )
     return Comparison(
-        assemble(bench.network, {job: trial for job, trial in trials.items() if job.load == base}),
+        assemble(bench.network, {job: t for job, t in trials.items() if job.load == base}, trials),
         per_replication(epochs.reset_index(drop=True), ["load", "planner"]).reset_index(),
     )
