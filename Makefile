@@ -1,16 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(shell grep -rlE '^@(kernel|inner)' --include='*.py' planners sim)
 
 # Without bytecode, each command that the tests start would compile pandas and SciPy afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint wheel docs clean
 
-run: .venv/.run .venv/.kernels
+run: .venv/.run
 	$(BIN)/chanplan run --out results/city
 
-test: .venv/.dev .venv/.kernels
+test: .venv/.dev
 	$(BIN)/pytest -q -n 2
 
 lint: .venv/.dev
@@ -38,8 +37,3 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q --no-compile -e '.[dev]'
 	@touch $@ .venv/.run
-
-# Numba's cache does not notice when a kernel's callee in another file changes.
-.venv/.kernels: $(KERNELS) | $(BIN)/python
-	@find planners sim -name '*.nb[ic]' -delete
-	@touch $@

@@ -11,6 +11,7 @@ from rich.progress import Progress
 from rich.table import Table as RichTable
 
 from planners.base.compiled import on_first_compilation
+from planners.base.kernel_cache import all_kept
 
 if TYPE_CHECKING:
     from reports.tables import Table
@@ -22,7 +23,10 @@ def say(lines: Iterable[str]) -> None:
 
 
 def announce_compilation() -> None:
-    on_first_compilation(lambda: say(["Compiling for this machine. This happens only once."]))
+    def announce() -> None:
+        say(["Compiling for this machine." + " This happens only once." * all_kept()])
+
+    on_first_compilation(announce)
 
 
 @contextmanager

@@ -9,6 +9,8 @@ import numpy as np
 from numba import njit
 from numba.core import event
 
+from planners.base.kernel_cache import cache_for
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 int64 = cast(Callable[[Any], int], np.int64)
@@ -17,7 +19,7 @@ int64 = cast(Callable[[Any], int], np.int64)
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use, keep the code on disk, and release the GIL while it runs."""
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function)
 
 
 def inner(function: Function) -> Function:
@@ -26,7 +28,13 @@ def inner(function: Function) -> Function:
     It counts no references, which would otherwise cost two atomic operations per call for
     every array in a tuple that it is given.
     """
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    dispatcher = njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher._cache = cache_for(function)  # where `cache=True` would put Numba's own
+    return cast(Function, dispatcher)
 
 
 class _Stopwatch(event.Listener):  # type: ignore[misc]
