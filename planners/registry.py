@@ -82,8 +82,9 @@ def load_callable(reference: str) -> Callable[..., PlanLike | None]:
     """The function or class that `module:object` names."""
     try:
         found = resolve_name(reference)
-    except Exception as error:  # importing runs the user's module, which may raise anything
-        raise InputError(f"cannot load {reference!r}: {type(error).__name__}: {error}") from None
+    except (Exception, SystemExit) as error:  # the user's module runs, and may raise anything
+        reason = str(error).strip().partition("\n")[0]
+        raise InputError(f"cannot load {reference!r}: {type(error).__name__}: {reason}") from None
     if not callable(found):
         raise InputError(f"{reference!r} is a {type(found).__name__}, not a function or a class")
     return cast(Callable[..., PlanLike | None], found)

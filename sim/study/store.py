@@ -4,15 +4,15 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from itertools import chain, count
 from pathlib import Path
 
 from planners.base.errors import InputError
-from sim.policies import own_modules
+from planners.base.sources import digest_of
 from sim.records.logbook import Trial
 from sim.simulation import Job
 from sim.study.archive import packed, unpacked, write_atomically
+from sim.study.code import RUNNING_CODE, own_code, own_references
 
 MARKER = "study.json"
 OUTPUTS = (
@@ -54,6 +54,7 @@ class Store:
 
     def __init__(self, folder: Path, mark: str, overwrite: bool = False) -> None:
         self.folder, self._mark = folder, mark
+        self._own_code: dict[tuple[str, ...], str] = {}
         self._foreign = not is_free_for(folder, mark)
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: it is a file, not a folder")
@@ -95,16 +96,8 @@ class Store:
 
     def _path(self, job: Job) -> Path:
         """Jobs that other code ran are not reused: it might have given other results."""
-        digest = hashlib.sha256(f"{self._mark} {_own_code()} {job!r}".encode())
-        for module in own_modules([job.planner]):
-            digest.update(module.read_bytes())
-        return self.folder / "jobs" / f"job-{digest.hexdigest()[:24]}.zip"
-
-
-@cache
-def _own_code() -> str:
-    home, digest = Path(__file__).parents[2], hashlib.sha256()
-    for package in ("planners", "scenarios", "sim"):
-        for path in sorted((home / package).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
+        own = tuple(own_references([job.planner]))
+        if own not in self._own_code:  # once, so that an edit during the study is not credited
+            self._own_code[own] = digest_of(own_code([job.planner]).sources)
+        key = f"{self._mark} {RUNNING_CODE} {self._own_code[own]} {job!r}"
+        return self.folder / "jobs" / f"job-{hashlib.sha256(key.encode()).hexdigest()[:24]}.zip"

@@ -12,19 +12,21 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from importlib.util import find_spec
+from typing import TypeAlias
 
 from planners.base.errors import InputError, WorkerLostError
 from scenarios.inputs import Inputs
 from sim.network.network import Network
-from sim.policies import own_modules
 from sim.records.logbook import Trial
-from sim.simulation import Job, Simulation
+from sim.simulation import Job
+from sim.study.jobs import run_job
 
 Workers: TypeAlias = Callable[[Sequence[Job], Callable[[], object]], Iterator[tuple[Job, Trial]]]
 """Runs jobs and yields them as they finish. It may call back after each epoch."""
 
-_CONNECT_SECONDS = 15
+_MOST_ON_WINDOWS = 61
+"""A process pool there can wait on no more."""
 _networks: dict[str, Network] = {}
 """In a worker: the network of the study in hand, built once."""
 
@@ -34,22 +36,25 @@ def workers_for(network: Network, count: int | None, scheduler: str | None) -> I
     if count is not None and count < 1:
         raise InputError(f"workers is {count}; it must be at least 1")
     if scheduler is not None:
-        with _cluster(network.inputs, scheduler) as workers:
+        if find_spec("distributed") is None:
+            raise InputError("a scheduler needs Dask: install chanplan with the extra [cluster]")
+        from sim.study.cluster import cluster_at
+
+        with cluster_at(scheduler, network.inputs) as workers:
             yield workers
         return
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    local = _Local(network, count or cores)
+    local = _Local(network, local_count(count))
     try:
         yield local
     finally:
         local.close()
 
 
-def _run(inputs: Inputs, job: Job) -> Trial:
-    if (network := _networks.get(inputs.digest)) is None:
-        _networks.clear()
-        network = _networks[inputs.digest] = Network(inputs)
-    return Simulation(network, job).run()
+def local_count(asked: int | None) -> int:
+    """How many processes to use: by default one for each core."""
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    count = asked or cores
+    return min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
 
 
 class _Local:
@@ -63,7 +68,7 @@ class _Local:
         self, jobs: Sequence[Job], on_epoch: Callable[[], object]
     ) -> Iterator[tuple[Job, Trial]]:
         if min(self._count, len(jobs)) <= 1:
-            yield from ((job, Simulation(self._network, job).run(on_epoch)) for job in jobs)
+            yield from ((job, run_job(self._network, job, on_epoch)) for job in jobs)
             return
         left = list(jobs)
         for last_try in (False, True):
@@ -111,31 +116,4 @@ def _adopt(gift: Network | Inputs) -> None:
 
 
 def _run_adopted(job: Job) -> Trial:
-    return Simulation(_networks["adopted"], job).run()
-
-
-@contextmanager
-def _cluster(inputs: Inputs, address: str) -> Iterator[Workers]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "a scheduler needs Dask: install chanplan with the extra [cluster]"
-        ) from None
-    try:
-        client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-
-    def workers(jobs: Sequence[Job], _: Callable[[], object]) -> Iterator[tuple[Job, Trial]]:
-        futures = {client.submit(_run, inputs, job, pure=False): job for job in jobs}
-        try:
-            for future in distributed.as_completed(list(futures), loop=client.loop):
-                yield futures.pop(future), future.result()
-        except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
-            raise WorkerLostError(f"the cluster lost a job: {error}") from None
-
-    with client:
-        for module in own_modules(inputs.scenario.run.planners):
-            client.upload_file(str(module))
-        yield workers
+    return run_job(_networks["adopted"], job)
