@@ -4,13 +4,16 @@ BIN := .venv/bin
 # Without bytecode, each command that the tests start would compile pandas and SciPy afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint wheel docs clean
+.PHONY: run test fuzz lint wheel docs clean
 
 run: .venv/.run
 	$(BIN)/chanplan run --out results/city
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2
+
+fuzz: .venv/.dev
+	CHANPLAN_FUZZ=3000 $(BIN)/pytest -q -n 2 tests/planning/test_differential.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
