@@ -10,10 +10,17 @@ from small_scenarios import scenario
 
 import chanplan
 from chanplan import InputError
+from scenarios.inputs import gather
 from sim.study import workers
+from sim.study.bench import bench_for
+from sim.study.store import Store
 
 distributed = pytest.importorskip("distributed")
-LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "threads_per_worker": 1,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+}
 POLICY = "def plan(epoch):\n    return {{epoch.problem.cells.ids[0]: [{channel}]}}\n"
 
 
@@ -23,7 +30,7 @@ def study(policy="fixed", **options):
 
 
 def channels(results):
-    return set(results.plans["channel"])
+    return {int(word) for text in results.plans["channels"] for word in text.split()}
 
 
 @pytest.fixture(scope="module")
@@ -78,10 +85,6 @@ def test_a_worker_with_other_code_is_named_and_nothing_is_stored(client, tmp_pat
 
 
 def test_a_worker_that_changes_during_a_study_is_refused(client, tmp_path):
-    from scenarios.inputs import gather
-    from sim.study.bench import bench_for
-    from sim.study.store import Store
-
     inputs, store = gather(scenario(time__duration_h=1)), Store(tmp_path, "mark")
     start = "from sim.study import code, remote; remote.RUNNING_CODE = "
     with bench_for(inputs, store, None, client.scheduler.address, lambda done: None) as bench:
