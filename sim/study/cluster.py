@@ -29,8 +29,16 @@ def cluster_at(address: str, inputs: Inputs) -> Iterator["Cluster"]:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
+    try:
         yield Cluster(client, address, inputs)
+    finally:
+        log = logging.getLogger("distributed.client")
+        disabled = log.disabled
+        log.disabled |= client.status != "running"  # closing while it reconnects logs a traceback
+        try:
+            client.close()
+        finally:
+            log.disabled = disabled
 
 
 class Cluster:
