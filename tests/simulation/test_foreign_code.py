@@ -8,7 +8,6 @@ from types import SimpleNamespace
 import pytest
 from small_scenarios import scenario
 
-import chanplan
 from chanplan import InputError
 from scenarios.inputs import gather
 from sim.study import workers
@@ -24,9 +23,12 @@ LOOPBACK = {
 POLICY = "def plan(epoch):\n    return {{epoch.problem.cells.ids[0]: [{channel}]}}\n"
 
 
-def study(policy="fixed", **options):
+def study(policy="fixed", out=None, workers=None, scheduler=None):
+    """A run without its report, which takes longer than the jobs."""
     short = scenario(run__planners=[{"name": "it", "policy": policy}], time__duration_h=1)
-    return chanplan.run(short, **options)
+    store = out and Store(out, "mark")
+    with bench_for(gather(short), store, workers, scheduler, lambda done: None) as bench:
+        return bench.results()
 
 
 def channels(results):
