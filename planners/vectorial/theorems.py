@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from planners.base.arrays import Ints
-from planners.base.errors import InputError
+from planners.base.errors import InputError, UnsuitableError
 from planners.channels.bounds import fault_in_fixed
 from planners.channels.construct import horizon
 from planners.model.problem import Problem
@@ -36,13 +36,12 @@ def maximal_demands(problem: Problem) -> list[dict[str, int]]:
 
 def permissible(problem: Problem) -> Colouring | None:
     """An (L, w)-colouring if the demand is permissible (Theorem 7), and None if it is not."""
-    plan = carry_out(Task(problem, "span", Meter(math.inf, math.inf)), "vectorial").plan
-    return None if plan is None else dict(plan)
+    return _colouring(problem, least=False)
 
 
 def weighted_chromatic_number(problem: Problem) -> int:
     """χ(G, w), of section 5: the fewest channels for the demand, whatever the lists and band."""
-    plan = permissible(problem.without_lists().with_channels(None)) or {}
+    plan = _colouring(problem.without_lists().with_channels(None), least=True) or {}
     return max((channel for channels in plan.values() for channel in channels), default=0)
 
 
@@ -58,7 +57,7 @@ def least_extension(problem: Problem, plan: PlanLike) -> Colouring | None:
     """The colouring of least span that meets the demand and takes no channel of `plan` away
     (Theorem 11, which is an equality); None if there is none."""
     kept = Plan.of(problem.cells, plan).channels.union(problem.cells.fixed)
-    return permissible(problem.with_cells(fixed=kept))
+    return _colouring(problem.with_cells(fixed=kept), least=True)
 
 
 def all_colourings(problem: Problem) -> Iterator[Colouring]:
@@ -94,6 +93,13 @@ def all_colourings(problem: Problem) -> Iterator[Colouring]:
 
     possible = sums.reaches(cells.demand) and not fault_in_fixed(problem)
     return extend(1, cells.demand, [()] * len(cells)) if possible else iter(())
+
+
+def _colouring(problem: Problem, least: bool) -> Colouring | None:
+    answer = carry_out(Task(problem, "span", Meter(math.inf, math.inf)), "vectorial")
+    if answer.status == "unknown" or (least and answer.status == "feasible"):
+        raise UnsuitableError(f"{answer.reason}. That is past its limit; use the method auto")
+    return None if answer.plan is None else dict(answer.plan)
 
 
 def _finite_band(problem: Problem) -> int:

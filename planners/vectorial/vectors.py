@@ -1,6 +1,6 @@
 """Algorithm 1: sums of maximal independent sets, one for each channel."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import islice
 
@@ -15,7 +15,7 @@ from planners.runtime.budget import Meter, OutOfBudgetError
 from planners.runtime.conflicts import co_channel_only, conflicts_of
 
 MOST_CELLS, MOST_CHANNELS, MOST_SETS, MOST_VECTORS = 24, 256, 2000, 20_000
-_MOST_SUMS = 2_000_000
+_MOST_SUMS, _MOST_CLIQUES = 2_000_000, 200
 
 
 def refuse_past(count: int, limit: int, what: str) -> None:
@@ -53,42 +53,57 @@ class ChannelSets:
             refuse_past(len(found), MOST_SETS, "maximal independent sets")
             return Ragged.from_rows(sorted(map(sorted, found)) or [[]]).mask(len(cells))
 
-        self._maximal = maximal
+        self._compatible, self._maximal = compatible, maximal
+        self._known: dict[int, Bools] = {}
 
     def __getitem__(self, channel: int) -> Bools:
-        sets = self._maximal(tuple(np.flatnonzero(self._usable[:, channel]).tolist()))
-        return np.asarray(sets[sets[:, self._fixed[:, channel]].all(axis=1)])
+        if channel not in self._known:
+            sets = self._maximal(tuple(np.flatnonzero(self._usable[:, channel]).tolist()))
+            self._known[channel] = sets[sets[:, self._fixed[:, channel]].all(axis=1)]
+        return self._known[channel]
+
+    def cliques(self) -> Bools:
+        """Some maximal sets of cells of which no two can share a channel."""
+        found = islice(nx.find_cliques(nx.complement(self._compatible)), _MOST_CLIQUES)
+        return Ragged.from_rows(sorted(map(sorted, found))).mask(self.count)
 
 
 class Sums:
     """The vectors reachable with the channels added so far, each with a way to reach it.
 
     With a `cap`, vectors are cut down to it and those below another are dropped. By Theorems 7
-    and 10 that changes no answer about the demand `cap`.
+    and 10 that changes no answer about the demand `cap`. `promising` says which vectors are worth
+    keeping after a channel.
     """
 
-    def __init__(self, sets: ChannelSets, cap: Ints | None, meter: Meter | None = None) -> None:
-        self._sets, self._cap, self._meter = sets, cap, meter
+    def __init__(
+        self,
+        sets: ChannelSets,
+        cap: Ints | None,
+        meter: Meter | None = None,
+        promising: Callable[[int, Ints], Bools] | None = None,
+    ) -> None:
+        self._sets, self._cap, self._meter, self._promising = sets, cap, meter, promising
         self.vectors = np.zeros((1, sets.count), np.int64)
         self._history: list[tuple[int, Ints]] = []
 
     def add(self, channels: Iterable[int]) -> "Sums":
         for channel in channels:
-            if self._meter is not None and not self._meter.running:
-                raise OutOfBudgetError
             sets = self._sets[channel]
             refuse_past(len(self.vectors) * len(sets), _MOST_SUMS, "sums for one channel")
             shape = len(self.vectors) * len(sets), self._sets.count
+            self._pay(100 * shape[0] * shape[1])
             sums = (self.vectors[:, None] + sets).reshape(shape)
             if self._cap is not None:
                 sums = np.minimum(sums, self._cap)
             order = np.lexsort([*sums.T, -sums.sum(axis=1)])
             order = order[np.diff(sums[order], axis=0, prepend=-1).any(axis=1) | (not shape[1])]
+            if self._promising is not None:
+                order = order[self._promising(channel, sums[order])]
+            self._pay(len(order) * min(len(order), MOST_VECTORS))
             if self._cap is not None:
                 order = order[_undominated(sums[order].astype(np.int16), MOST_VECTORS + 1)]
             refuse_past(len(order), MOST_VECTORS, "vectors")
-            if self._meter is not None:
-                self._meter.charge(100 * sums.size + len(order) ** 2)
             self.vectors = sums[order]
             self._history.append((channel, order))
         return self
@@ -96,18 +111,20 @@ class Sums:
     def reaches(self, demand: Ints) -> bool:
         return bool((self.vectors >= demand).all(axis=1).any())
 
-    def witness(self, index: int, fixed: Ragged) -> Ragged:
-        """A plan whose demand is `vectors[index]`: a maximal colouring, less its surplus."""
-        rows, wanted = fixed.lists(), self.vectors[index].tolist()
-        holders = []
-        for channel, origin in reversed(self._history):
+    def summands(self, index: int) -> Bools:
+        """The sets that add up to `vectors[index]`, in the order of their channels' adding."""
+        chosen = np.zeros((len(self._history), self._sets.count), np.bool_)
+        for row, (channel, origin) in zip(chosen[::-1], reversed(self._history), strict=True):
             index, choice = divmod(int(origin[index]), len(self._sets[channel]))
-            holders.append((channel, np.flatnonzero(self._sets[channel][choice]).tolist()))
-        for channel, members in reversed(holders):
-            for v in members:
-                if len(rows[v]) < wanted[v] and channel not in rows[v]:
-                    rows[v].append(channel)
-        return Ragged.from_rows(sorted(row) for row in rows)
+            row[:] = self._sets[channel][choice]
+        return chosen
+
+    def _pay(self, steps: int) -> None:
+        """In advance, so that a step which the budget cannot cover is not begun."""
+        if self._meter is not None:
+            if not self._meter.running or steps > self._meter.steps_left:
+                raise OutOfBudgetError
+            self._meter.charge(steps)
 
 
 @kernel

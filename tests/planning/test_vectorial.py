@@ -1,12 +1,17 @@
+import random
 from itertools import islice
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
 import pytest
 from brute_force import Rules, from_graph, least_span, most_served, problems
 from hypothesis import given
+from hypothesis import strategies as st
 
-from chanplan import Cell, Problem, UnsuitableError, solve, theory
+from chanplan import Budget, Cell, Problem, UnsuitableError, solve, theory
+from planners.vectorial.groups import Groups
+from planners.vectorial.nearest import Nearest
 
 LISTS = problems(channels=4, gaps=False, arcs=False)
 
@@ -74,3 +79,76 @@ def test_colourings_come_lazily():
 def test_large_problems_are_pointed_to_auto(graph):
     with pytest.raises(UnsuitableError, match=r"limit.*use the method auto"):
         solve(from_graph(graph), method="vectorial")
+
+
+def hexagons(seed, channels, most=14):
+    rng, graph = random.Random(seed), nx.grid_2d_graph(4, 4)
+    graph.add_edges_from(((r, c), (r + 1, c + 1)) for r in range(3) for c in range(3))
+    nx.set_node_attributes(graph, {v: rng.randint(3, most) for v in graph}, "demand")
+    return from_graph(graph, channels=channels)
+
+
+@pytest.mark.parametrize("channels", [12, 22, 30, 45])
+@pytest.mark.parametrize("seed", range(3))
+def test_sixteen_cells_are_served_on_the_work_of_one_epoch(seed, channels):
+    problem = hexagons(seed, channels)
+    answer = solve(problem, "serve", "vectorial", budget=Budget(work=10))
+    truth = solve(problem, "serve", "exact", budget=Budget(work=1e4))
+    assert truth.status == "optimal"
+    assert answer.value == truth.value <= answer.bound
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_span_of_sixteen_cells_is_proved(seed):
+    problem = hexagons(seed, None)
+    answer = solve(problem, method="vectorial", budget=Budget(work=10))
+    assert (answer.status, answer.value) == ("optimal", solve(problem).value)
+
+
+@given(LISTS, st.sampled_from([1e-6, 1e-3, 0.02]))
+def test_a_small_budget_gives_true_bounds_or_a_reason(problem, work):
+    served, least = most_served(problem), least_span(problem)
+    answer = solve(problem, "serve", "vectorial", budget=Budget(work=work))
+    assert answer.status == "infeasible" if served is None else answer.value <= served
+    assert served is None or served <= answer.bound
+    answer = solve(problem, method="vectorial", budget=Budget(work=work))
+    assert answer.plan is not None or answer.reason
+    assert least is None or answer.bound <= least
+
+
+@given(LISTS)
+def test_algorithm_1_is_exact_without_the_help_of_exchanges(problem):
+    with (
+        patch.object(Nearest, "exchange", lambda self, meter: None),
+        patch.object(Groups, "seek", lambda *_: None),
+    ):
+        spanned, served = (solve(problem, goal, "vectorial") for goal in ("span", "serve"))
+    assert {spanned.status, served.status} <= {"optimal", "infeasible"}
+    assert (spanned.value, served.value) == (least_span(problem), most_served(problem))
+
+
+def test_algorithm_1_proves_what_no_group_of_cells_shows():
+    answer = solve(from_graph(nx.mycielski_graph(4)), method="vectorial")
+    assert (answer.status, answer.value) == ("optimal", 4)
+    assert "every plan leaves" in answer.reason
+
+
+def test_without_a_plan_the_reason_is_given():
+    triangle = solve(from_graph(nx.cycle_graph(3), channels=2), method="vectorial")
+    assert triangle.status == "infeasible"
+    assert "cells 0, 1, 2 is 3, and up to channel 2 at most 2" in triangle.reason
+    hard = from_graph(nx.mycielski_graph(4), channels=3)
+    hurried = solve(hard, method="vectorial", budget=Budget(work=1e-3))
+    assert hurried.status == "unknown"
+    assert "the budget ran out" in hurried.reason
+
+
+def test_a_start_that_meets_the_demand_is_kept():
+    problem = hexagons(0, 45)
+    start = solve(problem, "serve", "greedy").plan
+    assert solve(problem, "serve", "vectorial", start=start).plan == start
+
+
+def test_a_problem_without_cells_has_the_empty_plan():
+    for goal in ("span", "serve"):
+        assert solve(Problem([], channels=3), goal, "vectorial").plan == {}
