@@ -1,55 +1,115 @@
 """Theorem 5.7: on a bipartite graph whose cells share one highest load, two slots are best.
 
-The theorem leaves open which way round each component goes. A worst case raises one cell in each
-slot, so it is avoided only by giving those two the same slot: the worst are avoided first.
+The theorem leaves open which way round each component goes. The side with the greatest lowest load
+goes first. A rival whose first slot mixes our two either mixes the sides of one component, or turns
+one component round; it could do as well against any other choice, by doing the same or by turning
+none.
+
+The schedule takes linear time. Its regret is a weighted colouring problem, which the thesis does
+not solve: `rivals` does on a forest, and on other graphs bounds it through a spanning forest.
 """
 
-import networkx as nx
 import numpy as np
-from networkx.utils import UnionFind
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from planners.base.arrays import Ints, Ragged
+from planners.base.compiled import kernel
 from planners.base.errors import UnsuitableError
-from planners.regret.adversary import Adversary
-from planners.runtime.conflicts import conflicts_of
-from planners.runtime.race import Race
+from planners.frames.schedules import first_fit, heaviest_first
+from planners.model.loads import Loads
+from planners.model.pairs import Separations
+from planners.regret.adversary import Adversary, Case
+from planners.regret.rivals import Forest, Rivals
+from planners.runtime.conflicts import adjacency, conflicts_of
 from planners.runtime.task import Outcome, Task
+
+_THEOREM = "by Theorem 5.7 of Dahal, no schedule has less regret"
 
 
 def bipartite(task: Task) -> Outcome:
-    rules, adversary = conflicts_of(task.problem), Adversary(task.problem, task.seed)
-    loads, pairs = adversary.loads, rules.separations()
-    graph = nx.Graph(zip(pairs.first.tolist(), pairs.second.tolist(), strict=True))
-    if rules.cumulative or len(np.unique(loads.high)) > 1 or not nx.is_bipartite(graph):
+    rules, loads = conflicts_of(task.problem), Loads.of(task.problem.cells)
+    pairs = rules.separations()
+    order, parent, slot = _two_colour(rules.neighbours, loads.low)
+    odd_cycle = (slot[pairs.first] == slot[pairs.second]).any()
+    if rules.cumulative or odd_cycle or (loads.high != loads.high[:1]).any():
         raise UnsuitableError(
             "the method bipartite needs separations with no odd cycle, and one highest load for all"
         )
-    count, race = len(loads.high), Race(task.meter)
-    threats: list[tuple[int, int, int]] = []
-    slot = _sides(graph, count, threats, race) if len(pairs) else np.ones(count, np.int64)
-    race.offer(Ragged.singles(slot), adversary.ceiling(slot))
-    while race.meter.running:
-        case = adversary.search(slot, 3e4 * count, race.meter.portion(0.3))
-        case, ceiling = adversary.prove(slot, case, race.meter.portion(0.7), cores=2)
-        race.offer(Ragged.singles(slot), ceiling)
-        u, v = (int(np.where(slot == side, case.load, -1).argmax()) for side in (1, 2))
-        threats.append((case.regret(slot), u, v))
-        slot = _sides(graph, count, threats, race)
-    return Outcome(race.plan, loads.value(race.bound), race.reason, value=loads.value(race.value))
+    if not len(pairs):
+        return Outcome(Ragged.singles(slot), 0, value=0)
+    has_cycle = len(pairs) > (parent < len(slot)).sum()
+    if has_cycle:
+        order, parent, _ = _two_colour(_heaviest_forest(pairs, loads.low), loads.low)
+    high = int(loads.high[0])
+    forest = Forest(order, parent, slot, loads.low)
+    rivals = Rivals(forest, high, task.meter.portion(0.5 if has_cycle else 1))
+    case, ceiling = _case(slot, rivals.best(), loads), high - rivals.floor
+    if has_cycle:
+        case, ceiling = _on_all_edges(task, slot, case, ceiling)
+    least = max(case.regret(slot), 0)
+    reason = _THEOREM + "; how much this one has is known only within bounds" * (least < ceiling)
+    return Outcome(Ragged.singles(slot), loads.value(least), reason, value=loads.value(ceiling))
 
 
-def _sides(
-    graph: "nx.Graph[int]", count: int, threats: list[tuple[int, int, int]], race: Race
-) -> Ints:
-    """Item v stands for 'v is in slot 1' and ~v for its opposite; joined items hold together."""
-    same: UnionFind[int] = UnionFind()
-    for u, v in graph.edges:
-        same.union(u, ~v)
-        same.union(~u, v)
-    for regret, u, v in sorted(threats, reverse=True):
-        if same[u] == same[~v]:
-            race.prove(regret, "by Theorem 5.7 of Dahal, two slots are best")
-        else:
-            same.union(u, v)
-            same.union(~u, ~v)
-    return np.array([1 + (same[v] < same[~v]) for v in range(count)], np.int64)
+def _case(slot: Ints, rival: Ints, loads: Loads) -> Case:
+    """Raise, in each of the schedule's slots, the heaviest cell of the rival's first."""
+    load = loads.low.copy()
+    appeal = np.where(rival == 1, load, -1)
+    raised = [np.where(slot == side, appeal, -2).argmax() for side in (1, 2)]
+    load[raised] = loads.high[raised]
+    return Case(load, rival)
+
+
+def _on_all_edges(task: Task, slot: Ints, case: Case, ceiling: int) -> tuple[Case, int]:
+    """Mend a rival that knew only a spanning forest, and leave what gap remains to the search."""
+    problem, meter = task.problem, task.meter
+    pairs, load, rival = conflicts_of(problem).separations(), case.load, case.rival
+    lighter = np.where(load[pairs.first] < load[pairs.second], pairs.first, pairs.second)
+    kept = np.ones(len(slot), np.bool_)
+    kept[lighter[rival[pairs.first] == rival[pairs.second]]] = False
+    mended = first_fit(problem, heaviest_first(load), Ragged.singles(rival).where(kept))
+    case = max(Case(load, mended), Case(load, slot), key=lambda c: c.regret(slot))
+    if case.regret(slot) >= ceiling or not meter.running:
+        return case, ceiling
+    adversary, steps = Adversary(problem, task.seed), 3e4 * len(slot)
+    case = adversary.search(slot, steps, meter.portion(0.3), case)
+    if case.regret(slot) >= ceiling:
+        return case, ceiling
+    case, proved = adversary.prove(slot, case, meter, cores=2)
+    return case, min(ceiling, proved)
+
+
+def _heaviest_forest(pairs: Separations, low: Ints) -> Ragged:
+    """A spanning forest that, above any load, joins the same cells as the whole graph does."""
+    lightness = 1.0 + low.max() - np.minimum(low[pairs.first], low[pairs.second])
+    graph = csr_array((lightness, (pairs.first, pairs.second)), (len(low), len(low)))
+    first, second = minimum_spanning_tree(graph).nonzero()
+    return adjacency(Separations.between(first, second), len(low))[0]
+
+
+@kernel
+def _two_colour(graph: Ragged, low: Ints) -> tuple[Ints, Ints, Ints]:
+    """Breadth first: the order of visits, each cell's parent, and its slot."""
+    count = len(low)
+    order, parent, slot = np.zeros(count, np.int64), np.full(count, count), np.zeros_like(low)
+    head = tail = 0
+    for root in range(count):
+        if slot[root]:
+            continue
+        first, heaviest = tail, root
+        order[tail], slot[root] = root, 1
+        tail += 1
+        while head < tail:
+            v = order[head]
+            head += 1
+            if low[v] > low[heaviest]:
+                heaviest = v
+            for u in graph.values[graph.start[v] : graph.start[v + 1]]:
+                if not slot[u]:
+                    order[tail], parent[u], slot[u] = u, v, 3 - slot[v]
+                    tail += 1
+        if slot[heaviest] == 2:
+            for v in order[first:tail]:
+                slot[v] = 3 - slot[v]
+    return order, parent, slot
