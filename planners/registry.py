@@ -26,6 +26,7 @@ METHODS = {
         "unit-interval": "hops.intervals:unit_interval",
         "degree": "improper.constructions:degree",
         "indegree": "improper.constructions:indegree",
+        "total-weight": "improper.constructions:total_weight",
         "treewidth-degree": "improper.treewidth:treewidth_degree",
         "treewidth-precision": "improper.treewidth:treewidth_precision",
     },

@@ -26,6 +26,12 @@ def indegree(task: Task) -> Outcome:
     return graph.outcome(task.problem, by_indegree(graph))
 
 
+def total_weight(task: Task) -> Outcome:
+    """Theorem 3.8: at most 2 floor(sqrt(2W)) + 1 colours, where W is the sum of all weights."""
+    graph = Weighted.of(task.problem, "total-weight")
+    return graph.outcome(task.problem, by_total_weight(graph))
+
+
 def tolerated(weight: int, limit: int) -> int:
     """The paper's floor((1 - ε) / w): the largest t with t * w < 1."""
     return (limit - 1) // weight

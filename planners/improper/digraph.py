@@ -71,7 +71,10 @@ class Weighted:
             return Outcome(
                 reason=f"{bound} channels are needed; the band has {band}", infeasible=True
             )
-        return Outcome(plan if plan and plan.top <= band else None, bound)
+        if plan is not None and plan.top > band:
+            reason = f"the method's plan takes {plan.top} channels, and the band has {band}"
+            return Outcome(bound=bound, reason=f"{reason}; another method may fit it")
+        return Outcome(plan, bound)
 
 
 def suits_paper(problem: Problem) -> bool:

@@ -1,3 +1,4 @@
+import math
 import random
 from fractions import Fraction
 from itertools import permutations
@@ -58,6 +59,31 @@ def test_each_construction_attains_its_bound(seed, density, weights):
         plan = {str(v): [sorted(set(colour)).index(c) + 1] for v, c in enumerate(colour)}
         assert solve(problem, method=lambda _, plan=plan: plan).value <= colours
         assert solve(problem, budget=Budget(work=1e-3)).value <= colours
+
+
+@given(SEEDS, st.integers(1, 40), st.sampled_from([0.02, 0.2, 0.9]), st.sampled_from([1, 4]))
+def test_theorem_3_8_with_weights_of_full_precision(seed, cells, density, skew):
+    rng, ids = random.Random(seed), [str(v) for v in range(cells)]
+    hubs = ids[: rng.randrange(4)]
+    pairs = [(u, v) for u, v in permutations(ids, 2) if v in hubs or rng.random() < density]
+    arcs = [(u, v, rng.random() ** skew) for u, v in pairs]
+    total = sum(Fraction(str(weight)) for _, _, weight in arcs)
+    answer = solve(Problem(ids, interference=arcs), method="total-weight")
+    assert answer.bound <= answer.value <= 2 * math.isqrt(math.floor(2 * total)) + 1
+
+
+def test_indegree_is_not_theorem_3_8():
+    star = Problem(map(str, range(10)), interference=[(str(v), "0", 1) for v in range(1, 10)])
+    promised = theory.improper_bounds(star).total_weight
+    assert solve(star, method="total-weight").value == 2
+    assert solve(star, method="indegree").value > promised == 9
+
+
+def test_a_construction_that_overflows_the_band_says_so():
+    arcs = [(str(v), "0", 1) for v in range(1, 10)]
+    answer = solve(Problem(map(str, range(10)), interference=arcs, channels=3), method="indegree")
+    assert answer.status == "unknown"
+    assert "and the band has 3" in answer.reason
 
 
 def test_lemma_3_1_two_colours_on_cubic_graphs():
