@@ -1,13 +1,9 @@
 """The policies. To add one, write its module and give it a line here."""
 
-import sys
-from collections.abc import Iterable
-from pathlib import Path
 from typing import cast
 
 from planners.base.errors import InputError, choices
 from planners.registry import load_callable
-from scenarios.schema.scenario import Planner
 from sim.policies.adaptive import adaptive
 from sim.policies.epoch import Policy
 from sim.policies.existing import existing
@@ -44,14 +40,3 @@ def new_policy(name: str) -> Policy:
     if name not in POLICIES:
         raise InputError(f"there is no policy {name!r}; {choices(name, POLICIES)}")
     return POLICIES[name]
-
-
-def own_modules(planners: Iterable[Planner]) -> list[Path]:
-    """The single-file modules that hold these planners' own policies and methods."""
-    names = {ref.split(":")[0] for p in planners for ref in (p.policy, p.method) if ":" in ref}
-    files = (
-        getattr(sys.modules.get(name), "__file__", None)
-        for name in sorted(names)
-        if name.isidentifier() and name != "__main__"
-    )
-    return [Path(file) for file in files if file and Path(file).name != "__init__.py"]

@@ -13,7 +13,8 @@ from sim.network.network import Network
 from sim.policies import GOALS, new_policy
 from sim.records.logbook import Trial
 from sim.records.results import Results, assemble
-from sim.simulation import Job
+from sim.simulation import Job, Simulation
+from sim.study.code import own_references
 from sim.study.store import Store
 from sim.study.workers import Workers, workers_for
 
@@ -80,5 +81,9 @@ def bench_for(
             find_method(GOALS.get(planner.policy, "span"), planner.method)
     network = Network(inputs)
     Traffic(network)
+    for number, planner in enumerate(inputs.scenario.run.planners):
+        if planner.method != "auto" and not own_references([planner]):
+            with located(f"run.planners[{number}]"):
+                Simulation(network, Job(planner)).rehearse()
     with workers_for(network, workers, scheduler) as running:
         yield Bench(network, running, store, progress)

@@ -8,6 +8,7 @@ from small_scenarios import POLICIES, mean, run
 import chanplan
 from planners import registry
 from planners.registry import METHODS
+from planners.runtime.task import Outcome
 from sim.policies import GOALS
 
 SMALL = {
@@ -86,8 +87,13 @@ def test_a_method_with_no_plan_is_relieved_and_the_epochs_are_counted(policy):
     assert any(re.search("auto took over .* in 2 of the 2 epochs", n) for n in results.notes)
 
 
-def test_fixed_does_not_take_a_lack_of_work_for_a_lack_of_room():
-    entry = {"name": "p", "policy": "fixed", "method": "vectorial", "effort": 1e-4}
+def test_fixed_does_not_take_a_lack_of_work_for_a_lack_of_room(monkeypatch):
+    def spends_all(task):
+        task.meter.charge(task.meter.steps_left)
+        return Outcome()
+
+    monkeypatch.setattr("planners.channels.span.search", spends_all)
+    entry = {"name": "p", "policy": "fixed", "method": "search"}
     results = run(run__planners=[entry], band__channels=40, run__replications=1)
     said = " ".join(results.notes)
     assert "ran out of work" in said
