@@ -10,9 +10,11 @@ from planners.runtime import sat
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import co_channel_only, conflicts_of
 from planners.runtime.race import Race
+from planners.runtime.sums import Sum
 from planners.sharing.cliques import covering_cliques, heavy_cliques
 
 _EXHAUSTED = "an exhaustive search finds no better plan"
+NO_PLAN = "no plan gives every cell its channels within the rules, as an exhaustive search shows"
 
 
 def terms(problem: Problem, top: int) -> int:
@@ -34,15 +36,16 @@ def least_span(problem: Problem, race: Race, meter: Meter, seed: int, cores: int
     span = model.new_int_var(int(race.bound), top, "")
     build = _with_integers if _suits_integers(problem) else _with_booleans
     read = build(model, problem, top, span, meter)
-    model.minimize(span)
 
     def found(values: Ints) -> None:
         plan = read(values)
         race.offer(plan, plan.top)
 
-    verdict = sat.minimise(model, meter, seed, cores=cores, found=found, linearization_level=0)
+    verdict = sat.minimise(
+        model, Sum([1], [span]), top, meter, seed, cores=cores, found=found, linearization_level=0
+    )
     none_at_all = race.plan is None and verdict.bound > top
-    race.prove(min(verdict.bound, top + 1), _EXHAUSTED.replace(" better", "", none_at_all))
+    race.prove(verdict.bound, NO_PLAN if none_at_all else _EXHAUSTED)
 
 
 def least_unmet(
@@ -57,13 +60,14 @@ def least_unmet(
     most_unmet = race.target
     unmet = model.new_int_var(min(int(race.bound), most_unmet), most_unmet, "")
     model.add(unmet == sum(demand) - sum(x for row in table.rows for x in row.values()))
-    model.minimize(unmet)
 
     def found(values: Ints) -> None:
         race.offer(table.plan(values), int(values[unmet.index]))
 
-    verdict = sat.minimise(model, meter, seed, cores=cores, found=found)
-    race.prove(min(verdict.bound, most_unmet + 1), _EXHAUSTED)
+    verdict = sat.minimise(
+        model, Sum([1], [unmet]), most_unmet, meter, seed, cores=cores, found=found
+    )
+    race.prove(verdict.bound, _EXHAUSTED)
 
 
 class _Table:
@@ -100,12 +104,11 @@ class _Table:
                 if c in self.rows[u]:
                     clashes = self._between(v, max(c - gap + 1, 1), min(c + gap, top + 1))
                     model.add_bool_and([~x for x in clashes]).only_enforce_if(self.rows[u][c])
-            for row, sources, units in zip(self.rows, incoming, weights, strict=True):
-                if sources and c in row:
-                    heard = sum(
-                        w * self.rows[u].get(c, 0) for u, w in zip(sources, units, strict=True)
-                    )
-                    model.add(heard < rules.limit).only_enforce_if(row[c])
+            for v, (sources, units) in enumerate(zip(incoming, weights, strict=True)):
+                if sources and c in self.rows[v]:
+                    on = [i for i, u in enumerate(sources) if c in self.rows[u]]
+                    heard = Sum([units[i] for i in on], [self.rows[sources[i]][c] for i in on])
+                    model.limit(heard, rules.limit - 1, self.rows[v][c], family=v)
 
     def plan(self, values: Ints) -> Ragged:
         return self._usable.where(values[self._index] > 0)

@@ -14,6 +14,7 @@ from planners.runtime import sat
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
 from planners.runtime.race import Race
+from planners.runtime.sums import Sum
 from planners.sharing.cliques import covering_cliques
 
 
@@ -37,10 +38,10 @@ class SlotTable:
         for k, wide in enumerate(self._wide):
             for clique in cliques:
                 model.add_at_most_one(self.on[v][k] for v in clique)
-            for row, heard, units in zip(self.on, sources, weights, strict=True):
+            for v, (heard, units) in enumerate(zip(sources, weights, strict=True)):
                 if heard:
-                    total = sum(w * self.on[u][k] for u, w in zip(heard, units, strict=True))
-                    model.add(total < rules.limit).only_enforce_if(row[k])
+                    total = Sum(units, [self.on[u][k] for u in heard])
+                    model.limit(total, rules.limit - 1, self.on[v][k], family=v)
             for narrower, wider in pairwise(wide.values()):
                 model.add_implication(wider, narrower)
             for w, literal in wide.items():
@@ -48,9 +49,7 @@ class SlotTable:
                     model.add_implication(literal, self._wide[k - 1][w])
                 if w <= floor[k]:
                     model.add(literal == 1)
-        self.length = sum(
-            step * x for wide in self._wide for step, x in zip(steps, wide.values(), strict=True)
-        )
+        self.length = Sum(steps * slots, [x for wide in self._wide for x in wide.values()])
         self._index = sat.indices(x for row in self.on for x in row).reshape(-1, slots)
 
     def at_least(self, slot: int, width: int) -> Any:
@@ -95,12 +94,12 @@ def shortest_frame(
     for row, own in zip(table.on, load.tolist(), strict=True):
         for k, x in enumerate(row):
             model.add_implication(x, table.at_least(k, own))
-    model.add(table.length <= most)
-    model.minimize(table.length)
 
     def found(values: Ints) -> None:
         slot = table.slots(values)
         race.offer(schedule(slot, load), frame_length(slot, load))
 
-    verdict = sat.minimise(model, meter, seed, cores=cores, found=found, linearization_level=0)
-    race.prove(min(verdict.bound, most + 1), "by exhaustive search")
+    verdict = sat.minimise(
+        model, table.length, most, meter, seed, cores=cores, found=found, linearization_level=0
+    )
+    race.prove(verdict.bound, "by exhaustive search")

@@ -66,6 +66,14 @@ def carriers_of(problem: Problem) -> Carriers:
     )
 
 
+def covers_every_plan(problem: Problem) -> bool:
+    """Not where handovers tell a cell's carriers apart and it has a fixed channel: that is given
+    to its control carrier, though a plan may use it for traffic."""
+    cells, handovers = problem.cells, problem.handovers
+    involved = np.union1d(handovers.source, handovers.target)
+    return not ((cells.fixed.sizes > 0) & (cells.demand > 1))[involved].any()
+
+
 def _usable(problem: Problem, cell: Ints, top: int) -> Bools:
     """Fixed channels go to a cell's carriers in order, so the lowest is its control channel."""
     cells = problem.cells

@@ -8,12 +8,14 @@ import numpy as np
 
 from planners.base.arrays import Ints, Ragged, starts
 from planners.channels.bounds import fault_in_fixed, quick_bound
+from planners.channels.exact import NO_PLAN
 from planners.model.problem import Problem
 from planners.penalties.anneal import State, anneal, constructed
-from planners.penalties.carriers import Carriers, carriers_of
+from planners.penalties.carriers import Carriers, carriers_of, covers_every_plan
 from planners.runtime import sat
 from planners.runtime.budget import Meter
 from planners.runtime.race import Race, Worker
+from planners.runtime.sums import Sum
 from planners.runtime.task import Outcome, Task
 
 _WORTHWHILE_MODEL = 20_000
@@ -34,18 +36,23 @@ def exact(task: Task) -> Outcome:
 
 def auto(task: Task) -> Outcome:
     """Annealing on both cores, or beside CP-SAT where the problem is small enough to prove."""
+    if fault := fault_in_fixed(_hard_rules(task.problem)):
+        return Outcome(reason=fault, infeasible=True)
     small = _terms(carriers_of(task.problem)) <= _WORTHWHILE_MODEL
     return _solve(task, searches=1, proves=True) if small else search(task)
 
 
-def _solve(task: Task, searches: int, proves: bool) -> Outcome:
-    problem = task.problem
-    hard = Problem(
+def _hard_rules(problem: Problem) -> Problem:
+    return Problem(
         problem.cells,
         problem.pairs,
         channels=problem.channels,
         hop_separations=problem.hop_separations,
     )
+
+
+def _solve(task: Task, searches: int, proves: bool) -> Outcome:
+    problem, hard = task.problem, _hard_rules(task.problem)
     if fault := fault_in_fixed(hard):
         return Outcome(reason=fault, infeasible=True)
     carriers = carriers_of(problem)
@@ -103,25 +110,28 @@ def _prove(task: Task, carriers: Carriers, race: Race, meter: Meter) -> None:
     on = [{c: model.new_bool_var("") for c in row} for row in options.lists()]
     for row in on:
         model.add_exactly_one(row.values())
-    total, owners = 0, Ragged(carriers.start, carriers.other).owners
+    prices: list[int] = []
+    payments: list[object] = []
+    owners = Ragged(carriers.start, carriers.other).owners
     links = np.column_stack([owners, carriers.other, carriers.gap, carriers.co, carriers.adjacent])
     for a, b, gap, co, adjacent in links[owners < carriers.other].tolist():
         if not meter.running:
             return
         paid = [model.new_bool_var("") for _ in range(2)]
-        total += co * paid[0] + adjacent * paid[1]
+        prices += co, adjacent
+        payments += paid
         for c, x in on[a].items():
             for d in on[b].keys() & range(c - max(gap - 1, 1), c + max(gap, 2)):
                 excuse = [] if abs(c - d) < gap else [paid[abs(c - d)]]
                 model.add_bool_or([~x, ~on[b][d], *excuse])
-    most = race.target
-    model.add(total <= most)
-    model.minimize(total)
     index = sat.indices(x for row in on for x in row.values())
 
     def found(values: Ints) -> None:
         state = constructed(carriers, 0, options.values[values[index] > 0])
         _offer(task.problem, carriers, race, state)
 
-    verdict = sat.minimise(model, meter, task.seed, found=found)
-    race.prove(min(verdict.bound, most + 1), "by exhaustive search")
+    verdict = sat.minimise(model, Sum(prices, payments), race.target, meter, task.seed, found=found)
+    if covers_every_plan(task.problem):
+        race.prove(
+            verdict.bound, NO_PLAN if verdict.bound > race.ceiling else "by exhaustive search"
+        )

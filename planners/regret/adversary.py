@@ -21,6 +21,7 @@ from planners.regret.moves import Walk, measure, new_walk, shift, undo
 from planners.runtime import sat
 from planners.runtime.budget import Meter
 from planners.runtime.dice import below, uniform
+from planners.runtime.sums import Sum
 
 _WORTHWHILE_MODEL = 60_000
 _STAGES = 8
@@ -116,10 +117,10 @@ class Adversary:
             for k, x in enumerate(row):
                 model.add_implication(x, rival.at_least(k, least_load))
                 model.add_bool_or([~x, ~up, rival.at_least(k, most_load)])
-        gain = rival.length - sum(w * up for w, up in zip(high.tolist(), raised, strict=True))
-        model.add(gain < -least)
-        model.minimize(gain)
-        verdict = sat.minimise(model, meter, 0, cores=cores, linearization_level=0)
+        gain = Sum([*rival.length.weights, *(-high).tolist()], [*rival.length.variables, *raised])
+        verdict = sat.minimise(
+            model, gain, -least - 1, meter, 0, cores=cores, linearization_level=0
+        )
         if (values := verdict.values) is not None:
             known = Case(np.where(values[sat.indices(raised)], high, low), rival.slots(values))
         return known, int(max(min(-verdict.bound, ceiling), known.regret(slot)))
