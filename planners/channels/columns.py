@@ -14,6 +14,7 @@ from planners.base.arrays import Ints, Ragged, ints
 from planners.channels.anneal import Worth, anneal
 from planners.channels.board import new_board
 from planners.model.problem import Problem
+from planners.runtime import lp
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
 from planners.runtime.dice import new_dice
@@ -51,8 +52,7 @@ class Columns:
         """It minimises channels; or, given a `band`, the demand left unmet."""
         rules, count = conflicts_of(problem), len(problem.cells)
         self._harm, self._limit = harm_table(rules), rules.limit
-        self._lp = pywraplp.Solver.CreateSolver("GLOP")
-        self._lp.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        self._lp = lp.new_program()
         self._needs = [self._lp.Constraint(d, np.inf) for d in problem.cells.demand.tolist()]
         self._band = None if band is None else self._lp.Constraint(-np.inf, band)
         self._sets: dict[tuple[int, ...], pywraplp.Variable] = {}
@@ -128,7 +128,7 @@ class Columns:
 
     def _solve(self, meter: Meter) -> tuple[Ints, int] | None:
         """The cells' prices, and the price above which a set would improve the program."""
-        if not meter.running or self._lp.Solve() != pywraplp.Solver.OPTIMAL:
+        if not lp.solved(self._lp, meter):
             return None
         count = len(self._needs)
         meter.charge(3e5 + 30 * (self._lp.iterations() + 10) * (len(self._sets) + count**2 / 10))

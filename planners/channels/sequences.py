@@ -6,11 +6,11 @@ number of channels can earn; if that is less than the demand's price, they are t
 """
 
 import numpy as np
-from ortools.linear_solver import pywraplp
 
 from planners.base.arrays import Ints, ints
 from planners.base.compiled import kernel
 from planners.runtime.budget import Meter
+from planners.runtime.lp import new_program, solved
 
 _MOST_CELLS, _MOST_ENTRIES = 14, 20_000_000
 _UNIT = 10**9
@@ -24,7 +24,7 @@ def sequence_bound(gaps: Ints, demand: Ints, top: int, meter: Meter) -> int:
     if moves is None:
         return 0
     # The prices come from a small program: which mix of sequences covers most of the demand?
-    lp = pywraplp.Solver.CreateSolver("GLOP")
+    lp = new_program()
     covered, mix = lp.NumVar(0, np.inf, ""), lp.Constraint(0, 1)
     needs = [lp.Constraint(0, np.inf) for _ in demand]
     for need, amount in zip(needs, demand.tolist(), strict=True):
@@ -38,7 +38,9 @@ def sequence_bound(gaps: Ints, demand: Ints, top: int, meter: Meter) -> int:
         share = lp.NumVar(0, np.inf, "")
         for row, count in zip([mix, *needs], [1, *counts.tolist()], strict=True):
             row.SetCoefficient(share, count)
-        if bound > top or lp.Solve() != lp.OPTIMAL or covered.solution_value() >= 1 - 1e-9:
+        if bound > top or not solved(lp, meter, preprocess=True):
+            break
+        if covered.solution_value() >= 1 - 1e-9:
             break
         duals = np.abs([need.dual_value() for need in needs])
         if np.array_equal(price, price := ints(duals * _UNIT)):

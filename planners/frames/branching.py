@@ -16,6 +16,7 @@ from ortools.linear_solver import pywraplp
 from planners.base.arrays import Bools, Floats, Ints, Ragged, ints
 from planners.base.errors import UnsuitableError
 from planners.model.problem import Problem
+from planners.runtime import lp
 from planners.runtime.budget import Meter, OutOfBudgetError
 from planners.runtime.conflicts import conflicts_of
 from planners.runtime.race import Race
@@ -43,8 +44,7 @@ class BranchAndPrice:
                 f"{MOST_CELLS} cells; use the method auto"
             )
         self._apart = rules.neighbours.mask(count)
-        self._lp = pywraplp.Solver.CreateSolver("GLOP")
-        self._lp.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        self._lp = lp.new_program()
         self._worst = self._lp.NumVar(-np.inf, np.inf, "")
         self._lp.Minimize(self._worst)
         self._covers = [self._lp.Constraint(1, 1) for _ in range(count)]
@@ -106,7 +106,7 @@ class BranchAndPrice:
     def _price(self, node: _Node, groups: Ragged, meter: Meter) -> bool:
         """Solve the program and add improving sets, each led by its heaviest group. When all
         leaders have been tried, the dual values give a bound, worked out in integers."""
-        if not meter.running or self._lp.Solve() != pywraplp.Solver.OPTIMAL:
+        if not lp.solved(self._lp, meter):
             raise OutOfBudgetError
         meter.charge(1e6 + 500 * len(self._columns) * len(self._limits))
         unit = min(2**58 // (int(self._loads.sum(axis=1).max()) + 1) // len(self._covers), 10**12)
