@@ -6,6 +6,7 @@ from dataclasses import replace
 from planners.base.compiled import clock
 from planners.base.errors import InvalidPlanError
 from planners.base.numbers import whole
+from planners.crosscheck import crosschecked
 from planners.model.goals import GOALS
 from planners.model.problem import Problem
 from planners.model.solution import Plan, PlanLike, Solution, Status
@@ -32,7 +33,7 @@ def solve(
     `UnsuitableError` if a named method does not fit the problem.
     """
     find_method(goal, method)  # importing it is start-up, which the budget does not pay for
-    warm = None if start is None else Plan.of(problem.cells, start).channels
+    warm = None if start is None else Plan.of(problem.cells, start, lenient=True).channels
     task = Task(problem, goal, Meter.start(budget), whole(seed, 0, 2**63, "seed"), warm)
     with ThreadPoolExecutor(1) as worker:  # so that Ctrl-C finds this thread merely waiting
         try:
@@ -56,6 +57,7 @@ def judged(task: Task, method: Method, name: str) -> Solution:
     goal.check(problem)
     outcome = method(task)
     name = outcome.method or name
+    outcome = crosschecked(task, outcome, name)
     bound = goal.trivial_bound(problem) if outcome.bound is None else outcome.bound
     status: Status = "infeasible" if outcome.infeasible else "unknown"
     plan = value = None

@@ -13,6 +13,10 @@ class UnsuitableError(InputError):
     """A named method does not fit the problem, or the problem is too large for it."""
 
 
+class TooLargeError(InputError):
+    """Something is past one of the sizes in `limits`."""
+
+
 class InvalidPlanError(RuntimeError):
     """A method or a policy returned a plan that the verifier rejects."""
 

@@ -1,6 +1,6 @@
 """Sizes past which a problem is refused before anything is allocated for it."""
 
-from planners.base.errors import InputError
+from planners.base.errors import TooLargeError
 
 CELLS = 2_000_000
 CHANNEL = 10_000_000
@@ -15,4 +15,4 @@ CELL_CHANNELS = 100_000_000
 def within(count: float, limit: int, what: str) -> None:
     """Refuse `count` of `what` if that is past the limit."""
     if count > limit:
-        raise InputError(f"{count:,.0f} {what} is past the limit of {limit:,}")
+        raise TooLargeError(f"{count:,.0f} {what} is past the limit of {limit:,}")

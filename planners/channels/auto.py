@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from planners.base import limits
-from planners.base.errors import UnsuitableError
+from planners.base.errors import TooLargeError, UnsuitableError
 from planners.channels.span import general
 from planners.hops.intervals import interval, unit_interval
 from planners.hops.trees import tree
@@ -17,7 +17,7 @@ from planners.improper.treewidth import treewidth_degree
 from planners.lists.brooks import brooks
 from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
-from planners.runtime.task import Method, Outcome, Task
+from planners.runtime.task import Method, Outcome, Task, withdrawn
 
 _SPARSE = 30
 
@@ -26,7 +26,7 @@ def span(task: Task) -> Outcome:
     """A structured method's proof ends the matter. Short of one, its plan seeds the search."""
     known = Outcome(bound=0)
     for name, method in _structured(task.problem):
-        with suppress(UnsuitableError):
+        with suppress(UnsuitableError, TooLargeError):
             known = _better(known, replace(method(task), method=name))
         if known.infeasible or (known.plan is not None and known.plan.top == known.bound):
             return known
@@ -78,7 +78,9 @@ def _structured(problem: Problem) -> Iterator[tuple[str, Method]]:
 
 def _better(old: Outcome, new: Outcome) -> Outcome:
     if new.infeasible:
-        return new
+        return new if old.plan is None else withdrawn(old)
     proof = max(old, new, key=lambda outcome: outcome.bound or 0)
     best = old if new.plan is None or (old.plan and old.plan.top <= new.plan.top) else new
+    if best.plan is not None and (proof.infeasible or (proof.bound or 0) > best.plan.top):
+        return withdrawn(best)
     return replace(best, bound=proof.bound, reason=proof.reason)

@@ -150,9 +150,13 @@ def as_id(name: object) -> str:
     raise InputError(f"the id {shown(name)} is not usable; an id is text that is not empty")
 
 
-def channel_list(channels: object, name: str) -> list[int]:
+def channel_list(channels: object, name: str, lenient: bool = False) -> list[int]:
     if isinstance(channels, str | Mapping) or not isinstance(channels, Iterable):
         raise InputError(f"{name} is {shown(channels)}; it must be a list of channels")
+    if lenient:
+        channels = [
+            c for c in channels if not isinstance(c, int | np.integer) or c <= limits.CHANNEL
+        ]
     return [whole(channel, 1, limits.CHANNEL, f"a channel of {name}") for channel in channels]
 
 

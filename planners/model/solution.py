@@ -20,15 +20,18 @@ class Plan(Mapping[str, tuple[int, ...]]):
         self.channels = channels
 
     @staticmethod
-    def of(cells: Cells, plan: PlanLike) -> "Plan":
-        """From any mapping. A cell that it leaves out has no channel."""
+    def of(cells: Cells, plan: PlanLike, lenient: bool = False) -> "Plan":
+        """From any mapping. A cell that it leaves out has no channel.
+
+        If `lenient`, a channel above every possible band is dropped, and is not an error.
+        """
         if isinstance(plan, Plan) and plan._cells.ids == cells.ids:
             return plan
         if not isinstance(plan, Mapping):
             raise InputError(f"a plan maps cell ids to channels; found {type(plan).__name__}")
         rows: list[list[int]] = [[] for _ in cells.ids]
         for name, channels in plan.items():
-            rows[cells.position(name)] = channel_list(channels, f"cell {name!r}")
+            rows[cells.position(name)] = channel_list(channels, f"cell {name!r}", lenient)
         return Plan(cells, Ragged.from_rows(rows))
 
     def __getitem__(self, cell: str) -> tuple[int, ...]:

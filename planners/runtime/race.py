@@ -8,13 +8,16 @@ from typing import TypeAlias
 
 from planners.base.arrays import Ragged
 from planners.runtime.budget import Meter
-from planners.runtime.task import Outcome
+from planners.runtime.task import WITHDRAWN, Outcome
 
 Worker: TypeAlias = Callable[[Meter], object]
 
 
 class Race:
-    """Minimises a value. Its meter stops as soon as nothing more can be gained."""
+    """Minimises a value. Its meter stops as soon as nothing more can be gained.
+
+    Invariant: `bound` <= `value`. A bound that a plan refutes, before or after, is withdrawn.
+    """
 
     def __init__(self, meter: Meter, ceiling: float = math.inf, enough: float = -math.inf) -> None:
         """No plan is worth more than `ceiling`; one that reaches `enough` need not be bettered."""
@@ -24,6 +27,8 @@ class Race:
         self.bound: float = 0
         self.reason = ""
         self.ceiling, self.enough = ceiling, enough
+        self._proofs: list[tuple[float, str]] = [(0, "")]
+        self._refuted = False
         self._lock = threading.Lock()
 
     @property
@@ -39,12 +44,14 @@ class Race:
         with self._lock:
             if value < self.value and value <= self.ceiling:
                 self.plan, self.value = plan, value
+                self._take_best_proof()
         self._stop_if_settled()
 
     def prove(self, bound: float, reason: str = "") -> None:
         with self._lock:
             if bound > self.bound:
-                self.bound, self.reason = bound, reason
+                self._proofs.append((bound, reason))
+                self._take_best_proof()
         self._stop_if_settled()
 
     def run(self, workers: Sequence[Worker]) -> None:
@@ -67,7 +74,15 @@ class Race:
             list(pool.map(guarded, workers))
 
     def outcome(self) -> Outcome:
-        return Outcome(self.plan, self.bound, self.reason, self.infeasible)
+        reason = WITHDRAWN if self._refuted else self.reason
+        return Outcome(self.plan, self.bound, reason, self.infeasible)
+
+    def _take_best_proof(self) -> None:
+        """The proofs are in rising order."""
+        while len(self._proofs) > 1 and self._proofs[-1][0] > self.value:
+            self._proofs.pop()
+            self._refuted = True
+        self.bound, self.reason = self._proofs[-1]
 
     def _stop_if_settled(self) -> None:
         if self.value <= max(self.bound, self.enough) or self.infeasible:

@@ -1,7 +1,7 @@
 """What a method is given, and what it gives back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from planners.base.arrays import Ragged
@@ -33,6 +33,14 @@ class Outcome:
     """For `regret`, whose value only a solver can work out."""
     method: str = ""
     """The method that `auto` handed the problem to."""
+
+
+WITHDRAWN = "a proof is withdrawn, as a valid plan refutes it; this is a fault in chanplan"
+
+
+def withdrawn(outcome: Outcome) -> Outcome:
+    """With its plan, and none of its claims."""
+    return replace(outcome, bound=None, reason=WITHDRAWN, infeasible=False, certificate=None)
 
 
 Method: TypeAlias = Callable[[Task], Outcome]
