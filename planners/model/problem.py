@@ -11,6 +11,7 @@ from planners.base import limits
 from planners.base.arrays import Ints, Ragged, ints
 from planners.base.numbers import Number, whole
 from planners.model.cells import Cell, Cells
+from planners.model.columns import with_columns
 from planners.model.pairs import NO_HANDOVERS, Digraph, Handovers, Penalties, Separations
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Problem:
         penalties: Iterable[tuple[str, str, Number, Number]] = (),
     ) -> None:
         self.cells = cells if isinstance(cells, Cells) else Cells.of(cells)
-        self.channels = None if channels is None else whole(channels, 0, limits.CHANNEL, "channels")
+        self.channels = _band(channels)
         limits.within(len(hop_separations), limits.HOPS, "hop_separations")
         self.hop_separations = tuple(
             whole(gap, 0, limits.CHANNEL, f"hop_separations[{hop}]")
@@ -108,14 +109,14 @@ class Problem:
         return changed
 
     def with_cells(self, **columns: Any) -> "Problem":
-        """The same rules, with other columns of `Cells`."""
+        """The same rules, with other columns of `Cells`: each has an entry for every cell."""
         changed = copy(self)
-        changed.cells = self.cells.but(**columns)
+        changed.cells = with_columns(self.cells, columns)
         return changed
 
     def with_channels(self, channels: int | None) -> "Problem":
         changed = copy(self)
-        changed.channels = channels
+        changed.channels = _band(channels)
         return changed
 
     def without_lists(self) -> "Problem":
@@ -143,3 +144,7 @@ class Problem:
         if build not in self._derived:
             self._derived[build] = build(self)
         return cast(Derived, self._derived[build])
+
+
+def _band(channels: int | None) -> int | None:
+    return None if channels is None else whole(channels, 0, limits.CHANNEL, "channels")
