@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from planners.base import limits
 from planners.base.arrays import Floats, Ints, Ragged
 from planners.base.compiled import inner, int64, kernel
 from planners.channels.board import Board, is_free, new_board, place
@@ -12,6 +13,7 @@ from planners.runtime.conflicts import conflicts_of
 from planners.runtime.heap import Heap, new_heap, pop, raise_key
 
 Filler = Callable[[Board], None]
+_SMALL_BOARD = 1_000_000
 
 
 def horizon(problem: Problem) -> int:
@@ -26,6 +28,7 @@ def construct(problem: Problem, fill: Filler, start: Ragged | None = None) -> Bo
     """Fill a board, widening it for as long as that could help a cell that is left short."""
     cells, most = problem.cells, horizon(problem)
     if start is not None:
+        start = _within_reach(problem, start, most)
         most = max(most, min(start.top, problem.channels or 0))
     own = int((cells.demand * cells.self_separation).max(initial=0))
     top = min(max(8 * own, 32, cells.highest_named, start.top if start else 0), most)
@@ -35,6 +38,13 @@ def construct(problem: Problem, fill: Filler, start: Ragged | None = None) -> Bo
         if top == most or (board.held >= board.demand)[~cells.listed].all():
             return board
         top = min(3 * top, most)
+
+
+def _within_reach(problem: Problem, start: Ragged, needed: int) -> Ragged:
+    """Without channels so high that the board would be too large, or large for their sake alone."""
+    count = max(len(problem.cells), 1)
+    reach = max(min(needed, limits.CELL_CHANNELS // count - 1), _SMALL_BOARD // count)
+    return start if start.top <= reach else start.where(start.values <= reach)
 
 
 def by_saturation(board: Board) -> None:

@@ -32,6 +32,9 @@ def enough_slots(problem: Problem) -> int:
 
 def first_fit(problem: Problem, order: Ints, start: Ragged | None = None) -> Ints:
     """Each cell in turn, if `start` gives it no valid slot, takes the first that it can."""
+    if start is not None and start.top > start.rows:  # only the grouping matters
+        start = start._replace(values=np.unique(start.values, return_inverse=True)[1] + 1)
+        start = start.where(start.values <= start.rows)
     slots = max(min(enough_slots(problem), 32), start.top if start else 0)
     while True:
         board = new_board(problem, slots, start)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from planners.base.errors import InputError
+from planners.frames.schedules import schedule
 from planners.model.goals import GOALS
 from planners.model.problem import Problem
 from planners.model.solution import Plan, PlanLike
@@ -32,10 +33,11 @@ def worst_case(problem: Problem, plan: PlanLike, budget: Budget = DEFAULT_BUDGET
     slot, adversary = slots.values, Adversary(problem, seed=0)
     case = adversary.search(slot, 2e5 * len(slot) + 1e3 * len(slot) ** 2, meter.portion(0.4))
     case, ceiling = adversary.prove(slot, case, meter, cores=2)
+    rival = schedule(case.rival, case.load).values  # the search leaves slots empty
     value, ids = adversary.loads.value, problem.cells.ids
     return WorstCase(
         value(case.regret(slot)),
         value(ceiling),
         dict(zip(ids, map(value, case.load.tolist()), strict=True)),
-        {name: (own,) for name, own in zip(ids, case.rival.tolist(), strict=True)},
+        {name: (own,) for name, own in zip(ids, rival.tolist(), strict=True)},
     )
