@@ -52,7 +52,10 @@ def edge_of_band_bound(problem: Problem) -> Bound:
     for u, v, w in combinations(inside, 3):
         if {v, w} <= near[u] and w in near[v]:
             span, cells = min(inside[u], inside[v], inside[w]), named(problem, np.array([u, v, w]))
-            reason = f"of cells {cells} one is off the band's edges; its cluster then needs {span}"
+            reason = (
+                f"cells {cells} and their neighbours need {span} channels, "
+                "as one of the three is off the band's edges"
+            )
             bounds.append(Bound(span, reason))
     return max(bounds)
 

@@ -56,6 +56,11 @@ class Pattern:
         for hops, (gap, size) in enumerate(zip(self.sure, cliques, strict=True), 1):
             if size and gap * (size - 1) + 1 > bound:
                 bound = gap * (size - 1) + 1
-                reason = f"{size} carriers lie within {hops} hops of one another, {gap} apart"
+                reason = (
+                    f"{bound} channels are needed, as {size} carriers within {hops} "
+                    f"hop{'s' * (hops > 1)} of one another must be {gap} apart"
+                )
         band = plan.top if problem.channels is None else problem.channels
-        return Outcome(plan if plan.top <= band else None, bound, reason, infeasible=bound > band)
+        if bound > band:
+            return Outcome(None, bound, f"{reason}; the band has {band}", infeasible=True)
+        return Outcome(plan if plan.top <= band else None, bound, reason)

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from planners.base.arrays import Ragged
+from planners.base.arrays import Ragged, ints
 from planners.base.errors import UnsuitableError
-from planners.channels.bounds import fault_in_fixed
+from planners.channels.bounds import fault_in_fixed, named
 from planners.lists.blocks import as_networkx, assign_block, blocks_of
 from planners.lists.certificate import BadBlock, bad_kind
 from planners.lists.greedy import (
@@ -52,7 +52,7 @@ def brooks(task: Task) -> Outcome:
     tight = _decide(problem, graph, {v: {c for c in lists[v] if c <= greatest} for v in graph})
     if tight.plan is not None or problem.channels == 0:
         return tight
-    reason = f"by Theorem 6 of Král' and Škrekovski, {greatest} channels are too few"
+    reason = f"{greatest + 1} channels are needed, by Theorem 6 of Král' and Škrekovski"
     return Outcome(_decide(problem, graph, lists).plan, greatest + 1, reason)
 
 
@@ -77,16 +77,27 @@ def _decide(problem: Problem, graph: Graph, lists: dict[int, set[int]]) -> Outco
                 BadBlock(b.kind, {ids[v]: tuple(sorted(b.lists[v])) for v in b.graph})
                 for b in answer
             )
-            reason = (
-                f"the {len(component)} cells connected to {ids[answer[-1].cut]} form a Gallai tree "
-                f"whose lists split exactly among {len(blocks)} bad blocks"
-            )
+            reason = _why_not(problem, component, len(blocks))
             return Outcome(reason=reason, infeasible=True, certificate=blocks)
         assigned.update(answer)
     bound = max(
         (max(min(lists[v]), 1 + max(graph[v].values(), default=0)) for v in graph), default=0
     )
     return Outcome(as_plan(assigned, len(ids)), bound)
+
+
+def _why_not(problem: Problem, component: Graph, blocks: int) -> str:
+    """Without lists the band is each cell's weighted degree, and by Theorem 1 one more will do."""
+    names, band = named(problem, ints(list(component))), problem.channels or 0
+    if len(component) == 1:
+        return f"cell {names} needs a channel, and none is open to it"
+    shortage = (
+        f"need {band + 1} channels to keep their separations; the band has {band}"
+        if problem.cells.unrestricted
+        else "cannot keep their separations on the channels open to them"
+    )
+    proof = f"a Gallai tree of {blocks} bad block{'s' * (blocks > 1)}"
+    return f"cells {names} {shortage} (the certificate is {proof})"
 
 
 def _balanced(graph: Graph, given: Lists) -> Assignment | list[_Peeled]:
