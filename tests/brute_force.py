@@ -2,9 +2,10 @@
 
 import math
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import networkx as nx
+import numpy as np
 from hypothesis import strategies as st
 
 from chanplan import Cell, Problem
@@ -88,6 +89,26 @@ def groups_of(plan):
 
 def frame(groups, load):
     return sum(max(load[v] for v in group) for group in groups)
+
+
+def regrets(problem):
+    """The worst regret of every schedule, over all extreme loads."""
+    ids, every = problem.cells.ids, list(schedules(problem))
+    loads = np.array(list(product(*problem.cells.load)))
+    frames = [
+        sum(loads[:, [ids.index(v) for v in g]].max(axis=1) for g in groups) for groups in every
+    ]
+    worst = (np.array(frames) - np.min(frames, axis=0)).max(axis=1)
+    return dict(zip(map(frozenset, every), worst, strict=True))
+
+
+def total_penalty(penalties, plan):
+    return sum(
+        (co if c == d else adjacent if abs(c - d) == 1 else 0)
+        for u, v, co, adjacent in penalties
+        for c in plan[u]
+        for d in plan[v]
+    )
 
 
 def from_graph(graph, **options):

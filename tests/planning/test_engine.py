@@ -18,21 +18,28 @@ CONTRACTS = [(goal, method) for goal in ("span", "serve") for method in METHODS[
 
 
 @pytest.mark.parametrize(("goal", "method"), CONTRACTS)
-@given(data=st.data())
-def test_every_method_is_honest_or_refuses(goal, method, data):
-    simple = data.draw(st.booleans())
-    problem = data.draw(problems(gaps=not simple, arcs=not simple))
-    best = least_span(problem) if goal == "span" else most_served(problem)
-    try:
-        answer = solve(problem, goal, method, budget=QUICK)
-    except UnsuitableError as error:
-        assert method in str(error)
-        return
-    if best is None:
-        assert answer.plan is None
-    else:
-        assert answer.status != "infeasible"
-        assert answer.bound <= best if goal == "span" else answer.bound >= best
+def test_every_method_is_honest_or_refuses(goal, method):
+    plans = []
+
+    @given(data=st.data())
+    def check(data):
+        simple = data.draw(st.booleans())
+        problem = data.draw(problems(gaps=not simple, arcs=not simple))
+        best = least_span(problem) if goal == "span" else most_served(problem)
+        try:
+            answer = solve(problem, goal, method, budget=QUICK)
+        except UnsuitableError as error:
+            assert method in str(error)
+            return
+        if best is None:
+            assert answer.plan is None
+        else:
+            assert answer.status != "infeasible"
+            assert answer.bound <= best if goal == "span" else answer.bound >= best
+            plans.append(answer.plan is not None)
+
+    check()
+    assert sum(plans) > len(plans) / 2, "it must plan most of what it accepts and has a plan"
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])

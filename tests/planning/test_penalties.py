@@ -1,5 +1,5 @@
 import pytest
-from brute_force import Rules, problems
+from brute_force import Rules, problems, total_penalty
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -16,22 +16,15 @@ CELL_RELATIONS { a b { S 1; DA 0.5 0.25; } a c { H 1; DA 0.3 1e-2; } c b { DA 2;
 """
 
 
-def total(penalties, plan):
-    return sum(
-        (co if c == d else adjacent if abs(c - d) == 1 else 0)
-        for u, v, co, adjacent in penalties
-        for c in plan[u]
-        for d in plan[v]
-    )
-
-
 @given(problems(arcs=False), st.data())
 def test_the_least_penalty_against_brute_force(hard, data):
     ids, amount = hard.cells.ids, st.sampled_from([0, 0.1, 0.25, 3])
     penalties = [(u, v, data.draw(amount), data.draw(amount)) for u in ids for v in ids if u != v]
     options = {"channels": hard.channels, "hop_separations": hard.hop_separations}
     problem = Problem(hard.cells, hard.pairs, penalties=penalties, **options)
-    best = min((total(penalties, plan) for plan in Rules(hard).plans(hard.channels)), default=None)
+    best = min(
+        (total_penalty(penalties, plan) for plan in Rules(hard).plans(hard.channels)), default=None
+    )
     answer = solve(problem, "interference", budget=Budget(work=500))
     assert answer.status == ("infeasible" if best is None else "optimal")
     assert answer.value == pytest.approx(best)

@@ -1,10 +1,9 @@
 import random
-from itertools import permutations, product
+from itertools import permutations
 
 import networkx as nx
-import numpy as np
 import pytest
-from brute_force import frame, from_graph, groups_of, schedules
+from brute_force import frame, from_graph, groups_of, regrets
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -19,17 +18,6 @@ def with_intervals(graph, rng, ceiling=None):
         low, high = sorted(rng.randint(1, 25) for _ in range(2))
         graph.nodes[v]["load"] = low, ceiling or high
     return from_graph(graph)
-
-
-def regrets(problem):
-    """The worst regret of every schedule, over all extreme loads."""
-    ids, every = problem.cells.ids, list(schedules(problem))
-    loads = np.array(list(product(*problem.cells.load)))
-    frames = [
-        sum(loads[:, [ids.index(v) for v in g]].max(axis=1) for g in groups) for groups in every
-    ]
-    worst = (np.array(frames) - np.min(frames, axis=0)).max(axis=1)
-    return dict(zip(map(frozenset, every), worst, strict=True))
 
 
 def check(problem, method, exact=True):
