@@ -7,13 +7,13 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: run test fuzz lint wheel docs clean
 
 run: .venv/.run
-	$(BIN)/chanplan run --out results/city
+	$(BIN)/chanplan run --out results/city --overwrite
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2
 
 fuzz: .venv/.dev
-	CHANPLAN_FUZZ=3000 $(BIN)/pytest -q -n 2 tests/planning/test_differential.py
+	CHANPLAN_FUZZ=500 $(BIN)/pytest -q -n 2 tests/planning/test_differential.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -56,7 +56,7 @@ def compare(
 def capacity(
     scenario: Source, find: str = "load", settings: Settings = None, **options: Unpack[Options]
 ) -> capacities.Capacity:
-    """Find each planner's greatest `load`, or fewest `channels`, at the grade of service."""
+    """Find each planner's greatest `load`, or fewest `channels`, within the targets."""
     return _study(
         scenario,
         settings,

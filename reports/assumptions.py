@@ -3,28 +3,37 @@
 from collections.abc import Sequence
 
 from reports.page import Section
+from reports.verdicts import cells_of
 from reports.words import count, megahertz, time_of_day
-from scenarios.schema.demand import Demand, Surge
+from scenarios.schema.demand import Surge
 from scenarios.schema.events import Opening, Withdrawal
 from scenarios.schema.scenario import Scenario
 from sim.records.results import Results
 
 
 def assumptions_section(results: Results) -> Section:
-    stated = _assumptions(results.scenario, len(results.network))
-    return Section("Assumptions", [[*stated, *_events(results.scenario), *results.notes]])
-
-
-def _traffic(demand: Demand) -> str:
-    profile = demand.profile if isinstance(demand.profile, str) else "stated"
-    text = (
-        f"The mean cell is offered {demand.erlangs_per_cell:g} Erlangs in the busy hour, on the "
-        f"{profile} daily profile."
+    return Section(
+        "Assumptions", [[*_assumptions(results), *_events(results.scenario), *results.notes]]
     )
-    if demand.trace is not None:
-        text = f"Traffic follows the trace {demand.trace.file.name}."
+
+
+def _traffic(results: Results) -> str:
+    """The loads as they were simulated, whatever their source."""
+    demand, cells = results.scenario.demand, cells_of(results, results.planners[0])
+    profile = demand.profile if isinstance(demand.profile, str) else "stated"
+    shape = (
+        f"the trace {demand.trace.file.name}" if demand.trace else f"the {profile} daily profile"
+    )
+    is_busy = "busy_hour_erlangs" in cells
+    loads = cells["busy_hour_erlangs" if is_busy else "offered_erlangs"]
+    low, high, mean = (f"{float(f'{x:.3g}'):,g}" for x in loads.agg(["min", "max", "mean"]))
+    amount = low if low == high else f"{low} to {high}"
+    text = (
+        f"Traffic follows {shape}. {'In their busiest hours of' if is_busy else 'Over'} the run, "
+        f"cells were offered {amount} Erlangs{f', {mean} on average' * (low != high)}."
+    )
     if demand.years_ahead and demand.growth_per_year:
-        text += f" It has then grown for {demand.years_ahead:g} years "
+        text += f" That includes growth for {demand.years_ahead:g} years "
         text += f"at {100 * demand.growth_per_year:g} %."
     if demand.handover.share:
         text += f" {100 * demand.handover.share:g} % of calls then hand over to an adjacent cell."
@@ -46,7 +55,8 @@ def _events(scenario: Scenario) -> list[str]:
     ]
 
 
-def _assumptions(scenario: Scenario, cells: int) -> list[str]:
+def _assumptions(results: Results) -> list[str]:
+    scenario, cells = results.scenario, len(results.network)
     radio, rule, band = scenario.radio, scenario.interference, scenario.band
     demand, time = scenario.demand, scenario.time
     sharing = {
@@ -84,7 +94,7 @@ def _assumptions(scenario: Scenario, cells: int) -> list[str]:
         "Adjacent channels do not interfere."
         if rule.adjacent_rejection_db is None
         else f"An adjacent channel is heard {rule.adjacent_rejection_db:g} dB weaker.",
-        _traffic(demand),
+        _traffic(results),
         f"Calls arrive at random and last {demand.holding_s:g} s on average. Blocked calls are "
         "lost and not tried again.",
         f"Planners act every {time.epoch_min:g} minutes, {forecast[scenario.run.forecast]}.",

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from reports.drawing import FAINT, INK, Picture, legend, line_style, panels, picture
 from reports.finding import by_epoch
+from scenarios.schema.scenario import Scenario
 from sim.records.results import Results
 
 LIMIT: dict[str, Any] = {"color": INK, "linewidth": 1, "linestyle": (0, (2, 2))}
@@ -56,39 +57,60 @@ def blocking(results: Results) -> Picture:
     axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     _time_axis(axes, results)
     legend(figure, [axes])
-    return picture(figure, "The share of calls that found no free circuit, by epoch.")
+    return picture(
+        figure, "The share of the whole network's calls that found no circuit, by epoch."
+    )
 
 
-def retunes(results: Results) -> Picture:
+def changes(results: Results) -> Picture:
     figure, (axes,) = panels(1, 1, 2.8)
-    _by_planner(axes, results, "retunes")
-    axes.set_ylabel("Retunes per epoch")
+    cost = _cost(results)
+    _by_planner(axes, results, cost)
+    axes.set_ylabel(f"{cost.capitalize()} per epoch")
     axes.set_ylim(top=max(axes.get_ylim()[1], 1))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     _time_axis(axes, results)
     legend(figure, [axes])
-    return picture(figure, "A retune is a cell giving up one channel for another.")
+    caption = {
+        "changes": "A change is a channel that a cell has and did not have before.",
+        "retunes": "A retune is a cell giving up one channel for another.",
+    }
+    return picture(figure, caption[cost])
 
 
 def trade_off(results: Results) -> list[Picture]:
-    """Empty if no planner retunes."""
-    rows = dict(results.summary.iterrows())
-    if len(results.planners) < 2 or not results.epochs["retunes"].any():
+    """Empty if no planner changes anything."""
+    rows, cost = dict(results.summary.iterrows()), _cost(results)
+    if len(results.planners) < 2 or not results.epochs[cost].any():
         return []
     figure, (axes,) = panels(1, 1, 3.3)
+    metric, label = judged_blocking(results.scenario)
     for index, planner in enumerate(results.planners):
-        x = rows[planner, "retunes"]
-        y = rows[planner, "blocking"]
+        x, y = rows[planner, cost], rows[planner, metric]
         colour = line_style(index)["color"]
         axes.vlines(x["mean"], y["low"], y["high"], color=colour)
         axes.plot(
             x["mean"], y["mean"], "osD^vP*X"[index % 8], color=colour, label=planner, markersize=7
         )
     axes.axhline(results.scenario.run.grade_of_service, label="grade of service", **LIMIT)
-    axes.set(xlabel="Retunes", ylabel="Calls blocked", ylim=(0, None))
+    axes.set(xlabel=cost.capitalize(), ylabel=label, ylim=(0, None))
     axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     legend(figure, [axes])
-    return [picture(figure, "What retunes buy: the best planners lie low and to the left.")]
+    return [picture(figure, f"What {cost} buy: the best planners lie low and to the left.")]
+
+
+def judged_blocking(scenario: Scenario) -> tuple[str, str]:
+    """The metric that is held against the grade of service, and its label."""
+    return {
+        "cell": ("worst_cell_blocking", "Worst cell's busy-hour blocking"),
+        "busy-hour": ("busy_hour_blocking", "Blocking in the busy hour"),
+        "day": ("blocking", "Calls blocked"),
+    }[scenario.targets.blocking_over]
+
+
+def _cost(results: Results) -> str:
+    """Results of format 1 have no changes."""
+    return "changes" if "changes" in results.epochs else "retunes"
 
 
 def sinr(results: Results) -> Picture:

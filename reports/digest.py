@@ -16,4 +16,6 @@ def digest(results: AnyResults) -> tuple[list[Table], str]:
     if isinstance(results, Capacity):
         return [capacity_page.limits(results)], capacity_page.recommendation(results)[1]
     frames = replace(tables.comparison(results, tables.FRAME_METRICS), caption="")
-    return [tables.comparison(results), frames], find(results).headline
+    return [tables.against_targets(results), tables.further(results), frames], find(
+        results
+    ).headline

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from reports.words import count, listing, megahertz, percent, tenths, time_of_day
+from reports import verdicts
+from reports.words import count, listing, megahertz, percent, stated, tenths, time_of_day
+from sim.policies import FOLLOWING
 from sim.records.metrics import with_shares
 from sim.records.results import Results
+from sim.records.verdict import targets_of
 
 
 @dataclass(frozen=True)
@@ -19,33 +22,36 @@ class Finding:
 
 def find(results: Results) -> Finding:
     scenario, means = results.scenario, results.summary["mean"].unstack(sort=False)
-    grade, band = scenario.run.grade_of_service, scenario.band.channels
-    planner = _ranked(results, means)[0]
-    mine = dict(means.iterrows())[planner]
-    blocking, met = float(mine["blocking"]), bool(mine["blocking"] <= grade)
+    verdict = results.verdict
+    planner, mine = verdict.closest, verdicts.means_of(results, verdict.closest)
     peak = int(results.epochs["channels_used"][results.epochs["planner"] == planner].max())
-    spectrum = f"{peak} of the {band} channels ({megahertz(peak, scenario)})"
-    if met:
-        headline = f"{planner} meets the {100 * grade:g} % grade of service with {spectrum}."
-    else:
+    spectrum = f"{peak} of the {scenario.band.channels} channels ({megahertz(peak, scenario)})"
+    if verdict.fails[planner]:
+        closest = "comes closest, with" if len(results.planners) > 1 else "uses"
         headline = (
-            f"No planner meets the {100 * grade:g} % grade of service. "
-            f"{planner} comes closest, with {spectrum}."
+            f"No planner meets every target. {planner} {closest} {spectrum}: "
+            f"{verdicts.misses(results, planner)}."
         )
-    retunes = f"makes {count(mine['retunes'])} retunes" if mine["retunes"] else "never retunes"
+    else:
+        headline = f"{planner} meets every target with {spectrum}."
     details = [
-        f"Over {scenario.time.duration_h:g} hours it blocks {percent(blocking)} of "
-        f"{count(mine['calls_offered'])} calls, uses {tenths(mine['channels_used'])} channels on "
-        f"average and {retunes}.",
+        verdicts.targets_text(scenario),
+        _day(results, planner, mine),
         _doubt(results, planner),
-        _worst_hour(results, planner),
         _worst_cells(results, planner),
-        _signal(results, mine["outage"], mine["outage_loaded"]),
+        _worst_hour(results, planner),
+        _signal(results, mine),
+        _following(results, means),
         _other_rules(results, means, planner),
-        _others(results, means, planner),
-        *(note for note in results.notes if "auto took over" in note),
+        *_others(results, means, planner),
+        *verdicts.stand_ins(results),
     ]
-    return Finding(planner, met, headline, [text for text in details if text])
+    return Finding(
+        planner,
+        verdict.recommended is not None,
+        verdicts.qualified(results, headline),
+        [text for text in details if text],
+    )
 
 
 def by_epoch(results: Results, planner: str) -> pd.DataFrame:
@@ -63,74 +69,110 @@ def busiest_plan(results: Results, planner: str) -> tuple[int, str, list[list[in
     return busiest, when, [[int(word) for word in text.split()] for text in held]
 
 
-def _ranked(results: Results, means: pd.DataFrame) -> list[str]:
-    """Of those that surely meet the grade and protect the signal, the leanest comes first."""
-    scenario = results.scenario
-    tolerable = max(1 - scenario.interference.protect, means["outage"].min() + 0.01)
-    high = results.summary["high"].unstack(sort=False)["blocking"]
-    keys = pd.DataFrame(
-        {
-            "excess": (means["blocking"] - scenario.run.grade_of_service).clip(lower=0).round(4),
-            "misses": means["blocking"] > scenario.run.grade_of_service,
-            "unprotected": means["outage"] > tolerable,
-            "doubtful": high > scenario.run.grade_of_service,
-            "peak": means["peak_channels"].round(),
-            "mean": means["channels_used"].round(),
-            "retunes": means["retunes"],
-        }
+def _day(results: Results, planner: str, mine: "pd.Series[float]") -> str:
+    moves = f"makes {count(mine['retunes'])} retunes" if mine["retunes"] else "never retunes"
+    if "changes" in mine:
+        moves = f"makes {count(mine['changes'])} changes" if mine["changes"] else "changes nothing"
+    return (
+        f"Over {results.scenario.time.duration_h:g} hours {planner} blocks "
+        f"{percent(mine['blocking'])} of {count(mine['calls_offered'])} calls, drops "
+        f"{percent(mine['dropping'])}, uses {tenths(mine['channels_used'])} channels on average "
+        f"and {moves}."
     )
-    order = ["misses", "unprotected", "excess", "doubtful", "peak", "retunes", "mean"]
-    return list(keys.sort_values(order, kind="stable").index)
 
 
 def _doubt(results: Results, planner: str) -> str:
-    ends = dict(results.summary.iterrows())[planner, "blocking"]
-    if not ends["low"] <= results.scenario.run.grade_of_service <= ends["high"]:
+    scenario, rows, close = results.scenario, dict(results.summary.iterrows()), []
+    for target in targets_of(scenario):
+        metric, limit = target.metric, target.limit
+        if metric == "cells_missing" and not limit:
+            metric, limit = "worst_cell_blocking", scenario.run.grade_of_service
+        ends = rows.get((planner, metric))
+        if ends is not None and ends["low"] < limit < ends["high"]:
+            close.append(f"{target.name} ({percent(ends['low'])} to {percent(ends['high'])})")
+    if not close:
         return ""
     return (
-        f"The 95 % interval of its blocking, {percent(ends['low'])} to {percent(ends['high'])}, "
-        "includes the grade of service; more replications would settle it."
+        f"The verdict is not sure on {listing(close)}: the 95 % interval includes the target. "
+        "More replications would settle it."
     )
 
 
 def _worst_hour(results: Results, planner: str) -> str:
-    epochs = by_epoch(results, planner)
-    worst = epochs.iloc[int(epochs["blocking"].argmax())]
-    if not worst["blocking"]:
+    scenario, cells = results.scenario, verdicts.cells_of(results, planner)
+    if "worst_hour_h" not in results.replications:
         return ""
-    side = "above" if worst["blocking"] > results.scenario.run.grade_of_service else "within"
+    hours = pd.DataFrame(results.replications.loc[planner])
+    worst = hours.iloc[int(hours["worst_hour_blocking"].argmax())]
+    if worst["worst_hour_blocking"] < 5e-5:
+        return ""
+    text = (
+        f"The network blocks {percent(hours['busy_hour_blocking'].mean())} in its busy hour. Its "
+        f"worst hour blocks {percent(worst['worst_hour_blocking'])}, from "
+        f"{time_of_day(worst['worst_hour_h'], scenario)}."
+    )
+    bad = cells["worst_hour_blocking"] > 1.05 * scenario.run.grade_of_service
+    if not len(off_peak := cells[bad & ~cells["misses_grade"]]):
+        return text
     return (
-        f"The worst time is the {worst['duration_h'] * 60:.0f} minutes from "
-        f"{time_of_day(worst['time_h'], results.scenario)}, at {percent(worst['blocking'])} "
-        f"blocking: {side} the grade of service."
+        f"{text} Outside their busy hour, {count(len(off_peak))} cells that meet the grade have an "
+        f"hour above it, worst {verdicts.worst_named(off_peak, 'worst_hour_blocking')}."
     )
 
 
 def _worst_cells(results: Results, planner: str) -> str:
-    cells = results.cells[results.cells["planner"] == planner]
-    worst = cells[cells["blocking"] > 0].nlargest(3, "blocking")
-    if worst.empty:
+    cells, column = verdicts.cells_of(results, planner), verdicts.cell_blocking(results.scenario)
+    if not (named := verdicts.worst_named(cells, column)):
         return ""
-    named = [f"{row['cell']} ({percent(row['blocking'])})" for _, row in worst.iterrows()]
-    failing = int((cells["blocking"] > results.scenario.run.grade_of_service).sum())
-    return (
-        f"Blocking is highest in {listing(named)}. Of the {count(len(cells))} cells, "
-        f"{count(failing) if failing else 'none'} {'misses' if failing <= 1 else 'miss'} the grade."
+    if column == "blocking":
+        return f"Blocking over the run is highest in {named}."
+    unsure = int((cells["busy_hour_high"] > results.scenario.run.grade_of_service).sum())
+    basis = (
+        "by Erlang's formula for the true load and the circuits held."
+        if cells["busy_hour_high"].isna().all()
+        else f"from counts pooled over the replications. In {count(unsure)} cells the 95 % "
+        "interval of the count reaches above the grade."
     )
+    return f"Busy-hour blocking is highest in {named}, {basis}"
 
 
-def _signal(results: Results, outage: float, loaded: float) -> str:
-    network = results.network
-    uncovered = 1 - (network["covered"] * network["area_km2"]).sum() / network["area_km2"].sum()
+def _signal(results: Results, mine: "pd.Series[float]") -> str:
     text = (
-        f"With every assigned channel on air, {percent(outage)} of covered traffic is below the "
-        f"SINR threshold of {results.scenario.interference.threshold_db:g} dB; "
-        f"at the simulated occupancy, {percent(loaded)}."
+        f"With every assigned channel on air, {percent(mine['outage'])} of covered traffic is "
+        f"below the SINR threshold of {results.scenario.interference.threshold_db:g} dB or has no "
+        f"channel; at the simulated occupancy, {percent(mine['outage_loaded'])}."
     )
-    if uncovered < 0.0005:
+    if mine["uncovered"] < 0.0005:
         return text
     what = "links" if results.scenario.layout.kind == "mesh" else "area"
-    return f"{text} Noise alone leaves {percent(uncovered)} of the {what} uncovered."
+    return f"{text} Of the {what}, {percent(mine['uncovered'])} has no usable signal."
+
+
+def _following(results: Results, means: pd.DataFrame) -> str:
+    """What following the load saves over the best plan that never changes."""
+    policies = {entry.name: entry.policy for entry in results.scenario.run.planners}
+    passing = [name for name, fails in results.verdict.fails.items() if not fails]
+    still = next((name for name, policy in policies.items() if policy == "static"), None)
+    moving = means["peak_channels"][[name for name in passing if policies[name] in FOLLOWING]]
+    if still is None or moving.empty:
+        return ""
+    name, peak = str(moving.idxmin()), float(moving.min())
+    if still not in passing:
+        return (
+            f"Following the load is needed here: no unchanging plan of {still} meets the targets."
+        )
+    fixed_peak = float(means["peak_channels"][still])
+    if fixed_peak - peak < 1:
+        return (
+            f"Following the load saves no spectrum here: {still} needs {tenths(fixed_peak)} "
+            f"channels without a change, and {name} {tenths(peak)}. It pays only where cells that "
+            "share channels peak at different hours, by more than the forecast's error."
+        )
+    return (
+        f"Following the load saves {stated(round(1 - peak / fixed_peak, 2))} of the spectrum: "
+        f"{name} needs {tenths(peak)} channels at peak, and {still}, the best plan that never "
+        f"changes, {tenths(fixed_peak)}. It would save none if the cells peaked together."
+    )
 
 
 def _other_rules(results: Results, means: pd.DataFrame, planner: str) -> str:
@@ -149,13 +191,16 @@ def _other_rules(results: Results, means: pd.DataFrame, planner: str) -> str:
     return " ".join(sentences)
 
 
-def _others(results: Results, means: pd.DataFrame, planner: str) -> str:
-    others = means.drop(index=planner)
-    passing = others[others["blocking"] <= results.scenario.run.grade_of_service]
-    if passing.empty:
-        return ""
-    named = [
-        f"{name} ({tenths(row['peak_channels'])} at peak, {count(row['retunes'])} retunes)"
-        for name, row in passing.iterrows()
+def _others(results: Results, means: pd.DataFrame, planner: str) -> list[str]:
+    fails = {name: own for name, own in results.verdict.fails.items() if name != planner}
+    cost = "changes" if "changes" in means else "retunes"
+    passing = [
+        f"{name} ({tenths(means['peak_channels'][name])} at peak, "
+        f"{count(means[cost][name])} {cost})"
+        for name, own in fails.items()
+        if not own
     ]
-    return f"The grade is also met by {listing(named)}."
+    return [
+        f"Every target is also met by {listing(passing)}." * bool(passing),
+        *(f"Under {name}, {verdicts.misses(results, name)}." for name, own in fails.items() if own),
+    ]

@@ -14,6 +14,7 @@ from reports.export import as_csv, as_geojson, cell_shapes
 from reports.run_page import run_page
 from scenarios.load import as_toml
 from sim.records.results import Results
+from sim.records.verdict import Verdict
 from sim.study.archive import write_atomically
 from sim.study.capacity import METRIC, Capacity
 from sim.study.compare import Comparison
@@ -39,7 +40,11 @@ def write_files(results: AnyResults, store: Store) -> None:
     tables |= {"epochs": base.epochs, "cells": base.cells.merge(places, on="cell")}
     tables |= {"plans": base.plans, "interference": base.interference}
     tables |= {"slots": base.slots} if len(base.slots) else {}
-    summary = {"version": SUMMARY_VERSION, "cells": len(places)} | summary
+    summary = {
+        "version": SUMMARY_VERSION,
+        "cells": len(places),
+        "verdict": _plain(results.verdict),
+    } | summary
     texts = {f"{name}.csv": as_csv(table) for name, table in tables.items()}
     texts["scenario.toml"] = as_toml(base.scenario, store.folder)
     texts["summary.json"] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
@@ -52,7 +57,7 @@ def write_files(results: AnyResults, store: Store) -> None:
             write_atomically(store.folder / name, data)
 
 
-def _own_parts(results: AnyResults) -> tuple[str, dict[str, pd.DataFrame], dict[str, object]]:
+def _own_parts(results: AnyResults) -> tuple[str, dict[str, pd.DataFrame], dict[str, Any]]:
     """The page, the further tables and the summary of a run, a comparison or a capacity study."""
     planners = _nested(base_of(results).summary)
     if isinstance(results, Comparison):
@@ -62,18 +67,25 @@ def _own_parts(results: AnyResults) -> tuple[str, dict[str, pd.DataFrame], dict[
             f"{load:g}": _nested(rows.droplevel("load"))
             for load, rows in results.summary.groupby("load")
         }
-        return comparison_page(results), tables, {"planners": planners, "loads": loads}
+        by_load = {f"{load:g}": _plain(verdict) for load, verdict in results.verdicts.items()}
+        summary = {"planners": planners, "loads": loads, "verdict_by_load": by_load}
+        return comparison_page(results), tables, summary
     if isinstance(results, Capacity):
         unmet = {METRIC[results.find]: dict.fromkeys(("mean", "low", "high"))}
         found = _nested(results.summary)
         planners = {name: metrics | found.get(name, unmet) for name, metrics in planners.items()}
         tables = {"capacity": results.replications, "probes": results.probes}
-        return capacity_page(results), tables, {"planners": planners}
+        binding = {row["planner"]: row["target"] or None for _, row in results.limits.iterrows()}
+        return capacity_page(results), tables, {"planners": planners, "limited_by": binding}
     return (
         run_page(results),
         {"replications": results.replications.reset_index()},
         {"planners": planners},
     )
+
+
+def _plain(verdict: Verdict) -> dict[str, object]:
+    return {"recommended": verdict.recommended, "fails": verdict.fails}
 
 
 def _nested(summary: pd.DataFrame) -> dict[str, dict[str, Any]]:
@@ -89,6 +101,6 @@ def _wide(results: Results) -> pd.DataFrame:
     table = results.network.drop(columns=["service_area", "x_m", "y_m"])
     for planner, rows in results.cells.groupby("planner", sort=False):
         table["offered_erlangs"] = rows["offered_erlangs"].to_numpy()
-        for name in ("channels", "blocking", "outage"):
+        for name in rows.filter(["channels", "blocking", "busy_hour_blocking", "outage"]):
             table[f"{name}:{planner}"] = rows[name].to_numpy()
     return table

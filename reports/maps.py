@@ -17,6 +17,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from planners.base.arrays import Array
 from reports.drawing import COLOURS, FAINT, INK, WIDTH_IN, Picture, panels, picture
 from reports.finding import busiest_plan
+from reports.verdicts import cell_blocking
 from reports.words import count
 from sim.records.results import Results
 
@@ -70,15 +71,16 @@ class Atlas:
     def blocking(self) -> Picture:
         planners = self._results.planners
         figure, sheets = self._sheets(len(planners))
-        self._by_grade(figure, sheets, {name: self._cells(name)["blocking"] for name in planners})
-        caption = "Blocking by cell. Blue cells meet the grade of service; orange ones miss it."
+        column = cell_blocking(self._results.scenario)
+        self._by_grade(figure, sheets, {name: self._cells(name)[column] for name in planners})
+        when = "over the run" if column == "blocking" else "in its own busy hour"
+        caption = f"Each cell's blocking {when}. Blue cells meet the grade; orange ones miss it."
         return picture(figure, caption, raster=True)
 
     def at_limit(self, cells: pd.DataFrame) -> Picture:
         figure, (axes,) = self._sheets(1)
-        self._by_grade(
-            figure, [axes], {f"Blocking under {cells['planner'].iloc[0]}": cells["blocking"]}
-        )
+        blocking = cells[cell_blocking(self._results.scenario)]
+        self._by_grade(figure, [axes], {f"Blocking under {cells['planner'].iloc[0]}": blocking})
         cluster = [self._outlines[v] for v in np.flatnonzero(cells["cluster_demand"])]
         axes.add_collection(
             PathCollection(cluster, facecolors="none", edgecolors="black", linewidths=1.4)

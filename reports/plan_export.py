@@ -1,8 +1,10 @@
 """One epoch's plan, in the user's own ids and channel numbers, with what changes."""
 
 import io
+import logging
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,9 +13,11 @@ import xlsxwriter
 from planners.base.errors import InputError, choices
 from planners.base.numbers import whole
 from reports.export import as_csv, as_geojson, cell_shapes
-from reports.finding import busiest_plan, find
+from reports.finding import busiest_plan
+from reports.words import listing
 from sim.records.results import Results
 from sim.study.archive import write_atomically
+from sim.study.capacity import Capacity
 from sim.study.stored import AnyResults, base_of
 
 _FORMATS = (".csv", ".xlsx", ".geojson")
@@ -28,10 +32,17 @@ def export_plan(
     """Write a plan as CSV, xlsx or GeoJSON, by the file's ending, and return the files written.
 
     By default it is the recommended planner's at the busiest epoch. Changes are from the
-    network's existing plan if there is one, and otherwise from the epoch before.
+    network's existing plan if there is one, and otherwise from the epoch before. After a search
+    for channels, it is the plan for the band that was found.
     """
     base, path = base_of(results), Path(path)
+    planner = results.verdict.closest if planner is None else planner
+    if planner not in base.planners:
+        raise InputError(f"there is no planner {planner!r}; {choices(planner, base.planners)}")
+    if isinstance(results, Capacity) and results.find == "channels":
+        base = _in_band_found(results, planner)
     table = plan_table(base, planner, epoch)
+    _say_what_is_wrong(results, planner)
     changed = (table["added"] != "") | (table["removed"] != "")
     changes = table.loc[changed, ["cell", "before", "channels", "added", "removed"]]
     changes = changes.rename(columns={"channels": "after"})
@@ -59,10 +70,28 @@ def export_plan(
     return list(files)
 
 
-def plan_table(results: Results, planner: str | None, epoch: int | None) -> pd.DataFrame:
-    planner = find(results).planner if planner is None else planner
-    if planner not in results.planners:
-        raise InputError(f"there is no planner {planner!r}; {choices(planner, results.planners)}")
+def _in_band_found(study: Capacity, planner: str) -> Results:
+    scenario = study.base.scenario
+    if planner not in set(study.plans["planner"]):
+        _note(f"the study holds no plan for a band found for {planner}; this is for today's band")
+        return study.base
+    found, today = int(study.limit(planner)), scenario.band.channels
+    if scenario.band.numbers is not None and found > today:
+        _note(f"the {found - today} channels past your band are numbered on from its highest")
+    wider = scenario.model_copy(update={"band": scenario.band.resized(max(found, today))})
+    return replace(study.base, scenario=wider, plans=study.plans)
+
+
+def _say_what_is_wrong(results: AnyResults, planner: str) -> None:
+    if fails := results.verdict.fails[planner]:
+        _note(f"the planner {planner} misses its target for {listing(fails)}; see the report")
+
+
+def _note(text: str) -> None:
+    logging.getLogger("chanplan").warning(f"Note: {text}.")
+
+
+def plan_table(results: Results, planner: str, epoch: int | None) -> pd.DataFrame:
     plans, network = results.plans[results.plans["planner"] == planner], results.network
     last = int(plans["epoch"].max())
     epoch = busiest_plan(results, planner)[0] if epoch is None else whole(epoch, 0, last, "epoch")

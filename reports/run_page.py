@@ -17,14 +17,16 @@ def run_page(results: Results) -> str:
     best = finding.planner
     with house_style():
         sections = [
-            Section("Planners compared", [tables.comparison(results)]),
+            Section(
+                "Planners compared", [tables.against_targets(results), tables.further(results)]
+            ),
             Section("Spectrum", [charts.spectrum(results)]),
             Section(
                 "Blocking",
                 [charts.blocking(results), atlas.blocking(), tables.worst_cells(results, best)],
             ),
             *_frames(results),
-            Section("Retunes", [charts.retunes(results), *charts.trade_off(results)]),
+            Section("Changes", [charts.changes(results), *charts.trade_off(results)]),
             Section(
                 "Service areas and channels", [atlas.service_areas(best), atlas.channels(best)]
             ),

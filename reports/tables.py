@@ -1,22 +1,36 @@
 """Small tables of text, for the terminal and the pages alike."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from reports.words import Format, count, percent, tenths, with_interval
+from reports.verdicts import cell_blocking
+from reports.words import Format, count, percent, tenths, time_of_day, with_interval
 from scenarios.schema.scenario import Scenario
 from sim.records.results import Results
+from sim.records.verdict import BLOCKING_METRIC
 
 METRICS: dict[str, tuple[str, Format]] = {
     "peak_channels": ("Peak channels", tenths),
     "channels_used": ("Mean channels", tenths),
+    "worst_cell_blocking": ("Worst cell", percent),
+    "cells_missing": ("Cells missing", percent),
+    "busy_hour_blocking": ("Busy hour", percent),
     "blocking": ("Blocking", percent),
     "dropping": ("Dropping", percent),
     "outage": ("Outage", percent),
     "outage_loaded": ("Loaded outage", percent),
+    "uncovered": ("Uncovered", percent),
+    "changes": ("Changes", count),
     "retunes": ("Retunes", count),
+    "worst_hour_blocking": ("Worst hour", percent),
+    **{f"sinr_p{p}_db": (f"SINR at {p} %", "{:.1f} dB".format) for p in (5, 50, 95)},
 }
+_JUDGED = ("peak_channels", "worst_cell_blocking", "cells_missing", "dropping", "outage", "changes")
+_FURTHER = (
+    *("channels_used", "blocking", "busy_hour_blocking", "worst_hour_blocking", "outage_loaded"),
+    *("uncovered", "retunes"),
+)
 FRAME_METRICS: dict[str, tuple[str, Format]] = {
     "frame": ("Mean frame", tenths),
     "regret": ("Realised regret", "{:.2f}".format),
@@ -32,7 +46,32 @@ class Table:
     numeric: bool = True
 
 
-def comparison(results: Results, metrics: Mapping[str, tuple[str, Format]] = METRICS) -> Table:
+def judged_metrics(scenario: Scenario) -> list[str]:
+    """Those that a verdict rests on."""
+    metric = BLOCKING_METRIC[scenario.targets.blocking_over]
+    return [metric if name == "cells_missing" else name for name in _JUDGED]
+
+
+def against_targets(results: Results) -> Table:
+    table = comparison(results, {name: METRICS[name] for name in judged_metrics(results.scenario)})
+    rows = [[*row, missing(results.verdict.fails[row[0]])] for row in table.rows]
+    caption = "Worst cell is the highest blocking of any cell in its own busy hour. "
+    return Table(
+        [*table.header, "Misses"], rows, caption * ("Worst cell" in table.header) + table.caption
+    )
+
+
+def further(results: Results) -> Table:
+    names = [name for name in _FURTHER if name not in judged_metrics(results.scenario)]
+    caption = "Blocking is the whole network's: over the run, in its busy hour, and in its worst."
+    return replace(comparison(results, {name: METRICS[name] for name in names}), caption=caption)
+
+
+def missing(fails: list[str]) -> str:
+    return ", ".join(fails) or "none"
+
+
+def comparison(results: Results, metrics: Mapping[str, tuple[str, Format]]) -> Table:
     summary, replications = results.summary, results.scenario.run.replications
     present = set(summary.index.get_level_values("metric"))
     shown = {name: entry for name, entry in metrics.items() if name in present}
@@ -58,15 +97,19 @@ def basis(replications: int) -> str:
 def worst_cells(results: Results, planner: str) -> Table:
     cells = results.cells[results.cells["planner"] == planner]
     columns: dict[str, tuple[str, Format]] = {
+        "busy_hour_blocking": ("Busy-hour blocking", percent),
+        "busy_hour_erlangs": ("Busy-hour Erlangs", tenths),
+        "busy_hour_h": ("Busy hour from", lambda hours: time_of_day(hours, results.scenario)),
         "blocking": ("Blocking", percent),
         "calls_blocked": ("Calls blocked", count),
-        "offered_erlangs": ("Mean Erlangs", tenths),
         "channels": ("Mean channels", tenths),
         "outage": ("Outage", percent),
     }
+    columns = {name: entry for name, entry in columns.items() if name in cells}
+    judged = cell_blocking(results.scenario)
     rows = [
         [row["cell"], *(form(row[name]) for name, (_, form) in columns.items())]
-        for _, row in cells[cells["calls_blocked"] > 0].nlargest(8, "blocking").iterrows()
+        for _, row in cells[cells[judged] > 0].nlargest(8, judged).iterrows()
     ]
     header = ["Cell", *(label for label, _ in columns.values())]
     return Table(header, rows, f"The cells that block most under {planner}.")

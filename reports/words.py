@@ -16,6 +16,11 @@ def percent(share: float) -> str:
     return f"{100 * share:.{0 if share == 0 else 2 if abs(share) < 0.1 else 1}f} %"
 
 
+def stated(share: float) -> str:
+    """A target, with the digits that it was given."""
+    return f"{100 * share:.6g} %"
+
+
 def count(value: float) -> str:
     return f"{value:,.0f}"
 
@@ -33,7 +38,7 @@ def with_interval(row: "pd.Series[float]", form: Format) -> str:
     mean, reach = form(row["mean"]), form(row["high"] - row["mean"])
     if math.isnan(row["high"]) or reach == form(0) or "<" in mean + reach:
         return mean
-    return f"{mean.removesuffix(' %')} ± {reach}"
+    return f"{mean.removesuffix(' %').removesuffix(' dB')} ± {reach}"
 
 
 def time_of_day(time_h: float, scenario: Scenario) -> str:

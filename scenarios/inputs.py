@@ -4,7 +4,10 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
+from operator import getitem
 from pathlib import Path
+from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
@@ -18,6 +21,10 @@ from scenarios.readers.sites import SiteList, read_sites
 from scenarios.readers.traces import Trace, read_trace
 from scenarios.schema.layouts import CorridorLayout, ListedSites, MeshLayout
 from scenarios.schema.scenario import Scenario
+
+_ADDED_KEYS = ("targets",)
+"""Keys newer than the first release. At their defaults they stay out of the digest, so that a
+scenario still owns the folder that it wrote before an upgrade."""
 
 
 @dataclass(frozen=True)
@@ -51,12 +58,13 @@ def gather(scenario: Scenario) -> Inputs:
     antenna_files = dict.fromkeys([scenario.radio.antenna, *scenario.radio.antennas.values()])
     line_file = layout.line_file if isinstance(layout, CorridorLayout) else None
     demand, end_h = scenario.demand, scenario.time.start_h + scenario.time.duration_h
+    reach = demand.repeat_h or end_h, demand.repeat_h is not None
     regions = [*scenario.barred, *scenario.failures, *scenario.openings, *scenario.withdrawals]
     polygon_files = [region.polygon_file for region in regions]
     sites = _sites(layout) if isinstance(layout, ListedSites) else None
     return Inputs(
         scenario,
-        trace=read_trace(demand.trace, demand.repeat_h or end_h) if demand.trace else None,
+        trace=read_trace(demand.trace, *reach) if demand.trace else None,
         sites=sites,
         existing=_existing_plan(scenario, sites),
         links=read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None,
@@ -90,6 +98,16 @@ def _existing_plan(scenario: Scenario, sites: SiteList | None) -> PlanTable | No
     return PlanTable(layout.file, {name: list(map(float, text.split())) for name, text in rows}, [])
 
 
+def _without_idle_additions(scenario: Scenario) -> dict[str, Any]:
+    document = scenario.model_dump()
+    for name in _ADDED_KEYS:
+        *path, last = name.split(".")
+        section = reduce(getattr, path, scenario)
+        if getattr(section, last) == type(section).model_fields[last].default:
+            del reduce(getitem, path, document)[last]
+    return document
+
+
 def _digest(scenario: Scenario) -> str:
     def contents(value: object) -> str:
         return (
@@ -98,5 +116,5 @@ def _digest(scenario: Scenario) -> str:
             else str(value)
         )
 
-    text = json.dumps(scenario.model_dump(), sort_keys=True, default=contents)
+    text = json.dumps(_without_idle_additions(scenario), sort_keys=True, default=contents)
     return hashlib.sha256(text.encode()).hexdigest()

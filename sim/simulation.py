@@ -11,7 +11,8 @@ from sim.calls.air import Air
 from sim.calls.arrivals import Arrivals
 from sim.clock import HOUR, SECOND, Timetable
 from sim.demand.forecast import new_forecaster
-from sim.demand.traffic import Traffic
+from sim.demand.sizing import for_epoch, with_handovers
+from sim.demand.traffic import Stretch, Traffic
 from sim.network.events import Spell, to_plan
 from sim.network.network import Network
 from sim.policies import new_policy
@@ -46,7 +47,7 @@ class Simulation:
         self.policy = new_policy(job.planner.policy)
         self.seeds = stream(scenario.seed, "planning", job.replication)
         self.air = Air(network, job.planner, job.channels)
-        self.logbook = Logbook(network, job.keep_plans)
+        self.logbook = Logbook(network, job.planner, job.keep_plans)
 
     @property
     def now(self) -> int:
@@ -112,26 +113,29 @@ class Simulation:
 
     def _play_calls(self, until: int) -> None:
         if until > self.now:
-            calls = self.arrivals.between(
-                self.now / SECOND, until / SECOND, self.traffic.at(self.now)
-            )
-            self.forecaster.observe(self.now, until, self.air.carry(calls, until - self.now))
+            erlangs = self.traffic.at(self.now)
+            calls = self.arrivals.between(self.now / SECOND, until / SECOND, erlangs)
+            offered, blocked = self.air.carry(calls, until - self.now)
+            self.forecaster.observe(self.now, until, offered)
+            if self.now >= 0:
+                stretch = Stretch(self.now, until, erlangs)
+                self.logbook.count(stretch, offered, blocked, self.air.channels)
 
     def _look_ahead(self, index: int, start: int, end: int, previous: Plan | None) -> Epoch:
         forecast = self.forecaster.forecast(start, min(end, self.timetable.end))
-        with_handovers = self.network.scenario.demand.load_per_new_erlang
-        demand = self.network.demand_for(forecast.erlangs * with_handovers)
+        demand = for_epoch(self.network, forecast)
         return Epoch(
             index,
             self.now / HOUR,
             to_plan(self.air.spells, self.air.rules.with_cells(demand=demand)),
-            forecast.erlangs * with_handovers,
-            forecast.spread * with_handovers,
-            self.traffic.busy_hour * with_handovers,
+            with_handovers(self.network, forecast.erlangs),
+            with_handovers(self.network, forecast.spread),
+            self.traffic.busy_hour * self.network.scenario.demand.load_per_new_erlang,
             previous,
             self.air.rules,
             self.network,
             self.job.planner,
             int(self.seeds.integers(2**62)),
             NamedMethod(self.job.planner.method, self.network),
+            self.job.load,
         )

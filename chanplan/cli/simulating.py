@@ -55,7 +55,7 @@ def capacity(
     running: Running,
     reading: Reading,
 ) -> None:
-    """Find the greatest load, or the fewest channels, that meet the grade of service."""
+    """Find the greatest load, or the fewest channels, that meet the targets."""
     import chanplan
 
     _conduct(partial(chanplan.capacity, find=find), scenario, f"-{find}", running, reading)

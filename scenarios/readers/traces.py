@@ -1,9 +1,8 @@
 """Measured traffic over time."""
 
-import math
 import re
 from dataclasses import dataclass
-from datetime import timedelta, tzinfo
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
@@ -17,12 +16,12 @@ from scenarios.readers.tables.names import plain
 from scenarios.readers.tables.numerals import reading
 from scenarios.readers.tables.times import (
     CLOCK,
-    EPOCH,
     clock_hours,
     date_reader,
     unix_hours,
     zone_named,
 )
+from scenarios.readers.trace_days import first_midnight
 from scenarios.schema.demand import TraceFile
 
 _VOCABULARY = Vocabulary(
@@ -52,14 +51,14 @@ class Trace:
     notes: list[str]
 
 
-def read_trace(spec: TraceFile, needed_h: float) -> Trace:
+def read_trace(spec: TraceFile, needed_h: float, repeats: bool = False) -> Trace:
     """Long (cell, time, value), wide (time and a column for each cell), or a single series.
 
     `needed_h` is how far the run will read.
     """
     with located(spec.file):
         table = read_table(spec.file, _VOCABULARY, spec)
-        hours, used = _hours(table, spec)
+        hours, dated, used = _hours(table, spec)
         cell, value = table.find("cell"), table.find("value")
         if cell is None and value is None:
             columns = [i for i, name in enumerate(table.header) if name and i not in used]
@@ -73,10 +72,9 @@ def read_trace(spec: TraceFile, needed_h: float) -> Trace:
             rows, values = np.arange(len(table)), table.amounts(value, "value", 0, 1e15)
         grid = _pivot(table, series, rows, hours[rows], values)
         in_erlangs = value is not None and table.unit(value, "value") is not None
-    if not in_erlangs and spec.scale is None:
-        table.notes.append(
-            "Its values have no unit, so its busiest hour was scaled to erlangs_per_cell."
-        )
+        origin, note = first_midnight(grid, dated, spec.start, None if repeats else needed_h)
+    grid.index = (grid.index.to_numpy() - origin).round(7)
+    table.notes.extend(filter(None, [note]))
     if len(grid.columns) == 1 or spec.match == "order":
         table.notes.append(f"Its {len(grid.columns)} series went to the cells in turn.")
     if (last_h := grid.index[-1]) + np.diff(grid.index, prepend=0).max() < needed_h:
@@ -86,7 +84,9 @@ def read_trace(spec: TraceFile, needed_h: float) -> Trace:
 
 
 def _pivot(table: Table, series: Array, rows: Ints, hours: Floats, values: Floats) -> pd.DataFrame:
-    long = pd.DataFrame({"series": series, "time": hours.round(7), "value": values, "row": rows})
+    long = pd.DataFrame(
+        {"series": series, "time": (hours * 3600).round(2) / 3600, "value": values, "row": rows}
+    )
     given = long.dropna()
     distinct = given.drop_duplicates(["series", "time", "value"])
     if distinct.empty:
@@ -105,8 +105,8 @@ def _pivot(table: Table, series: Array, rows: Ints, hours: Floats, values: Float
     return distinct.pivot(index="time", columns="series", values="value").ffill().bfill()
 
 
-def _hours(table: Table, spec: TraceFile) -> tuple[Floats, set[int]]:
-    """Each row's time, and the columns that hold times."""
+def _hours(table: Table, spec: TraceFile) -> tuple[Floats, bool, set[int]]:
+    """Each row's time, whether that counts from 1970, and the columns that hold times."""
     zone, date = zone_named(spec.timezone) if spec.timezone else None, table.find("date")
     column = date if date is not None and table.find("time") is None else table.require("time")
     texts = table.names(column)
@@ -137,7 +137,7 @@ def _hours(table: Table, spec: TraceFile) -> tuple[Floats, set[int]]:
     used = {
         i for field in ("time", "date") for i in table.vocabulary.candidates(field, table.header)
     }
-    return (hours - _origin(hours, spec, table) if dated else hours), used
+    return hours, dated, used
 
 
 def _from_unix(table: Table, column: int, numbers: Floats, zone: tzinfo | None) -> Floats:
@@ -161,16 +161,3 @@ def _unit_h(title: str, spec: TraceFile) -> float:
             "option time_unit to h, min or s"
         )
     return _UNITS_H[unit]
-
-
-def _origin(hours: Floats, spec: TraceFile, table: Table) -> float:
-    """The midnight that the run's first day starts from: the first with a whole day after it."""
-    if spec.start is not None:
-        origin = (spec.start - EPOCH.date()) / timedelta(hours=1)
-        if not hours.min() - 24 < origin <= hours.max():
-            raise InputError(f"the option start, {spec.start}, is outside its dates")
-    else:
-        origin = 24 * math.ceil(hours.min() / 24)
-        origin -= 24 * bool(origin > hours.min() and hours.max() < origin + 23)
-    table.notes.append(f"The run's first day is {(EPOCH + timedelta(hours=origin)).date()}.")
-    return origin

@@ -35,8 +35,7 @@ class Band(Section):
         """
         if self.numbers is None:
             return list(range(1, self.channels + 1))
-        step = self.width_khz / 1000 if self.unit == "mhz" else 1
-        return sorted(label for entry in self.numbers for label in _spelt_out(entry, step))
+        return sorted(label for entry in self.numbers for label in _spelt_out(entry, self._step))
 
     def positions(self, labels: Iterable[float]) -> list[int]:
         position = {round(label, 6): i for i, label in enumerate(self.labels, 1)}
@@ -52,6 +51,20 @@ class Band(Section):
             raise InputError(
                 f"channel {missing.args[0]:.10g} is outside the band, which is {known}{hint}"
             ) from None
+
+    def resized(self, channels: int) -> Self:
+        """Its lowest so many channels; a wider band goes on upwards from the highest number."""
+        if self.numbers is None:
+            return self.model_copy(update={"channels": channels})
+        labels = self.labels[:channels]
+        labels += [
+            round(labels[-1] + self._step * n, 6) for n in range(1, channels - len(labels) + 1)
+        ]
+        return self.model_copy(update={"channels": channels, "numbers": labels})
+
+    @property
+    def _step(self) -> float:
+        return self.width_khz / 1000 if self.unit == "mhz" else 1
 
     def counted(self) -> Self:
         """With `channels` taken from `numbers`."""

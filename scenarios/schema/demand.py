@@ -58,7 +58,7 @@ class TraceFile(TableFile):
     """Measured traffic, in place of the profile and hot spots. A plain string is its file."""
 
     scale: float | None = key(
-        None, "Erlangs per unit. Unitless values are otherwise scaled to erlangs_per_cell.", gt=0
+        None, "Erlangs per unit. Unitless values otherwise shape each cell's busy-hour load.", gt=0
     )
     match: Literal["id", "order"] = key(
         "id", "Give cells their own series, or deal the series out."
@@ -66,7 +66,9 @@ class TraceFile(TableFile):
     time_unit: Literal["h", "min", "s"] | None = key(None, "Of times that are plain numbers.")
     day_first: bool | None = key(None, "Whether 01/02/2024 is in February.")
     timezone: str | None = key(None, "The local clock, for times in UTC or with an offset.")
-    start: Annotated[date, Strict(False)] | None = key(None, "The day to start on.")
+    start: Annotated[int, Field(ge=1, le=100_000)] | Annotated[date, Strict(False)] | None = key(
+        None, "The day to start on, as a date or counting from 1; by default the busiest."
+    )
 
 
 class Handover(Section):

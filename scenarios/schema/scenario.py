@@ -12,6 +12,7 @@ from scenarios.schema.fields import File, Gap, Section, key
 from scenarios.schema.layouts import Layout
 from scenarios.schema.rules import Barred, Locked, Separation
 from scenarios.schema.sources import TableFile
+from scenarios.schema.targets import Targets
 
 MOST_EPOCHS = 20_000
 
@@ -140,7 +141,10 @@ class Run(Section):
     """What to compare, and how carefully."""
 
     planners: Annotated[list[Planner], Field(validate_default=True)] = key(
-        ["fixed", "reassign", "on-call", "extend"], "The planners.", min_length=1, max_length=24
+        ["fixed", "static", "reassign", "on-call", "extend"],
+        "The planners.",
+        min_length=1,
+        max_length=24,
     )
     replications: int = key(3, "Independent runs of the calls.", ge=1, le=1000)
     grade_of_service: float = key(0.02, "The share of calls that may be blocked.", ge=1e-6, lt=1)
@@ -176,6 +180,7 @@ class Scenario(Section):
     withdrawals: list[Withdrawal] = key([], "Channels withdrawn for a time.")
     time: Time = Time()
     run: Run = Run()
+    targets: Targets = Targets()
 
     def kind_for(self, planner: Planner) -> InterferenceKind:
         return planner.interference or self.interference.kind

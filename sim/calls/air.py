@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from planners.base.arrays import Floats, Ints, Ragged
 from scenarios.schema.scenario import Planner
 from sim.calls.arrivals import Calls
@@ -10,6 +12,7 @@ from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool
 from sim.calls.tally import Tally
 from sim.clock import HOUR, SECOND
+from sim.demand.sizing import with_handovers
 from sim.network.events import Spell, closed, off_air, to_plan
 from sim.network.network import Network
 from sim.policies import PER_CALL
@@ -26,6 +29,8 @@ class Air:
         self.rules = network.rules(scenario.kind_for(planner)).with_channels(self._band)
         self.decision = Decision(Ragged.empty(count))
         self.spells: list[Spell] = []
+        self.channels = np.zeros(count, np.int64)
+        """How many each cell has on the air, unless it takes them call by call."""
         circuits = scenario.band.calls_per_channel, scenario.demand.handover.guard_circuits
         self._exchange = (
             ChannelPool(*circuits, packing=planner.policy == "packing")
@@ -37,24 +42,23 @@ class Air:
     def apply(self, decision: Decision, now: int, erlangs: Floats) -> None:
         self.decision, plan = decision, decision.plan
         if decision.slots is not None:
-            demand = self._network.demand_for(
-                erlangs * self._network.scenario.demand.load_per_new_erlang
-            )
+            demand = self._network.demand_for(with_handovers(self._network, erlangs))
             problem = to_plan(self.spells, self.rules.with_cells(demand=demand))
             plan, self._frame = lay_out(problem, decision.slots)
         shut = closed(self.spells, self.rules)
         if isinstance(self._exchange, ChannelPool):
             self._exchange.retune(plan, self.rules, shut, now / SECOND, self._tally)
         else:
-            self._exchange.retune(plan.without(shut), now / SECOND, self._tally)
+            self._exchange.retune(usable := plan.without(shut), now / SECOND, self._tally)
+            self.channels = usable.sizes
 
-    def carry(self, batches: Iterable[Calls], duration: int) -> Ints:
-        """Play calls, and return how many each cell was offered."""
-        before = self._tally.offered.copy()
+    def carry(self, batches: Iterable[Calls], duration: int) -> tuple[Ints, Ints]:
+        """Play calls, and return how many each cell was offered, and how many it blocked."""
+        offered, blocked = self._tally.offered.copy(), self._tally.blocked.copy()
         for calls in batches:
             self._exchange.play(calls, self._tally)
         self._overflow += duration * (self._frame > self._band)
-        return self._tally.offered - before
+        return self._tally.offered - offered, self._tally.blocked - blocked
 
     def close_epoch(
         self, epoch: Epoch, spells: list[Spell], erlangs: Floats, duration: int
@@ -63,7 +67,9 @@ class Air:
         decision = self.decision
         if isinstance(self._exchange, ChannelPool):
             (plan, highest), spells = self._exchange.snapshot(), self.spells
-            decision = Decision(plan, highest, measures={"channels_used": highest})
+            decision = Decision(
+                plan, highest, is_per_call=True, measures={"channels_used": highest}
+            )
         elif decision.slots is not None:
             decision = in_hindsight(
                 epoch, decision.slots, spells, erlangs, self._overflow / duration

@@ -26,8 +26,11 @@ PROFILES = {
 class DailyLoad:
     """Erlangs per cell by time of day: a base load and the hot spots, each on its own profile."""
 
+    period_h = 24.0
+
     def __init__(self, network: Network) -> None:
         demand, count = network.scenario.demand, len(network.cells)
+        self.notes: list[str] = []
         self._start_h = network.scenario.time.start_h
         base = np.ones(count)
         if demand.spread == "area":

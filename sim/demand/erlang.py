@@ -1,10 +1,63 @@
-"""Erlang B: the share of calls lost by a group of circuits with no queue."""
+"""From channels to circuits, and from circuits to the share of calls that are blocked."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planners.base.arrays import Floats, Ints
+from planners.base.arrays import Floats, Ints, ints
 from planners.base.compiled import kernel
 from scenarios.schema.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Trunking:
+    """How a scenario's cells turn channels into service."""
+
+    per_channel: int
+    guard: int
+    least: int
+    grade: float
+
+    @staticmethod
+    def of(scenario: Scenario) -> "Trunking":
+        band, guard = scenario.band, scenario.demand.handover.guard_circuits
+        return Trunking(
+            band.calls_per_channel, guard, band.least_per_cell, scenario.run.grade_of_service
+        )
+
+    def at_grade(self, grade: float) -> "Trunking":
+        return replace(self, grade=grade)
+
+    def circuits(self, channels: Ints) -> Ints:
+        """Those that are open to new calls."""
+        return np.asarray(np.maximum(channels * self.per_channel - self.guard, 0))
+
+    def blocking(self, erlangs: Floats, channels: Ints) -> Floats:
+        return erlang_b(erlangs, self.circuits(channels))
+
+    def channels_for(self, erlangs: Floats) -> Ints:
+        """The fewest that carry each load at the grade."""
+        circuits = circuits_needed(erlangs, self.grade)
+        return np.maximum(
+            -(-(circuits + self.guard * (circuits > 0)) // self.per_channel), self.least
+        )
+
+    def gains(self, erlangs: Floats, channels: Ints) -> Floats:
+        """For each cell in turn, the traffic that its first, second, ... channel adds to what it
+        carries."""
+        return _gains(
+            erlangs, ints(channels), self.circuits(np.arange(channels.max(initial=0) + 1))
+        )
+
+
+@kernel
+def erlang_b(erlangs: Floats, circuits: Ints) -> Floats:
+    """The share of calls lost by so many circuits with no queue."""
+    blocking = np.ones(len(erlangs))
+    for v, offered in enumerate(erlangs):
+        for n in range(1, circuits[v] + 1):
+            blocking[v] = offered * blocking[v] / (n + offered * blocking[v])
+    return blocking
 
 
 @kernel
@@ -20,21 +73,14 @@ def circuits_needed(erlangs: Floats, grade_of_service: float) -> Ints:
 
 
 @kernel
-def marginal_erlangs(erlangs: Floats, channels: Ints, calls_per_channel: int) -> Floats:
-    """For each cell in turn, the traffic that its first, second, ... channel adds to what it
-    carries. The amounts fall, since Erlang B is convex in the circuits."""
+def _gains(erlangs: Floats, channels: Ints, circuits: Ints) -> Floats:
     gains, at = np.empty(channels.sum()), 0
     for v, offered in enumerate(erlangs):
         blocking = 1.0
-        for channel in range(channels[v]):
+        for held in range(channels[v]):
             before = blocking
-            for n in range(channel * calls_per_channel + 1, (channel + 1) * calls_per_channel + 1):
+            for n in range(circuits[held] + 1, circuits[held + 1] + 1):
                 blocking = offered * blocking / (n + offered * blocking)
             gains[at] = offered * (before - blocking)
             at += 1
     return gains
-
-
-def channels_needed(erlangs: Floats, scenario: Scenario) -> Ints:
-    circuits = circuits_needed(erlangs, scenario.run.grade_of_service)
-    return np.maximum(-(-circuits // scenario.band.calls_per_channel), scenario.band.least_per_cell)

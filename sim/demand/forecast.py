@@ -24,6 +24,8 @@ class Forecast:
     erlangs: Floats
     spread: Floats
     """The standard deviation of the true load about `erlangs`."""
+    most: Floats | float = np.inf
+    """What the load is known not to pass."""
 
 
 class Forecaster(Protocol):
@@ -43,8 +45,12 @@ class Oracle:
         pass
 
     def forecast(self, start: int, end: int) -> Forecast:
-        swing = abs(self._traffic.at(end - 1) - self._traffic.at(start))
-        return Forecast(self._traffic.mean(start, end), swing / np.sqrt(12))
+        mean = self._traffic.mean(start, end)
+        variance, most = np.zeros_like(mean), mean
+        for first, last, erlangs in self._traffic.stretches(start, end):
+            variance += (erlangs - mean) ** 2 * (last - first) / (end - start)
+            most = np.maximum(most, erlangs)
+        return Forecast(mean, np.sqrt(variance), most)
 
 
 class Recent:

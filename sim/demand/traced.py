@@ -1,13 +1,17 @@
 """Load that follows a measured trace."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
 from planners.base.errors import InputError, choices, located
 from planners.base.limits import within
+from scenarios.readers.trace_days import hourly_means
 from scenarios.readers.traces import Trace
-from scenarios.schema.demand import TraceFile
+from scenarios.schema.demand import Demand, TraceFile
 from sim.network.network import Network
+from sim.radio.field import cell_setting
 
 
 class TracedLoad:
@@ -27,9 +31,19 @@ class TracedLoad:
                         f"no row lies within demand.repeat_h, 0 to {self._repeat_h:g} h"
                     )
                 self._time_h, self._values = trace.time_h[inside], trace.values[inside]
-            self._scale = demand.trace.scale or 1.0
-            if demand.trace.scale is None and not trace.in_erlangs:
-                self._scale = demand.erlangs_per_cell / self._busiest_mean()
+            listed = cell_setting(network.layout, "erlangs", np.nan)
+            is_shape = demand.trace.scale is None and not trace.in_erlangs
+            self._scale = np.full(len(listed), demand.trace.scale or 1.0)
+            if is_shape:
+                self._scale = self._to_erlangs(listed, demand.erlangs_per_cell)
+        self.period_h = self._repeat_h or 24.0
+        notes = list(_how_taken(listed, is_shape, demand))
+        if len(silent := np.flatnonzero((self._scale == 0) & (listed > 0))):
+            notes.append(
+                f"It is 0 throughout for {len(silent):,} cells that have listed Erlangs, such as "
+                f"{network.cells.ids[silent[0]]}; they are offered no traffic."
+            )
+        self.notes = [f"{demand.trace.file.name}: {note}" for note in notes]
 
     def at(self, time_h: float) -> Floats:
         return np.asarray(
@@ -53,15 +67,30 @@ class TracedLoad:
             return np.asarray(np.searchsorted(self._time_h, hours % self._repeat_h, "right") - 1)
         return np.asarray(np.maximum(np.searchsorted(self._time_h, hours, "right") - 1, 0))
 
-    def _busiest_mean(self) -> float:
-        share = np.bincount(self._column, minlength=self._values.shape[1]) / len(self._column)
-        mean = (self._values * share).sum(axis=1)
-        busiest = (
-            mean[self._row(self._time_h[:, None] + (np.arange(12) + 0.5) / 12)].mean(axis=1).max()
+    def _to_erlangs(self, listed: Floats, mean_erlangs: float) -> Floats:
+        """Each cell's factor. One with a listed load reaches it in its series' busiest hour; the
+        others keep their proportions, and reach the scenario's mean together."""
+        hourly, unlisted = hourly_means(self._time_h, self._values), np.isnan(listed)
+        share = np.bincount(self._column[unlisted], minlength=hourly.shape[1]) / max(
+            unlisted.sum(), 1
         )
-        if not busiest:
+        busiest = np.where(unlisted, (hourly @ share).max(), hourly.max(axis=0)[self._column])
+        if not busiest.any():
             raise InputError("all its traffic is 0, so it cannot be scaled to Erlangs")
-        return float(busiest)
+        return np.where(unlisted, mean_erlangs, listed) / np.where(busiest > 0, busiest, np.inf)
+
+
+def _how_taken(listed: Floats, is_shape: bool, demand: Demand) -> Iterator[str]:
+    known = np.count_nonzero(~np.isnan(listed))
+    if known and not is_shape:
+        yield "It gives Erlangs, so those of the site list are not used."
+    if known and is_shape:
+        yield f"Its values have no unit, so they shape the site list's Erlangs in {known:,} cells."
+    if is_shape and known < len(listed):
+        yield (
+            f"Its values have no unit, so for {len(listed) - known:,} cells its busiest hour was "
+            f"scaled to a mean of {demand.erlangs_per_cell:g} Erlangs (demand.erlangs_per_cell)."
+        )
 
 
 def _columns(trace: Trace, spec: TraceFile, ids: tuple[str, ...]) -> Ints:

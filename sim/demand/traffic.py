@@ -1,14 +1,17 @@
 """The load that is really offered: the regular day or a trace, with drift, surges and failures."""
 
 import math
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.limits import within
 from sim.clock import HOUR, SECOND, Timetable, from_hours
+from sim.demand.busy import BusyHours
 from sim.demand.daily import DailyLoad, nearness
 from sim.demand.traced import TracedLoad
 from sim.network.events import active_at, off_air
@@ -17,6 +20,14 @@ from sim.streams import stream
 
 MOST_CALLS, _MOST_ERLANGS, _MOST_DRIFT_VALUES = 10**11, 10**6, 20_000_000
 _YEAR = 8766 * HOUR
+
+
+class Stretch(NamedTuple):
+    """A time of constant load."""
+
+    start: int
+    end: int
+    erlangs: Floats
 
 
 class Traffic:
@@ -60,28 +71,65 @@ class Traffic:
         return self._last[1]
 
     def _around(self, middle: float) -> Floats:
-        erlangs = self._regular.at(middle / HOUR) * self._load * self._growth ** (middle / _YEAR)
         share = (middle - self._timetable.start) / (self._timetable.end - self._timetable.start)
-        erlangs *= self._drift[int(share * len(self._drift))]
-        for start, end, factor in self._surges:
-            if start <= middle < end:
-                erlangs *= factor
+        erlangs = self._expected(middle) * self._drift[int(share * len(self._drift))]
         off = off_air(active_at(self._network.spells, middle), len(erlangs))
         return np.asarray(self._network.without(off).inherits @ erlangs) if off.any() else erlangs
 
+    def _expected(self, middle: float) -> Floats:
+        """With growth and surges, but neither drift nor failures."""
+        erlangs = self._regular.at(middle / HOUR) * self._load * self._growth ** (middle / _YEAR)
+        for start, end, factor in self._surges:
+            if start <= middle < end:
+                erlangs *= factor
+        return np.asarray(erlangs)
+
+    def stretches(self, start: int = 0, end: int | None = None) -> Iterator[Stretch]:
+        """By default, all that is measured."""
+        for a, b in self._pieces(start, self._timetable.end if end is None else end):
+            yield Stretch(a, b, self.at(a))
+
+    def regular_stretches(self) -> Iterator[Stretch]:
+        """The measured time on a regular day: no drift, no surge and no failure."""
+        for a, b in self._pieces(0, self._timetable.end):
+            yield Stretch(a, b, self._regular.at(self._middle(a) / HOUR) * self._load)
+
     def mean(self, start: int, end: int) -> Floats:
-        total = sum(self.at(a) * (b - a) for a, b in self._pieces(start, end))
+        total = sum(erlangs * (b - a) for a, b, erlangs in self.stretches(start, end))
         return np.asarray(total / (end - start))
 
     @cached_property
     def busy_hour(self) -> Floats:
-        """Each cell's load in its own busiest hour of the regular day: no drift, no surge."""
-        end, busiest = self._timetable.end, np.zeros(self._drift.shape[1])
-        for start in range(0, max(end - HOUR, 0) + 1, HOUR // 2):
-            pieces = self._pieces(start, min(start + HOUR, end))
-            total = sum(self._regular.at(self._middle(a) / HOUR) * (b - a) for a, b in pieces)
-            busiest = np.maximum(busiest, total / min(HOUR, end))
-        return np.asarray(busiest * self._load)
+        """Each cell's load in its own busiest hour of the regular day, as far as the run goes."""
+        key = "busy hour", self._load
+        if key not in self._network.memo:
+            self._network.memo[key] = self._busiest(self.regular_stretches(), self._timetable.end)
+        return np.array(self._network.memo[key])
+
+    def busy_hour_reached(self) -> Floats:
+        """Each cell's busiest hour in the run, as a share of that in the whole day."""
+        period, end = from_hours(self._regular.period_h), self._timetable.end
+        if end >= period:
+            return np.ones(len(self.busy_hour))
+        midnight_h = -self._network.scenario.time.start_h
+        edges = np.linspace(0, period, min(max(period // (HOUR // 12), 12), 2000) + 1).astype(int)
+        day = (
+            Stretch(a, b, self._regular.at(midnight_h + (a + b) / 2 / HOUR) * self._load)
+            for a, b in pairwise(edges.tolist())
+        )
+        run = (Stretch(a, b, self._expected(self._middle(a))) for a, b in self._pieces(0, end))
+        whole, seen = self._busiest(day, period), self._busiest(run, end)
+        return np.asarray(np.minimum((seen + 1e-12) / (whole + 1e-12), 1))
+
+    @property
+    def notes(self) -> list[str]:
+        return self._regular.notes
+
+    def _busiest(self, stretches: Iterable[Stretch], end: int) -> Floats:
+        hours = BusyHours(self._drift.shape[1], end)
+        for stretch in stretches:
+            hours.add(stretch.end, *[stretch.erlangs] * 3)
+        return hours.erlangs
 
     def _middle(self, time: int) -> float:
         """The middle of the stretch of constant load that this time falls in."""

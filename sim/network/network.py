@@ -3,6 +3,7 @@
 from copy import copy
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
@@ -17,7 +18,7 @@ from planners.runtime.conflicts import conflicts_of
 from planners.verify import violations
 from scenarios.inputs import Inputs
 from scenarios.schema.scenario import InterferenceKind
-from sim.demand.erlang import channels_needed
+from sim.demand.erlang import Trunking
 from sim.layout import build_layout
 from sim.layout.mesh import strips
 from sim.network.events import spells_of
@@ -33,7 +34,7 @@ from sim.radio.sampling import sample
 from sim.radio.survey import Survey
 from sim.streams import derived_seed, stream
 
-_MOST_CELL_CHANNELS = _MOST_PLAN_ROWS = 30_000_000
+MOST_CELL_CHANNELS = _MOST_PLAN_ROWS = 30_000_000
 
 
 class Network:
@@ -44,11 +45,12 @@ class Network:
         self.scenario = scenario = inputs.scenario
         self.layout = build_layout(inputs)
         count = len(self.layout)
-        within(count * scenario.band.channels, _MOST_CELL_CHANNELS, "cells times band.channels")
+        within(count * scenario.band.channels, MOST_CELL_CHANNELS, "cells times band.channels")
         plan_rows = count * scenario.time.epochs * len(scenario.run.planners)
         within(plan_rows, _MOST_PLAN_ROWS, "cells times epochs times planners")
         self.cells = restricted_cells(inputs, self.layout)
         self.existing = existing_plan(inputs, self.cells)
+        self.trunking = Trunking.of(scenario)
         self.on_air: Bools = np.ones(len(self.cells), np.bool_)
         self.field = new_field(
             self.layout, scenario.radio, inputs.antennas, derived_seed(scenario.seed, "shadow")
@@ -57,6 +59,8 @@ class Network:
         self._rules: dict[InterferenceKind, Problem] = {}
         self._variants: dict[bytes, Network] = {}
         self._whole = self
+        self.memo: dict[object, Any] = {}
+        """For work that several jobs would otherwise repeat."""
         self.spells = spells_of(inputs, self.layout)
         self.samples = scenario.radio.samples_per_cell or int(
             np.clip(200_000 // len(self.cells), 100, 400)
@@ -113,9 +117,16 @@ class Network:
         rule = self.scenario.interference
         return new_audit(hearings, len(self.cells), points, rule.threshold_db, leakage(rule))
 
+    @property
+    def uncovered(self) -> float:
+        """The share of the area, or of a mesh's links, that noise alone defeats."""
+        return max(
+            1 - self.survey.area_m2(only_covered=True).sum() / self.survey.area_m2().sum(), 0
+        )
+
     def demand_for(self, erlangs: Floats) -> Ints:
         """The channels for these loads at the grade of service; at least those that are locked."""
-        return np.maximum(channels_needed(erlangs, self.scenario), self.cells.fixed.sizes)
+        return np.maximum(self.trunking.channels_for(erlangs), self.cells.fixed.sizes)
 
     def without(self, off: Bools) -> "Network":
         """The network while some cells are off the air. Only its survey and audit differ: the
@@ -147,7 +158,7 @@ class Network:
         """With all that jobs share worked out, so that forked workers need not each do it."""
         for planner in self.scenario.run.planners:
             conflicts_of(self.rules(self.scenario.kind_for(planner)))
-        _ = self.audit
+        _ = self.audit, self.survey
         return self
 
     def service_areas(self) -> Array:

@@ -13,10 +13,12 @@ from sim.policies.on_call import on_call
 from sim.policies.per_call import dynamic, packing
 from sim.policies.reassign import reassign
 from sim.policies.slots import robust, slots
+from sim.policies.static import static
 
 POLICIES: dict[str, Policy] = {
     "existing": existing,
     "fixed": fixed,
+    "static": static,
     "reassign": reassign,
     "on-call": on_call,
     "extend": extend,
@@ -28,6 +30,8 @@ POLICIES: dict[str, Policy] = {
 }
 
 PER_CALL = ("dynamic", "packing")
+FOLLOWING = ("reassign", "on-call", "extend", "adaptive", *PER_CALL, "slots", "robust")
+"""Those whose channels follow the load."""
 GOALS = {"slots": "frame", "robust": "regret"}
 """The goal whose methods a policy's `method` names, where that is not `span`."""
 

@@ -28,7 +28,7 @@ class Epoch:
     """From 0 at the start of measurement; negative in the warm-up."""
     time_h: float
     problem: Problem
-    """The rules and the band, with the demand that the forecast calls for."""
+    """The rules and the band, with the demand that the forecast and its spread call for."""
     erlangs: Floats
     """The forecast load of each cell."""
     spread: Floats
@@ -43,6 +43,8 @@ class Epoch:
     planner: Planner = field(repr=False)
     seed: int = field(repr=False)
     method: NamedMethod = field(repr=False)
+    load: float = field(repr=False)
+    """The job's factor on all traffic."""
 
     @property
     def scenario(self) -> Scenario:

@@ -1,9 +1,14 @@
 """`fixed`: one plan, for each cell's busy hour."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged
 from planners.model.solution import Solution
+from sim.demand.sizing import for_busy_hours
+from sim.demand.traffic import Stretch, Traffic
 from sim.policies.epoch import Decision, Epoch
 
 _EFFORT = 5
@@ -13,7 +18,7 @@ _EFFORT = 5
 def fixed(epoch: Epoch) -> Decision:
     if epoch.previous is not None:
         return Decision(epoch.previous.channels)
-    demand = epoch.demand_for(epoch.busy_hour_erlangs)
+    demand = for_busy_hours(epoch.network, epoch.network.trunking, [partial(_regular_day, epoch)])
     whole = _fit(epoch, demand)
     if whole.plan is not None:
         return Decision(epoch.channels(whole.plan))
@@ -28,6 +33,11 @@ def fixed(epoch: Epoch) -> Decision:
         f"{cause} the {demand.sum():,} that the busy hour asks for"
     )
     return Decision(plan, remark=remark)
+
+
+def _regular_day(epoch: Epoch) -> Iterator[Stretch]:
+    for start, end, erlangs in Traffic(epoch.network, load=epoch.load).regular_stretches():
+        yield Stretch(start, end, erlangs * epoch.scenario.demand.load_per_new_erlang)
 
 
 def _scaled_to_fit(epoch: Epoch, demand: Ints) -> Ragged:

@@ -9,6 +9,7 @@ from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
 from planners.runtime.task import Task
 from planners.solve import carry_out
+from sim.demand.sizing import with_handovers
 from sim.network.events import Spell, to_plan
 from sim.policies.epoch import Decision, Epoch
 from sim.policies.frames import lay_out
@@ -36,7 +37,7 @@ def in_hindsight(
 ) -> Decision:
     """The schedule under the load that came. Its regret is against the best frame that a search
     finds for that load, so it may be understated but never overstated."""
-    demand = epoch.demand_for(erlangs * epoch.scenario.demand.load_per_new_erlang)
+    demand = epoch.demand_for(with_handovers(epoch.network, erlangs))
     problem = to_plan(spells, epoch.standing.with_cells(demand=demand))
     (plan, frame), demand = lay_out(problem, slot), problem.cells.demand
     best = grouped(epoch, "frame", demand, demand, slot, as_named=False)

@@ -9,11 +9,20 @@ import pandas as pd
 from planners.base.arrays import Floats, Ints, Ragged, ints
 from planners.channels.bounds import quick_bound
 from planners.model.problem import Problem
+from scenarios.schema.scenario import Planner, Scenario
 from sim.calls.tally import Tally
+from sim.clock import SECOND, Timetable
+from sim.demand.busy import BusyHours
+from sim.demand.traffic import Stretch
 from sim.network.network import Network
+from sim.policies import PER_CALL
 from sim.policies.epoch import Decision, Epoch
 from sim.radio.audit import BINS, SINR_DB, Audit, examine
 from sim.records.remarks import Remarks
+
+_OF_BUSY_HOURS = ("erlangs", "start_h", "offered", "lost", "worst_blocking", "worst_start_h")
+_NEARLY_AS_BUSY = 1.001
+"""Counts need all the calls that they can get, so growth must not part hours of one level."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,8 @@ class Trial:
     slots: pd.DataFrame
     sinr: pd.DataFrame
     remarks: pd.DataFrame
+    busy_hours: pd.DataFrame
+    """A row for each cell, and a last one for the network."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,11 @@ class EpochOutcome:
     audit: Audit
 
 
+def erlang_is_exact(scenario: Scenario, planner: Planner) -> bool:
+    """Whether each cell is a group of circuits of its own, with calls that arrive at random."""
+    return planner.policy not in PER_CALL and not scenario.demand.handover.share
+
+
 def retunes(before: Ragged, after: Ragged) -> Ints:
     """For each cell, the lesser of the channels lost and the channels gained."""
     kept = after.where(after.found_in(before)).sizes
@@ -45,15 +61,27 @@ def retunes(before: Ragged, after: Ragged) -> Ints:
 
 
 class Logbook:
-    def __init__(self, network: Network, keep_plans: bool) -> None:
+    def __init__(self, network: Network, planner: Planner, keep_plans: bool) -> None:
         self._network, self._keep_plans = network, keep_plans
+        self._by_erlang = erlang_is_exact(network.scenario, planner)
+        shape = len(network.cells) + 1, Timetable.of(network.scenario.time).end
+        self._busy = BusyHours(*shape) if self._by_erlang else BusyHours(*shape, _NEARLY_AS_BUSY)
         self._rows: list[dict[str, float]] = []
         self._sums: dict[str, Floats] = defaultdict(lambda: np.zeros(len(network.cells)))
-        self._last = network.existing or Ragged.empty(len(network.cells))
+        self._last = network.existing
         self._plans: list[str] = []
         self._slots: list[int] = []
         self._histogram = np.zeros(BINS)
         self.remarks = Remarks()
+
+    def count(self, stretch: Stretch, offered: Ints, blocked: Ints, channels: Ints) -> None:
+        """Take note of a stretch's calls: those that theory expects, where it is exact."""
+        start, end, erlangs = stretch
+        calls = np.array([erlangs, offered, blocked])
+        if self._by_erlang:
+            calls[1] = erlangs * (end - start) / SECOND / self._network.scenario.demand.holding_s
+            calls[2] = calls[1] * self._network.trunking.blocking(erlangs, channels)
+        self._busy.add(end, *np.column_stack([calls, calls.sum(axis=1)]))
 
     def record(self, epoch: Epoch, outcome: EpochOutcome) -> None:
         decision = outcome.decision
@@ -61,18 +89,24 @@ class Logbook:
         erlangs = outcome.erlangs
         hours = outcome.hours
         plan, demand = decision.plan, epoch.problem.cells.demand
-        before, self._last = self._last, plan
-        if epoch.index < 0:
+        if epoch.index < 0:  # moves away from an existing plan count, however early they come
+            self._last = self._network.existing or plan
             return
+        before, self._last = self._last or plan, plan
         found = examine(outcome.audit, plan, erlangs * hours)
         circuit_s = plan.sizes * epoch.scenario.band.calls_per_channel * hours * 3600
         occupancy = np.clip(tally.carried_s / np.maximum(circuit_s, 1), 0, 1)
         loaded = examine(outcome.audit, plan, 0 * erlangs, occupancy)  # no histogram is needed
+        # A cell that takes channels call by call has none whenever it is idle.
+        silent = (plan.sizes == 0) & (not decision.is_per_call)
+        audited = np.where(silent, erlangs * hours, found.weight)
+        in_outage, in_loaded = (np.where(silent, 1, x.outage) * audited for x in (found, loaded))
         counts = {
             "calls_offered": tally.offered,
             "calls_blocked": tally.blocked,
             "calls_dropped": tally.dropped,
             "retunes": retunes(before, plan),
+            "changes": plan.without(before).sizes,
         }
         self._rows.append(
             {
@@ -88,9 +122,9 @@ class Logbook:
                 "channels_wanted": max(decision.wanted, plan.top),
                 "lower_bound": int(max(decision.bound, _lower_bound(epoch.problem))),
                 **{name: int(count.sum()) for name, count in counts.items()},
-                "audited_erlangs": found.weight.sum() / hours,
-                "outage": share((found.outage * found.weight).sum(), found.weight.sum()),
-                "outage_loaded": share((loaded.outage * found.weight).sum(), found.weight.sum()),
+                "audited_erlangs": audited.sum() / hours,
+                "outage": share(in_outage.sum(), audited.sum()),
+                "outage_loaded": share(in_loaded.sum(), audited.sum()),
                 "taken_over": int(bool(epoch.method.setbacks)),
                 **decision.measures,
             }
@@ -99,8 +133,9 @@ class Logbook:
             "hours": np.full(len(demand), hours),
             "erlang_hours": erlangs * hours,
             "channel_hours": plan.sizes * hours,
-            "audited": found.weight,
-            "in_outage": found.outage * found.weight,
+            "audited": audited,
+            "in_outage": in_outage,
+            "silent_hours": (silent & (demand > epoch.problem.cells.fixed.sizes)) * hours,
         }
         for name, amount in (counts | amounts).items():
             self._sums[name] += amount
@@ -119,6 +154,7 @@ class Logbook:
             rows.iloc[: len(self._slots)].assign(slot=ints(self._slots)),
             pd.DataFrame({"sinr_db": SINR_DB, "traffic": self._histogram}),
             self.remarks.table(),
+            pd.DataFrame({name: getattr(self._busy, name) for name in _OF_BUSY_HOURS}),
         )
 
 

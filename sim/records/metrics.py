@@ -4,8 +4,12 @@ import pandas as pd
 
 from sim.records.statistics import intervals, ratio
 
-_SHARES = ("blocking", "dropping", "outage", "outage_loaded", "overflow")
-_SIGNED = ("headroom", "years_left")
+_SHARES = (
+    *("blocking", "busy_hour_blocking", "worst_hour_blocking", "worst_cell_blocking"),
+    *("cells_missing", "dropping", "outage", "outage_loaded", "uncovered", "overflow"),
+)
+_SIGNED = ("headroom", "years_left", "sinr_p5_db", "sinr_p50_db", "sinr_p95_db")
+_WORKINGS = ["decisive_blocking", "worst_hour_h"]
 _OF_FRAMES = ("frame", "regret", "overflow")
 
 
@@ -37,14 +41,21 @@ def per_replication(epochs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
             "channels_used": mean_of("channels_used", "duration_h"),
             "peak_channels": groups["channels_used"].max(),
             "retunes": sums["retunes"],
+            **({"changes": groups["changes"].sum()} if "changes" in epochs else {}),
             **{name: mean_of(name, "duration_h") for name in _OF_FRAMES if name in epochs},
         }
     )
 
 
+def with_measures(epochs: pd.DataFrame, measures: pd.DataFrame) -> pd.DataFrame:
+    """All the metrics, by planner and replication."""
+    return per_replication(epochs, ["planner"]).join(measures.set_index(["planner", "replication"]))
+
+
 def summarise(metrics: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """The mean and 95 % interval of each metric, cut to the values that it can take."""
-    long = metrics.melt(var_name="metric", ignore_index=False).reset_index().dropna()
+    shown = metrics.drop(columns=_WORKINGS, errors="ignore")
+    long = shown.melt(var_name="metric", ignore_index=False).reset_index().dropna()
     long = long.iloc[long.groupby(by, sort=False).ngroup().argsort(kind="stable")]
     summary = intervals(long, [*by, "metric"])
     metric = summary.index.get_level_values("metric")

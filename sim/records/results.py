@@ -9,12 +9,15 @@ import pandas as pd
 
 from planners.runtime.conflicts import conflicts_of
 from scenarios.schema.scenario import Scenario
+from sim.demand.traffic import Traffic
 from sim.layout.projection import Projection
 from sim.network.network import Network
+from sim.records.appraisal import appraise, stacked
 from sim.records.logbook import Trial
-from sim.records.metrics import per_replication, summarise, with_shares
+from sim.records.metrics import summarise, with_measures, with_shares
 from sim.records.remarks import notes_on
 from sim.records.statistics import ratio
+from sim.records.verdict import Verdict, judge
 from sim.simulation import Job
 
 
@@ -41,6 +44,8 @@ class Results:
     """Likewise each cell's slot, for the planners that schedule."""
     sinr: pd.DataFrame
     """For each planner, the share of traffic below each SINR."""
+    measures: pd.DataFrame
+    """By planner and replication, the metrics that do not follow from `epochs`."""
 
     @property
     def planners(self) -> list[str]:
@@ -49,7 +54,11 @@ class Results:
     @cached_property
     def replications(self) -> pd.DataFrame:
         """The metrics, by planner and replication."""
-        return per_replication(self.epochs, ["planner"])
+        return with_measures(self.epochs, self.measures)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self.scenario, self.replications, self.network)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -64,33 +73,35 @@ def assemble(
     network: Network, trials: Mapping[Job, Trial], study: Mapping[Job, Trial] | None = None
 ) -> Results:
     """`study` has every trial of the study that these are a part of."""
-    ids = np.array(network.cells.ids, object)
-    plans, slots = (
-        stacked(trials, name).drop(columns="replication") for name in ("plans", "slots")
-    )
     traffic = stacked(trials, "sinr").groupby(["planner", "sinr_db"], sort=False)["traffic"].sum()
     by_planner = traffic.groupby("planner", sort=False)
     sinr = ratio(by_planner.cumsum(), by_planner.transform("sum")).rename("share_below")
+    appraisals = [
+        appraise(network, {job: trial for job, trial in trials.items() if job.planner == planner})
+        for planner in network.scenario.run.planners
+    ]
+    busy_hours = pd.concat([appraisal.cells for appraisal in appraisals], ignore_index=True)
+    regular = Traffic(network)
     return Results(
         network.scenario,
-        (*network.notes(), *_planning_notes(network, trials, study or trials)),
+        (*network.notes(), *regular.notes, *_planning_notes(network, trials, study or trials)),
         network.layout.projection,
         network.inputs.digest,
-        _network_table(network),
+        _network_table(network).assign(busy_hour_reached=regular.busy_hour_reached().round(4)),
         _interference_table(network),
         with_shares(stacked(trials, "epochs")),
-        _cell_table(network, stacked(trials, "cells")),
-        plans.assign(cell=ids[plans["cell"].to_numpy(int)]),
-        slots.assign(cell=ids[slots["cell"].to_numpy(int)]),
+        _cell_table(network, stacked(trials, "cells")).join(busy_hours),
+        by_cell_id(network, trials, "plans"),
+        by_cell_id(network, trials, "slots"),
         sinr.reset_index(),
+        pd.concat([appraisal.measures for appraisal in appraisals], ignore_index=True),
     )
 
 
-def stacked(trials: Mapping[Job, Trial], table: str) -> pd.DataFrame:
-    """One table of all the trials, each row led by its planner and replication."""
-    parts = {(job.planner.name, job.replication): getattr(t, table) for job, t in trials.items()}
-    joined: pd.DataFrame = pd.concat(parts, names=["planner", "replication", "row"])
-    return joined.reset_index().drop(columns="row")
+def by_cell_id(network: Network, trials: Mapping[Job, Trial], table: str) -> pd.DataFrame:
+    """The trials' plans or slots."""
+    rows = stacked(trials, table).drop(columns="replication")
+    return rows.assign(cell=np.array(network.cells.ids, object)[rows["cell"].to_numpy(int)])
 
 
 def _planning_notes(
@@ -147,4 +158,4 @@ def _cell_table(network: Network, rows: pd.DataFrame) -> pd.DataFrame:
         channels=mean["channel_hours"] / mean["hours"],
         outage=ratio(mean["in_outage"], mean["audited"]),
     )
-    return with_shares(table).reset_index()
+    return with_shares(table).assign(changes=mean["changes"]).reset_index()

@@ -13,14 +13,18 @@ import numpy as np
 import pandas as pd
 
 from planners.base.errors import InputError
+from planners.base.interrupts import ctrl_c_deferred
 
-VERSION = 1
+VERSION = 2
 
 
 def packed(facts: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> bytes:
     """A zip of `index.json` and a NumPy file for each column. Text is kept as codes into a list."""
     data, layout = io.BytesIO(), dict[str, list[dict[str, Any]]]()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with (
+        ctrl_c_deferred(),
+        zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
         for name, table in tables.items():
             layout[name] = []
             for number, (title, column) in enumerate(table.items()):
@@ -39,7 +43,7 @@ def unpacked(path: Path) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     try:
         with zipfile.ZipFile(path) as archive:
             facts = json.loads(archive.read("index.json"))
-            if facts["version"] != VERSION:
+            if facts["version"] not in range(1, VERSION + 1):
                 raise InputError(
                     f"{path}: it has format version {facts['version']}; upgrade chanplan"
                 )

@@ -4,18 +4,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, groupby, takewhile
 
 import pandas as pd
 
 from planners.base.errors import InputError
-from sim.records.metrics import per_replication, summarise
+from sim.records.appraisal import metrics_of
+from sim.records.metrics import summarise
 from sim.records.results import Results, assemble
 from sim.records.statistics import intervals
+from sim.records.verdict import Verdict, judge, ranked
 from sim.study.bench import Bench
 
 MOST_LOADS, MOST_FACTOR = 100, 1000
-_COMPARED = ["blocking", "dropping", "outage", "channels_used", "peak_channels", "retunes"]
+_COMPARED = (
+    *("blocking", "dropping", "outage", "channels_used", "peak_channels", "retunes"),
+    *("worst_cell_blocking", "changes"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,11 +42,42 @@ class Comparison:
         )
 
     @cached_property
+    def verdicts(self) -> dict[float, Verdict]:
+        """At each load."""
+        return {
+            load: judge(self.base.scenario, self._at(load), self.base.network)
+            for load in self.loads
+        }
+
+    @cached_property
+    def reach(self) -> dict[str, float]:
+        """The load up to which each planner meets every target; 0 if not even at the first."""
+
+        def of(name: str) -> float:
+            return max(takewhile(lambda x: not self.verdicts[x].fails[name], self.loads), default=0)
+
+        return {name: of(name) for name in self.base.planners}
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """At the load nearest to 1. Of the planners that pass there, the one that lasts longest."""
+        there = self.verdicts[load := base_load(self.loads)]
+        if there.recommended is None:
+            return there
+        passing = [p for p in ranked(self.base.scenario, self._at(load)) if not there.fails[p]]
+        best = max(passing, key=self.reach.__getitem__)
+        return Verdict(best, there.fails, best)
+
+    def _at(self, load: float) -> pd.DataFrame:
+        rows = self.replications[self.replications["load"] == load]
+        return rows.drop(columns="load").set_index(["planner", "replication"])
+
+    @cached_property
     def differences(self) -> pd.DataFrame:
         """`planner` less `other`, replication by replication, which cancels the luck of the
         calls. They are `distinct` if the 95 % interval leaves out 0."""
         by_planner = {
-            name: rows.set_index(["load", "replication"])[_COMPARED]
+            name: rows.set_index(["load", "replication"]).filter(_COMPARED)
             for name, rows in self.replications.groupby("planner", sort=False)
         }
         keys = ["load", "planner", "other", "metric"]
@@ -77,11 +113,13 @@ def compare(bench: Bench, loads: Sequence[float]) -> Comparison:
     base = base_load(loads)
     jobs = [job for load in loads for job in bench.jobs(load, keep_plans=load == base)]
     trials = dict(zip(jobs, bench.run(jobs), strict=True))
-    epochs = pd.concat(
-        trial.epochs.assign(load=job.load, planner=job.planner.name, replication=job.replication)
-        for job, trial in trials.items()
-    )
+    metrics = [
+        metrics_of(bench.network, dict(group)).reset_index().assign(load=load)
+        for (load, _), group in groupby(
+            trials.items(), lambda pair: (pair[0].load, pair[0].planner)
+        )
+    ]
     return Comparison(
         assemble(bench.network, {job: t for job, t in trials.items() if job.load == base}, trials),
-        per_replication(epochs.reset_index(drop=True), ["load", "planner"]).reset_index(),
+        pd.concat(metrics).set_index("load").reset_index(),
     )

@@ -1,74 +1,111 @@
-"""Searches for the point where blocking meets the grade of service.
+"""Searches for the point where a planner first misses a target.
 
 Each is a generator that yields the next load or band to simulate and is sent what came of it,
-so that many can advance side by side.
+so that many can advance side by side. A target that is missed even at the easy end of the range
+cannot set the limit, and is reported instead.
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Collection, Generator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from scenarios.schema.fields import MOST_CHANNELS
-
 LEAST_LOAD, MOST_LOAD = 1 / 64, 64.0
-_TOLERANCE = 1.02
+_TOLERANCE = 1.01
+_PROGRESS = 0.9
+"""A band twice as wide must cut a strain to this share, or no band is expected to mend it."""
 
 
 @dataclass(frozen=True)
 class Probe:
     at: float
-    blocking: float
+    strain: Mapping[str, float]
+    """Each target's measure over its limit."""
     peak_channels: int
+
+    @property
+    def missed(self) -> tuple[str, ...]:
+        return tuple(name for name, strain in self.strain.items() if strain > 1 + 1e-9)
+
+    def holds(self, but: Collection[str]) -> bool:
+        return all(name in but for name in self.missed)
 
 
 @dataclass(frozen=True)
 class Limit:
     value: float
-    """NaN if the grade is met nowhere in the range searched."""
+    """NaN if the grade of service is met nowhere in the range searched."""
     failing: float | None
-    """The nearest point tried that misses the grade."""
+    """The nearest point tried that is past the limit."""
+    target: str = ""
+    """The one that is lost there."""
+    never: tuple[str, ...] = ()
+    """The targets that are missed everywhere."""
 
 
 Search: TypeAlias = Generator[float, Probe, Limit]
 
 
-def greatest_load(grade: float) -> Search:
-    """Double or halve until the grade is bracketed, then close in on a log-log line."""
+def greatest_load() -> Search:
+    """Double or halve until the limit is bracketed, then close in on a log-log line."""
+    probe = yield 1.0
+    easy = (yield LEAST_LOAD) if probe.missed else probe
+    never = tuple(name for name in probe.missed if name in easy.missed)
+    if "blocking" in never:
+        return Limit(math.nan, 1.0, never=never)
     good = bad = None
-    load = 1.0
-    while good is None or bad is None or bad.at > _TOLERANCE * good.at:
-        probe = yield load
-        good, bad = (probe, bad) if probe.blocking <= grade else (good, probe)
+    while True:
+        good, bad = (probe, bad) if probe.holds(never) else (good, probe)
         if good and bad:
+            share, target = _crossing(good, bad, never)
+            if bad.at <= _TOLERANCE * good.at:
+                return Limit(good.at * (bad.at / good.at) ** share, bad.at, target, never)
             # Staying off the ends shrinks the bracket even where the curve is not straight.
-            share = min(max(_crossing(good, bad, grade), 0.2), 0.8)
-            load = round(good.at * (bad.at / good.at) ** share, 5)
-        elif not LEAST_LOAD < load < MOST_LOAD:
-            return Limit(MOST_LOAD, None) if good else Limit(math.nan, 1.0)
+            probe = yield round(good.at * (bad.at / good.at) ** min(max(share, 0.2), 0.8), 6)
+        elif good and good.at >= MOST_LOAD:
+            return Limit(MOST_LOAD, None, never=never)
+        elif bad and bad.at <= LEAST_LOAD:  # no load meets all at once
+            return Limit(math.nan, 1.0, never=bad.missed)
         else:
-            load *= 2 if good else 0.5
-    return Limit(good.at * (bad.at / good.at) ** _crossing(good, bad, grade), bad.at)
+            probe = yield probe.at * (2 if good else 0.5)
 
 
-def fewest_channels(grade: float, band: int, least: int) -> Search:
-    """Double until the grade is met, then bisect. No band below `least` holds the locks."""
-    too_few, probe = least - 1, (yield band)
-    while probe.blocking > grade:
-        if probe.at == MOST_CHANNELS or (probe.at > band and probe.peak_channels <= probe.at / 2):
-            return Limit(math.nan, probe.at)  # the planner has no use for more
-        too_few = int(probe.at)
-        probe = yield min(2 * too_few, MOST_CHANNELS)
-    enough = int(probe.at)
-    while enough - too_few > 1:
-        middle = (enough + too_few) // 2
-        if (yield middle).blocking <= grade:
-            enough = middle
-        else:
-            too_few = middle
-    return Limit(enough, too_few if too_few >= least else None)
+def fewest_channels(band: int, least: int, most: int) -> Search:
+    """Double for as long as that helps, then bisect. No band below `least` holds the locks."""
+    tried = [(yield band)]
+    while _could_gain(tried, most):
+        tried.append((yield min(2 * int(tried[-1].at), most)))
+    good = min(tried, key=lambda probe: ("blocking" in probe.missed, len(probe.missed)))
+    if "blocking" in (never := good.missed):
+        return Limit(math.nan, tried[-1].at, never=never)
+    bad = next((probe for probe in reversed(tried) if probe.at < good.at), None)
+    while good.at - (too_few := bad.at if bad else least - 1) > 1:
+        probe = yield (good.at + too_few) // 2
+        good, bad = (probe, bad) if probe.holds(never) else (good, probe)
+    if bad is None:
+        return Limit(good.at, None, never=never)
+    return Limit(good.at, bad.at, _crossing(good, bad, never)[1], never)
 
 
-def _crossing(good: Probe, bad: Probe, grade: float) -> float:
-    low = math.log(max(good.blocking, grade / 100))
-    return (math.log(grade) - low) / (math.log(bad.blocking) - low)
+def _could_gain(tried: list[Probe], most: int) -> bool:
+    last = tried[-1]
+    mendable = [name for name in last.missed if name != "coverage"]
+    if not mendable or last.at >= most:
+        return False
+    if len(tried) == 1:
+        return True
+    if last.peak_channels <= last.at / 2:  # the planner has no use for more
+        return False
+    return "blocking" in mendable or any(
+        last.strain[name] < _PROGRESS * tried[-2].strain[name] for name in mendable
+    )
+
+
+def _crossing(good: Probe, bad: Probe, never: Collection[str]) -> tuple[float, str]:
+    """How far from `good` to `bad` the first target is lost, and which."""
+
+    def share(name: str) -> float:
+        low = math.log(min(max(good.strain[name], 0.01), 1))
+        return -low / (math.log(bad.strain[name]) - low)
+
+    return min((share(name), name) for name in bad.missed if name not in never)

@@ -17,6 +17,7 @@ from sim.study import capacity, compare
 from sim.study.archive import packed, unpacked
 from sim.study.capacity import Capacity
 from sim.study.compare import Comparison
+from sim.study.migrations import from_version_1
 from sim.study.store import fingerprint
 
 AnyResults: TypeAlias = Results | Comparison | Capacity
@@ -66,6 +67,8 @@ def load_results(folder: str | os.PathLike[str]) -> AnyResults:
             f"{folder}: there is no {FILE} here; if the run was cut short, run it again"
         )
     facts, tables = unpacked(path)
+    if facts["version"] == 1:
+        from_version_1(facts, tables)
     own = {
         name.removeprefix(_STUDY): tables.pop(name)
         for name in list(tables)

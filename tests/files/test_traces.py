@@ -87,7 +87,9 @@ def test_real_traces(shared):
 
     milan = pd.read_csv(shared / "data/traffic/milan_square_5161_10min.csv", index_col="time")
     expected = milan.loc["2013-11-01 14:00:00", "internet"]
-    assert first_cell("milan_square_5161_10min.csv", 15, timezone="Europe/Rome") == expected
+    assert (
+        first_cell("milan_square_5161_10min.csv", 15, timezone="Europe/Rome", start=1) == expected
+    )
 
     rows = pd.read_csv(shared / "data/traffic/kaggle_lte_multicell_hourly.csv")
     # 2 November, which the same row also spells 11/02; the file holds 11 February too.

@@ -55,8 +55,8 @@ def test_geojson_is_in_degrees(folder):
 
 def test_the_finding_says_whether_the_grade_is_met():
     assert re.fullmatch(
-        r"fixed meets the 2 % grade of service with 30 of the 30 channels \(6 MHz\)\.",
-        find(run(demand__erlangs_per_cell=4.5)).headline,
+        r"fixed meets every target with 30 of the 30 channels \(6 MHz\)\.",
+        find(run(demand__erlangs_per_cell=4.5, interference__threshold_db=-10)).headline,
     )
     assert find(run(band__channels=9)).headline.startswith("No planner meets")
 

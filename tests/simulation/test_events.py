@@ -47,6 +47,7 @@ def test_every_policy_lives_through_failures_openings_and_withdrawals():
 
 def test_a_plan_that_takes_effect_late_blocks_more():
     surge = {"demand__surges": [{"start_h": 1, "duration_h": 1, "factor": 2}], "band__channels": 60}
+    surge["targets__blocking_over"] = "day"  # for cells' targets, the oracle allows for the delay
     prompt, late = (run(run__planners=["on-call"], time__delay_min=d, **surge) for d in (0, 30))
     assert mean(late, "on-call", "blocking") > 2 * mean(prompt, "on-call", "blocking")
 

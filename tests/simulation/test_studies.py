@@ -34,7 +34,12 @@ def test_paired_differences_say_when_planners_cannot_be_told_apart(reference):
     assert not gaps.loc[(1, "fixed", "on-call", "blocking"), "distinct"]
     assert gaps.loc[(2, "fixed", "on-call", "blocking"), "distinct"]
     assert "cannot be told apart" in (folder / "report.html").read_text()
-    assert digest(study)[1].endswith("up to 1 times the load.")
+    assert [verdict.fails["fixed"] for verdict in study.verdicts.values()] == [
+        ["outage"],
+        ["outage"],
+        ["blocking", "outage"],
+    ]
+    assert digest(study)[1].startswith("No planner meets every target at 1 times the load.")
     assert set(json.loads((folder / "summary.json").read_text())["loads"]) == {"0.5", "1", "2"}
 
 
@@ -142,6 +147,7 @@ def test_stored_results_load_whole_and_redraw(reference, cli):
 
 def test_capacity_agrees_with_erlang_b(tmp_path):
     settings = {"demand__erlangs_per_cell": 4, "time__duration_h": 24, "time__epoch_min": 720}
+    settings["interference__threshold_db"] = -10
     growing = scenario(demand__growth_per_year=0.1, demand__base_year=2030, **settings)
     study = chanplan.capacity(growing, "load", out=tmp_path, workers=1)
     assert study.summary.loc[("fixed", "load_factor"), "mean"] == pytest.approx(
@@ -150,7 +156,7 @@ def test_capacity_agrees_with_erlang_b(tmp_path):
     assert study.summary.loc[("fixed", "years_left"), "mean"] == pytest.approx(2.5, abs=0.25)
     assert (study.cells["cluster_demand"] > 0).sum() == 3
     assert "in 2032." in (tmp_path / "report.html").read_text()
-    assert digest(chanplan.load_results(tmp_path))[1].startswith("Use fixed: it meets the 2 %")
+    assert digest(chanplan.load_results(tmp_path))[1].startswith("Use fixed: it meets every target")
     study = chanplan.capacity(scenario(**settings), "channels", workers=1)
     assert study.replications["channels_needed"].tolist() == [27, 27]
 

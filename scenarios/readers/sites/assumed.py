@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from scenarios.readers.sites import SiteList
 
 _LARGE = 1000
-"""Past so many cells, one replication is precise enough, and two planners take long enough."""
+"""Past so many cells, one replication is precise enough, and three planners take long enough."""
 _ENVIRONMENTS = {"urban": 1500, "suburban": 4000, "open": np.inf}
 """By the greatest typical distance between sites, in metres."""
 
@@ -20,7 +20,11 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
     """A GSM-like network at the list's frequency, in surroundings that its density suggests."""
     cells, large = sites.cells, len(sites.cells) > _LARGE
     frequency_mhz, spacing_m = _frequency_mhz(cells), _spacing_m(cells)
-    planners = ["fixed", "adaptive"] if large else ["fixed", "reassign", "extend", "adaptive"]
+    planners = (
+        ["fixed", "static", "adaptive"]
+        if large
+        else ["fixed", "static", "reassign", "extend", "adaptive"]
+    )
     scenario: dict[str, Any] = {
         "version": 1,
         "name": path.name,

@@ -1,0 +1,35 @@
+"""Ctrl-C, where it must not arrive as an exception."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def on_ctrl_c(callback: Callable[[], object]) -> Iterator[None]:
+    """While inside, the first Ctrl-C calls back instead of raising. A second raises as usual."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def handle(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        callback()
+
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def ctrl_c_deferred() -> Iterator[None]:
+    """For code that cannot clean up after an exception at just any point."""
+    pressed: list[bool] = []
+    with on_ctrl_c(lambda: pressed.append(True)):
+        yield
+    if pressed:
+        raise KeyboardInterrupt

@@ -1,0 +1,75 @@
+"""`static`: the best plan that never changes. It knows the whole run's load, which makes it the
+baseline that a planner must beat to be worth its changes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial, reduce
+from typing import cast
+
+import numpy as np
+
+from planners.base.arrays import Ints, Ragged
+from planners.model.problem import Problem
+from sim.clock import SECOND
+from sim.demand.sizing import Day, aim, for_busy_hours, with_handovers
+from sim.demand.traffic import Stretch, Traffic
+from sim.network.events import to_plan
+from sim.policies.carrying import carry_most, most_useful
+from sim.policies.epoch import Decision, Epoch
+from sim.streams import derived_seed
+
+_EFFORT, _SHARING_EFFORT = 10, 30
+"""It plans only once, so it can afford to try harder."""
+
+
+def static(epoch: Epoch) -> Decision:
+    if epoch.previous is not None:
+        return Decision(epoch.previous.channels)
+    # One plan for all the replications, so that the plan exported is the one that was judged.
+    key, memo = ("static", epoch.planner, epoch.load, epoch.standing.channels), epoch.network.memo
+    if key not in memo or epoch.planner.method != "auto":  # a named method is seen to run
+        memo[key] = _best(replace(epoch, seed=derived_seed(epoch.scenario.seed, "static")))
+    return cast(Decision, memo[key])
+
+
+def _best(epoch: Epoch) -> Decision:
+    scenario, network = epoch.scenario, epoch.network
+    replications = range(scenario.run.replications if scenario.demand.drift else 1)
+    days: list[Day] = [partial(_day, epoch, replication) for replication in replications]
+    key = "static demand", epoch.load
+    if key not in network.memo:
+        network.memo[key] = for_busy_hours(network, aim(network), days)
+    demand = network.memo[key]
+    whole = epoch.solve(_on_open_channels(epoch, demand), effort=_EFFORT)
+    if whole.plan is not None:
+        return Decision(epoch.channels(whole.plan))
+    cause = "the band cannot hold" if whole.status == "infeasible" else "it found no plan for"
+    remark = f"shares the band for the most traffic: {cause} every cell's busy hour"
+    return Decision(_carrying_most(epoch, demand, days), remark=remark)
+
+
+def _day(epoch: Epoch, replication: int) -> Iterator[Stretch]:
+    for start, end, erlangs in Traffic(epoch.network, replication, epoch.load).stretches():
+        yield Stretch(start, end, with_handovers(epoch.network, erlangs))
+
+
+def _on_open_channels(epoch: Epoch, demand: Ints) -> Problem:
+    """It keeps off the channels that will be withdrawn."""
+    withdrawals = [spell for spell in epoch.network.spells if spell.channels is not None]
+    return to_plan(withdrawals, epoch.standing.with_cells(demand=demand))
+
+
+def _carrying_most(epoch: Epoch, demand: Ints, days: list[Day]) -> Ragged:
+    trunking, problem = epoch.network.trunking, epoch.standing.with_cells(demand=demand)
+    peak = reduce(np.maximum, (stretch.erlangs for day in days for stretch in day()))
+    most = most_useful(trunking, peak, demand)
+    carried = sum(trunking.gains(load, most) * (b - a) for day in days for a, b, load in day())
+    return carry_most(
+        problem.with_cells(demand=most),
+        np.asarray(carried) / SECOND / epoch.scenario.demand.holding_s / len(days),
+        np.minimum(demand, trunking.least),
+        epoch.channels(epoch.solve(problem, "serve", effort=_EFFORT).plan),
+        epoch.meter(_SHARING_EFFORT),
+        epoch.seed,
+        effort=_EFFORT * epoch.planner.effort,
+    )

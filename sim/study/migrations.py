@@ -1,0 +1,41 @@
+"""Results stored in an earlier format, brought up to the present one."""
+
+from typing import Any
+
+import pandas as pd
+
+from scenarios.schema.targets import Targets
+from sim.records.metrics import with_measures
+
+_NOTE_ON_1 = (
+    "These results were stored without each cell's busy hour, so their blocking is judged over "
+    "the whole run, which flatters it. Run the scenario again for the full verdict."
+)
+
+
+def from_version_1(facts: dict[str, Any], tables: dict[str, pd.DataFrame]) -> None:
+    """State the rules that the results were made under, and derive the tables that came later."""
+    for scenario in (facts["stated"], facts["scenario"]):
+        scenario["targets"] = {"blocking_over": "day"}
+    facts["notes"].append(_NOTE_ON_1)
+    network, targets = tables["network"], Targets()
+    uncovered = 1 - (network["covered"] * network["area_km2"]).sum() / network["area_km2"].sum()
+    jobs = tables["epochs"][["planner", "replication"]].drop_duplicates(ignore_index=True)
+    tables["measures"] = jobs.assign(uncovered=max(uncovered, 0))
+    if facts["kind"] == "comparison":
+        tables["study-replications"]["uncovered"] = max(uncovered, 0)
+    if facts["kind"] == "capacity":
+        # Only blocking was searched, so the other targets are judged at the scenario's own point.
+        today = with_measures(tables["epochs"], tables["measures"]).groupby("planner").mean()
+        rows = []
+        for name, found in tables["study-replications"].groupby("planner", sort=False):
+            misses = {
+                "blocking": found["headroom"].isna().any(),
+                "dropping": today["dropping"][name] > targets.dropping,
+                "outage": today["outage"][name] > targets.outage,
+                "coverage": uncovered > targets.uncovered,
+            }
+            fails = " ".join(target for target, missed in misses.items() if missed)
+            rows.append({"planner": name, "target": "blocking", "fails": fails})
+        tables["study-limits"] = pd.DataFrame(rows)
+        tables["study-plans"] = tables["plans"].iloc[:0]
