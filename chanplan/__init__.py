@@ -14,6 +14,7 @@ refuse_shadows()
 if TYPE_CHECKING:
     from chanplan._api import capacity as capacity
     from chanplan._api import compare as compare
+    from chanplan._api import plan as plan
     from chanplan._api import run as run
     from planners.base.errors import InputError as InputError
     from planners.base.errors import InvalidPlanError as InvalidPlanError
@@ -38,10 +39,11 @@ if TYPE_CHECKING:
     from sim.records.results import Results as Results
     from sim.study.capacity import Capacity as Capacity
     from sim.study.compare import Comparison as Comparison
+    from sim.study.plan import Planned as Planned
     from sim.study.stored import load_results as load_results
 
 _HOMES = {
-    "chanplan._api": ["capacity", "compare", "run"],
+    "chanplan._api": ["capacity", "compare", "plan", "run"],
     "planners.runtime.budget": ["Budget"],
     "planners.model.cells": ["Cell"],
     "planners.base.errors": [
@@ -65,6 +67,7 @@ _HOMES = {
     "sim.policies.epoch": ["Epoch"],
     "sim.study.capacity": ["Capacity"],
     "sim.study.compare": ["Comparison"],
+    "sim.study.plan": ["Planned"],
     "sim.study.stored": ["load_results"],
 }
 

@@ -7,12 +7,13 @@ from typing import Any, TypeAlias, TypedDict, TypeVar, Unpack
 
 from reports.folder import write_files
 from scenarios.examples import example
-from scenarios.inputs import gather
+from scenarios.inputs import Inputs, gather
 from scenarios.load import load_scenario
 from scenarios.schema.scenario import Scenario
 from sim.records.results import Results
 from sim.study import capacity as capacities
 from sim.study import compare as comparisons
+from sim.study import plan as plans
 from sim.study.bench import Bench, bench_for
 from sim.study.store import FirstFree, Store, fingerprint
 
@@ -66,17 +67,49 @@ def capacity(
     )
 
 
+def plan(
+    scenario: Source,
+    settings: Settings = None,
+    *,
+    seconds: float = 30,
+    find: str | None = None,
+    least_change: bool = False,
+    most_changes: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: Callable[[float], object] = lambda done: None,
+) -> plans.Planned:
+    """Make one plan for the busy hour, with the least outage. Ctrl-C gives the best so far."""
+    request = plans.Request(seconds, find, least_change, most_changes)
+    inputs, store = _opened(scenario, settings, request.question, out, overwrite)
+    planned = plans.plan(inputs, request, progress)
+    if store is not None:
+        write_files(planned, store)
+    return planned
+
+
+def _opened(
+    source: Source,
+    settings: Settings,
+    question: str,
+    out: str | os.PathLike[str] | None,
+    overwrite: bool,
+) -> tuple[Inputs, Store | None]:
+    inputs = gather(load_scenario(example() if source is None else source, settings))
+    mark = fingerprint(inputs.digest, question)
+    if isinstance(out, FirstFree):
+        out.choose(mark)
+    return inputs, None if out is None else Store(Path(out), mark, overwrite)
+
+
 def _study(
     source: Source, settings: Settings, options: Options, name: str, work: Callable[[Bench], Found]
 ) -> Found:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    inputs = gather(load_scenario(example() if source is None else source, settings))
-    out = options.get("out")
-    mark = fingerprint(inputs.digest, name)
-    if isinstance(out, FirstFree):
-        out.choose(mark)
-    store = None if out is None else Store(Path(out), mark, options.get("overwrite", False))
+    inputs, store = _opened(
+        source, settings, name, options.get("out"), options.get("overwrite", False)
+    )
     progress = options.get("progress", lambda done: None)
     with bench_for(
         inputs, store, options.get("workers"), options.get("scheduler"), progress

@@ -12,9 +12,8 @@ from sim.records.results import Results
 
 
 def assumptions_section(results: Results) -> Section:
-    return Section(
-        "Assumptions", [[*_assumptions(results), *_events(results.scenario), *results.notes]]
-    )
+    events = [] if results.epochs.empty else _events(results.scenario)
+    return Section("Assumptions", [[*_assumptions(results), *events, *results.notes]])
 
 
 def _traffic(results: Results) -> str:
@@ -29,7 +28,7 @@ def _traffic(results: Results) -> str:
     low, high, mean = (f"{float(f'{x:.3g}'):,g}" for x in loads.agg(["min", "max", "mean"]))
     amount = low if low == high else f"{low} to {high}"
     text = (
-        f"Traffic follows {shape}. {'In their busiest hours of' if is_busy else 'Over'} the run, "
+        f"Traffic follows {shape}. {'In their busiest hours' if is_busy else 'Over the run'}, "
         f"cells were offered {amount} Erlangs{f', {mean} on average' * (low != high)}."
     )
     if demand.years_ahead and demand.growth_per_year:
@@ -62,7 +61,17 @@ def _assumptions(results: Results) -> list[str]:
     sharing = {
         "sinr": f"Cells share a channel while their summed interference leaves an SINR of "
         f"{rule.threshold_db:g} dB, each interferer taken at the level that it stays under in "
-        f"{100 * rule.protect:g} % of the cell.",
+        f"{100 * rule.protect:g} % of the cell."
+        if rule.weights == "quantile"
+        else f"Cells share a channel while the shares of a cell's users that each interferer takes "
+        f"below {rule.threshold_db:g} dB of SINR sum to less than "
+        f"{100 - 100 * rule.protect:.3g} %.",
+        "outage": "A plan on outage keeps the separations, and spends the band on the least "
+        + (
+            "measured interference."
+            if rule.kind == "matrix"
+            else f"traffic below {rule.threshold_db:g} dB of SINR."
+        ),
         "pairwise": f"Pairwise rules forbid sharing only where one interferer alone has a weight "
         f"of {rule.pairwise_weight:g}; they ignore that interference adds up.",
         "matrix": "Cells share a channel while the measured weights arriving at each sum below 1. "
@@ -77,6 +86,10 @@ def _assumptions(results: Results) -> list[str]:
     surroundings = f" in {radio.environment} surroundings" * (
         radio.model in ("okumura-hata", "cost-231")
     )
+    is_plan = results.epochs.empty
+    kinds = [*map(scenario.kind_for, scenario.run.planners)]
+    if is_plan:
+        kinds = ["outage", "hops"] if rule.kind == "hops" else ["outage"]
     defaulted = [
         name for name in ("radio", "band", "demand") if not getattr(scenario, name).model_fields_set
     ]
@@ -87,15 +100,27 @@ def _assumptions(results: Results) -> list[str]:
         f"call{'s' * (band.calls_per_channel > 1)}.",
         f"Signals follow the {radio.model} model at {radio.frequency_mhz:g} MHz over flat ground"
         f"{surroundings}, "
-        f"with {radio.shadowing_db:g} dB of shadowing. Only the downlink is modelled.",
+        f"with {radio.shadowing_db:g} dB of shadowing. Only the downlink is modelled. The model "
+        "has not been calibrated here.",
+        _shadowing(scenario),
         f"Where the layout does not say otherwise, antennas stand {radio.height_m:g} m high and "
         f"send {radio.power_dbm:g} dBm.",
-        *(sharing[kind] for kind in dict.fromkeys(map(scenario.kind_for, scenario.run.planners))),
+        *(sharing[kind] for kind in dict.fromkeys(kinds)),
         "Adjacent channels do not interfere."
         if rule.adjacent_rejection_db is None
         else f"An adjacent channel is heard {rule.adjacent_rejection_db:g} dB weaker.",
         _traffic(results),
         f"Calls arrive at random and last {demand.holding_s:g} s on average. Blocked calls are "
         "lost and not tried again.",
-        f"Planners act every {time.epoch_min:g} minutes, {forecast[scenario.run.forecast]}.",
+        "No calls were played, so dropping is not judged."
+        if is_plan
+        else f"Planners act every {time.epoch_min:g} minutes, {forecast[scenario.run.forecast]}.",
     ]
+
+
+def _shadowing(scenario: Scenario) -> str:
+    if scenario.shadowing_is_known:
+        return "The planners know the one map of shadowing that they are audited on."
+    return (
+        "Nobody knows the sites' shadowing, so plans are made over many maps and audited on others."
+    )

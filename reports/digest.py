@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 
-from reports import capacity_page, comparison_page, tables
+from reports import capacity_page, comparison_page, plan_page, tables
 from reports.finding import find
 from reports.tables import Table
 from sim.study.capacity import Capacity
 from sim.study.compare import Comparison
+from sim.study.plan import Planned
 from sim.study.stored import AnyResults
 
 
 def digest(results: AnyResults) -> tuple[list[Table], str]:
+    if isinstance(results, Planned):
+        return [plan_page.figures(results)], plan_page.headline(results)[1]
     if isinstance(results, Comparison):
         return [comparison_page.by_load(results)], comparison_page.verdict(results)[1]
     if isinstance(results, Capacity):

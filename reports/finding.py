@@ -62,10 +62,12 @@ def by_epoch(results: Results, planner: str) -> pd.DataFrame:
 
 def busiest_plan(results: Results, planner: str) -> tuple[int, str, list[list[int]]]:
     """The epoch with most load, its time of day, and each cell's channels then."""
-    epochs, plans = by_epoch(results, planner), results.plans
-    busiest = int(epochs["offered_erlangs"].argmax())
+    plans, busiest, when = results.plans, 0, "the busy hour"
+    if not results.epochs.empty:
+        epochs = by_epoch(results, planner)
+        busiest = int(epochs["offered_erlangs"].argmax())
+        when = time_of_day(float(epochs["time_h"].iloc[busiest]), results.scenario)
     held = plans["channels"][(plans["planner"] == planner) & (plans["epoch"] == busiest)]
-    when = time_of_day(float(epochs["time_h"].iloc[busiest]), results.scenario)
     return busiest, when, [[int(word) for word in text.split()] for text in held]
 
 
@@ -184,7 +186,8 @@ def _other_rules(results: Results, means: pd.DataFrame, planner: str) -> str:
         if kind != kinds[planner]:
             saved = rows[planner]["peak_channels"] - rows[name]["peak_channels"]
             sentences.append(
-                f"On {kind} rules, {name} needs {tenths(abs(saved))} channels "
+                f"On {kind}{' rules' * (kind != 'outage')}, {name} uses {tenths(abs(saved))} "
+                "channels "
                 f"{'fewer' if saved >= 0 else 'more'} at peak, at an outage of "
                 f"{percent(rows[name]['outage'])}."
             )

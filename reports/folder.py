@@ -11,6 +11,7 @@ import pandas as pd
 from reports.capacity_page import capacity_page
 from reports.comparison_page import comparison_page
 from reports.export import as_csv, as_geojson, cell_shapes
+from reports.plan_page import plan_page
 from reports.run_page import run_page
 from scenarios.load import as_toml
 from sim.records.results import Results
@@ -18,6 +19,7 @@ from sim.records.verdict import Verdict
 from sim.study.archive import write_atomically
 from sim.study.capacity import METRIC, Capacity
 from sim.study.compare import Comparison
+from sim.study.plan import NAME, Planned
 from sim.study.store import Store
 from sim.study.stored import FILE, AnyResults, as_bytes, base_of, fingerprint_of
 
@@ -37,8 +39,8 @@ def write_files(results: AnyResults, store: Store) -> None:
     base = base_of(results)
     page, tables, summary = _own_parts(results)
     places = base.network.drop(columns="service_area")
-    tables |= {"epochs": base.epochs, "cells": base.cells.merge(places, on="cell")}
-    tables |= {"plans": base.plans, "interference": base.interference}
+    tables |= {"cells": base.cells.merge(places, on="cell"), "interference": base.interference}
+    tables |= {"epochs": base.epochs, "plans": base.plans} if len(base.epochs) else {}
     tables |= {"slots": base.slots} if len(base.slots) else {}
     summary = {
         "version": SUMMARY_VERSION,
@@ -58,8 +60,18 @@ def write_files(results: AnyResults, store: Store) -> None:
 
 
 def _own_parts(results: AnyResults) -> tuple[str, dict[str, pd.DataFrame], dict[str, Any]]:
-    """The page, the further tables and the summary of a run, a comparison or a capacity study."""
+    """The page, the further tables and the summary of each kind of results."""
     planners = _nested(base_of(results).summary)
+    if isinstance(results, Planned):
+        tables = {"plan": results.carriers} | (
+            {"curves": results.curve} if len(results.curve) else {}
+        )
+        summary: dict[str, Any] = {"planners": planners}
+        if results.request.find:
+            planners[NAME].setdefault("channels_needed", dict.fromkeys(("mean", "low", "high")))
+        for today in results.before.replace({np.nan: None}).to_dict("records"):
+            tables["changes"], summary["before"] = results.changes, today
+        return plan_page(results), tables, summary
     if isinstance(results, Comparison):
         tables = {"replications": results.replications, "differences": results.differences}
         tables["curves"] = results.summary.reset_index()

@@ -45,7 +45,8 @@ class Atlas:
     def service_areas(self, planner: str) -> Picture:
         figure, (load, outage) = self._sheets(2)
         cells = self._cells(planner)
-        self._shade(load, "Mean offered load (Erlangs)", cells["offered_erlangs"], "Blues")
+        kind = "Busy-hour" if self._results.epochs.empty else "Mean offered"
+        self._shade(load, f"{kind} load (Erlangs)", cells["offered_erlangs"], "Blues")
         share = PercentFormatter(1, symbol=" %")
         self._shade(outage, f"Outage under {planner}", cells["outage"], "Purples", format=share)
         caption = "Each cell's service area is where its median signal is strongest."
@@ -63,10 +64,14 @@ class Atlas:
         group = [next((i for i, c in enumerate(shown) if c in mine), 3) for mine in lists]
         palette = ListedColormap([COLOURS[0], COLOURS[4], COLOURS[3], "#eef0f3"])
         drawn = self._fill(reuse, np.array(group), cmap=palette, norm=Normalize(-0.5, 3.5))
+        labels = self._results.scenario.band.labels
         bar = figure.colorbar(drawn, ax=reuse, shrink=0.7, aspect=30)
-        bar.set_ticks([*range(len(shown)), 3], labels=[*map(str, shown), "other"])
+        bar.set_ticks(
+            [*range(len(shown)), 3], labels=[*(f"{labels[c - 1]:.10g}" for c in shown), "other"]
+        )
         reuse.set_title("Where the lowest channels are reused")
-        return picture(figure, f"The plan of {planner} at {when}, the busiest epoch.", raster=True)
+        caption = f"The plan of {planner} at {when}, the busiest epoch."
+        return picture(figure, "The plan." if self._results.epochs.empty else caption, raster=True)
 
     def blocking(self) -> Picture:
         planners = self._results.planners

@@ -96,14 +96,16 @@ def plan_table(results: Results, planner: str, epoch: int | None) -> pd.DataFram
     last = int(plans["epoch"].max())
     epoch = busiest_plan(results, planner)[0] if epoch is None else whole(epoch, 0, last, "epoch")
     now, earlier = (plans["channels"][plans["epoch"] == e] for e in (epoch, max(epoch - 1, 0)))
-    labels = [f"{label:.10g}" for label in results.scenario.band.labels]
+    labels = results.scenario.band.labels
     after, before = (
-        [{int(word) for word in text.split()} for text in column]
+        [{labels[int(word) - 1] for word in text.split()} for text in column]
         for column in (now, network.get("existing_channels", earlier))
     )
+    if "existing_numbers" in network:  # with those that have left the band
+        before = [set(map(float, text.split())) for text in network["existing_numbers"]]
 
-    def written(rows: Iterable[set[int]]) -> list[str]:
-        return [" ".join(labels[c - 1] for c in sorted(row)) for row in rows]
+    def written(rows: Iterable[set[float]]) -> list[str]:
+        return [" ".join(f"{number:.10g}" for number in sorted(row)) for row in rows]
 
     places = network[
         ["cell", *(("lat", "lon") if results.projection else ("x_m", "y_m")), "azimuth_deg"]

@@ -34,7 +34,7 @@ def target_name(scenario: Scenario, name: str) -> str:
     }[name]
 
 
-def targets_text(scenario: Scenario) -> str:
+def targets_text(scenario: Scenario, dropping: bool = True) -> str:
     targets = scenario.targets
     where = {
         "cell": f"in the busy hour of all but {stated(targets.cells_missing)} of the cells"
@@ -45,7 +45,7 @@ def targets_text(scenario: Scenario) -> str:
     }[targets.blocking_over]
     return (
         f"The targets are at most {stated(scenario.run.grade_of_service)} blocking {where}, "
-        f"{stated(targets.dropping)} dropping and {stated(targets.outage)} outage, with "
+        f"{f'{stated(targets.dropping)} dropping, ' * dropping}{stated(targets.outage)} outage and "
         f"{stated(targets.uncovered)} uncovered."
     )
 

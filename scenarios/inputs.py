@@ -22,7 +22,7 @@ from scenarios.readers.traces import Trace, read_trace
 from scenarios.schema.layouts import CorridorLayout, ListedSites, MeshLayout
 from scenarios.schema.scenario import Scenario
 
-_ADDED_KEYS = ("targets",)
+_ADDED_KEYS = ("targets", "interference.weights", "radio.shadowing_known")
 """Keys newer than the first release. At their defaults they stay out of the digest, so that a
 scenario still owns the folder that it wrote before an upgrade."""
 

@@ -20,6 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
+    simulating.plan,
     simulating.run,
     simulating.compare,
     simulating.capacity,

@@ -13,16 +13,22 @@ from planners.base.errors import InputError
 
 
 @dataclass(frozen=True)
-class Running:
-    """Where a simulation runs, and where its results go."""
+class Writing:
+    """What is changed in a scenario, and where its results go."""
 
     out: Annotated[Path | None, Option(metavar="DIR", help="By default results/NAME.")] = None
     settings: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a scenario key.")
     ] = None
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace other results.")] = False
+
+
+@dataclass(frozen=True)
+class Running(Writing):
+    """Also where a simulation runs."""
+
     workers: Annotated[int | None, Option(metavar="N", help="By default one a core.")] = None
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Use a Dask cluster.")] = None
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace other results.")] = False
 
 
 @dataclass(frozen=True)

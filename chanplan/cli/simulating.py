@@ -1,4 +1,4 @@
-"""The commands that simulate."""
+"""The commands that plan or simulate a network."""
 
 import sys
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from chanplan.cli.options import Reading, Running
+from chanplan.cli.options import Reading, Running, Writing
 from planners.base.errors import InputError
 from scenarios.examples import DEFAULT, example, example_names
 
@@ -16,6 +16,31 @@ if TYPE_CHECKING:
     from sim.study.stored import AnyResults
 
 Source = Annotated[Path, Argument(help="A scenario, or a site list.")]
+
+
+def plan(
+    scenario: Source,
+    *,
+    seconds: Annotated[float, Option(help="The time to search for.")] = 30,
+    find: Annotated[str | None, Option(help="channels: the fewest that meet the targets.")] = None,
+    least_change: Annotated[
+        bool, Option("--least-change", help="Change only what must be.")
+    ] = False,
+    most_changes: Annotated[int | None, Option(metavar="N", help="Change at most so many.")] = None,
+    writing: Writing,
+    reading: Reading,
+) -> None:
+    """Make one plan for the busy hour. Ctrl-C writes the best so far."""
+    import chanplan
+
+    asked = partial(
+        chanplan.plan,
+        seconds=seconds,
+        find=find,
+        least_change=least_change,
+        most_changes=most_changes,
+    )
+    _conduct(asked, scenario, "-plan", writing, reading)
 
 
 def run(
@@ -85,7 +110,7 @@ def _conduct(
     study: "Callable[..., AnyResults]",
     source: Path,
     suffix: str,
-    running: Running,
+    running: Writing,
     reading: Reading,
 ) -> None:
     from chanplan.cli import terminal
@@ -99,14 +124,18 @@ def _conduct(
     overrides = {f"layout.{name}": value for name, value in reading.layout_keys().items()}
     overrides |= map(parse_setting, running.settings or [])
     terminal.announce_compilation()
-    with terminal.progress_bar("Simulating") as progress:
+    if simulates := isinstance(running, Running):
+        study = partial(study, workers=running.workers, scheduler=running.scheduler)
+    with (
+        terminal.progress_bar("Simulating")
+        if simulates
+        else terminal.progress_lines("Planning") as progress
+    ):
         results = study(
             source,
             settings=overrides,
             out=folder,
             progress=progress,
-            workers=running.workers,
-            scheduler=running.scheduler,
             overwrite=running.overwrite,
         )
     terminal.say(f"Note: {note}" for note in base_of(results).notes)

@@ -40,6 +40,19 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         yield lambda done: bar.update(task, completed=done, refresh=True)
 
 
+@contextmanager
+def progress_lines(label: str) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal; in a log, a line for each quarter."""
+    quarters = [0.25, 0.5, 0.75]
+
+    def tell(done: float) -> None:
+        if quarters and quarters[0] <= done < 1:
+            say([f"{label}: {100 * quarters.pop(0):.0f} %"])
+
+    with progress_bar(label) as update:
+        yield update if sys.stderr.isatty() else tell
+
+
 def show(table: "Table") -> None:
     if not table.rows:
         return

@@ -31,10 +31,15 @@ def inner(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
-def _compiled(function: Function, **options: bool) -> Function:
+def _compiled(function: Function, **options: object) -> Function:
     dispatcher = njit(nogil=True, error_model="numpy", **options)(function)
     dispatcher._cache = cache_for(function)  # where `cache=True` would put Numba's own
     return cast(Function, dispatcher)
+
+
+def summing(function: Function) -> Function:
+    """Like `inner`, for a loop whose sum may be taken in any order, and so many terms at once."""
+    return _compiled(function, _nrt=False, fastmath={"reassoc", "nsz", "nnan", "contract"})
 
 
 class _Stopwatch(event.Listener):  # type: ignore[misc]

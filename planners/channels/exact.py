@@ -54,7 +54,7 @@ def least_unmet(
     """The same for the demand left unmet within channels 1..top."""
     meter.charge(sat.STEPS_PER_TERM * terms(problem, top))
     model, demand = sat.new_model(), problem.cells.demand.tolist()
-    table = _Table(model, problem, top, meter)
+    table = Table(model, problem, top, meter)
     for row, most in zip(table.rows, demand, strict=True):
         model.add(sum(row.values()) <= most)
     most_unmet = race.target
@@ -70,7 +70,7 @@ def least_unmet(
     race.prove(verdict.bound, _EXHAUSTED)
 
 
-class _Table:
+class Table:
     """A Boolean for each cell and channel that it may use, under all rules but the demand.
 
     If the meter runs out the model is left incomplete, and `sat.minimise` does not run it.
@@ -118,7 +118,7 @@ class _Table:
 
 
 def _with_booleans(model: Any, problem: Problem, top: int, span: Any, meter: Meter) -> Any:
-    table, demand = _Table(model, problem, top, meter), problem.cells.demand
+    table, demand = Table(model, problem, top, meter), problem.cells.demand
     reached = [model.new_bool_var("") for _ in range(top + 1)]
     for c, literal in enumerate(reached):
         model.add(span >= c).only_enforce_if(literal)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Literal, Self
 
 from planners.base.errors import InputError
@@ -51,6 +51,14 @@ class Band(Section):
             raise InputError(
                 f"channel {missing.args[0]:.10g} is outside the band, which is {known}{hint}"
             ) from None
+
+    def slots(self, labels: Iterable[float], widest: int) -> dict[float, int]:
+        """Whole numbers from 1 for these channels, as far apart as their frequencies are in steps
+        of the band, but never by more than `widest`."""
+        rising = sorted(set(labels))
+        steps = (int((high - low) / self._step + 1e-6) for low, high in pairwise(rising))
+        slots = accumulate((min(max(step, 1), widest) for step in steps), initial=1)
+        return dict(zip(rising, slots, strict=False))
 
     def resized(self, channels: int) -> Self:
         """Its lowest so many channels; a wider band goes on upwards from the highest number."""

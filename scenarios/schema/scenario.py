@@ -9,7 +9,7 @@ from scenarios.schema.band import Band
 from scenarios.schema.demand import Demand
 from scenarios.schema.events import Failure, Opening, Withdrawal
 from scenarios.schema.fields import File, Gap, Section, key
-from scenarios.schema.layouts import Layout
+from scenarios.schema.layouts import Layout, ListedSites
 from scenarios.schema.rules import Barred, Locked, Separation
 from scenarios.schema.sources import TableFile
 from scenarios.schema.targets import Targets
@@ -17,6 +17,7 @@ from scenarios.schema.targets import Targets
 MOST_EPOCHS = 20_000
 
 InterferenceKind = Literal["sinr", "pairwise", "hops", "matrix"]
+RulesKind = Literal[InterferenceKind, "outage"]
 PathLossModel = Literal[
     "free-space",
     "log-distance",
@@ -55,6 +56,9 @@ class Radio(Section):
         {}, "Patterns by cell id, or by the site list's antenna column."
     )
     shadowing_db: float = key(6.0, "Standard deviation of shadowing.", ge=0, le=20)
+    shadowing_known: bool | None = key(
+        None, "Whether planners know the one map of shadowing; by default not for a site list."
+    )
     decorrelation_m: float = key(50.0, "Where shadowing's correlation is 1/e.", ge=1, le=10_000)
     site_correlation: float = key(0.5, "Correlation of shadowing between sites.", ge=0, le=1)
     noise_figure_db: float = key(7.0, "The receiver's noise figure.", ge=0, le=60)
@@ -68,7 +72,10 @@ class Interference(Section):
 
     kind: InterferenceKind = key("sinr", "How the rules are derived.")
     threshold_db: float = key(9.0, "The least usable SINR.", ge=-20, le=50)
-    protect: float = key(0.95, "The quantile of a cell's area that sets an arc.", gt=0, le=1)
+    weights: Literal["share", "quantile"] = key(
+        "share", "An arc weighs the share of its target's users that it spoils, or a quantile."
+    )
+    protect: float = key(0.95, "The share of a cell's area that its arcs protect.", gt=0, le=1)
     separations: list[Gap] = key(
         [1, 1], "For hops: the separation 1, 2, ... cells apart.", min_length=1, max_length=16
     )
@@ -123,7 +130,10 @@ class Planner(Section):
     name: str = key(..., "Its name in tables and figures.", min_length=1, max_length=80)
     policy: str = key(..., "A built-in policy, or `module:object`; by default the name.")
     method: str = key("auto", "The method that the policy solves with, or `module:object`.")
-    interference: InterferenceKind | None = key(None, "Its own kind of rules, not the scenario's.")
+    interference: RulesKind | None = key(
+        None,
+        "Its own kind of rules. With outage, static and adaptive plan as `chanplan plan` does.",
+    )
     retune_price: float = key(0.3, "For adaptive: a retune costs so many lost calls.", ge=0, le=1e6)
     effort: float = key(1.0, "Multiplies the work allowed for each plan.", gt=0, le=10_000)
 
@@ -135,6 +145,12 @@ class Planner(Section):
         if isinstance(entry, dict) and (either := entry.get("name", entry.get("policy"))):
             return {"name": either, "policy": either} | entry
         return entry
+
+    @model_validator(mode="after")
+    def _can_plan_on_outage(self) -> Self:
+        if self.interference == "outage" and self.policy not in ("static", "adaptive"):
+            raise ValueError(f"only static and adaptive can plan on outage, not {self.policy}")
+        return self
 
 
 class Run(Section):
@@ -182,7 +198,13 @@ class Scenario(Section):
     run: Run = Run()
     targets: Targets = Targets()
 
-    def kind_for(self, planner: Planner) -> InterferenceKind:
+    @property
+    def shadowing_is_known(self) -> bool:
+        """A mesh's links are few, and each can be measured."""
+        is_listed = isinstance(self.layout, ListedSites) and self.layout.file is not None
+        return not is_listed if self.radio.shadowing_known is None else self.radio.shadowing_known
+
+    def kind_for(self, planner: Planner) -> RulesKind:
         return planner.interference or self.interference.kind
 
     @model_validator(mode="after")

@@ -1,5 +1,7 @@
 """The regular day: profiles in time, and hot spots in space."""
 
+from functools import reduce
+
 import numpy as np
 
 from planners.base.arrays import Floats
@@ -48,10 +50,15 @@ class DailyLoad:
         minutes = np.array([self._levels(hour) for hour in np.arange(0.5, 25 * 12) / 12])
         busiest = np.convolve(minutes @ self._weights.mean(axis=1), np.ones(12) / 12, "valid").max()
         self._weights *= listed.mean() / (busiest or 1)
+        self._hourly = np.lib.stride_tricks.sliding_window_view(minutes, 12, axis=0).mean(axis=2)
 
     def at(self, time_h: float) -> Floats:
         levels = self._levels(self._start_h + time_h)
         return np.asarray((levels[:, None] * self._weights).sum(axis=0))
+
+    def busiest(self, within_period: bool = False) -> Floats:
+        """Each cell's load in its busiest hour. Every day is alike."""
+        return np.asarray(reduce(np.maximum, (levels @ self._weights for levels in self._hourly)))
 
     def changes_h(self, first_h: float, last_h: float) -> Floats:
         """It has no jumps."""

@@ -30,7 +30,7 @@ class Trunking:
 
     def circuits(self, channels: Ints) -> Ints:
         """Those that are open to new calls."""
-        return np.asarray(np.maximum(channels * self.per_channel - self.guard, 0))
+        return (channels * self.per_channel - self.guard).clip(0)
 
     def blocking(self, erlangs: Floats, channels: Ints) -> Floats:
         return erlang_b(erlangs, self.circuits(channels))
@@ -41,6 +41,14 @@ class Trunking:
         return np.maximum(
             -(-(circuits + self.guard * (circuits > 0)) // self.per_channel), self.least
         )
+
+    def erlangs_for(self, channels: Ints) -> Floats:
+        """The greatest load that so many channels carry at the grade, by bisection."""
+        low, high = np.zeros(len(channels)), self.circuits(channels) / (1 - self.grade)
+        for _ in range(30):
+            fits = self.blocking(middle := (low + high) / 2, channels) <= self.grade
+            low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+        return low
 
     def gains(self, erlangs: Floats, channels: Ints) -> Floats:
         """For each cell in turn, the traffic that its first, second, ... channel adds to what it

@@ -50,6 +50,14 @@ class TracedLoad:
             self._values[self._row(np.array(self._start_h + time_h))][self._column] * self._scale
         )
 
+    def busiest(self, within_period: bool = False) -> Floats:
+        """Each cell's load in its busiest hour: of all, or of the first day or repeat."""
+        hourly = hourly_means(self._time_h, self._values)
+        if within_period:
+            first, last = np.searchsorted(self._time_h, [1e-9, self.period_h])
+            hourly = hourly[max(first - 1, 0) : max(last, 1)]
+        return np.asarray(hourly.max(axis=0)[self._column] * self._scale)
+
     def changes_h(self, first_h: float, last_h: float) -> Floats:
         times = self._time_h - self._start_h
         if self._repeat_h is not None:

@@ -106,19 +106,21 @@ class Traffic:
             self._network.memo[key] = self._busiest(self.regular_stretches(), self._timetable.end)
         return np.array(self._network.memo[key])
 
+    @property
+    def busy_hour_of_all(self) -> Floats:
+        """Each cell's busiest hour in the whole day or trace, whatever the run covers."""
+        return np.asarray(self._regular.busiest() * self._load)
+
     def busy_hour_reached(self) -> Floats:
         """Each cell's busiest hour in the run, as a share of that in the whole day."""
         period, end = from_hours(self._regular.period_h), self._timetable.end
         if end >= period:
             return np.ones(len(self.busy_hour))
-        midnight_h = -self._network.scenario.time.start_h
-        edges = np.linspace(0, period, min(max(period // (HOUR // 12), 12), 2000) + 1).astype(int)
-        day = (
-            Stretch(a, b, self._regular.at(midnight_h + (a + b) / 2 / HOUR) * self._load)
-            for a, b in pairwise(edges.tolist())
-        )
         run = (Stretch(a, b, self._expected(self._middle(a))) for a, b in self._pieces(0, end))
-        whole, seen = self._busiest(day, period), self._busiest(run, end)
+        whole, seen = (
+            self._regular.busiest(within_period=True) * self._load,
+            self._busiest(run, end),
+        )
         return np.asarray(np.minimum((seen + 1e-12) / (whole + 1e-12), 1))
 
     @property

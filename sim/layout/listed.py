@@ -10,7 +10,7 @@ from sim.layout.geometry import area_around
 from sim.layout.layout import THREE_SECTORS_DEG, Layout
 from sim.layout.projection import Projection
 
-_OWN_SETTINGS = ("height_m", "power_dbm", "eirp_dbm", "tilt_deg", "erlangs")
+_OWN_SETTINGS = ("height_m", "power_dbm", "eirp_dbm", "tilt_deg", "erlangs", "carriers")
 
 
 def listed(spec: ListedSites, sites: SiteList) -> Layout:
@@ -42,8 +42,9 @@ def _stacked_as_sectors(cells: pd.DataFrame) -> pd.DataFrame:
 
 def _in_three_sectors(cells: pd.DataFrame) -> pd.DataFrame:
     omni = cells[cells["azimuth_deg"].isna() & ~cells.duplicated(["lat", "lon"], keep=False)]
+    shared = {"erlangs": omni["erlangs"] / 3, "carriers": np.ceil(omni["carriers"] / 3)}
     sectors = [
-        omni.assign(id=omni["id"] + "-" + letter, azimuth_deg=azimuth, erlangs=omni["erlangs"] / 3)
+        omni.assign(id=omni["id"] + "-" + letter, azimuth_deg=azimuth, **shared)
         for letter, azimuth in zip("ABC", THREE_SECTORS_DEG, strict=True)
     ]
     split = pd.concat([cells.drop(omni.index), *sectors]).sort_index(kind="stable")

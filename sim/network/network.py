@@ -17,16 +17,22 @@ from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
 from planners.verify import violations
 from scenarios.inputs import Inputs
-from scenarios.schema.scenario import InterferenceKind
+from scenarios.schema.scenario import RulesKind
 from sim.demand.erlang import Trunking
 from sim.layout import build_layout
 from sim.layout.mesh import strips
 from sim.network.events import spells_of
-from sim.network.rules import existing_plan, restricted_cells, stated_separations
-from sim.network.sharing import by_hops, by_weights, leakage, measured_weights
+from sim.network.rules import (
+    existing_in_band,
+    existing_numbers,
+    restricted_cells,
+    stated_separations,
+)
+from sim.network.sharing import by_hops, by_weights, measured_weights
 from sim.radio.areas import service_areas
 from sim.radio.audit import Audit, new_audit
-from sim.radio.digraph import Weights, sinr_weights
+from sim.radio.digraph import Weights, leakage, sinr_weights
+from sim.radio.exposure import Exposure, new_exposure
 from sim.radio.field import cell_setting, new_field
 from sim.radio.links import LinkSurvey
 from sim.radio.pathloss import noise_dbm, range_warnings
@@ -49,14 +55,17 @@ class Network:
         plan_rows = count * scenario.time.epochs * len(scenario.run.planners)
         within(plan_rows, _MOST_PLAN_ROWS, "cells times epochs times planners")
         self.cells = restricted_cells(inputs, self.layout)
-        self.existing = existing_plan(inputs, self.cells)
+        self.existing_numbers = existing_numbers(inputs, self.cells)
+        self.existing = existing_in_band(inputs, self.existing_numbers)
         self.trunking = Trunking.of(scenario)
         self.on_air: Bools = np.ones(len(self.cells), np.bool_)
         self.field = new_field(
             self.layout, scenario.radio, inputs.antennas, derived_seed(scenario.seed, "shadow")
         )
+        if not scenario.shadowing_is_known:
+            self.field = self.field.unmapped()
         self.noise_dbm = noise_dbm(scenario.band.width_khz, scenario.radio.noise_figure_db)
-        self._rules: dict[InterferenceKind, Problem] = {}
+        self._rules: dict[RulesKind, Problem] = {}
         self._variants: dict[bytes, Network] = {}
         self._whole = self
         self.memo: dict[object, Any] = {}
@@ -72,16 +81,26 @@ class Network:
 
     @cached_property
     def weights(self) -> Weights:
-        rule = self.scenario.interference
         hearings = self.survey.hearings(self.samples, self.noise_dbm)
-        return sinr_weights(Cells.plain(self.cells.ids), hearings, rule.threshold_db, rule.protect)
+        return sinr_weights(Cells.plain(self.cells.ids), hearings, self.scenario.interference)
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        rule, hearings = (
+            self.scenario.interference,
+            self.survey.hearings(self.samples, self.noise_dbm),
+        )
+        return new_exposure(
+            hearings, len(self.cells), self.samples, rule.threshold_db, leakage(rule) > 0
+        )
 
     @property
     def problem(self) -> Problem:
         return self.rules(self.scenario.interference.kind)
 
-    def rules(self, kind: InterferenceKind) -> Problem:
-        """All the rules for sharing channels, under one kind of interference."""
+    def rules(self, kind: RulesKind) -> Problem:
+        """All the rules for sharing channels, under one kind of interference. Under `outage`,
+        interference is a cost and no rule."""
         if kind not in self._rules:
             problem = self._build_rules(kind).with_channels(self.scenario.band.channels)
             if fault := fault_in_fixed(problem):
@@ -89,20 +108,25 @@ class Network:
             self._rules[kind] = problem
         return self._rules[kind]
 
-    def _build_rules(self, kind: InterferenceKind) -> Problem:
+    def _build_rules(self, kind: RulesKind) -> Problem:
         rule = self.scenario.interference
         stated = stated_separations(self.scenario.separation, self.layout)
-        if kind == "hops":
+        if kind == "hops" or (kind == "outage" and rule.kind == "hops"):
             return by_hops(self.cells, stated, self.layout.neighbours, rule.separations)
         links = self.inputs.links
-        measured = kind == "matrix" or (kind == "pairwise" and rule.matrix is not None)
+        measured = self._is_measured(kind) or (kind == "pairwise" and rule.matrix is not None)
         if links is not None and links.lon_lat is None and not measured:
             raise InputError(
                 f"the links have no positions, which the interference kind {kind} needs; "
                 "give layout.nodes_file, or set interference.kind to hops"
             )
+        if kind == "outage":
+            return Problem(self.cells, stated)
         weights = measured_weights(self.cells, self.inputs) if measured else self.weights
         return by_weights(self.cells, stated, weights, rule, pairwise=kind == "pairwise")
+
+    def _is_measured(self, kind: RulesKind) -> bool:
+        return "matrix" in (kind, kind == "outage" and self.scenario.interference.kind)
 
     @cached_property
     def skeleton(self) -> Problem:
@@ -157,7 +181,8 @@ class Network:
     def prepared(self) -> "Network":
         """With all that jobs share worked out, so that forked workers need not each do it."""
         for planner in self.scenario.run.planners:
-            conflicts_of(self.rules(self.scenario.kind_for(planner)))
+            conflicts_of(self.rules(kind := self.scenario.kind_for(planner)))
+            _ = kind == "outage" and self.exposure
         _ = self.audit, self.survey
         return self
 
@@ -166,19 +191,24 @@ class Network:
             return strips(self.layout)
         return service_areas(self.layout, self.field, stream(self.scenario.seed, "map points"))
 
-    def notes(self) -> list[str]:
+    def notes(self, kind: RulesKind) -> list[str]:
         """What the user should know about how the inputs were taken."""
         radio, notes = self.scenario.radio, self.inputs.notes
         notes += range_warnings(
             radio, cell_setting(self.layout, "height_m", radio.height_m).clip(1)
         )
         if self.existing is not None:
-            problem = self.problem.with_cells(demand=self.existing.sizes)
+            problem = self.rules(kind).with_cells(demand=self.existing.sizes)
             if broken := list(islice(violations(problem, self.existing, "span"), 1000)):
                 notes.append(
                     f"The existing plan breaks {len(broken)}{' or more' * (len(broken) == 1000)} "
-                    f"of the rules that the planners keep; for one, {broken[0]}. It is simulated "
+                    f"of the rules that the planners keep; for one, {broken[0]}. It is judged "
                     "as it is, and planners that start from it keep only what is valid."
+                )
+            if outside := sum(map(len, self.existing_numbers or [])) - len(self.existing.values):
+                notes.append(
+                    f"{outside:,} carriers of the existing plan are on channels outside the band, "
+                    "which they must leave. In a simulation they are off the air."
                 )
         if len(idle := np.flatnonzero(self.survey.area_m2(only_covered=True) == 0)):
             notes.append(

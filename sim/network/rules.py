@@ -45,15 +45,29 @@ def in_band(channels: list[float], inputs: Inputs) -> Ints:
     return ints(inputs.scenario.band.positions(channels))
 
 
-def existing_plan(inputs: Inputs, cells: Cells) -> Ragged | None:
+def existing_numbers(inputs: Inputs, cells: Cells) -> list[list[float]] | None:
+    """Each cell's channels today, in the user's numbers. Some may have left the band."""
     if inputs.existing is None:
         return None
-    plan = inputs.existing.channels
+    numbers: list[list[float]] = [[] for _ in cells.ids]
     with located(inputs.existing.file):
-        owners = np.repeat(list(map(cells.position, plan)), [len(own) for own in plan.values()])
-        channels = in_band([channel for own in plan.values() for channel in own], inputs)
-    distinct = ints(np.unique([owners, channels], axis=1))
-    return Ragged.from_pairs(distinct[0], distinct[1], len(cells))
+        for name, own in inputs.existing.channels.items():
+            numbers[cells.position(name)] = sorted({round(number, 6) for number in own})
+    return numbers
+
+
+def existing_in_band(inputs: Inputs, numbers: list[list[float]] | None) -> Ragged | None:
+    if inputs.existing is None or numbers is None:
+        return None
+    band = inputs.scenario.band
+    known, every = {round(label, 6) for label in band.labels}, [n for own in numbers for n in own]
+    inside = np.array([number in known for number in every], np.bool_)
+    with located(inputs.existing.file):
+        # Without band.numbers, a plan that lies mostly outside is in other numbers than the band.
+        is_foreign = band.numbers is None and 2 * inside.sum() < len(inside)
+        channels = in_band(every if is_foreign else [n for n in every if n in known], inputs)
+    owners = np.repeat(np.arange(len(numbers)), [len(own) for own in numbers])
+    return Ragged.from_pairs(owners[inside], channels, len(numbers))
 
 
 def cells_in(region: Region, inputs: Inputs, layout: Layout) -> Bools:

@@ -12,25 +12,20 @@ from planners.model.problem import Problem
 from planners.runtime.conflicts import with_hops
 from scenarios.inputs import Inputs
 from scenarios.schema.scenario import Interference
-from sim.radio.digraph import Weights
-
-
-def leakage(rule: Interference) -> float:
-    rejection_db = rule.adjacent_rejection_db
-    return 0.0 if rejection_db is None else float(10 ** (-rejection_db / 10))
+from sim.radio.digraph import Weights, leakage
 
 
 def by_weights(
     cells: Cells, stated: Separations, weights: Weights, rule: Interference, pairwise: bool
 ) -> Problem:
-    source, target, weight = weights
-    leaky = weight * leakage(rule) >= rule.adjacent_weight
+    source, target, weight, leaked = weights
+    leaky = leaked >= rule.adjacent_weight
     pairs, arcs = stated | Separations.between(source[leaky], target[leaky], 2), NO_ARCS
     if pairwise:
         heavy = weight >= rule.pairwise_weight
         pairs |= Separations.between(source[heavy], target[heavy])
     else:
-        arcs = Digraph.computed(*weights)
+        arcs = Digraph.computed(source, target, weight)
     if 10 ** (rule.threshold_db / 10) * leakage(rule) >= rule.adjacent_weight:
         cells = cells.but(self_separation=np.maximum(cells.self_separation, 2))
     return Problem(cells, pairs, arcs)
@@ -54,4 +49,6 @@ def measured_weights(cells: Cells, inputs: Inputs) -> Weights:
         except InputError as error:
             raise InputError(f"{spec.file}: {place}: {error}") from None
     source, target = ints(ends).reshape(-1, 2).T
-    return Weights(source, target, matrix.weight)
+    return Weights(
+        source, target, matrix.weight, matrix.weight * leakage(inputs.scenario.interference)
+    )

@@ -1,5 +1,6 @@
 """`adaptive`: from the last plan, the most calls expected to be carried, less a retune price.
-Where the band can give every cell its demand, that comes first."""
+Where the band can give every cell its demand, that comes first. On outage, it minimises that
+instead."""
 
 import numpy as np
 
@@ -9,13 +10,17 @@ from planners.model.solution import Plan
 from planners.runtime.budget import Budget, Meter
 from sim.policies.carrying import carry_most, most_useful
 from sim.policies.epoch import Decision, Epoch
+from sim.policies.outage import OutagePlanner
 
 _WORK, _FIRST_EFFORT = 60.0, 5
+_OUTAGE_STEPS, _OUTAGE_FIRST_EFFORT = 1500, 8
 _POINTS, _CHANCES = np.array([-(3**0.5), 0, 3**0.5]), np.array([1, 4, 1]) / 6
 """Gauss-Hermite: loads, in standard deviations, over which the expectation is taken."""
 
 
 def adaptive(epoch: Epoch) -> Decision:
+    if epoch.on_outage:
+        return _least_outage(epoch)
     problem, before = epoch.problem, epoch.inherited()
     demand, band = problem.cells.demand, problem.channels or 0
     start = before if len(before.values) else _serving_most(epoch, None)
@@ -40,6 +45,23 @@ def adaptive(epoch: Epoch) -> Decision:
     started = epoch.method.asked and epoch.method.name != "auto"
     remark = f"anneals its own plans; the method {epoch.method.name} only gave it a start"
     return Decision(plan, remark=remark * started)
+
+
+def _least_outage(epoch: Epoch) -> Decision:
+    """Each cell gets just its demand, as a spare carrier would only interfere. A change costs as
+    much as `retune_price` calls in outage."""
+    scenario, before = epoch.scenario, epoch.inherited()
+    is_fresh = not len(before.values)
+    meter = epoch.outage_meter(
+        _OUTAGE_STEPS * (_OUTAGE_FIRST_EFFORT if epoch.previous is None else 1)
+    )
+    planner = OutagePlanner(
+        epoch.network, epoch.problem, epoch.erlangs, None if is_fresh else before, meter, epoch.seed
+    )
+    calls = epoch.erlangs.sum() * scenario.time.epoch_min * 60 / scenario.demand.holding_s
+    price = epoch.planner.retune_price * epoch.problem.cells.demand.sum() / max(calls, 1)
+    planner.improve(meter, price=price)
+    return Decision(planner.plan())
 
 
 def _serving_most(epoch: Epoch, start: Ragged | None) -> Ragged:

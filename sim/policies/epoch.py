@@ -1,5 +1,6 @@
 """What a policy is given at each epoch, and what it may give back."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -18,6 +19,7 @@ from sim.policies.methods import NamedMethod
 
 _WORK_PER_CELL = 0.1
 _LEAST_WORK, _MOST_WORK = 10.0, 150.0
+_ROOMY_BAND = 48
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,15 @@ class Epoch:
     def meter(self, effort: float = 1.0) -> Meter:
         work = min(max(_WORK_PER_CELL * len(self.erlangs), _LEAST_WORK), _MOST_WORK)
         return Meter.start(Budget(work=work * effort * self.planner.effort))
+
+    @property
+    def on_outage(self) -> bool:
+        return self.planner.interference == "outage"
+
+    def outage_meter(self, steps: float) -> Meter:
+        """So many steps for each carrier and each channel that it could take."""
+        size = self.problem.cells.demand.sum() * min(self.problem.channels or 0, _ROOMY_BAND)
+        return Meter(math.inf, max(steps * size, 1e6) * self.planner.effort)
 
     def inherited(self) -> Ragged:
         """The last plan; at the first epoch, as much of the network's existing one as is valid."""

@@ -16,10 +16,12 @@ from sim.demand.traffic import Stretch, Traffic
 from sim.network.events import to_plan
 from sim.policies.carrying import carry_most, most_useful
 from sim.policies.epoch import Decision, Epoch
+from sim.policies.outage import OutagePlanner
 from sim.streams import derived_seed
 
 _EFFORT, _SHARING_EFFORT = 10, 30
 """It plans only once, so it can afford to try harder."""
+_OUTAGE_STEPS = 20_000
 
 
 def static(epoch: Epoch) -> Decision:
@@ -40,12 +42,24 @@ def _best(epoch: Epoch) -> Decision:
     if key not in network.memo:
         network.memo[key] = for_busy_hours(network, aim(network), days)
     demand = network.memo[key]
+    if epoch.on_outage:
+        return _least_outage(epoch, demand, days)
     whole = epoch.solve(_on_open_channels(epoch, demand), effort=_EFFORT)
     if whole.plan is not None:
         return Decision(epoch.channels(whole.plan))
     cause = "the band cannot hold" if whole.status == "infeasible" else "it found no plan for"
     remark = f"shares the band for the most traffic: {cause} every cell's busy hour"
     return Decision(_carrying_most(epoch, demand, days), remark=remark)
+
+
+def _least_outage(epoch: Epoch, demand: Ints, days: list[Day]) -> Decision:
+    problem, meter = _on_open_channels(epoch, demand), epoch.outage_meter(_OUTAGE_STEPS)
+    erlangs = np.asarray(sum(load * (end - start) for start, end, load in days[0]()))
+    erlangs = erlangs * (epoch.busy_hour_erlangs.sum() / (erlangs.sum() or 1))
+    planner = OutagePlanner(epoch.network, problem, erlangs, None, meter, epoch.seed)
+    planner.improve(meter)
+    short = len((plan := planner.plan()).values) < int(demand.sum())
+    return Decision(plan, remark="found no room within the separations for every carrier" * short)
 
 
 def _day(epoch: Epoch, replication: int) -> Iterator[Stretch]:

@@ -44,6 +44,11 @@ class Field(NamedTuple):
         """The same field without shadowing."""
         return self._replace(shadowing=self.shadowing._replace(own_db=0.0, shared_db=0.0))
 
+    def unmapped(self) -> "Field":
+        """The same field with shadowing that nobody knows: each point lies under a map of its own,
+        so what holds over many points holds on average over all maps."""
+        return self._replace(shadowing=self.shadowing._replace(pitch_m=0.01))
+
 
 def cell_setting(layout: Layout, name: str, default: float | Floats) -> Floats:
     own = layout.settings.get(name, np.full(len(layout), np.nan))

@@ -7,14 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from planners.base.arrays import Bools, Floats, Ints, Ragged
+from planners.base.arrays import Bools, Floats, Ints, Ragged, Singles
 from sim.layout import Layout
 from sim.layout.geometry import Nearby
 from sim.radio.field import Field, milliwatts, received_dbm
 from sim.radio.sampling import Points, Rivals, best_servers, evenly_by_area
 
 INTERFERERS = 160
-"""The cells heard one by one in each cell. All further ones are lumped together."""
+"""The cells heard one by one in each cell. All weaker ones are lumped together."""
+_CANDIDATES, _PROBES = 640, 8
+"""Those are the strongest of so many nearest cells, by their median signal at so many points."""
 
 
 @dataclass(frozen=True)
@@ -51,40 +53,64 @@ class Survey:
         layout, covered = self._layout, np.flatnonzero(self.covered)
         served = Ragged.from_pairs(self.server[covered], covered, len(layout))
         everyone = np.flatnonzero(self._on_air)
-        sites = math.ceil(INTERFERERS * len(layout.site_xy) / len(layout))
-        far_field = _FarField(layout, self._field, everyone)
+        sites = math.ceil(_CANDIDATES * len(layout.site_xy) / len(layout))
+        few = len(everyone) <= 2 * _CANDIDATES
+        far_field = _FarField(layout, self._field, everyone[:0] if few else everyone)
         for cell in np.flatnonzero(served.sizes).tolist():
             own = served.row(cell)
             xy = self.points.xy[own[evenly_by_area(self.points.area_m2[own], per_cell)]]
-            near = everyone if len(everyone) <= INTERFERERS + 1 else self._rivals(xy, sites)
-            others = near[near != cell][:INTERFERERS]
+            near = everyone if few else self._rivals(xy, sites)
+            others, rest_mw = self._strongest(near[near != cell], xy)
+            rest_mw = rest_mw + far_field.milliwatts(cell, near, xy)
             table = received_dbm(self._field, xy, np.concatenate([[cell], others]))
             signal = table[:, 0]
             yield Hearing(
                 cell,
                 others,
                 milliwatts(table[:, 1:].T - signal),
-                far_field.milliwatts(cell, others, xy) / milliwatts(signal),
+                rest_mw * self._shadowed(cell, xy) / milliwatts(signal),
                 milliwatts(noise_dbm - signal),
             )
 
+    def _strongest(self, candidates: Ints, xy: Floats) -> tuple[Ints, Singles]:
+        """The cells that are heard best at a few of the points, however far away they are; and
+        at each point, the median power of the others at the nearest of those few."""
+        if len(candidates) <= INTERFERERS:
+            return candidates, np.zeros(len(xy), np.float32)
+        probes = xy[(np.arange(_PROBES) * 2 + 1) * len(xy) // (2 * _PROBES)]
+        power = milliwatts(received_dbm(self._field.median(), probes, candidates))
+        relative = (power / (power.sum(axis=1, keepdims=True) + np.float32(1e-30))).sum(axis=0)
+        order = np.argpartition(-relative, INTERFERERS)
+        nearest = np.square(xy[:, None] - probes).sum(axis=2).argmin(axis=1)
+        return candidates[np.sort(order[:INTERFERERS])], power[:, order[INTERFERERS:]].sum(axis=1)[
+            nearest
+        ]
+
+    def _shadowed(self, cell: int, xy: Floats) -> Singles:
+        """What shadowing makes of the median power of many cells together: the part that all
+        sites share is taken at each point, and the rest averages out."""
+        shadowing, own = self._field.shadowing, np.array([cell])
+        alike = self._field._replace(shadowing=shadowing._replace(own_db=0.0))
+        shared_db = received_dbm(alike, xy, own) - received_dbm(self._field.median(), xy, own)
+        return milliwatts(shared_db[:, 0] + shadowing.own_db**2 * math.log(10) / 20)
+
 
 class _FarField:
-    """The mean power from distant cells, estimated from samples that thin out with distance."""
+    """The median power from distant cells, estimated from samples that thin out with distance."""
 
     def __init__(self, layout: Layout, field: Field, cells: Ints) -> None:
         self._field = field.median()
-        shadowing_db = math.hypot(field.shadowing.own_db, field.shadowing.shared_db)
-        self._mean_over_median = math.exp((shadowing_db * math.log(10) / 10) ** 2 / 2)
         shuffled = np.random.default_rng(field.shadowing.seed).permutation(cells)
         self._levels: list[tuple[int, Ints, Nearby]] = []
-        thinning = 1
-        while len(cells) > INTERFERERS + 1 and len(cells) / thinning > INTERFERERS / 2:
+        thinning = 4
+        while len(cells) / thinning > INTERFERERS / 2:
             kept = shuffled[:: (thinning := 4 * thinning)]
             self._levels.append((thinning, kept, Nearby(layout.xy[kept], layout.shifts)))
 
     def milliwatts(self, cell: int, heard: Ints, xy: Floats) -> float:
         """Leaving out the cell itself and those already heard."""
+        if not self._levels:
+            return 0.0
         middle, total, inner_m = xy.mean(axis=0, keepdims=True), 0.0, 0.0
         counted = {cell, *heard.tolist()}
         for thinning, kept, nearby in self._levels:
@@ -93,4 +119,4 @@ class _FarField:
             counted |= ring
             power = milliwatts(received_dbm(self._field, middle, np.array(sorted(ring), np.int64)))
             total, inner_m = total + thinning * float(power.sum()), float(distance_m.max())
-        return total * self._mean_over_median
+        return total

@@ -7,6 +7,7 @@ from sim.records.statistics import intervals, ratio
 _SHARES = (
     *("blocking", "busy_hour_blocking", "worst_hour_blocking", "worst_cell_blocking"),
     *("cells_missing", "dropping", "outage", "outage_loaded", "uncovered", "overflow"),
+    "worst_cell_outage",
 )
 _SIGNED = ("headroom", "years_left", "sinr_p5_db", "sinr_p50_db", "sinr_p95_db")
 _WORKINGS = ["decisive_blocking", "worst_hour_h"]
@@ -49,7 +50,8 @@ def per_replication(epochs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 def with_measures(epochs: pd.DataFrame, measures: pd.DataFrame) -> pd.DataFrame:
     """All the metrics, by planner and replication."""
-    return per_replication(epochs, ["planner"]).join(measures.set_index(["planner", "replication"]))
+    measured = measures.set_index(["planner", "replication"])
+    return measured if epochs.empty else per_replication(epochs, ["planner"]).join(measured)
 
 
 def summarise(metrics: pd.DataFrame, by: list[str]) -> pd.DataFrame:

@@ -49,7 +49,7 @@ class Results:
 
     @property
     def planners(self) -> list[str]:
-        return [planner.name for planner in self.scenario.run.planners]
+        return list(self.measures["planner"].unique())
 
     @cached_property
     def replications(self) -> pd.DataFrame:
@@ -84,10 +84,14 @@ def assemble(
     regular = Traffic(network)
     return Results(
         network.scenario,
-        (*network.notes(), *regular.notes, *_planning_notes(network, trials, study or trials)),
+        (
+            *network.notes(network.scenario.interference.kind),
+            *regular.notes,
+            *_planning_notes(network, trials, study or trials),
+        ),
         network.layout.projection,
         network.inputs.digest,
-        _network_table(network).assign(busy_hour_reached=regular.busy_hour_reached().round(4)),
+        network_table(network).assign(busy_hour_reached=regular.busy_hour_reached().round(4)),
         _interference_table(network),
         with_shares(stacked(trials, "epochs")),
         _cell_table(network, stacked(trials, "cells")).join(busy_hours),
@@ -115,7 +119,7 @@ def _planning_notes(
         yield from notes_on(planner, shown, every)
 
 
-def _network_table(network: Network) -> pd.DataFrame:
+def network_table(network: Network) -> pd.DataFrame:
     layout, survey = network.layout, network.survey
     on_earth = layout.projection.to_lon_lat(layout.xy) if layout.projection else layout.xy * np.nan
     north_deg = layout.projection.north_deg(layout.xy) if layout.projection else 0
@@ -132,9 +136,16 @@ def _network_table(network: Network) -> pd.DataFrame:
             "area_km2": area_m2 / 1e6,
             "covered": ratio(pd.Series(survey.area_m2(only_covered=True)), area_m2),
             "service_area": network.service_areas(),
-            **({} if network.existing is None else {"existing_channels": network.existing.texts()}),
+            **_existing_columns(network),
         }
     )
+
+
+def _existing_columns(network: Network) -> dict[str, list[str]]:
+    if network.existing is None or network.existing_numbers is None:
+        return {}
+    numbers = [" ".join(f"{number:.10g}" for number in own) for own in network.existing_numbers]
+    return {"existing_channels": network.existing.texts(), "existing_numbers": numbers}
 
 
 def _interference_table(network: Network) -> pd.DataFrame:

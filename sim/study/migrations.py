@@ -17,6 +17,9 @@ def from_version_1(facts: dict[str, Any], tables: dict[str, pd.DataFrame]) -> No
     """State the rules that the results were made under, and derive the tables that came later."""
     for scenario in (facts["stated"], facts["scenario"]):
         scenario["targets"] = {"blocking_over": "day"}
+        scenario.setdefault("interference", {})["weights"] = "quantile"
+        if facts["scenario"]["layout"].get("file"):
+            scenario.setdefault("radio", {})["shadowing_known"] = True
     facts["notes"].append(_NOTE_ON_1)
     network, targets = tables["network"], Targets()
     uncovered = 1 - (network["covered"] * network["area_km2"]).sum() / network["area_km2"].sum()

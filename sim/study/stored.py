@@ -1,7 +1,7 @@
 """Whole results, to and from the file `results.zip`."""
 
 import os
-from dataclasses import astuple, fields
+from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,9 +18,10 @@ from sim.study.archive import packed, unpacked
 from sim.study.capacity import Capacity
 from sim.study.compare import Comparison
 from sim.study.migrations import from_version_1
+from sim.study.plan import Planned, Request
 from sim.study.store import fingerprint
 
-AnyResults: TypeAlias = Results | Comparison | Capacity
+AnyResults: TypeAlias = Results | Comparison | Capacity | Planned
 FILE = "results.zip"
 _STUDY = "study-"
 
@@ -32,6 +33,8 @@ def base_of(results: AnyResults) -> Results:
 def fingerprint_of(results: AnyResults) -> str:
     if isinstance(results, Results):
         return fingerprint(results.digest, "run")
+    if isinstance(results, Planned):
+        return fingerprint(results.base.digest, results.request.question)
     asked = (
         capacity.question(results.find)
         if isinstance(results, Capacity)
@@ -42,7 +45,7 @@ def fingerprint_of(results: AnyResults) -> str:
 
 def as_bytes(results: AnyResults) -> bytes:
     base = base_of(results)
-    facts = {
+    facts: dict[str, Any] = {
         "kind": type(results).__name__.lower(),
         "find": results.find if isinstance(results, Capacity) else None,
         "scenario": base.scenario.model_dump(mode="json"),
@@ -51,6 +54,8 @@ def as_bytes(results: AnyResults) -> bytes:
         "digest": base.digest,
         "projection": base.projection and astuple(base.projection),
     }
+    if isinstance(results, Planned):
+        facts |= {"request": asdict(results.request), "band_channels": results.band_channels}
     tables = _tables(base)
     areas = shapely.to_wkb(base.network["service_area"].to_numpy(), hex=True)
     tables["network"] = base.network.assign(service_area=areas)
@@ -60,7 +65,7 @@ def as_bytes(results: AnyResults) -> bytes:
 
 
 def load_results(folder: str | os.PathLike[str]) -> AnyResults:
-    """What `run`, `compare` or `capacity` wrote to a folder."""
+    """What `run`, `plan`, `compare` or `capacity` wrote to a folder."""
     path = Path(folder, FILE)
     if not path.is_file():
         raise InputError(
@@ -79,6 +84,8 @@ def load_results(folder: str | os.PathLike[str]) -> AnyResults:
     )
     projection = facts["projection"] and Projection(*facts["projection"])
     base = Results(_scenario(facts), tuple(facts["notes"]), projection, facts["digest"], **tables)
+    if facts["kind"] == "planned":
+        return Planned(base, Request(**facts["request"]), facts["band_channels"], **own)
     if facts["kind"] == "comparison":
         return Comparison(base, **own)
     return Capacity(base, facts["find"], **own) if facts["kind"] == "capacity" else base

@@ -5,6 +5,7 @@ from small_scenarios import network
 from chanplan import Budget, solve
 from planners.base.arrays import Ragged, ints
 from planners.model.cells import Cells
+from scenarios.schema.scenario import Interference
 from sim.radio.audit import examine
 from sim.radio.digraph import sinr_weights
 from sim.radio.field import received_dbm
@@ -16,7 +17,9 @@ def outage_from_scratch(net, channel):
     import shapely
 
     west, south, east, north = net.layout.area.bounds
-    xy = np.random.default_rng(5).uniform((west, south), (east, north), (40_000, 2))
+    xy = np.random.default_rng(5).uniform(
+        (west, south), (east, north), (40_000 if len(channel) < 999 else 12_000, 2)
+    )
     xy = xy[shapely.contains_xy(net.layout.area, *xy.T)]
     power = 10 ** (received_dbm(net.field, xy, np.arange(len(channel))).astype(float) / 10)
     server, signal, noise = power.argmax(axis=1), power.max(axis=1), 10 ** (net.noise_dbm / 10)
@@ -25,7 +28,7 @@ def outage_from_scratch(net, channel):
     return (signal / (others + noise) < 10**0.9)[covered].mean()
 
 
-@pytest.mark.parametrize(("side", "reuse"), [(6, 3), (6, 1), (24, 3)])
+@pytest.mark.parametrize(("side", "reuse"), [(6, 3), (6, 1), (24, 3), (37, 3)])
 def test_the_audit_matches_a_full_sum_over_all_cells(side, reuse):
     net = network(layout={"kind": "hex", "rows": side, "columns": side}, radio={})
     row, column = np.divmod(np.arange(side * side), side)
@@ -50,9 +53,21 @@ def test_more_protection_costs_channels_and_saves_outage():
 def test_weights_follow_the_formula_and_pruned_weight_is_charged():
     interference = np.array([[0.01] * 4, [0.001] * 4], np.float32)
     heard = Hearing(0, ints([1, 2]), interference, np.zeros(4), np.full(4, 0.02))
-    arcs = sinr_weights(Cells.plain("ABC"), [heard], threshold_db=10, protect=0.95)
+    arcs = sinr_weights(
+        Cells.plain("ABC"), [heard], Interference(threshold_db=10, weights="quantile")
+    )
     assert arcs.source.tolist() == [1]
     assert arcs.weight == pytest.approx([0.125 / (1 - 0.0125)], abs=2e-6)
+
+
+def test_a_share_arc_is_not_set_by_a_few_points_at_the_noise_floor():
+    noise = np.array([0.0999] * 6 + [0.0] * 94)
+    interference = np.array([[0.0002] * 100, [0.1] * 20 + [0.01] * 80, [1e-7] * 100])
+    heard = Hearing(0, ints([1, 2, 3]), interference, np.zeros(100), noise)
+    arcs = sinr_weights(Cells.plain("ABCD"), [heard], Interference(threshold_db=10, protect=0.9))
+    pruned = 0.06 * 0.001**2 / 0.1
+    expected = np.array([0.06 + 0.94 * 0.002**2, 0.2 + 0.8 * 0.1**2]) / 0.1 / (1 - pruned)
+    assert arcs.weight == pytest.approx(expected)
 
 
 def test_points_that_noise_defeats_are_uncovered():

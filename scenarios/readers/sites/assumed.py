@@ -20,11 +20,8 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
     """A GSM-like network at the list's frequency, in surroundings that its density suggests."""
     cells, large = sites.cells, len(sites.cells) > _LARGE
     frequency_mhz, spacing_m = _frequency_mhz(cells), _spacing_m(cells)
-    planners = (
-        ["fixed", "static", "adaptive"]
-        if large
-        else ["fixed", "static", "reassign", "extend", "adaptive"]
-    )
+    on_outage = [{"name": name, "interference": "outage"} for name in ("static", "adaptive")]
+    planners: list[Any] = ["fixed", *([] if large else ["reassign", "extend"]), *on_outage]
     scenario: dict[str, Any] = {
         "version": 1,
         "name": path.name,

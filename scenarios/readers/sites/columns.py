@@ -1,6 +1,7 @@
 """The usual names of a site list's columns, and the units of its radio settings."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from scenarios.schema.sources import SiteOptions
 
 _POWERS = "power txpower txpwr transmitpower pwr leistung puissance moc"
 _DIPOLE_DB = 2.15
+_MOST_CARRIERS = 24
 
 
 def _with_power_units(names: str) -> str:
@@ -49,6 +51,10 @@ VOCABULARY = Vocabulary(
         "antenna": "antenna antennamodel antennatype pattern",
         "erlangs": "erlangs erlang erl traffic trafficerl busyhourerlangs",
         "channels": CHANNEL_NAMES,
+        "carriers": "trx trxs ntrx numtrx trxcount trxnum trxnumber nooftrx numberoftrx "
+        "numberoftrxs "
+        "transceivers carriercount ncarriers numcarriers numberofcarriers requiredcarriers "
+        "requiredtrx numberofrequiredtrxs demand carriers",
         "operator": "operator operateur nazwaoperatora betreiber operador operatore mno provider "
         "licensee net mnc",
         "country": "mcc",
@@ -74,6 +80,7 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
     def texts(field: str) -> list[str]:
         return [""] * len(table) if (column := table.find(field)) is None else table.texts(column)
 
+    table, carriers = _carriers(table)
     return {
         "azimuth_deg": amounts("azimuth_deg", -360, 360) % 360,
         "height_m": amounts("height_m", -200, 3000),
@@ -84,7 +91,33 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
         "antenna": texts("antenna"),
         "band": texts("band"),
         "channels": channel_texts(table),
+        "carriers": carriers,
     }
+
+
+def _carriers(table: Table) -> tuple[Table, Floats]:
+    """How many carriers each cell is to have. A column called so may instead list its channels,
+    and then holds more than small counts. The table returned no longer takes it for both."""
+    column, vocabulary = table.find("carriers"), table.vocabulary
+    if column is None:
+        return table, np.full(len(table), np.nan)
+    counts = all(
+        text.isdecimal() and int(text) <= _MOST_CARRIERS for text in table.texts(column) if text
+    )
+    title = table.header[column]
+    if "carriers" not in vocabulary.chosen and not counts:
+        if column != table.find("channels"):
+            table.notes.append(
+                f"The column {title!r} was not read: it holds no counts of carriers."
+            )
+        return table, np.full(len(table), np.nan)
+    if "carriers" not in vocabulary.chosen and column == table.find("channels"):
+        table.notes.append(
+            f"The column {title!r} was read as a number of carriers; if it lists channels, say "
+            f"--column channels={title}."
+        )
+    chosen = replace(vocabulary, chosen={**vocabulary.chosen, "carriers": title})
+    return replace(table, vocabulary=chosen), np.ceil(table.numbers(column, 0, 1000))
 
 
 def _power_dbm(table: Table, field: str, options: SiteOptions) -> Floats:
