@@ -34,7 +34,11 @@ def report(way, scenario, results):
 def main(scenario, *bands):
     header("Planned on", "Channels", "Outage reported", "Audited")
     for weights in ("quantile", "share"):
-        settings = {"interference.weights": weights, "band.channels": 200, "run.planners": ["fixed"]}
+        settings = {
+            "interference.weights": weights,
+            "band.channels": 200,
+            "run.planners": ["fixed"],
+        }
         report(f"{weights} arcs", scenario, chanplan.run(scenario, ONE_PLAN | settings))
     for channels in bands:
         planned = chanplan.plan(scenario, {"band.channels": int(channels)}, seconds=60)

@@ -62,7 +62,7 @@ def _assumptions(results: Results) -> list[str]:
         "sinr": f"Cells share a channel while their summed interference leaves an SINR of "
         f"{rule.threshold_db:g} dB, each interferer taken at the level that it stays under in "
         f"{100 * rule.protect:g} % of the cell."
-        if rule.weights == "quantile"
+        if not scenario.weighs_shares
         else f"Cells share a channel while the shares of a cell's users that each interferer takes "
         f"below {rule.threshold_db:g} dB of SINR sum to less than "
         f"{100 - 100 * rule.protect:.3g} %.",

@@ -204,6 +204,11 @@ class Scenario(Section):
         is_listed = isinstance(self.layout, ListedSites) and self.layout.file is not None
         return not is_listed if self.radio.shadowing_known is None else self.radio.shadowing_known
 
+    @property
+    def weighs_shares(self) -> bool:
+        """A mesh's link has two ends and no users to share out, so it takes the quantile."""
+        return self.interference.weights == "share" and self.layout.kind != "mesh"
+
     def kind_for(self, planner: Planner) -> RulesKind:
         return planner.interference or self.interference.kind
 

@@ -19,6 +19,9 @@ from sim.radio.survey import Hearing
 
 _PRUNED = 0.02
 """A cell's lightest arcs are dropped up to this total, and its budget shrinks by as much."""
+_MOST_DISTANT = {"share": 0.1, "quantile": math.inf}
+"""The most that distant cells take from a budget. The users that they spoil are not saved by
+barring every neighbour as well, and a few such cells would set the whole band."""
 
 
 class Weights(NamedTuple):
@@ -57,8 +60,10 @@ def sinr_weights(cells: Cells, hearings: Iterable[Hearing], rule: Interference) 
     target = np.repeat(np.arange(len(cells)), kept)
     if distant:
         # Only so many of the distant cells can be on any one channel.
-        sharing = _sharing(cells, Digraph.computed(source, target, weight))
-        pruned[list(distant)] += over_points(np.array(list(distant.values())) * sharing)
+        arcs = Digraph.computed(source, target, weight)
+        sharing = (_usually_sharing if rule.weights == "share" else _most_sharing)(cells, arcs)
+        charged = over_points(np.array(list(distant.values())) * sharing)
+        pruned[list(distant)] += np.minimum(charged, _MOST_DISTANT[rule.weights])
     budget = np.maximum(1 - pruned[target], 1e-3)
     return Weights(source, target, weight / budget, leaked / budget)
 
@@ -69,11 +74,13 @@ def leakage(rule: Interference) -> float:
 
 
 def spoilt_share(table: Array, protect: float) -> Floats:
-    """For each row, about the share of the points that it spoils, as a part of the share that may
-    be spoilt. A point counts in full at a weight of 1, and by the square below that: a light
-    interferer spoils it only together with others."""
-    spoilt = np.square(np.minimum(table, 1)).mean(axis=1, dtype=float)
-    return np.asarray(spoilt / max(1 - protect, 1 / table.shape[1]))
+    """For each row, the share of the points that it spoils alone, as a part of the share that may
+    be spoilt. A light interferer spoils points only together with others, so it weighs at least
+    its mean: were their sum exponential, it would pass 1 at no more than that share."""
+    tolerated = max(1 - protect, 1 / table.shape[1])
+    alone = (table >= 1).mean(axis=1) / tolerated
+    together = np.minimum(table, 1).mean(axis=1, dtype=float) * max(-math.log(tolerated), 1)
+    return np.asarray(np.maximum(alone, together))
 
 
 def _quantile(table: Array, protect: float) -> Floats:
@@ -85,7 +92,13 @@ def _quantile(table: Array, protect: float) -> Floats:
 _WEIGHTS = {"share": spoilt_share, "quantile": _quantile}
 
 
-def _sharing(cells: Cells, arcs: Digraph) -> float:
+def _usually_sharing(cells: Cells, arcs: Digraph) -> float:
+    """The share of all cells that the mean channel holds, in a quick plan."""
+    task = Task(Problem(cells, interference=arcs), "span", Meter.start(Budget(work=1)))
+    return 1 / (carry_out(task, "greedy").value or 1)
+
+
+def _most_sharing(cells: Cells, arcs: Digraph) -> float:
     """The share of all cells that a full channel holds."""
     task = Task(Problem(cells, interference=arcs, channels=1), "serve", Meter.start(Budget(work=1)))
     return (carry_out(task, "greedy").value or 0) / len(cells)

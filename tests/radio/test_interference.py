@@ -62,12 +62,19 @@ def test_weights_follow_the_formula_and_pruned_weight_is_charged():
 
 def test_a_share_arc_is_not_set_by_a_few_points_at_the_noise_floor():
     noise = np.array([0.0999] * 6 + [0.0] * 94)
-    interference = np.array([[0.0002] * 100, [0.1] * 20 + [0.01] * 80, [1e-7] * 100])
-    heard = Hearing(0, ints([1, 2, 3]), interference, np.zeros(100), noise)
-    arcs = sinr_weights(Cells.plain("ABCD"), [heard], Interference(threshold_db=10, protect=0.9))
-    pruned = 0.06 * 0.001**2 / 0.1
-    expected = np.array([0.06 + 0.94 * 0.002**2, 0.2 + 0.8 * 0.1**2]) / 0.1 / (1 - pruned)
-    assert arcs.weight == pytest.approx(expected)
+    interference = np.array(
+        [[0.0002] * 100, [0.11] * 20 + [0.01] * 80, [1e-7] * 100, [0.0] * 6 + [0.02] * 94]
+    )
+    heard = Hearing(0, ints([1, 2, 3, 4]), interference, np.zeros(100), noise)
+    cells, together = Cells.plain("ABCDE"), np.log(10)
+    arcs = sinr_weights(cells, [heard], Interference(threshold_db=10, protect=0.9))
+    pruned = together * (0.06 * 0.001 + 0.94e-6)
+    assert arcs.source.tolist() == [4, 1, 2]
+    assert arcs.weight == pytest.approx(np.array([together * 0.94 * 0.2, 0.6, 2]) / (1 - pruned))
+    assert (
+        sinr_weights(cells, [heard], Interference(threshold_db=10, weights="quantile")).weight[1]
+        > 1
+    )
 
 
 def test_points_that_noise_defeats_are_uncovered():
