@@ -14,7 +14,6 @@ import numpy as np
 from harness import header, national, row, timed
 
 import chanplan
-from planners.base.arrays import Ragged
 from scenarios.inputs import gather
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
@@ -46,8 +45,8 @@ def calls() -> None:
         listed = list(zip(*(column.tolist() for column in columns), strict=True))
 
         def compiled(batch: Any = batch) -> Counter[int]:
-            circuits, tally = Circuits(49, 1), Tally.zero(49)
-            circuits.retune(Ragged.from_rows([range(14)] * 49), 0.0, tally)
+            circuits, tally = Circuits(49), Tally.zero(49)
+            circuits.retune(np.full(49, 14), 0.0, tally)
             circuits.play(batch, tally)
             return Counter(dict(enumerate(tally.blocked.tolist())))
 

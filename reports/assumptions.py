@@ -1,6 +1,6 @@
 """What a report rests on, in plain words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from reports.page import Section
 from reports.verdicts import cells_of
@@ -110,12 +110,50 @@ def _assumptions(results: Results) -> list[str]:
         if rule.adjacent_rejection_db is None
         else f"An adjacent channel is heard {rule.adjacent_rejection_db:g} dB weaker.",
         _traffic(results),
-        f"Calls arrive at random and last {demand.holding_s:g} s on average. Blocked calls are "
-        "lost and not tried again.",
+        f"Calls arrive at random and last {demand.holding_s:g} s on average. {_waiting(scenario)}",
+        *_technology(scenario),
         "No calls were played, so dropping is not judged."
         if is_plan
         else f"Planners act every {time.epoch_min:g} minutes, {forecast[scenario.run.forecast]}.",
     ]
+
+
+def _waiting(scenario: Scenario) -> str:
+    demand, longest_s = scenario.demand, scenario.run.longest_wait_s
+    if not demand.queue:
+        return "Blocked calls are lost and not tried again."
+    leaves = f", and leaves after {demand.patience_s:g} s" if demand.patience_s else ""
+    late = f"more than {longest_s:g} s" if longest_s else "at all"
+    return (
+        f"A call that finds no circuit waits its turn{leaves}. It counts as blocked if it "
+        f"waits {late}."
+    )
+
+
+def _technology(scenario: Scenario) -> Iterator[str]:
+    band, rule, apart = scenario.band, scenario.interference, scenario.separation
+    if technology := scenario.technology_rules:
+        yield f"The rules are those of {technology.title}. {technology.not_modelled}"
+    if apart.co_cell > 1 or apart.co_site:
+        yield (
+            f"Carriers stay {apart.co_cell} channels apart in a cell, and {apart.co_site} "
+            "on a mast."
+        )
+    if band.has_control:
+        level_db = (
+            rule.threshold_db if rule.control_threshold_db is None else rule.control_threshold_db
+        )
+        pool = f", on one of {len(band.control_labels)} channels kept for them" * bool(band.control)
+        yield (
+            f"Each cell has one control carrier, always on air, which needs {level_db:g} dB{pool}."
+        )
+    if any(band.control_circuits):
+        yield (
+            f"Signalling takes {', '.join(map(str, band.control_circuits))} circuits from a "
+            "cell with 1, 2, ... carriers."
+        )
+    if scenario.radio.least_signal_dbm is not None:
+        yield f"A signal below {scenario.radio.least_signal_dbm:g} dBm counts as no coverage."
 
 
 def _shadowing(scenario: Scenario) -> str:

@@ -66,6 +66,7 @@ def _own_parts(results: AnyResults) -> tuple[str, dict[str, pd.DataFrame], dict[
         tables = {"plan": results.carriers} | (
             {"curves": results.curve} if len(results.curve) else {}
         )
+        tables |= {"line": results.line} if len(results.line) else {}
         summary: dict[str, Any] = {"planners": planners}
         if results.request.find:
             planners[NAME].setdefault("channels_needed", dict.fromkeys(("mean", "low", "high")))

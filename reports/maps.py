@@ -18,7 +18,7 @@ from planners.base.arrays import Array
 from reports.drawing import COLOURS, FAINT, INK, WIDTH_IN, Picture, panels, picture
 from reports.finding import busiest_plan
 from reports.verdicts import cell_blocking
-from reports.words import count
+from reports.words import channel_name, count
 from sim.records.results import Results
 
 _MOST_ARCS = 30_000
@@ -33,6 +33,11 @@ class Atlas:
     def __init__(self, results: Results) -> None:
         self._results, network = results, results.network
         areas = shapely.transform(network["service_area"].to_numpy(), lambda xy: xy / 1000)
+        if (layout := results.scenario.layout).kind == "corridor":  # a strip could not be seen
+            extent_km = np.ptp(shapely.total_bounds(areas).reshape(2, 2), axis=0).max()
+            areas = shapely.buffer(
+                areas, max(extent_km / 90 - layout.width_m / 2000, 0), quad_segs=2
+            )
         self._outlines = [_outline(area) for area in shapely.orient_polygons(areas)]
         self._sites_km = network[["x_m", "y_m"]].to_numpy() / 1000
         inside = shapely.point_on_surface(areas)
@@ -64,10 +69,14 @@ class Atlas:
         group = [next((i for i, c in enumerate(shown) if c in mine), 3) for mine in lists]
         palette = ListedColormap([COLOURS[0], COLOURS[4], COLOURS[3], "#eef0f3"])
         drawn = self._fill(reuse, np.array(group), cmap=palette, norm=Normalize(-0.5, 3.5))
-        labels = self._results.scenario.band.labels
+        scenario, labels = self._results.scenario, self._results.scenario.band.labels
         bar = figure.colorbar(drawn, ax=reuse, shrink=0.7, aspect=30)
         bar.set_ticks(
-            [*range(len(shown)), 3], labels=[*(f"{labels[c - 1]:.10g}" for c in shown), "other"]
+            [*range(len(shown)), 3],
+            labels=[
+                *(channel_name(labels[c - 1], scenario).replace(" (", "\n(") for c in shown),
+                "other",
+            ],
         )
         reuse.set_title("Where the lowest channels are reused")
         caption = f"The plan of {planner} at {when}, the busiest epoch."

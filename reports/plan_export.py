@@ -15,12 +15,14 @@ from planners.base.numbers import whole
 from reports.export import as_csv, as_geojson, cell_shapes
 from reports.finding import busiest_plan
 from reports.words import listing
+from sim.records.carriers import Tuning, carrier_table, changed, existing_tunings, on_air, tunings
 from sim.records.results import Results
 from sim.study.archive import write_atomically
 from sim.study.capacity import Capacity
 from sim.study.stored import AnyResults, base_of
 
 _FORMATS = (".csv", ".xlsx", ".geojson")
+_ROWS = ("carriers", "cells")
 
 
 def export_plan(
@@ -28,34 +30,46 @@ def export_plan(
     path: str | os.PathLike[str],
     planner: str | None = None,
     epoch: int | None = None,
+    *,
+    rows: str | None = None,
 ) -> list[Path]:
     """Write a plan as CSV, xlsx or GeoJSON, by the file's ending, and return the files written.
 
     By default it is the recommended planner's at the busiest epoch. Changes are from the
     network's existing plan if there is one, and otherwise from the epoch before. After a search
-    for channels, it is the plan for the band that was found.
+    for channels, it is the plan for the band that was found. `rows` is `carriers` or `cells`; by
+    default carriers for `plan`, and for a scenario that states a technology.
     """
     base, path = base_of(results), Path(path)
     planner = results.verdict.closest if planner is None else planner
     if planner not in base.planners:
         raise InputError(f"there is no planner {planner!r}; {choices(planner, base.planners)}")
+    if rows not in (None, *_ROWS):
+        raise InputError(f"rows is {rows!r}; {choices(str(rows), _ROWS)}")
     if isinstance(results, Capacity) and results.find == "channels":
         base = _in_band_found(results, planner)
-    table = plan_table(base, planner, epoch)
+    after, before = _tunings(base, planner, epoch)
     _say_what_is_wrong(results, planner)
-    changed = (table["added"] != "") | (table["removed"] != "")
-    changes = table.loc[changed, ["cell", "before", "channels", "added", "removed"]]
-    changes = changes.rename(columns={"channels": "after"})
+    cells = _by_cell(base, after, before)
+    moves = carrier_table(base.scenario, cells["cell"].tolist(), after, before)
+    is_stated = base.scenario.technology_rules is not None and not base.scenario.assumed
+    if (rows or ("carriers" if is_stated or base.epochs.empty else "cells")) == "carriers":
+        sheets = {"Plan": on_air(moves), "Changes": changed(moves), "Cells": cells}
+    else:
+        changes = cells[(cells["added"] != "") | (cells["removed"] != "")]
+        changes = changes[["cell", "before", "channels", "added", "removed"]]
+        changes = changes.rename(columns={"channels": "after"})
+        sheets = {"Plan": cells, "Changes": changes, "Carriers": on_air(moves)}
     match path.suffix.lower():
         case ".csv":
             files = {
-                path: as_csv(table).encode(),
-                path.with_stem(path.stem + "-changes"): as_csv(changes).encode(),
+                path: as_csv(sheets["Plan"]).encode(),
+                path.with_stem(path.stem + "-changes"): as_csv(sheets["Changes"]).encode(),
             }
         case ".xlsx":
-            files = {path: _workbook({"Plan": table, "Changes": changes})}
+            files = {path: _workbook(sheets)}
         case ".geojson" if base.projection:
-            files = {path: as_geojson(table, cell_shapes(base), base.projection).encode()}
+            files = {path: as_geojson(cells, cell_shapes(base), base.projection).encode()}
         case ".geojson":
             raise InputError(f"{path}: GeoJSON needs a layout on Earth; give it lat and lon")
         case other:
@@ -75,11 +89,10 @@ def _in_band_found(study: Capacity, planner: str) -> Results:
     if planner not in set(study.plans["planner"]):
         _note(f"the study holds no plan for a band found for {planner}; this is for today's band")
         return study.base
-    found, today = int(study.limit(planner)), scenario.band.channels
-    if scenario.band.numbers is not None and found > today:
-        _note(f"the {found - today} channels past your band are numbered on from its highest")
-    wider = scenario.model_copy(update={"band": scenario.band.resized(max(found, today))})
-    return replace(study.base, scenario=wider, plans=study.plans)
+    wider = study.base.in_wider_band(int(study.limit(planner)))
+    if scenario.band.numbers is not None and wider is not study.base:
+        _note(wider.notes[-1].removesuffix("."))
+    return replace(wider, plans=study.plans)
 
 
 def _say_what_is_wrong(results: AnyResults, planner: str) -> None:
@@ -91,31 +104,35 @@ def _note(text: str) -> None:
     logging.getLogger("chanplan").warning(f"Note: {text}.")
 
 
-def plan_table(results: Results, planner: str, epoch: int | None) -> pd.DataFrame:
-    plans, network = results.plans[results.plans["planner"] == planner], results.network
+def _tunings(
+    results: Results, planner: str, epoch: int | None
+) -> tuple[list[Tuning], list[Tuning]]:
+    """Each cell's channels in the epoch, and before it."""
+    scenario, plans = results.scenario, results.plans[results.plans["planner"] == planner]
     last = int(plans["epoch"].max())
     epoch = busiest_plan(results, planner)[0] if epoch is None else whole(epoch, 0, last, "epoch")
-    now, earlier = (plans["channels"][plans["epoch"] == e] for e in (epoch, max(epoch - 1, 0)))
-    labels = results.scenario.band.labels
-    after, before = (
-        [{labels[int(word) - 1] for word in text.split()} for text in column]
-        for column in (now, network.get("existing_channels", earlier))
+    now, earlier = (
+        tunings(scenario, plans[plans["epoch"] == e]) for e in (epoch, max(epoch - 1, 0))
     )
-    if "existing_numbers" in network:  # with those that have left the band
-        before = [set(map(float, text.split())) for text in network["existing_numbers"]]
+    if results.epochs.empty:
+        earlier = [Tuning([])] * len(now)
+    return now, existing_tunings(scenario, results.network) or earlier
 
+
+def _by_cell(results: Results, now: list[Tuning], then: list[Tuning]) -> pd.DataFrame:
     def written(rows: Iterable[set[float]]) -> list[str]:
         return [" ".join(f"{number:.10g}" for number in sorted(row)) for row in rows]
 
-    places = network[
-        ["cell", *(("lat", "lon") if results.projection else ("x_m", "y_m")), "azimuth_deg"]
-    ]
-    return places.assign(
+    after, before = ([set(tuning.channels) for tuning in plan] for plan in (now, then))
+    position = ("lat", "lon") if results.projection else ("x_m", "y_m")
+    table = results.network[["cell", *position, "azimuth_deg"]].assign(
         channels=written(after),
         before=written(before),
         added=written(map(set.difference, after, before)),
         removed=written(map(set.difference, before, after)),
     )
+    has_control = results.scenario.band.has_control
+    return table.assign(control=[tuning.control for tuning in now]) if has_control else table
 
 
 def _workbook(sheets: dict[str, pd.DataFrame]) -> bytes:

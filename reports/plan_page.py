@@ -8,10 +8,11 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from reports import charts, verdicts
 from reports.assumptions import assumptions_section
 from reports.drawing import COLOURS, INK, Picture, house_style, legend, panels, picture
+from reports.line import strip_chart, weak_stretches
 from reports.maps import Atlas
 from reports.page import Section, render
 from reports.tables import METRICS, Table
-from reports.words import Format, count, megahertz, percent, stated, tenths
+from reports.words import Format, channel_name, count, megahertz, percent, stated, tenths
 from sim.study.plan import NAME, Planned
 
 _SHOWN: dict[str, tuple[str, Format]] = {
@@ -37,6 +38,7 @@ def plan_page(planned: Planned) -> str:
                 "Before and after" if len(planned.before) else "The plan",
                 [figures(planned), *_curve(planned)],
             ),
+            *([Section("Along the line", [strip_chart(planned)])] if len(planned.line) else []),
             Section("The worst cells", [_worst_cells(planned), atlas.service_areas(NAME)]),
             Section("Channels", [atlas.channels(NAME), charts.sinr(base)]),
             *([Section("Changes", [_changes(planned)])] if len(planned.before) else []),
@@ -62,8 +64,10 @@ def headline(planned: Planned) -> tuple[bool, str]:
             f"The plan meets every target with {spectrum}{work}, at "
             f"{percent(mine['outage'])} outage."
         )
+    holes = weak_stretches(planned)
+    text += f" But {holes}" * bool(holes)
     if not planned.request.find:
-        return not fails, text
+        return not fails and not holes, text
     if math.isnan(needed):
         return False, f"No band was found that meets the target for outage. {text}"
     margin = (
@@ -106,6 +110,10 @@ def _details(planned: Planned) -> list[str]:
         f"It has {count(mine['carriers'])} carriers in {count(len(cells))} cells, and keeps every "
         "separation, bar and lock. plan.csv lists them.",
     ]
+    if len(planned.line) and not weak_stretches(planned):
+        details.append(
+            f"All {planned.line['km'].iloc[-1]:.1f} km of the line meet the target for coverage."
+        )
     if len(short):
         details.append(
             f"The band has no room for {count(mine['carriers_missing'])} of the carriers asked "
@@ -136,7 +144,7 @@ def _worst_cells(planned: Planned) -> Table:
     order = ["misses_grade", "interference" if "interference" in cells else "outage"]
     worst = cells.sort_values(order, ascending=False).head(_MOST_CELLS)
     held = planned.carriers[planned.carriers["cell"].isin(worst["cell"])]
-    numbers = held.groupby("cell")["channel"].agg(lambda own: " ".join(map(_number, own)))
+    numbers = held.groupby("cell")["channel"].agg(lambda own: " ".join(f"{n:.10g}" for n in own))
     return Table(
         ["Cell", *(label for label, _ in columns.values()), "Channels"],
         [
@@ -152,9 +160,12 @@ def _worst_cells(planned: Planned) -> Table:
 
 
 def _changes(planned: Planned) -> Table:
+    def named(number: float) -> str:
+        return "-" if math.isnan(number) else channel_name(number, planned.base.scenario)
+
     changes = planned.changes
     rows = [
-        [row["cell"], row["role"], row["action"], _number(row["previous"]), _number(row["channel"])]
+        [row["cell"], row["role"], row["action"], named(row["previous"]), named(row["channel"])]
         for _, row in changes.head(_MOST_CHANGES).iterrows()
     ]
     part = f"The first {_MOST_CHANGES} of {count(len(changes))} rows. " * (
@@ -163,10 +174,6 @@ def _changes(planned: Planned) -> Table:
     return Table(
         ["Cell", "Role", "Action", "From", "To"], rows, f"{part}changes.csv lists all the work."
     )
-
-
-def _number(channel: float) -> str:
-    return "-" if math.isnan(channel) else f"{channel:.10g}"
 
 
 def _curve(planned: Planned) -> list[Picture]:

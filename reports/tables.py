@@ -21,6 +21,8 @@ METRICS: dict[str, tuple[str, Format]] = {
     "outage": ("Outage", percent),
     "outage_loaded": ("Loaded outage", percent),
     "uncovered": ("Uncovered", percent),
+    "waiting": ("Waiting", percent),
+    "mean_wait_s": ("Mean wait", "{:.2f} s".format),
     "changes": ("Changes", count),
     "retunes": ("Retunes", count),
     "worst_hour_blocking": ("Worst hour", percent),
@@ -29,7 +31,7 @@ METRICS: dict[str, tuple[str, Format]] = {
 _JUDGED = ("peak_channels", "worst_cell_blocking", "cells_missing", "dropping", "outage", "changes")
 _FURTHER = (
     *("channels_used", "blocking", "busy_hour_blocking", "worst_hour_blocking", "outage_loaded"),
-    *("uncovered", "retunes"),
+    *("waiting", "mean_wait_s", "uncovered", "retunes"),
 )
 FRAME_METRICS: dict[str, tuple[str, Format]] = {
     "frame": ("Mean frame", tenths),

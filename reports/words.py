@@ -33,12 +33,20 @@ def megahertz(channels: float, scenario: Scenario) -> str:
     return f"{channels * scenario.band.width_khz / 1000:,.3f}".rstrip("0").rstrip(".") + " MHz"
 
 
+def channel_name(number: float, scenario: Scenario) -> str:
+    """The user's number, with its frequency where that is known and differs."""
+    (mhz,) = scenario.frequencies_mhz([number])
+    if math.isnan(mhz):
+        return f"{number:.10g}"
+    return f"{mhz:.10g} MHz" if mhz == number else f"{number:.10g} ({mhz:.10g} MHz)"
+
+
 def with_interval(row: "pd.Series[float]", form: Format) -> str:
     """A mean, and how far its 95 % interval reaches if that shows at this precision."""
     mean, reach = form(row["mean"]), form(row["high"] - row["mean"])
     if math.isnan(row["high"]) or reach == form(0) or "<" in mean + reach:
         return mean
-    return f"{mean.removesuffix(' %').removesuffix(' dB')} ± {reach}"
+    return f"{mean.removesuffix(' %').removesuffix(' dB').removesuffix(' s')} ± {reach}"
 
 
 def time_of_day(time_h: float, scenario: Scenario) -> str:

@@ -18,11 +18,18 @@ from scenarios.readers.matrix import Matrix, read_matrix
 from scenarios.readers.plans import PlanTable, read_plan_table
 from scenarios.readers.shapes import read_line, read_polygons
 from scenarios.readers.sites import SiteList, read_sites
+from scenarios.readers.sites.beside import Beside
 from scenarios.readers.traces import Trace, read_trace
 from scenarios.schema.layouts import CorridorLayout, ListedSites, MeshLayout
 from scenarios.schema.scenario import Scenario
 
-_ADDED_KEYS = ("targets", "interference.weights", "radio.shadowing_known")
+_ADDED_KEYS = (
+    *("targets", "technology", "layout.near_m", "run.longest_wait_s"),
+    *("radio.shadowing_known", "radio.least_signal_dbm"),
+    *("interference.weights", "interference.control_threshold_db"),
+    *("band.zero_mhz", "band.control_carrier", "band.control", "band.control_circuits"),
+    *("demand.queue", "demand.patience_s", "demand.queue_places"),
+)
 """Keys newer than the first release. At their defaults they stay out of the digest, so that a
 scenario still owns the folder that it wrote before an upgrade."""
 
@@ -45,7 +52,12 @@ class Inputs:
 
     @property
     def notes(self) -> list[str]:
-        return [
+        technology = self.scenario.technology_rules
+        assumed = (
+            f"With no scenario, the list is planned as {technology and technology.title}; "
+            "--set technology=NAME chooses another, or none."
+        )
+        return [assumed] * bool(self.scenario.assumed and technology) + [
             note
             for part in (self.sites, self.links, self.trace, self.matrix, self.existing)
             if part
@@ -61,14 +73,15 @@ def gather(scenario: Scenario) -> Inputs:
     reach = demand.repeat_h or end_h, demand.repeat_h is not None
     regions = [*scenario.barred, *scenario.failures, *scenario.openings, *scenario.withdrawals]
     polygon_files = [region.polygon_file for region in regions]
-    sites = _sites(layout) if isinstance(layout, ListedSites) else None
+    line = read_line(line_file) if line_file else None
+    sites = _sites(layout, line) if isinstance(layout, ListedSites) else None
     return Inputs(
         scenario,
         trace=read_trace(demand.trace, *reach) if demand.trace else None,
         sites=sites,
         existing=_existing_plan(scenario, sites),
         links=read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None,
-        line=read_line(line_file) if line_file else None,
+        line=line,
         polygons={path: read_polygons(path) for path in polygon_files if path},
         matrix=read_matrix(rule.matrix, rule.threshold_db) if rule.matrix else None,
         antennas={path: read_antenna(path) for path in antenna_files if path},
@@ -76,8 +89,11 @@ def gather(scenario: Scenario) -> Inputs:
     )
 
 
-def _sites(layout: ListedSites) -> SiteList | None:
-    sites = read_sites(layout.file, layout) if layout.file else None
+def _sites(layout: ListedSites, line: BaseGeometry | None) -> SiteList | None:
+    beside = None
+    if line is not None and isinstance(layout, CorridorLayout):
+        beside = Beside(line, layout.near_m, layout.reach_m)
+    sites = read_sites(layout.file, layout, beside) if layout.file else None
     if sites and sites.obstacles:
         raise InputError(f"{layout.file}: " + "\nAlso, ".join(sites.obstacles))
     return sites
@@ -94,8 +110,12 @@ def _existing_plan(scenario: Scenario, sites: SiteList | None) -> PlanTable | No
         or not layout.file
     ):
         return None
-    rows = zip(sites.cells["id"], sites.cells["channels"], strict=True)
-    return PlanTable(layout.file, {name: list(map(float, text.split())) for name, text in rows}, [])
+    cells = sites.cells.set_index("id")
+    channels = {
+        str(name): list(map(float, text.split())) for name, text in cells["channels"].items()
+    }
+    control = {str(name): number for name, number in cells["control_channel"].dropna().items()}
+    return PlanTable(layout.file, channels, [], control)
 
 
 def _without_idle_additions(scenario: Scenario) -> dict[str, Any]:
@@ -103,7 +123,8 @@ def _without_idle_additions(scenario: Scenario) -> dict[str, Any]:
     for name in _ADDED_KEYS:
         *path, last = name.split(".")
         section = reduce(getattr, path, scenario)
-        if getattr(section, last) == type(section).model_fields[last].default:
+        field = type(section).model_fields.get(last)
+        if field and getattr(section, last) == field.default:
             del reduce(getitem, path, document)[last]
     return document
 

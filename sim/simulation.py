@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import simpy
 
+from planners.base.arrays import Ints
 from planners.model.solution import Plan
 from scenarios.schema.scenario import Planner
 from sim.calls.air import Air
@@ -65,17 +66,17 @@ class Simulation:
 
     def rehearse(self) -> None:
         """Plan the first epoch, and refuse a named method that does not fit the network."""
-        epoch = self._look_ahead(*self.timetable.epochs()[0], None)
+        epoch = self._look_ahead(*self.timetable.epochs()[0], None, None)
         decide(self.policy, epoch)
         if epoch.method.refusal is not None:
             raise epoch.method.refusal
 
     def _epochs(self, on_epoch: Callable[[], object]) -> Process:
-        previous = None
+        previous, control = None, None
         for index, start, end in self.timetable.epochs():
             yield self.env.timeout(0)  # whatever else happens at this moment happens first
             delay = min(self.timetable.delay, end - start - 1) if previous else 0
-            epoch = self._look_ahead(index, start + delay, end + delay, previous)
+            epoch = self._look_ahead(index, start + delay, end + delay, previous, control)
             decision = decide(self.policy, epoch)
             self.logbook.remarks.note(epoch, decision)
             yield self.env.timeout(delay)
@@ -86,7 +87,7 @@ class Simulation:
                 epoch, spells, self.traffic.mean(start, end), end - start
             )
             self.logbook.record(epoch, outcome)
-            previous = Plan(self.network.cells, decision.plan)
+            previous, control = Plan(self.network.cells, decision.plan), decision.control
             on_epoch()
 
     def _load_changes(self) -> Process:
@@ -121,7 +122,9 @@ class Simulation:
                 stretch = Stretch(self.now, until, erlangs)
                 self.logbook.count(stretch, offered, blocked, self.air.channels)
 
-    def _look_ahead(self, index: int, start: int, end: int, previous: Plan | None) -> Epoch:
+    def _look_ahead(
+        self, index: int, start: int, end: int, previous: Plan | None, control: Ints | None
+    ) -> Epoch:
         forecast = self.forecaster.forecast(start, min(end, self.timetable.end))
         demand = for_epoch(self.network, forecast)
         return Epoch(
@@ -138,4 +141,5 @@ class Simulation:
             int(self.seeds.integers(2**62)),
             NamedMethod(self.job.planner.method, self.network),
             self.job.load,
+            control,
         )

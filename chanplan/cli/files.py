@@ -30,9 +30,14 @@ def export(
     file: Annotated[Path, Argument(help="Ending in .csv, .xlsx or .geojson.")],
     planner: Annotated[str | None, Option(help="By default the recommended one.")] = None,
     epoch: Annotated[int | None, Option(help="From 0; by default the busiest.")] = None,
+    rows: Annotated[
+        str | None, Option(help="A row for each of the carriers, or the cells.")
+    ] = None,
 ) -> None:
     """Write one epoch's plan in your own ids and channel numbers, with its changes."""
     import chanplan
 
-    for path in chanplan.export_plan(chanplan.load_results(folder), file, planner, epoch):
+    for path in chanplan.export_plan(
+        chanplan.load_results(folder), file, planner, epoch, rows=rows
+    ):
         print(f"Wrote {path}")

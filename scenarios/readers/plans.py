@@ -5,6 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from planners.base.arrays import Floats
 from planners.base.errors import InputError, located
 from planners.base.numbers import shown
 from scenarios.readers.tables import Table, Vocabulary, read_table
@@ -13,12 +16,26 @@ from scenarios.readers.tables.numerals import MISSING
 from scenarios.schema.sources import TableOptions
 
 CHANNEL_NAMES = "channels channel arfcns arfcn bcch bccharfcn tch tchs tcharfcn carriers"
+CONTROL_NAMES = (
+    "bcch bccharfcn bcchno bcchfreq bcchfrequency control controlchannel mcch maincarrier"
+)
 _VOCABULARY = Vocabulary(
     {
         "cell": "cell cellid cellname sector id site siteid name",
         "channels": CHANNEL_NAMES + " frequencymhz frequencies frequency mhz",
+        "control": CONTROL_NAMES,
+        "role": "role carriertype channeltype trxtype type",
     }
 )
+_IS_CONTROL = {
+    "control": True,
+    "bcch": True,
+    "mcch": True,
+    "main": True,
+    "traffic": False,
+    "tch": False,
+    "": False,
+}
 _NUMBERED = re.compile(r"(tch|trx|arfcn|channel|ch)\d+")
 _NUMBER = re.compile(r"\d{1,9}(\.\d{1,9})?", re.ASCII)
 
@@ -28,6 +45,8 @@ class PlanTable:
     file: Path
     channels: dict[str, list[float]]
     notes: list[str]
+    control: dict[str, float]
+    """Each cell's control channel, where the table says which it is."""
 
 
 def read_plan_table(path: Path, options: TableOptions) -> PlanTable:
@@ -36,11 +55,43 @@ def read_plan_table(path: Path, options: TableOptions) -> PlanTable:
         names, texts = table.names(table.require("cell")), channel_texts(table)
         if not any(texts):
             table.require("channels")
+        control = _controls(table, names, texts)
     channels: dict[str, list[float]] = defaultdict(list)
     for name, text in zip(names, texts, strict=True):
         channels[name] += map(float, text.split())
     distinct = {name: list(dict.fromkeys(own)) for name, own in channels.items()}
-    return PlanTable(path, distinct, [f"{path.name}: {note}" for note in table.notes])
+    return PlanTable(path, distinct, [f"{path.name}: {note}" for note in table.notes], control)
+
+
+def control_channels(table: Table) -> Floats:
+    """Each row's channel in a column such as BCCH, or NaN."""
+    column, control = table.find("control"), np.full(len(table), np.nan)
+    for row in range(0 if column is None else len(table)):
+        assert column is not None
+        if len(words := _words(table, row, column)) > 1:
+            raise InputError(
+                f"{table.place(row, column)}: a cell has one control channel, not {len(words)}"
+            )
+        control[row] = float(words[0]) if words else np.nan
+    return control
+
+
+def _controls(table: Table, names: list[str], texts: list[str]) -> dict[str, float]:
+    numbers, column = control_channels(table), table.find("role")
+    roles = [] if column is None else [plain(text) for text in table.texts(column)]
+    if column is not None and (unknown := [role for role in roles if role not in _IS_CONTROL]):
+        if plain(table.header[column]) == "role" or "role" in table.vocabulary.chosen:
+            place = table.place(roles.index(unknown[0]), column)
+            raise InputError(f"{place}: found {shown(unknown[0])}; a role is control or traffic")
+        roles = []
+    for row, role in enumerate(roles):
+        if _IS_CONTROL[role] and texts[row]:
+            numbers[row] = float(texts[row].split()[0])
+    control: dict[str, float] = {}
+    for row in np.flatnonzero(~np.isnan(numbers)).tolist():
+        if control.setdefault(names[row], float(numbers[row])) != numbers[row]:
+            raise InputError(f"{table.place(row)}: {names[row]} already has a control channel")
+    return control
 
 
 def channel_texts(table: Table) -> list[str]:
@@ -53,9 +104,10 @@ def channel_texts(table: Table) -> list[str]:
             for i, title in enumerate(map(plain, table.header))
             if title.startswith("tch") or _NUMBERED.fullmatch(title)
         )
-        columns = list(dict.fromkeys([*columns, *named]))
+        columns += named
+    columns = [i for i in dict.fromkeys([table.find("control"), *columns]) if i is not None]
     return [
-        " ".join(word for column in columns for word in _words(table, row, column))
+        " ".join(dict.fromkeys(word for column in columns for word in _words(table, row, column)))
         for row in range(len(table))
     ]
 

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable
 from itertools import accumulate, pairwise
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
 
 from planners.base.errors import InputError
 from scenarios.schema.fields import MOST_CHANNELS, Section, key
@@ -26,16 +28,46 @@ class Band(Section):
     width_khz: float = key(200.0, "Width of a channel.", ge=0.01, le=1e6)
     calls_per_channel: int = key(8, "Circuits on each channel.", ge=1, le=1000)
     least_per_cell: int = key(1, "Channels that a cell asks for even when idle.", ge=0, le=100)
+    zero_mhz: float | None = key(
+        None, "The downlink of channel number 0, for numbers that no technology defines.", gt=0
+    )
+    control_carrier: bool = key(False, "Each cell has one control carrier, which is always on air.")
+    control: list[int | float | str] | None = key(
+        None, "Numbers kept for control carriers; traffic carriers take the rest.", min_length=1
+    )
+    control_circuits: list[Annotated[int, Field(ge=0, le=1000)]] = key(
+        [0],
+        "Circuits lost to signalling with 1, 2, ... carriers; the last repeats.",
+        min_length=1,
+        max_length=100,
+    )
+
+    @property
+    def has_control(self) -> bool:
+        return self.control_carrier or self.control is not None
 
     @property
     def labels(self) -> list[float]:
-        """The user's number for each of the channels 1, 2, ...
-
-        They rise, so that channels are at least as far apart as their positions.
-        """
+        """The user's number for each of the channels 1, 2, ..., in order of frequency."""
         if self.numbers is None:
             return list(range(1, self.channels + 1))
-        return sorted(label for entry in self.numbers for label in _spelt_out(entry, self._step))
+        return list(self._steps(self._listed(self.numbers)))
+
+    @property
+    def control_labels(self) -> list[float]:
+        return self._listed(self.control or [])
+
+    def _listed(self, entries: list[int | float | str]) -> list[float]:
+        return [label for entry in entries for label in _spelt_out(entry, self._step)]
+
+    def _steps(self, labels: Iterable[float]) -> dict[float, float]:
+        """Where each channel lies, in steps of the band and in rising order. GSM's ARFCNs from 940
+        lie just below 0; other numbers rise with their frequency."""
+        given = set(labels)
+        is_gsm = self.unit == "arfcn" and self.width_khz == 200 and max(given, default=0) <= 1023
+        wraps = is_gsm and min(given, default=0) <= 124 and not any(885 < n < 940 for n in given)
+        steps = {n: n - 1024 if wraps and n >= 940 else n / self._step for n in given}
+        return dict(sorted(steps.items(), key=lambda pair: pair[1]))
 
     def positions(self, labels: Iterable[float]) -> list[int]:
         position = {round(label, 6): i for i, label in enumerate(self.labels, 1)}
@@ -55,20 +87,18 @@ class Band(Section):
     def slots(self, labels: Iterable[float], widest: int) -> dict[float, int]:
         """Whole numbers from 1 for these channels, as far apart as their frequencies are in steps
         of the band, but never by more than `widest`."""
-        rising = sorted(set(labels))
-        steps = (int((high - low) / self._step + 1e-6) for low, high in pairwise(rising))
-        slots = accumulate((min(max(step, 1), widest) for step in steps), initial=1)
-        return dict(zip(rising, slots, strict=False))
+        steps = self._steps(labels)
+        gaps = (int(high - low + 1e-6) for low, high in pairwise(steps.values()))
+        slots = accumulate((min(max(gap, 1), widest) for gap in gaps), initial=1)
+        return dict(zip(steps, slots, strict=False))
 
-    def resized(self, channels: int) -> Self:
-        """Its lowest so many channels; a wider band goes on upwards from the highest number."""
-        if self.numbers is None:
-            return self.model_copy(update={"channels": channels})
-        labels = self.labels[:channels]
-        labels += [
-            round(labels[-1] + self._step * n, 6) for n in range(1, channels - len(labels) + 1)
-        ]
-        return self.model_copy(update={"channels": channels, "numbers": labels})
+    def widened(self, channels: int) -> Self:
+        """With at least so many channels. The numbers go on upwards from the highest."""
+        if channels <= self.channels or self.numbers is None:
+            return self.model_copy(update={"channels": max(channels, self.channels)})
+        labels = self.labels
+        more = (round(labels[-1] + self._step * n, 6) for n in range(1, channels - len(labels) + 1))
+        return self.model_copy(update={"channels": channels, "numbers": [*labels, *more]})
 
     @property
     def _step(self) -> float:
@@ -76,10 +106,14 @@ class Band(Section):
 
     def counted(self) -> Self:
         """With `channels` taken from `numbers`."""
+        if outside := {round(n, 6) for n in self.control_labels} - {
+            round(n, 6) for n in self.labels
+        }:
+            raise ValueError(f"control has {min(outside):.10g}, which is not in the band")
         if self.numbers is None:
             return self
-        count = len(self.labels)
-        if len(set(self.labels)) < count:
+        count = len(self._listed(self.numbers))
+        if len(self.labels) < count:
             raise ValueError("numbers lists a channel twice")
         for low, high in pairwise(self.labels) if self.unit == "mhz" else ():
             if (high - low) * 1000 < self.width_khz - 0.01:
@@ -95,7 +129,9 @@ class Band(Section):
             raise ValueError(
                 f"numbers lists {count:,} channels, past the limit of {MOST_CHANNELS:,}"
             )
-        return self.model_copy(update={"channels": count})
+        counted = self.model_copy(update={"channels": count})
+        counted.model_fields_set.intersection_update(self.model_fields_set)
+        return counted
 
 
 def _spelt_out(entry: float | str, step: float) -> list[float]:
@@ -105,7 +141,7 @@ def _spelt_out(entry: float | str, step: float) -> list[float]:
     steps = (float(match[2]) - float(match[1])) / step if match else -1
     if not match or not 0 <= steps < MOST_CHANNELS or abs(steps - round(steps)) > 1e-6:
         raise ValueError(
-            f"numbers has {entry!r}; a range reads '1-24', rises in steps of {step:g}, and is "
+            f"it has {entry!r}; a range reads '1-24', rises in steps of {step:g}, and is "
             f"within the limit of {MOST_CHANNELS:,} channels"
         )
     return [round(float(match[1]) + i * step, 6) for i in range(round(steps) + 1)]

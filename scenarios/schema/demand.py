@@ -94,6 +94,9 @@ class Demand(Section):
         "exponential", "How lengths vary."
     )
     holding_cv: float = key(1.0, "For lognormal and gamma: deviation over mean.", ge=0.01, le=10)
+    queue: bool = key(False, "Calls that find no circuit wait, in order of arrival.")
+    patience_s: float | None = key(None, "A call leaves the queue after so long.", gt=0, le=86_400)
+    queue_places: int = key(1000, "A call that finds so many waiting is lost.", ge=1, le=100_000)
     handover: Handover = Handover()
     trace: TraceFile | None = key(None, "Measured traffic.")
     repeat_h: float | None = key(None, "Repeat the trace's first so many hours.", ge=0.01)

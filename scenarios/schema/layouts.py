@@ -94,6 +94,13 @@ class CorridorLayout(Generated, ListedSites):
     kind: Literal["corridor"]
     line_m: Outline | None = key(None, "The line, as [x, y] points in metres.")
     line_file: File | None = key(None, "The line, as GeoJSON. A site list needs neither.")
+    near_m: float | None = key(
+        None,
+        "Keep only the listed sites so near to line_file. By default 2,000, if any lie past "
+        "reach_m.",
+        ge=1,
+        le=100_000,
+    )
     spacing_m: float = key(3000.0, "Distance between sites, without a list.", ge=10, le=100_000)
     range_m: float = key(0.0, "A stretch reaches this far, and at least to the next.", ge=0, le=1e6)
     width_m: float = key(500.0, "Width of the strip that is served.", ge=10, le=100_000)
@@ -102,6 +109,8 @@ class CorridorLayout(Generated, ListedSites):
     def _has_a_line(self) -> Self:
         if self.line_m and (self.line_file or self.file):
             raise ValueError("line_m is in metres, so it goes with neither line_file nor file")
+        if self.near_m and not (self.line_file and self.file):
+            raise ValueError("near_m picks from a site list, so it needs both file and line_file")
         if not (self.line_m or self.line_file or self.file):
             raise ValueError("give line_m, line_file or a site list in file")
         return self

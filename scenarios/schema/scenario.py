@@ -1,9 +1,16 @@
 """The scenario: every key, with its unit, default and range."""
 
 import math
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    field_validator,
+    model_validator,
+)
 
 from scenarios.schema.band import Band
 from scenarios.schema.demand import Demand
@@ -13,6 +20,8 @@ from scenarios.schema.layouts import Layout, ListedSites
 from scenarios.schema.rules import Barred, Locked, Separation
 from scenarios.schema.sources import TableFile
 from scenarios.schema.targets import Targets
+from scenarios.technologies import TECHNOLOGIES
+from scenarios.technologies.technology import Technology, stated
 
 MOST_EPOCHS = 20_000
 
@@ -62,6 +71,9 @@ class Radio(Section):
     decorrelation_m: float = key(50.0, "Where shadowing's correlation is 1/e.", ge=1, le=10_000)
     site_correlation: float = key(0.5, "Correlation of shadowing between sites.", ge=0, le=1)
     noise_figure_db: float = key(7.0, "The receiver's noise figure.", ge=0, le=60)
+    least_signal_dbm: float | None = key(
+        None, "A weaker signal counts as no coverage, even above the noise.", ge=-150, le=0
+    )
     samples_per_cell: int | None = key(
         None, "Points per cell; by default 400, falling to 100 in large networks.", ge=20, le=5000
     )
@@ -72,6 +84,9 @@ class Interference(Section):
 
     kind: InterferenceKind = key("sinr", "How the rules are derived.")
     threshold_db: float = key(9.0, "The least usable SINR.", ge=-20, le=50)
+    control_threshold_db: float | None = key(
+        None, "The least usable SINR on a control carrier; by default the same.", ge=-20, le=50
+    )
     weights: Literal["share", "quantile"] = key(
         "share", "An arc weighs the share of its target's users that it spoils, or a quantile."
     )
@@ -164,6 +179,9 @@ class Run(Section):
     )
     replications: int = key(3, "Independent runs of the calls.", ge=1, le=1000)
     grade_of_service: float = key(0.02, "The share of calls that may be blocked.", ge=1e-6, lt=1)
+    longest_wait_s: float = key(
+        0.0, "In a queue, a longer wait counts as blocked.", ge=0, le=86_400
+    )
     forecast: Literal["recent", "oracle"] = key("recent", "From past calls, or the true load.")
 
     @field_validator("planners")
@@ -182,6 +200,9 @@ class Scenario(Section):
     name: str = key("Scenario", "The report's title.", max_length=200)
     seed: int = key(1, "Fixes the network, the calls and the plans.", ge=0, lt=2**63)
     assumed: bool = key(False, "Have the report say that every setting is an assumption.")
+    technology: Literal["gsm", "gsm-r", "tetra", "dmr", "none"] | None = key(
+        None, "Sets the defaults and rules of a technology; any key that you state wins."
+    )
     layout: Layout
     radio: Radio = Radio()
     interference: Interference = Interference()
@@ -199,6 +220,20 @@ class Scenario(Section):
     targets: Targets = Targets()
 
     @property
+    def technology_rules(self) -> Technology | None:
+        return TECHNOLOGIES.get(self.technology or "")
+
+    def frequencies_mhz(self, numbers: Iterable[float]) -> list[float]:
+        """The downlink's centre for each of the user's channel numbers; NaN where unknown."""
+        band, technology = self.band, self.technology_rules
+        if band.unit == "mhz":
+            return list(numbers)
+        if band.zero_mhz is not None:
+            return [round(band.zero_mhz + n * band.width_khz / 1000, 6) for n in numbers]
+        downlink = (technology and technology.downlink_mhz) or (lambda *_: None)
+        return [downlink(n, self.radio.frequency_mhz) or math.nan for n in numbers]
+
+    @property
     def shadowing_is_known(self) -> bool:
         """A mesh's links are few, and each can be measured."""
         is_listed = isinstance(self.layout, ListedSites) and self.layout.file is not None
@@ -211,6 +246,44 @@ class Scenario(Section):
 
     def kind_for(self, planner: Planner) -> RulesKind:
         return planner.interference or self.interference.kind
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_technology(cls, document: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Its defaults fill the keys that are not stated, and still count as not stated."""
+        name = stated(document, "technology")
+        if not isinstance(name, str) or name not in TECHNOLOGIES:
+            return validate(document)
+        filled, merged = [], dict(document)
+        for dotted, value in TECHNOLOGIES[name].defaults(document).items():
+            section, last = dotted.split(".")
+            if isinstance(table := merged.get(section, {}), dict) and last not in table:
+                merged[section] = table | {last: value}
+                filled.append((section, last))
+        scenario = validate(merged)
+        for section, last in filled:
+            getattr(scenario, section).model_fields_set.discard(last)
+        return scenario
+
+    @model_validator(mode="after")
+    def _fits_its_technology(self) -> Self:
+        technology, band = self.technology_rules, self.band
+        if technology and technology.downlink_mhz:
+            for number, mhz in zip(band.labels, self.frequencies_mhz(band.labels), strict=True):
+                if math.isnan(mhz):
+                    raise ValueError(
+                        f"the band has {number:.10g}, which is no {technology.title} channel; "
+                        "correct band.numbers, or lower band.channels"
+                    )
+        per_call = [p.name for p in self.run.planners if p.policy in ("dynamic", "packing")]
+        if self.demand.queue and per_call:
+            raise ValueError(
+                f"the planner {per_call[0]} has no queue; leave it out, or set demand.queue "
+                "to false"
+            )
+        if not self.demand.queue and (self.run.longest_wait_s or self.demand.patience_s):
+            raise ValueError("run.longest_wait_s and demand.patience_s need demand.queue = true")
+        return self
 
     @model_validator(mode="after")
     def _has_its_matrix(self) -> Self:

@@ -10,12 +10,14 @@ from scenarios.schema.scenario import Planner
 from sim.calls.arrivals import Calls
 from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool
+from sim.calls.queues import Queues
 from sim.calls.tally import Tally
 from sim.clock import HOUR, SECOND
 from sim.demand.sizing import with_handovers
 from sim.network.events import Spell, closed, off_air, to_plan
 from sim.network.network import Network
 from sim.policies import PER_CALL
+from sim.policies.control import standing_rules
 from sim.policies.epoch import Decision, Epoch
 from sim.policies.frames import lay_out
 from sim.policies.slots import in_hindsight
@@ -25,18 +27,18 @@ from sim.records.logbook import EpochOutcome
 class Air:
     def __init__(self, network: Network, planner: Planner, channels: int | None) -> None:
         scenario, count = network.scenario, len(network.cells)
-        self._network, self._band = network, channels or scenario.band.channels
-        self.rules = network.rules(scenario.kind_for(planner)).with_channels(self._band)
+        self._network = network
+        self.rules, self._control = standing_rules(network, planner, channels)
+        self._band = self.rules.channels or 0
         self.decision = Decision(Ragged.empty(count))
         self.spells: list[Spell] = []
         self.channels = np.zeros(count, np.int64)
         """How many each cell has on the air, unless it takes them call by call."""
-        circuits = scenario.band.calls_per_channel, scenario.demand.handover.guard_circuits
-        self._exchange = (
-            ChannelPool(*circuits, packing=planner.policy == "packing")
-            if planner.policy in PER_CALL
-            else Circuits(count, *circuits)
-        )
+        self._exchange: ChannelPool | Circuits = Circuits(count, network.trunking.guard)
+        if planner.policy in PER_CALL:
+            self._exchange = ChannelPool(network.trunking, packing=planner.policy == "packing")
+        elif scenario.demand.queue:
+            self._exchange = Queues(count, scenario)
         self._tally, self._frame, self._overflow = Tally.zero(count), 0, 0
 
     def apply(self, decision: Decision, now: int, erlangs: Floats) -> None:
@@ -49,8 +51,9 @@ class Air:
         if isinstance(self._exchange, ChannelPool):
             self._exchange.retune(plan, self.rules, shut, now / SECOND, self._tally)
         else:
-            self._exchange.retune(usable := plan.without(shut), now / SECOND, self._tally)
-            self.channels = usable.sizes
+            self.channels = plan.without(shut).sizes
+            circuits = self._network.trunking.circuits(self.channels)
+            self._exchange.retune(circuits, now / SECOND, self._tally)
 
     def carry(self, batches: Iterable[Calls], duration: int) -> tuple[Ints, Ints]:
         """Play calls, and return how many each cell was offered, and how many it blocked."""
@@ -67,14 +70,15 @@ class Air:
         decision = self.decision
         if isinstance(self._exchange, ChannelPool):
             (plan, highest), spells = self._exchange.snapshot(), self.spells
-            decision = Decision(
-                plan, highest, is_per_call=True, measures={"channels_used": highest}
-            )
+            decision = Decision(plan, highest, is_per_call=True)
         elif decision.slots is not None:
             decision = in_hindsight(
                 epoch, decision.slots, spells, erlangs, self._overflow / duration
             )
-        decision = replace(decision, plan=decision.plan.without(closed(spells, self.rules)))
+        control = self._control if decision.control is None else decision.control
+        decision = replace(
+            decision, plan=decision.plan.without(closed(spells, self.rules)), control=control
+        )
         audit = self._network.without(off_air(spells, len(erlangs))).audit
         outcome = EpochOutcome(decision, self._tally, erlangs, duration / HOUR, audit)
         self._tally, self._overflow = Tally.zero(len(erlangs)), 0

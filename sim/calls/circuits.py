@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.base.arrays import Floats, Ints, Ragged, starts
+from planners.base.arrays import Floats, Ints, starts
 from planners.base.compiled import inner, int64
 from sim.calls.agenda import Agenda, Entry, is_due, pop, push, with_room
 from sim.calls.arrivals import Calls
 from sim.calls.tally import Tally
 
 
-class _Circuits(NamedTuple):
+class Seats(NamedTuple):
     """Cell v has the circuits from `start[v]` to `start[v + 1]`. A call's end needs no event:
     a circuit is free whenever `busy_until` has passed."""
 
@@ -21,15 +21,15 @@ class _Circuits(NamedTuple):
 
 
 class Circuits:
-    def __init__(self, cells: int, calls_per_channel: int, guard: int = 0) -> None:
-        self._per_channel, self._guard = calls_per_channel, guard
+    def __init__(self, cells: int, guard: int = 0) -> None:
+        self._guard = guard
         self._handovers = with_room(None, 0)
-        self._state = _Circuits(np.zeros(cells + 1, np.int64), np.zeros(0), np.zeros(0))
+        self._state = Seats(np.zeros(cells + 1, np.int64), np.zeros(0), np.zeros(0))
 
-    def retune(self, plan: Ragged, now_s: float, tally: Tally) -> None:
-        """Move the calls in progress to the plan's circuits. If too few, the newest calls drop."""
+    def retune(self, circuits: Ints, now_s: float, tally: Tally) -> None:
+        """Move the calls in progress to so many circuits. If too few, the newest calls drop."""
         old = self._state
-        start = starts(plan.sizes * self._per_channel)
+        start = starts(circuits)
         if np.array_equal(start, old.start):
             return
         busy = np.flatnonzero(old.busy_until > now_s)
@@ -37,7 +37,7 @@ class Circuits:
         busy = busy[np.lexsort((old.busy_since[busy], cell))]
         seat = start[cell] + np.arange(len(cell)) - np.searchsorted(cell, cell)
         fits = seat < start[cell + 1]
-        new = self._state = _Circuits(start, np.zeros(start[-1]), np.full(start[-1], -np.inf))
+        new = self._state = Seats(start, np.zeros(start[-1]), np.full(start[-1], -np.inf))
         new.busy_since[seat[fits]] = old.busy_since[busy[fits]]
         new.busy_until[seat[fits]] = old.busy_until[busy[fits]]
         np.add.at(tally.dropped, cell[~fits], 1)
@@ -49,14 +49,14 @@ class Circuits:
 
 
 @inner
-def _play(circuits: _Circuits, guard: int, handovers: Agenda, calls: Calls, tally: Tally) -> None:
+def _play(circuits: Seats, guard: int, handovers: Agenda, calls: Calls, tally: Tally) -> None:
     moving = len(calls.next_cell) > 0
     for i in range(len(calls.time)):
         now, v = calls.time[i], calls.cell[i]
         if is_due(handovers, now):
             _hand_over(circuits, handovers, now, tally)
         tally.offered[v] += 1
-        circuit, idle = _free_circuit(circuits, v, now)
+        circuit, idle = free_circuit(circuits, v, now)
         if idle <= guard:
             tally.blocked[v] += 1
             continue
@@ -69,22 +69,27 @@ def _play(circuits: _Circuits, guard: int, handovers: Agenda, calls: Calls, tall
 
 
 @inner
-def _hand_over(circuits: _Circuits, handovers: Agenda, now: float, tally: Tally) -> None:
+def _hand_over(circuits: Seats, handovers: Agenda, now: float, tally: Tally) -> None:
     while is_due(handovers, now):
-        call, alive = pop(handovers), False
-        for end in circuits.busy_until[circuits.start[call.cell] : circuits.start[call.cell + 1]]:
-            alive |= end == call.time  # a call that a retune dropped is on no circuit
-        circuit, idle = _free_circuit(circuits, call.next_cell, call.time)
-        if alive and idle:
-            circuits.busy_since[circuit] = call.time
-            circuits.busy_until[circuit] = call.time + call.next_holding
-            tally.carried_s[call.next_cell] += call.next_holding
-        elif alive:
-            tally.dropped[call.next_cell] += 1
+        move_on(circuits, pop(handovers), tally)
 
 
 @inner
-def _free_circuit(circuits: _Circuits, v: int, now: float) -> tuple[int, int]:
+def move_on(circuits: Seats, call: Entry, tally: Tally) -> None:
+    circuit, idle = free_circuit(circuits, call.next_cell, call.time)
+    alive = False
+    for end in circuits.busy_until[circuits.start[call.cell] : circuits.start[call.cell + 1]]:
+        alive |= end == call.time  # a call that a retune dropped is on no circuit
+    if alive and idle:
+        circuits.busy_since[circuit] = call.time
+        circuits.busy_until[circuit] = call.time + call.next_holding
+        tally.carried_s[call.next_cell] += call.next_holding
+    elif alive:
+        tally.dropped[call.next_cell] += 1
+
+
+@inner
+def free_circuit(circuits: Seats, v: int, now: float) -> tuple[int, int]:
     """A free circuit of v, and how many there are. A scan with no branch beats keeping a heap."""
     first, free, idle = circuits.start[v], -1, 0
     busy_until = circuits.busy_until[first : circuits.start[v + 1]]

@@ -11,6 +11,7 @@ from planners.model.problem import Problem
 from sim.calls.agenda import Agenda, Entry, is_due, pop, push, with_room
 from sim.calls.arrivals import Calls
 from sim.calls.tally import Tally
+from sim.demand.erlang import Trunking
 
 _SCARCE, _HOME = 5.0, 3.0
 """To `packing`, so many neighbours more are what one with no channel to spare counts for, and
@@ -25,6 +26,8 @@ class _Pool(NamedTuple):
     need: Floats
     """Scratch: how much each neighbour would miss a channel."""
     per_channel: int
+    circuits: Ints
+    """What signalling leaves to a cell with 0, 1, 2, ... channels."""
     guard: int
     packing: bool
     highest: Ints
@@ -35,8 +38,8 @@ class ChannelPool:
     least, or else moves one neighbour aside; when a call ends it gives up the one that frees most.
     """
 
-    def __init__(self, calls_per_channel: int, guard: int, packing: bool) -> None:
-        self._settings = calls_per_channel, guard, packing
+    def __init__(self, trunking: Trunking, packing: bool) -> None:
+        self._trunking, self._packing = trunking, packing
         self._agenda = with_room(None, 0)
         self._pool: _Pool | None = None
         self._closed = Ragged.empty(0)
@@ -62,7 +65,10 @@ class ChannelPool:
             calls,
             plan.mask(top + 1),
             np.ones(len(cells)),
-            *self._settings,
+            self._trunking.per_channel,
+            self._trunking.circuits(np.arange(top + 2)),
+            self._trunking.guard,
+            self._packing,
             np.zeros(1, np.int64),
         )
         old, self._agenda = self._agenda, with_room(None, int(self._agenda.size[0]))
@@ -135,14 +141,8 @@ def _readmit(pool: _Pool, old: Agenda, new: Agenda, now: float, tally: Tally) ->
 @inner
 def _admit(pool: _Pool, v: int) -> int:
     """The column of `calls` that takes a new call, or -1."""
-    board, column = pool.board, -1
-    if pool.packing:
-        column = 0 if pool.calls[v, 0] < board.held[v] * pool.per_channel else -1
-    else:
-        for c in range(board.cost.shape[1] - 1, 0, -1):
-            if board.price[v, c] and pool.calls[v, c] < pool.per_channel:
-                column = c
-    if column < 0:
+    board, column = pool.board, int64(0)
+    while _in_progress(pool, v) >= pool.circuits[board.held[v]]:
         channel = _best_free(pool, v)
         if not channel and pool.packing:
             channel = _make_room(pool, v)
@@ -150,9 +150,17 @@ def _admit(pool: _Pool, v: int) -> int:
             return -1
         place(board, v, channel, int64(1))
         pool.highest[0] = max(pool.highest[0], channel)
-        column = 0 if pool.packing else channel
+    if not pool.packing:
+        for c in range(board.cost.shape[1] - 1, 0, -1):
+            if board.price[v, c] and pool.calls[v, c] < pool.per_channel:
+                column = c
     pool.calls[v, column] += 1
     return column
+
+
+@inner
+def _in_progress(pool: _Pool, v: int) -> int:
+    return int64(pool.calls[v, 0] if pool.packing else pool.calls[v].sum())
 
 
 @inner
@@ -191,10 +199,12 @@ def _make_room(pool: _Pool, v: int) -> int:
 @inner
 def _give_back(pool: _Pool, v: int, column: int) -> None:
     board = pool.board
+    if not board.held[v] or _in_progress(pool, v) > pool.circuits[board.held[v] - 1]:
+        return
     if not pool.packing:
         if 0 < board.price[v, column] < FORBIDDEN and not pool.calls[v, column]:
             remove(board, v, column)
-    elif pool.calls[v, 0] <= (board.held[v] - 1) * pool.per_channel:
+    else:
         worst, most = 0, -np.inf
         _weigh_neighbours(pool, v)
         for c in range(1, board.cost.shape[1]):
@@ -234,7 +244,7 @@ def _burden(pool: _Pool, v: int, c: int, held: int) -> float:
 def _only_guard_left(pool: _Pool, v: int) -> bool:
     if not pool.guard:
         return False
-    idle = pool.board.held[v] * pool.per_channel
+    channels = pool.board.held[v]
     for c in range(pool.calls.shape[1]):
-        idle += pool.per_channel * is_free(pool.board, v, c) - pool.calls[v, c]
-    return bool(idle <= pool.guard)
+        channels += is_free(pool.board, v, c)
+    return bool(pool.circuits[channels] - _in_progress(pool, v) <= pool.guard)

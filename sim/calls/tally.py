@@ -14,8 +14,10 @@ class Tally(NamedTuple):
     blocked: Ints
     dropped: Ints
     carried_s: Floats
+    waited: Ints
+    waited_s: Floats
 
     @staticmethod
     def zero(cells: int) -> "Tally":
-        offered, blocked, dropped = (np.zeros(cells, np.int64) for _ in range(3))
-        return Tally(offered, blocked, dropped, np.zeros(cells))
+        offered, blocked, dropped, waited = (np.zeros(cells, np.int64) for _ in range(4))
+        return Tally(offered, blocked, dropped, np.zeros(cells), waited, np.zeros(cells))

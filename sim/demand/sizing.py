@@ -51,7 +51,7 @@ def for_epoch(network: Network, forecast: Forecast) -> Ints:
     spreads = {"day": 0.0, "busy-hour": 0.5, "cell": -ndtri(risk)}[targets.blocking_over]
     erlangs = np.minimum(forecast.erlangs + spreads * forecast.spread, forecast.most)
     channels = trunking.channels_for(with_handovers(network, erlangs))
-    return np.maximum(channels, network.cells.fixed.sizes)
+    return np.maximum(channels, network.least)
 
 
 def for_busy_hours(network: Network, trunking: Trunking, days: Sequence[Day]) -> Ints:
@@ -70,7 +70,7 @@ def for_busy_hours(network: Network, trunking: Trunking, days: Sequence[Day]) ->
         erlangs, blocking = np.mean(found, axis=0)
         return erlangs, blocking
 
-    locked = network.cells.fixed.sizes
+    locked = network.least
     channels = np.maximum(trunking.channels_for(busy_hours(locked)[0]), locked)
     while (short := busy_hours(channels)[1] > trunking.grade).any():
         channels = channels + short

@@ -34,7 +34,7 @@ def along_line(spec: CorridorLayout, on_earth: BaseGeometry | None) -> Layout:
         raise InputError("layout: the line has no length, or runs back over itself")
     ids, site, azimuth_deg = sectorised([f"s{i + 1}" for i in range(count)], spec.sectors)
     layout = Layout(ids, site, site_xy, azimuth_deg, line.buffer(spec.width_m / 2), projection)
-    return _with_stretches(layout, spec, along_m)
+    return _with_stretches(replace(layout, line=line), spec, along_m)
 
 
 def along_sites(spec: CorridorLayout, layout: Layout, on_earth: BaseGeometry | None) -> Layout:
@@ -46,12 +46,12 @@ def along_sites(spec: CorridorLayout, layout: Layout, on_earth: BaseGeometry | N
         line = shapely.LineString(_longest_chain(layout.site_xy))
     sites = np.asarray(shapely.points(layout.site_xy))
     off_m = shapely.distance(line, sites)[layout.site]
-    if off_m.max() > spec.reach_m:
+    if on_earth is None and off_m.max() > spec.reach_m:
         raise InputError(
             f"layout: cell {layout.ids[off_m.argmax()]} is {off_m.max():,.0f} m from the line, "
-            f"past reach_m; filter the list to one line, or use kind = 'sites'"
+            f"past reach_m; give the line in line_file, filter the list, or use kind = 'sites'"
         )
-    strip = replace(layout, area=line.buffer(spec.width_m / 2))
+    strip = replace(layout, area=line.buffer(spec.width_m / 2), line=line)
     return _with_stretches(strip, spec, np.nan_to_num(shapely.line_locate_point(line, sites)))
 
 

@@ -32,6 +32,8 @@ class Layout:
     stated_neighbours: Separations | None = None
     interval: Floats | None = None
     """Each cell's stretch of a corridor, in metres along it."""
+    line: shapely.LineString | None = None
+    """A corridor's line."""
     far_site: Ints | None = None
     """In a mesh, each link's other node."""
     antenna: tuple[str, ...] = ()

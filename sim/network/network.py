@@ -1,5 +1,6 @@
 """The network that every planner meets: its layout, its radio and the rules that follow."""
 
+import re
 from copy import copy
 from functools import cached_property
 from itertools import islice
@@ -15,20 +16,23 @@ from planners.channels.bounds import fault_in_fixed
 from planners.model.cells import Cells
 from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
-from planners.verify import violations
+from planners.verify import Violation, violations
 from scenarios.inputs import Inputs
-from scenarios.schema.scenario import RulesKind
+from scenarios.schema.scenario import Interference, RulesKind
 from sim.demand.erlang import Trunking
 from sim.layout import build_layout
 from sim.layout.mesh import strips
 from sim.network.events import spells_of
+from sim.network.roles import locked_control
 from sim.network.rules import (
+    existing_control,
     existing_in_band,
     existing_numbers,
     restricted_cells,
     stated_separations,
 )
 from sim.network.sharing import by_hops, by_weights, measured_weights
+from sim.network.spectrum import Spectrum
 from sim.radio.areas import service_areas
 from sim.radio.audit import Audit, new_audit
 from sim.radio.digraph import Weights, leakage, sinr_weights
@@ -54,9 +58,19 @@ class Network:
         within(count * scenario.band.channels, MOST_CELL_CHANNELS, "cells times band.channels")
         plan_rows = count * scenario.time.epochs * len(scenario.run.planners)
         within(plan_rows, _MOST_PLAN_ROWS, "cells times epochs times planners")
+        self.spectrum = Spectrum(scenario)
         self.cells = restricted_cells(inputs, self.layout)
         self.existing_numbers = existing_numbers(inputs, self.cells)
         self.existing = existing_in_band(inputs, self.existing_numbers)
+        self.control_numbers = existing_control(inputs, self.cells, self.existing_numbers)
+        self.existing_control = self._control_slots()
+        self.locked_control = locked_control(
+            self.cells.fixed, self.spectrum.pool, self.existing_control
+        )
+        self.least: Ints = self.cells.fixed.sizes + scenario.band.has_control * (
+            self.locked_control == 0
+        )
+        """The channels that each cell always has: its locked ones, and its control carrier's."""
         self.trunking = Trunking.of(scenario)
         self.on_air: Bools = np.ones(len(self.cells), np.bool_)
         self.field = new_field(
@@ -75,14 +89,30 @@ class Network:
             np.clip(200_000 // len(self.cells), 100, 400)
         )
 
+    def _control_slots(self) -> Ints | None:
+        """Of each cell's control carrier today; 0 if it is unknown or outside the band."""
+        if self.control_numbers is None:
+            return None
+        labels = self.scenario.band.labels
+        slot = dict(
+            zip(np.round(labels, 6).tolist(), self.spectrum.slots(labels).tolist(), strict=True)
+        )
+        return np.array([slot.get(number, 0) for number in self.control_numbers.tolist()])
+
     @cached_property
     def survey(self) -> Survey | LinkSurvey:
         return self._survey("design points", self.samples)
 
     @cached_property
     def weights(self) -> Weights:
+        return self._weights_for(self.scenario.interference)
+
+    def _weights_for(self, rule: Interference) -> Weights:
         hearings = self.survey.hearings(self.samples, self.noise_dbm)
-        return sinr_weights(Cells.plain(self.cells.ids), hearings, self.scenario.interference)
+        rule = (
+            rule if self.scenario.weighs_shares else rule.model_copy(update={"weights": "quantile"})
+        )
+        return sinr_weights(Cells.plain(self.cells.ids), hearings, rule)
 
     @cached_property
     def exposure(self) -> Exposure:
@@ -98,18 +128,35 @@ class Network:
     def problem(self) -> Problem:
         return self.rules(self.scenario.interference.kind)
 
-    def rules(self, kind: RulesKind) -> Problem:
-        """All the rules for sharing channels, under one kind of interference. Under `outage`,
-        interference is a cost and no rule."""
+    def rules(self, kind: RulesKind, channels: int | None = None) -> Problem:
+        """All the rules for sharing channels, under one kind of interference, in the scenario's
+        band or one of so many channels. Under `outage`, interference is a cost and no rule."""
+        band = self.scenario.band.channels
         if kind not in self._rules:
-            problem = self._build_rules(kind).with_channels(self.scenario.band.channels)
+            problem = self.spectrum.within(
+                self._build_rules(kind, self.scenario.interference), band
+            )
             if fault := fault_in_fixed(problem):
                 raise InputError(f"locked: {fault}")
             self._rules[kind] = problem
-        return self._rules[kind]
+        return (
+            self._rules[kind]
+            if channels in (None, band)
+            else self.spectrum.within(self._rules[kind], channels or 0)
+        )
 
-    def _build_rules(self, kind: RulesKind) -> Problem:
+    def control_rules(self, kind: RulesKind) -> Problem:
+        """The rules, with no band, as they would be if every carrier were a control carrier."""
         rule = self.scenario.interference
+        stricter = rule.model_copy(update={"threshold_db": self.control_threshold_db})
+        return self._build_rules(kind, stricter)
+
+    @property
+    def control_threshold_db(self) -> float:
+        rule = self.scenario.interference
+        return rule.threshold_db if rule.control_threshold_db is None else rule.control_threshold_db
+
+    def _build_rules(self, kind: RulesKind, rule: Interference) -> Problem:
         stated = stated_separations(self.scenario.separation, self.layout)
         if kind == "hops" or (kind == "outage" and rule.kind == "hops"):
             return by_hops(self.cells, stated, self.layout.neighbours, rule.separations)
@@ -122,7 +169,11 @@ class Network:
             )
         if kind == "outage":
             return Problem(self.cells, stated)
-        weights = measured_weights(self.cells, self.inputs) if measured else self.weights
+        stricter_db = rule.threshold_db - self.scenario.interference.threshold_db
+        if measured:
+            weights = measured_weights(self.cells, self.inputs, stricter_db)
+        else:
+            weights = self._weights_for(rule) if stricter_db else self.weights
         return by_weights(self.cells, stated, weights, rule, pairwise=kind == "pairwise")
 
     def _is_measured(self, kind: RulesKind) -> bool:
@@ -139,18 +190,30 @@ class Network:
         points = self.samples // 2
         hearings = self._survey("audit points", points).hearings(points, self.noise_dbm)
         rule = self.scenario.interference
-        return new_audit(hearings, len(self.cells), points, rule.threshold_db, leakage(rule))
+        audit = new_audit(hearings, len(self.cells), points, rule.threshold_db, leakage(rule))
+        return audit._replace(control_threshold_db=float(self.control_threshold_db))
+
+    @property
+    def least_signal_dbm(self) -> float:
+        """A point with no stronger signal is not covered."""
+        above_noise = self.noise_dbm + self.scenario.interference.threshold_db
+        return max(above_noise, self.scenario.radio.least_signal_dbm or above_noise)
 
     @property
     def uncovered(self) -> float:
-        """The share of the area, or of a mesh's links, that noise alone defeats."""
+        """The share of the area, or of a mesh's links, with no usable signal."""
         return max(
             1 - self.survey.area_m2(only_covered=True).sum() / self.survey.area_m2().sum(), 0
         )
 
+    @property
+    def fewest_channels(self) -> int:
+        """No narrower band holds the locked channels and the control carriers' pool."""
+        return max(self.spectrum.channels_for(self.cells.fixed.values), 1)
+
     def demand_for(self, erlangs: Floats) -> Ints:
         """The channels for these loads at the grade of service; at least those that are locked."""
-        return np.maximum(self.trunking.channels_for(erlangs), self.cells.fixed.sizes)
+        return np.maximum(self.trunking.channels_for(erlangs), self.least)
 
     def without(self, off: Bools) -> "Network":
         """The network while some cells are off the air. Only its survey and audit differ: the
@@ -202,7 +265,8 @@ class Network:
             if broken := list(islice(violations(problem, self.existing, "span"), 1000)):
                 notes.append(
                     f"The existing plan breaks {len(broken)}{' or more' * (len(broken) == 1000)} "
-                    f"of the rules that the planners keep; for one, {broken[0]}. It is judged "
+                    "of the rules that the planners keep; for one, "
+                    f"{self._in_numbers(broken[0])}. It is judged "
                     "as it is, and planners that start from it keep only what is valid."
                 )
             if outside := sum(map(len, self.existing_numbers or [])) - len(self.existing.values):
@@ -217,8 +281,18 @@ class Network:
             )
         return notes
 
+    def _in_numbers(self, violation: Violation) -> str:
+        """Its message, with the planners' channels in the user's numbers."""
+        labels = self.scenario.band.labels
+        number = dict(zip(self.spectrum.slots(labels).tolist(), labels, strict=True))
+        return re.sub(
+            r"(?<=channel )\d+|(?<=channels )\d+|(?<=\d and )\d+(?=, which)",
+            lambda slot: f"{number.get(int(slot[0]), int(slot[0])):.10g}",
+            violation.message,
+        )
+
     def _survey(self, purpose: str, per_cell: int) -> Survey | LinkSurvey:
-        floor_dbm = self.noise_dbm + self.scenario.interference.threshold_db
+        floor_dbm = self.least_signal_dbm
         if self.layout.far_site is not None:
             seed = self.field.shadowing.seed
             return LinkSurvey(self.layout, self.inputs, seed, self.on_air, floor_dbm)

@@ -3,27 +3,29 @@
 import numpy as np
 import shapely
 
-from planners.base.arrays import Bools, Ints, Ragged, ints
+from planners.base.arrays import Bools, Floats, Ints, Ragged
 from planners.base.errors import InputError, located
 from planners.model.cells import Cells
 from planners.model.pairs import NO_SEPARATIONS, Separations
 from scenarios.inputs import Inputs
 from scenarios.schema.rules import Region, Separation
 from sim.layout.layout import Layout, sharing_a_site
+from sim.network.spectrum import Spectrum
 
 
 def restricted_cells(inputs: Inputs, layout: Layout) -> Cells:
     """Each cell needs one channel, or its locked ones."""
     scenario, cells = inputs.scenario, Cells.plain(layout.ids)
-    barred = np.zeros((len(cells), scenario.band.channels + 1), np.bool_)
+    spectrum = Spectrum(scenario)
+    barred = np.zeros((len(cells), spectrum.open_slots(scenario.band.channels)[-1] + 1), np.bool_)
     locked = barred.copy()
     for number, bar in enumerate(scenario.barred):
         with located(f"barred[{number}]"):
             inside = np.flatnonzero(cells_in(bar, inputs, layout))
-            barred[np.ix_(inside, in_band(bar.channels, inputs))] = True
+            barred[np.ix_(inside, spectrum.slots(bar.channels))] = True
     for number, lock in enumerate(scenario.locked):
         with located(f"locked[{number}]"):
-            locked[cells.position(lock.cell), in_band(lock.channels, inputs)] = True
+            locked[cells.position(lock.cell), spectrum.slots(lock.channels)] = True
     return cells.but(
         demand=np.maximum(locked.sum(axis=1), 1),
         self_separation=np.full(len(cells), scenario.separation.co_cell),
@@ -42,7 +44,7 @@ def stated_separations(rule: Separation, layout: Layout) -> Separations:
 
 
 def in_band(channels: list[float], inputs: Inputs) -> Ints:
-    return ints(inputs.scenario.band.positions(channels))
+    return Spectrum(inputs.scenario).slots(channels)
 
 
 def existing_numbers(inputs: Inputs, cells: Cells) -> list[list[float]] | None:
@@ -68,6 +70,20 @@ def existing_in_band(inputs: Inputs, numbers: list[list[float]] | None) -> Ragge
         channels = in_band(every if is_foreign else [n for n in every if n in known], inputs)
     owners = np.repeat(np.arange(len(numbers)), [len(own) for own in numbers])
     return Ragged.from_pairs(owners[inside], channels, len(numbers))
+
+
+def existing_control(
+    inputs: Inputs, cells: Cells, numbers: list[list[float]] | None
+) -> Floats | None:
+    """The number of each cell's control channel today, or NaN. Where the plan does not say, it is
+    the one that lies in `band.control`."""
+    if inputs.existing is None or numbers is None or not inputs.scenario.band.has_control:
+        return None
+    pool, said = {round(n, 6) for n in inputs.scenario.band.control_labels}, inputs.existing.control
+    guesses = (next((n for n in own if n in pool or len(own) == 1), np.nan) for own in numbers)
+    return np.array(
+        [said.get(name, guess) for name, guess in zip(cells.ids, guesses, strict=True)]
+    ).round(6)
 
 
 def cells_in(region: Region, inputs: Inputs, layout: Layout) -> Bools:

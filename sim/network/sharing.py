@@ -39,7 +39,7 @@ def by_hops(cells: Cells, stated: Separations, adjacent: Separations, hops: list
     return Problem(cells, with_hops(adjacent, len(cells), tuple(hops)) | stated)
 
 
-def measured_weights(cells: Cells, inputs: Inputs) -> Weights:
+def measured_weights(cells: Cells, inputs: Inputs, stricter_db: float = 0.0) -> Weights:
     matrix, spec = inputs.matrix, inputs.scenario.interference.matrix
     assert matrix is not None and spec is not None
     ends = []
@@ -49,6 +49,5 @@ def measured_weights(cells: Cells, inputs: Inputs) -> Weights:
         except InputError as error:
             raise InputError(f"{spec.file}: {place}: {error}") from None
     source, target = ints(ends).reshape(-1, 2).T
-    return Weights(
-        source, target, matrix.weight, matrix.weight * leakage(inputs.scenario.interference)
-    )
+    weight = matrix.weight * 10 ** (stricter_db / 10)
+    return Weights(source, target, weight, weight * leakage(inputs.scenario.interference))

@@ -8,6 +8,7 @@ from planners.base.arrays import Floats, Ints, Ragged
 from planners.channels.bounds import quick_bound
 from planners.model.solution import Plan
 from planners.runtime.budget import Budget, Meter
+from sim.network.roles import Carried
 from sim.policies.carrying import carry_most, most_useful
 from sim.policies.epoch import Decision, Epoch
 from sim.policies.outage import OutagePlanner
@@ -50,18 +51,22 @@ def adaptive(epoch: Epoch) -> Decision:
 def _least_outage(epoch: Epoch) -> Decision:
     """Each cell gets just its demand, as a spare carrier would only interfere. A change costs as
     much as `retune_price` calls in outage."""
-    scenario, before = epoch.scenario, epoch.inherited()
-    is_fresh = not len(before.values)
-    meter = epoch.outage_meter(
-        _OUTAGE_STEPS * (_OUTAGE_FIRST_EFFORT if epoch.previous is None else 1)
-    )
+    scenario, network = epoch.scenario, epoch.network
+    before = network.existing and Carried.of(network.existing, network.existing_control)
+    effort, pinned = _OUTAGE_FIRST_EFFORT, None
+    if epoch.previous is not None:
+        before, effort = Carried.of(epoch.previous.channels, epoch.previous_control), 1
+        withdrawn = Ragged.singles(before.control).found_in(epoch.problem.cells.barred)
+        pinned = np.where(withdrawn, 0, before.control)
+    meter = epoch.outage_meter(_OUTAGE_STEPS * effort)
     planner = OutagePlanner(
-        epoch.network, epoch.problem, epoch.erlangs, None if is_fresh else before, meter, epoch.seed
+        network, epoch.problem, epoch.erlangs, before, meter, epoch.seed, pinned
     )
     calls = epoch.erlangs.sum() * scenario.time.epoch_min * 60 / scenario.demand.holding_s
     price = epoch.planner.retune_price * epoch.problem.cells.demand.sum() / max(calls, 1)
     planner.improve(meter, price=price)
-    return Decision(planner.plan())
+    found = planner.plan()
+    return Decision(found.plan, control=found.control)
 
 
 def _serving_most(epoch: Epoch, start: Ragged | None) -> Ragged:

@@ -47,6 +47,8 @@ class Epoch:
     method: NamedMethod = field(repr=False)
     load: float = field(repr=False)
     """The job's factor on all traffic."""
+    previous_control: Ints | None = field(repr=False)
+    """The control channels that the policy last chose."""
 
     @property
     def scenario(self) -> Scenario:
@@ -72,6 +74,11 @@ class Epoch:
     def meter(self, effort: float = 1.0) -> Meter:
         work = min(max(_WORK_PER_CELL * len(self.erlangs), _LEAST_WORK), _MOST_WORK)
         return Meter.start(Budget(work=work * effort * self.planner.effort))
+
+    @property
+    def channels_in_band(self) -> int:
+        """The channels that any cell may use."""
+        return int(self.standing.cells.usable(self.standing.channels or 0).any(axis=0).sum())
 
     @property
     def on_outage(self) -> bool:
@@ -107,6 +114,8 @@ class Decision:
     """Each cell's slot. If given, the slots' widths follow the load within the epoch."""
     is_given: bool = False
     """Whether the plan is a fact, which is simulated even if it breaks the rules."""
+    control: Ints | None = None
+    """Each cell's control channel, if the policy chose them itself."""
     is_per_call: bool = False
     """Whether cells take channels call by call, so that the plan is at most a preference."""
     measures: Mapping[str, float] = field(default_factory=dict)

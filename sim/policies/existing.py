@@ -8,4 +8,7 @@ def existing(epoch: Epoch) -> Decision:
     plan = epoch.network.existing
     if plan is None:
         raise InputError("the policy existing needs existing_plan, or channels in the site list")
-    return Decision(plan.where(plan.values <= (epoch.standing.channels or 0)), is_given=True)
+    control = epoch.network.existing_control
+    return Decision(
+        plan.where(plan.values <= (epoch.standing.channels or 0)), is_given=True, control=control
+    )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planners.base.arrays import Floats, Ints, Ragged, starts
+from planners.base.arrays import Bools, Floats, Ints, Ragged, starts
 from planners.channels.board import new_board
 from planners.channels.bounds import quick_bound
 from planners.channels.construct import by_saturation
@@ -16,6 +16,7 @@ from planners.options.costs import Costs, Curve, adjacent_coupling
 from planners.options.keep import fewest_changes
 from planners.runtime.budget import Meter
 from sim.network.network import Network
+from sim.network.roles import Carried, by_role
 from sim.network.sharing import measured_weights
 from sim.policies.carrying import carry_most
 from sim.radio.digraph import leakage
@@ -35,23 +36,36 @@ class OutagePlanner:
         network: Network,
         problem: Problem,
         erlangs: Floats,
-        before: Ragged | None,
+        before: Carried | None,
         meter: Meter,
         seed: int,
+        pinned: Ints | None = None,
     ) -> None:
         """`problem` has the hard rules and the demand. If the band is too short for them, cells
-        get what carries the most. Changes are counted from the plan `before`."""
-        self._problem, self._seed, self._before = problem, seed, before
-        top = problem.channels or 0
-        plan = _fitted(network, problem, erlangs, before, meter, seed)
-        self._is_change = (
-            np.zeros((plan.rows, top + 1), np.bool_) if before is None else ~before.mask(top + 1)
-        )
+        get what carries the most. Changes are counted from the plan `before`. `pinned` has control
+        channels that may not move."""
+        top, count = problem.channels or 0, len(problem.cells)
+        self._has_roles, self._seed = network.scenario.band.has_control, seed
+        roles = 1 + self._has_roles
+        cell, start = np.repeat(np.arange(count), roles), None if before is None else before.plan
+        if self._has_roles:
+            pinned = network.locked_control if pinned is None else pinned
+            problem, start = (
+                by_role(problem, network.spectrum.pool, pinned),
+                None if before is None else before.by_role(),
+            )
+        demand = problem.cells.demand
+        carried = network.trunking.gains(erlangs, demand.reshape(count, roles).sum(axis=1))
+        essential = np.minimum(demand, 1) * (np.arange(len(demand)) % roles == 0)
+        plan = _fitted(problem, carried, essential, start, meter, seed)
+        if self._has_roles:
+            plan = Carried.from_roles(plan).by_role()
+        self._problem, self._is_change = problem, _changes(problem, before, cell)
         self._choice = Choice(
             problem,
-            np.arange(plan.rows),
-            np.full(plan.rows, _strictness(network)),
-            _costs(network, top, plan.sizes, erlangs),
+            cell,
+            np.tile(_strictness(network)[-roles:], count),
+            _costs(network, top, plan.sizes.reshape(count, roles).sum(axis=1), erlangs),
             self._is_change.astype(float),
         )
         self._annealer = Annealer(self._choice, plan, seed)
@@ -65,13 +79,14 @@ class OutagePlanner:
         """Of the mean carrier; about its outage."""
         return self._annealer.cost
 
-    def plan(self) -> Ragged:
-        return self._annealer.plan()
+    def plan(self) -> Carried:
+        rows = self._annealer.plan()
+        return Carried.from_roles(rows) if self._has_roles else Carried.of(rows)
 
     def change_least(self, meter: Meter) -> int:
         """Move to a plan with the fewest changes found. Returns how many are proved forced."""
         self._annealer.shed_changes(meter.portion(0.3))
-        plan, top = self.plan(), self._problem.channels or 0
+        plan, top = self._annealer.plan(), self._problem.channels or 0
         keepable = (self._problem.cells.usable(top) & ~self._is_change).sum(axis=1)
         forced = np.maximum(plan.sizes - keepable, 0)
         plan, least = fewest_changes(
@@ -92,32 +107,45 @@ class OutagePlanner:
         self._annealer.cool(meter, most_changes, price, heat, on_stage)
 
 
+def _changes(problem: Problem, before: Carried | None, cell: Ints) -> Bools:
+    """By group and channel. A control carrier that could stay also changes by taking one of its
+    cell's other channels, since every neighbour list names it."""
+    width = (problem.channels or 0) + 1
+    if before is None:
+        return np.zeros((len(cell), width), np.bool_)
+    is_change = ~before.plan.mask(width)[cell]
+    if len(cell) > before.plan.rows:
+        today = Ragged.singles(before.control).mask(width)
+        could_stay = (today & problem.cells.usable(width - 1)[0::2]).any(axis=1, keepdims=True)
+        is_change[0::2] |= ~today & could_stay
+    return is_change
+
+
 def _fitted(
-    network: Network,
     problem: Problem,
-    erlangs: Floats,
-    before: Ragged | None,
+    carried: Floats,
+    essential: Ints,
+    start: Ragged | None,
     meter: Meter,
     seed: int,
 ) -> Ragged:
-    top, demand = problem.channels or 0, problem.cells.demand
-    board = new_board(problem, top, before)
+    top = problem.channels or 0
+    board = new_board(problem, top, start)
     by_saturation(board)
     if board.complete:
         return board.plan()
     if quick_bound(problem, top).channels <= top:
-        attempt = meter.portion(0.15, _FIT_STEPS * demand.sum() / 1e6)
+        attempt = meter.portion(0.15, _FIT_STEPS * len(carried) / 1e6)
         if whole := Squeeze(board, seed).fit(top, attempt):
             return whole
-    carried = network.trunking.gains(erlangs, demand) + 1e-6
-    return carry_most(
-        problem, carried, np.minimum(demand, 1), board.plan(), meter.portion(0.15), seed
-    )
+    return carry_most(problem, carried + 1e-6, essential, board.plan(), meter.portion(0.15), seed)
 
 
-def _strictness(network: Network) -> float:
+def _strictness(network: Network) -> Floats:
+    """Of a control carrier and of a traffic carrier. A matrix has the threshold in its weights."""
     rule = network.scenario.interference
-    return 1.0 if rule.kind == "matrix" else float(10 ** (rule.threshold_db / 10))
+    levels_db = np.array([network.control_threshold_db, rule.threshold_db])
+    return np.asarray(10 ** ((levels_db - rule.threshold_db * (rule.kind == "matrix")) / 10))
 
 
 def _costs(network: Network, top: int, held: Ints, erlangs: Floats) -> Costs:

@@ -26,9 +26,9 @@ _OUTAGE_STEPS = 20_000
 
 def static(epoch: Epoch) -> Decision:
     if epoch.previous is not None:
-        return Decision(epoch.previous.channels)
+        return Decision(epoch.previous.channels, control=epoch.previous_control)
     # One plan for all the replications, so that the plan exported is the one that was judged.
-    key, memo = ("static", epoch.planner, epoch.load, epoch.standing.channels), epoch.network.memo
+    key, memo = ("static", epoch.planner, epoch.load, epoch.channels_in_band), epoch.network.memo
     if key not in memo or epoch.planner.method != "auto":  # a named method is seen to run
         memo[key] = _best(replace(epoch, seed=derived_seed(epoch.scenario.seed, "static")))
     return cast(Decision, memo[key])
@@ -58,8 +58,10 @@ def _least_outage(epoch: Epoch, demand: Ints, days: list[Day]) -> Decision:
     erlangs = erlangs * (epoch.busy_hour_erlangs.sum() / (erlangs.sum() or 1))
     planner = OutagePlanner(epoch.network, problem, erlangs, None, meter, epoch.seed)
     planner.improve(meter)
-    short = len((plan := planner.plan()).values) < int(demand.sum())
-    return Decision(plan, remark="found no room within the separations for every carrier" * short)
+    found = planner.plan()
+    short = len(found.plan.values) < int(demand.sum())
+    remark = "found no room within the separations for every carrier" * short
+    return Decision(found.plan, control=found.control, remark=remark)
 
 
 def _day(epoch: Epoch, replication: int) -> Iterator[Stretch]:

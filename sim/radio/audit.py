@@ -29,6 +29,7 @@ class Audit(NamedTuple):
     threshold_db: float
     leakage: float
     """The share of a channel's power that is heard on each adjacent one."""
+    control_threshold_db: float
 
 
 class Findings(NamedTuple):
@@ -52,6 +53,7 @@ def new_audit(
         np.zeros((cells, points), np.float32),
         threshold_db,
         leakage,
+        threshold_db,
     )
     for heard in hearings:
         v, count = heard.cell, len(heard.interferers)
@@ -62,17 +64,28 @@ def new_audit(
 
 
 def examine(
-    audit: Audit, plan: Ragged, erlangs: Floats, occupancy: Floats | None = None
+    audit: Audit,
+    plan: Ragged,
+    erlangs: Floats,
+    occupancy: Floats | None = None,
+    control: Ints | None = None,
 ) -> Findings:
-    """With every assigned channel on air, or each cell's on air for its share of the time."""
+    """With every assigned channel on air, or each cell's on air for its share of the time. A
+    cell's `control` channel is always on air, and has its own threshold."""
+    is_control = plan.values == (0 if control is None else control[plan.owners])
+    tolerable = 10 ** (-np.where(is_control, audit.control_threshold_db, audit.threshold_db) / 10)
     on_air = np.zeros((plan.top + 2, plan.rows), np.float32)
-    on_air[plan.values, plan.owners] = 1 if occupancy is None else occupancy[plan.owners]
+    on_air[plan.values, plan.owners] = (
+        1 if occupancy is None else np.maximum(occupancy[plan.owners], is_control)
+    )
     power = on_air.copy()
     if audit.leakage:
         power[1:-1] += audit.leakage * (on_air[:-2] + on_air[2:])
     own_leak = (power - on_air)[plan.values, plan.owners]
     weight = erlangs * (audit.covers & (plan.sizes > 0))
-    outage, histogram = _examine(audit, plan, power, power.mean(axis=1), own_leak, weight)
+    outage, histogram = _examine(
+        audit, plan, power, power.mean(axis=1), own_leak, tolerable, weight
+    )
     return Findings(outage, weight, histogram)
 
 
@@ -83,12 +96,13 @@ def _examine(
     power: NDArray[np.float32],
     mean_power: NDArray[np.float32],
     own_leak: NDArray[np.float32],
+    tolerable: Floats,
     weight: Floats,
 ) -> tuple[Floats, Floats]:
     """`power[c, u]` is how much of its power u puts on channel c."""
     points = audit.noise.shape[1]
     outage, histogram = np.zeros(len(weight)), np.zeros(BINS)
-    unwanted, tolerable = np.empty(points, np.float32), 10 ** (-audit.threshold_db / 10)
+    unwanted = np.empty(points, np.float32)
     for v in np.flatnonzero(audit.covers):
         channels = plan.values[plan.start[v] : plan.start[v + 1]]
         for k, c in enumerate(channels):
@@ -101,9 +115,9 @@ def _examine(
                     for p in range(points):
                         unwanted[p] += share * audit.interference[v, i, p]
             each = 1 / (points * len(channels))
-            failing = 0
+            failing, most = 0, tolerable[plan.start[v] + k]
             for p in range(points):
-                failing += unwanted[p] > tolerable
+                failing += unwanted[p] > most
             outage[v] += each * failing
             for p in range(points if weight[v] else 0):
                 sinr_db = -_DB_PER_E * math.log(unwanted[p] + np.float32(1e-30))

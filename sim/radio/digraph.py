@@ -44,6 +44,7 @@ def sinr_weights(cells: Cells, hearings: Iterable[Hearing], rule: Interference) 
     kept, pruned, distant = np.zeros(len(cells), int), np.zeros(len(cells)), {}
     for heard in hearings:
         per_unit = threshold / np.maximum(1 - threshold * heard.noise, np.float32(1e-6))
+        per_unit *= threshold * heard.noise < 1  # no plan can help where noise alone is too much
         table = heard.interference * per_unit
         weight = over_points(table)
         lightest_first = np.argsort(weight, kind="stable")

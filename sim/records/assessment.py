@@ -8,6 +8,7 @@ import pandas as pd
 
 from planners.base.arrays import Floats, Ints, Ragged, member_pairs
 from sim.network.network import Network
+from sim.network.roles import Carried
 from sim.network.sharing import measured_weights
 from sim.radio.audit import SINR_DB, examine
 from sim.records.appraisal import sinr_percentiles
@@ -21,9 +22,9 @@ class Assessment:
     sinr: pd.DataFrame
 
 
-def assess(network: Network, plan: Ragged, erlangs: Floats, demand: Ints) -> Assessment:
-    scenario, held = network.scenario, plan.sizes
-    found = examine(network.audit, plan, erlangs)
+def assess(network: Network, carried: Carried, erlangs: Floats, demand: Ints) -> Assessment:
+    scenario, plan, held = network.scenario, carried.plan, carried.plan.sizes
+    found = examine(network.audit, plan, erlangs, control=carried.control)
     outage = np.where(held == 0, demand > 0, found.outage)
     audited = np.where(held == 0, erlangs, found.weight)
     blocking = network.trunking.blocking(erlangs, held) * (erlangs > 0)
@@ -33,8 +34,8 @@ def assess(network: Network, plan: Ragged, erlangs: Floats, demand: Ints) -> Ass
     histogram = pd.DataFrame({"sinr_db": SINR_DB, "traffic": found.histogram})
     overall = share((blocking * erlangs).sum(), erlangs.sum())
     measures = {
-        "peak_channels": plan.top,
-        "channels_used": plan.top,
+        "peak_channels": (used := network.spectrum.channels_for(plan.values)),
+        "channels_used": used,
         "carriers": held.sum(),
         "carriers_missing": np.maximum(demand - held, 0).sum(),
         "blocking": overall,

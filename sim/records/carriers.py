@@ -1,45 +1,92 @@
 """A plan as a list of carriers, in the user's own numbers, beside what each had before."""
 
+import math
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import NamedTuple
 
 import pandas as pd
 
-from scenarios.schema.band import Band
+from scenarios.schema.scenario import Scenario
 
 COLUMNS = ["cell", "role", "channel", "frequency_mhz", "width_mhz", "previous", "code"]
 
 
+class Tuning(NamedTuple):
+    """One cell's channels, in the user's numbers."""
+
+    channels: Sequence[float]
+    control: float = math.nan
+
+
 def carrier_table(
-    band: Band,
-    ids: Sequence[str],
-    after: Sequence[list[float]],
-    before: Sequence[list[float]] | None,
+    scenario: Scenario, ids: Sequence[str], after: Sequence[Tuning], before: Sequence[Tuning]
 ) -> pd.DataFrame:
-    """A row for each carrier. One that is retuned is paired with a channel that its cell gives up.
-    A channel that is given up for no other has a row without a `channel`."""
-    rows = []
-    for cell, now, then in zip(ids, after, before or [[]] * len(ids), strict=True):
-        moves = zip_longest([n for n in now if n not in then], [n for n in then if n not in now])
-        pairs = [*((n, n) for n in now if n in then), *moves]
-        rows += [(cell, *pair) for pair in sorted(pairs, key=lambda p: (p[0] is None, p[0] or 0))]
-    table = pd.DataFrame(rows, columns=["cell", "channel", "previous"])
+    """A row for each carrier, the control carrier first. One that is retuned is paired with a
+    channel that its cell gives up. A channel given up for no other has a row without a
+    `channel`."""
+    rows: list[tuple[str, str, float | None, float | None]] = []
+    swapped = []
+    for cell, now, then in zip(ids, after, before, strict=True):
+        new = sorted(
+            (n for n in now.channels if n not in then.channels), key=lambda n: n != now.control
+        )
+        gone = sorted(
+            (n for n in then.channels if n not in now.channels),
+            key=lambda n: (n == then.control) != (now.control in new),
+        )
+        previous = dict(zip_longest(new, gone[: len(new)]))
+        for n in sorted(now.channels, key=lambda n: n != now.control):
+            rows.append((cell, "control" if n == now.control else "traffic", n, previous.get(n, n)))
+        rows += [
+            (cell, "control" if n == then.control else "traffic", None, n) for n in gone[len(new) :]
+        ]
+        if (
+            now.control in then.channels
+            and then.control != now.control
+            and not math.isnan(then.control)
+        ):
+            swapped.append(cell)
+    table = pd.DataFrame(rows, columns=["cell", "role", "channel", "previous"])
     table = table.astype({"channel": float, "previous": float})
     return table.assign(
-        role="traffic",
-        frequency_mhz=table["channel"] if band.unit == "mhz" else float("nan"),
-        width_mhz=band.width_khz / 1000,
-        code=float("nan"),
-    )[COLUMNS]
+        frequency_mhz=scenario.frequencies_mhz(table["channel"].tolist()),
+        width_mhz=scenario.band.width_khz / 1000,
+        code=math.nan,
+        new_role=table["cell"].isin(swapped) & (table["role"] == "control"),
+    )[[*COLUMNS, "new_role"]]
 
 
 def on_air(carriers: pd.DataFrame) -> pd.DataFrame:
-    return carriers[carriers["channel"].notna()]
+    return carriers.loc[carriers["channel"].notna(), COLUMNS]
 
 
 def changed(carriers: pd.DataFrame) -> pd.DataFrame:
-    """The work to be done: each carrier to add, retune or remove."""
-    rows = carriers[carriers["channel"] != carriers["previous"]]
+    """The work to be done: each carrier to add, retune, remove or make the control carrier."""
+    rows = carriers[(carriers["channel"] != carriers["previous"]) | carriers["new_role"]]
     action = pd.Series("retune", rows.index).mask(rows["previous"].isna(), "add")
+    action = action.mask(rows["channel"] == rows["previous"], "make control")
     rows = rows.assign(action=action.mask(rows["channel"].isna(), "remove"))
     return rows[["cell", "role", "action", "previous", "channel", "frequency_mhz", "code"]]
+
+
+def tunings(scenario: Scenario, plan: pd.DataFrame) -> list[Tuning]:
+    """From one epoch of a table of plans, which has positions in the band."""
+    labels = [math.nan, *scenario.band.labels]
+    controls = plan.get("control", [0] * len(plan))
+    return [
+        Tuning([labels[int(word)] for word in text.split()], labels[control])
+        for text, control in zip(plan["channels"], controls, strict=True)
+    ]
+
+
+def existing_tunings(scenario: Scenario, network: pd.DataFrame) -> list[Tuning] | None:
+    """From a table of the network."""
+    if "existing_numbers" not in network:
+        older = network.rename(columns={"existing_channels": "channels"})
+        return tunings(scenario, older) if "channels" in older else None
+    controls = network.get("existing_control", [math.nan] * len(network))
+    return [
+        Tuning(list(map(float, text.split())), control)
+        for text, control in zip(network["existing_numbers"], controls, strict=True)
+    ]

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from planners.base.arrays import Floats
-from sim.demand.erlang import circuits_needed
+from sim.demand.erlang import NO_QUEUE, circuits_needed
 
 
 def steadied(offered: Floats, lost: Floats, erlangs: Floats, grade: float) -> Floats:
@@ -37,7 +37,11 @@ def _burstiness(erlangs: Floats, grade: float) -> Floats:
     """Calls are blocked in bursts, so their count varies about 2z - 1 times as much as a Poisson
     count, where z is Riordan's peakedness of the overflow from a cell that is at the grade."""
     overflow = erlangs * grade
-    peakedness = 1 - overflow + erlangs / (circuits_needed(erlangs, grade) + 1 - erlangs + overflow)
+    peakedness = (
+        1
+        - overflow
+        + erlangs / (circuits_needed(erlangs, grade, NO_QUEUE) + 1 - erlangs + overflow)
+    )
     return np.asarray(np.maximum(2 * peakedness - 1, 1))
 
 

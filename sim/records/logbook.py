@@ -15,6 +15,7 @@ from sim.clock import SECOND, Timetable
 from sim.demand.busy import BusyHours
 from sim.demand.traffic import Stretch
 from sim.network.network import Network
+from sim.network.roles import Carried
 from sim.policies import PER_CALL
 from sim.policies.epoch import Decision, Epoch
 from sim.radio.audit import BINS, SINR_DB, Audit, examine
@@ -50,8 +51,12 @@ class EpochOutcome:
 
 
 def erlang_is_exact(scenario: Scenario, planner: Planner) -> bool:
-    """Whether each cell is a group of circuits of its own, with calls that arrive at random."""
-    return planner.policy not in PER_CALL and not scenario.demand.handover.share
+    """Whether each cell is a group of circuits of its own, with calls that arrive at random.
+    With a queue, their lengths must be exponential too."""
+    demand = scenario.demand
+    is_markov = demand.holding == "exponential" and not demand.handover.guard_circuits
+    is_plain = not demand.handover.share and (is_markov or not demand.queue)
+    return is_plain and planner.policy not in PER_CALL
 
 
 def retunes(before: Ragged, after: Ragged) -> Ints:
@@ -71,6 +76,7 @@ class Logbook:
         self._last = network.existing
         self._plans: list[str] = []
         self._slots: list[int] = []
+        self._controls: list[int] = []
         self._histogram = np.zeros(BINS)
         self.remarks = Remarks()
 
@@ -93,10 +99,12 @@ class Logbook:
             self._last = self._network.existing or plan
             return
         before, self._last = self._last or plan, plan
-        found = examine(outcome.audit, plan, erlangs * hours)
-        circuit_s = plan.sizes * epoch.scenario.band.calls_per_channel * hours * 3600
+        found = examine(outcome.audit, plan, erlangs * hours, control=decision.control)
+        circuit_s = self._network.trunking.circuits(plan.sizes) * hours * 3600
         occupancy = np.clip(tally.carried_s / np.maximum(circuit_s, 1), 0, 1)
-        loaded = examine(outcome.audit, plan, 0 * erlangs, occupancy)  # no histogram is needed
+        loaded = examine(outcome.audit, plan, 0 * erlangs, occupancy, decision.control)
+        spectrum, highest = self._network.spectrum, decision.wanted * decision.is_per_call
+        used = spectrum.channels_for(np.append(plan.values, highest))
         # A cell that takes channels call by call has none whenever it is idle.
         silent = (plan.sizes == 0) & (not decision.is_per_call)
         audited = np.where(silent, erlangs * hours, found.weight)
@@ -108,6 +116,9 @@ class Logbook:
             "retunes": retunes(before, plan),
             "changes": plan.without(before).sizes,
         }
+        if epoch.scenario.demand.queue:
+            counts["calls_waiting"] = tally.waited
+        waits = {"waited_s": tally.waited_s.sum()} if epoch.scenario.demand.queue else {}
         self._rows.append(
             {
                 "epoch": epoch.index,
@@ -118,14 +129,17 @@ class Logbook:
                 "carried_erlangs": tally.carried_s.sum() / 3600 / hours,
                 "demand": int(demand.sum()),
                 "granted": len(plan.values),
-                "channels_used": plan.top,
-                "channels_wanted": max(decision.wanted, plan.top),
-                "lower_bound": int(max(decision.bound, _lower_bound(epoch.problem))),
+                "channels_used": used,
+                "channels_wanted": max(spectrum.channels_for(ints([decision.wanted])), used),
+                "lower_bound": spectrum.channels_for(
+                    ints([max(decision.bound, _lower_bound(epoch.problem))])
+                ),
                 **{name: int(count.sum()) for name, count in counts.items()},
                 "audited_erlangs": audited.sum() / hours,
                 "outage": share(in_outage.sum(), audited.sum()),
                 "outage_loaded": share(in_loaded.sum(), audited.sum()),
                 "taken_over": int(bool(epoch.method.setbacks)),
+                **waits,
                 **decision.measures,
             }
         )
@@ -141,16 +155,21 @@ class Logbook:
             self._sums[name] += amount
         self._histogram += found.histogram
         if self._keep_plans:
-            self._plans += plan.texts()
+            self._plans += spectrum.positions(plan).texts()
+            control = Carried.of(plan, decision.control).control
+            self._controls += spectrum.positions(Ragged.singles(control)).values.tolist()
             self._slots += [] if decision.slots is None else decision.slots.tolist()
 
     def close(self) -> Trial:
         epoch, cell = np.divmod(np.arange(len(self._plans)), len(self._network.cells))
         rows = pd.DataFrame({"epoch": epoch, "cell": cell})
+        control = (
+            {"control": ints(self._controls)} if self._network.scenario.band.has_control else {}
+        )
         return Trial(
             pd.DataFrame(self._rows),
             pd.DataFrame(self._sums),
-            rows.assign(channels=pd.array(self._plans, "str")),
+            rows.assign(channels=pd.array(self._plans, "str"), **control),
             rows.iloc[: len(self._slots)].assign(slot=ints(self._slots)),
             pd.DataFrame({"sinr_db": SINR_DB, "traffic": self._histogram}),
             self.remarks.table(),

@@ -7,7 +7,7 @@ from sim.records.statistics import intervals, ratio
 _SHARES = (
     *("blocking", "busy_hour_blocking", "worst_hour_blocking", "worst_cell_blocking"),
     *("cells_missing", "dropping", "outage", "outage_loaded", "uncovered", "overflow"),
-    "worst_cell_outage",
+    *("worst_cell_outage", "waiting"),
 )
 _SIGNED = ("headroom", "years_left", "sinr_p5_db", "sinr_p50_db", "sinr_p95_db")
 _WORKINGS = ["decisive_blocking", "worst_hour_h"]
@@ -18,7 +18,8 @@ def with_shares(counts: pd.DataFrame) -> pd.DataFrame:
     """Add `blocking`, of the calls offered, and `dropping`, of the calls accepted."""
     offered, blocked = counts["calls_offered"], counts["calls_blocked"]
     return counts.assign(
-        blocking=ratio(blocked, offered), dropping=ratio(counts["calls_dropped"], offered - blocked)
+        blocking=ratio(blocked, offered).clip(upper=1),
+        dropping=ratio(counts["calls_dropped"], offered - blocked),
     )
 
 
@@ -42,10 +43,23 @@ def per_replication(epochs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
             "channels_used": mean_of("channels_used", "duration_h"),
             "peak_channels": groups["channels_used"].max(),
             "retunes": sums["retunes"],
+            **(
+                _of_queues(groups[["calls_offered", "calls_waiting", "waited_s"]].sum())
+                if "waited_s" in epochs
+                else {}
+            ),
             **({"changes": groups["changes"].sum()} if "changes" in epochs else {}),
             **{name: mean_of(name, "duration_h") for name in _OF_FRAMES if name in epochs},
         }
     )
+
+
+def _of_queues(sums: pd.DataFrame) -> "dict[str, pd.Series[float]]":
+    offered = sums["calls_offered"]
+    return {
+        "waiting": ratio(sums["calls_waiting"], offered),
+        "mean_wait_s": ratio(sums["waited_s"], offered),
+    }
 
 
 def with_measures(epochs: pd.DataFrame, measures: pd.DataFrame) -> pd.DataFrame:

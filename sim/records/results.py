@@ -1,8 +1,9 @@
 """The results of a run, as tidy tables."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -64,6 +65,27 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """The `mean`, and the `low` and `high` of its 95 % interval, by planner and metric."""
         return summarise(self.replications, ["planner"])
+
+    def in_wider_band(self, channels: int) -> "Results":
+        """With a band of so many channels to number the plans by. It goes on upwards from the
+        highest, into frequencies that the user may not have or that a technology may not know."""
+        band = self.scenario.band
+        if channels <= band.channels:
+            return self
+        update: dict[str, Any] = {"band": band.widened(channels)}
+        note = (
+            f"The {channels - band.channels} channels past the band are numbered on from its "
+            "highest."
+        )
+        technology, wider = self.scenario.technology_rules, self.scenario.model_copy(update=update)
+        if (
+            technology
+            and technology.downlink_mhz
+            and np.isnan(wider.frequencies_mhz(wider.band.labels)).any()
+        ):
+            wider = Scenario.model_validate(wider.model_dump() | {"technology": "none"})
+            note += f" Some of those numbers are no {technology.title} channels."
+        return replace(self, scenario=wider, notes=(*self.notes, note))
 
     def __repr__(self) -> str:
         return f"<Results of {self.scenario.name!r}: {len(self.network)} cells, {self.planners}>"
@@ -141,11 +163,15 @@ def network_table(network: Network) -> pd.DataFrame:
     )
 
 
-def _existing_columns(network: Network) -> dict[str, list[str]]:
+def _existing_columns(network: Network) -> dict[str, Any]:
     if network.existing is None or network.existing_numbers is None:
         return {}
     numbers = [" ".join(f"{number:.10g}" for number in own) for own in network.existing_numbers]
-    return {"existing_channels": network.existing.texts(), "existing_numbers": numbers}
+    control = (
+        {} if network.control_numbers is None else {"existing_control": network.control_numbers}
+    )
+    channels = network.spectrum.positions(network.existing).texts()
+    return {"existing_channels": channels, "existing_numbers": numbers} | control
 
 
 def _interference_table(network: Network) -> pd.DataFrame:

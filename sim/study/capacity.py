@@ -143,7 +143,7 @@ def _search(network: Network, find: str) -> Search:
     if find == "load":
         return greatest_load()
     most = min(MOST_CHANNELS, MOST_CELL_CHANNELS // len(network.cells))
-    return fewest_channels(network.scenario.band.channels, max(network.cells.fixed.top, 1), most)
+    return fewest_channels(network.scenario.band.channels, network.fewest_channels, most)
 
 
 def _jobs_at(bench: Bench, find: str, planner: Planner, at: float) -> list[Job]:

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from scenarios.schema.band import Band
 from scenarios.schema.targets import Targets
 from sim.records.metrics import with_measures
 
@@ -21,6 +22,7 @@ def from_version_1(facts: dict[str, Any], tables: dict[str, pd.DataFrame]) -> No
         if facts["scenario"]["layout"].get("file"):
             scenario.setdefault("radio", {})["shadowing_known"] = True
     facts["notes"].append(_NOTE_ON_1)
+    _in_order_of_frequency(Band(**facts["scenario"]["band"]).labels, tables)
     network, targets = tables["network"], Targets()
     uncovered = 1 - (network["covered"] * network["area_km2"]).sum() / network["area_km2"].sum()
     jobs = tables["epochs"][["planner", "replication"]].drop_duplicates(ignore_index=True)
@@ -42,3 +44,12 @@ def from_version_1(facts: dict[str, Any], tables: dict[str, pd.DataFrame]) -> No
             rows.append({"planner": name, "target": "blocking", "fails": fails})
         tables["study-limits"] = pd.DataFrame(rows)
         tables["study-plans"] = tables["plans"].iloc[:0]
+
+
+def _in_order_of_frequency(labels: list[float], tables: dict[str, pd.DataFrame]) -> None:
+    """Version 1 numbered a band's channels in the order of the user's numbers."""
+    position = {str(old): labels.index(n) + 1 for old, n in enumerate(sorted(labels), 1)}
+    for table, column in ((tables["plans"], "channels"), (tables["network"], "existing_channels")):
+        if column in table and labels != sorted(labels):
+            rows = (sorted(position[word] for word in text.split()) for text in table[column])
+            table[column] = [" ".join(map(str, row)) for row in rows]

@@ -1,7 +1,8 @@
 """One plan for the busy hour, with no day of calls."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -17,11 +18,13 @@ from scenarios.inputs import Inputs
 from sim.demand.sizing import aim, with_handovers
 from sim.demand.traffic import Traffic
 from sim.network.network import Network
+from sim.network.roles import Carried, by_role
 from sim.network.sharing import measured_weights
 from sim.radio.digraph import spoilt_share
 from sim.radio.field import cell_setting
 from sim.records.assessment import assess
-from sim.records.carriers import carrier_table, changed, on_air
+from sim.records.carriers import Tuning, carrier_table, changed, existing_tunings, on_air, tunings
+from sim.records.line import along_line
 from sim.records.results import Results, network_table
 from sim.records.verdict import Verdict
 from sim.study.planning import Planning
@@ -59,12 +62,21 @@ class Planned:
     request: Request
     band_channels: int
     """In the scenario's band, which a search for channels may have gone beyond."""
-    moves: pd.DataFrame
-    """Each carrier beside the one that it replaces, and those that are removed."""
     curve: pd.DataFrame
     """The outage of each plan made on the way, with its channels and changes."""
     before: pd.DataFrame
     """One row with the metrics of the existing plan, if there is one."""
+    line: pd.DataFrame
+    """For a corridor, the signal and the C/I along it."""
+
+    @cached_property
+    def moves(self) -> pd.DataFrame:
+        """Each carrier beside the one that it replaces, and those that are removed."""
+        scenario, network = self.base.scenario, self.base.network
+        before = existing_tunings(scenario, network) or [Tuning([])] * len(network)
+        return carrier_table(
+            scenario, network["cell"].tolist(), tunings(scenario, self.base.plans), before
+        )
 
     @property
     def carriers(self) -> pd.DataFrame:
@@ -111,32 +123,22 @@ def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) 
         *planning.notes,
         *["Ctrl-C ended the search; this is the best plan so far."] * meter.stopped,
     ]
-    band = scenario.band
-    if needed is not None and needed > band.channels:
-        band = band.resized(needed)
-    rules = network.rules("outage").with_channels(needed or band.channels)
-    if fault := next(violations(rules.with_cells(demand=found.sizes), found, "span"), None):
-        raise InvalidPlanError(f"the plan is not valid: {fault}")
-
-    labels = band.labels
-    numbers = [[labels[c - 1] for c in row] for row in found.lists()]
-    moves = carrier_table(band, network.cells.ids, numbers, network.existing_numbers)
+    _verify(network, found, needed)
     extra = {"channels_needed": np.nan if needed is None else needed} if request.find else {}
-    base = _results(network, found, erlangs, demand, moves, extra, notes)
-    base = (
-        replace(base, scenario=scenario.model_copy(update={"band": band}))
-        if band != scenario.band
-        else base
-    )
+    base = _results(network, found, erlangs, demand, extra, notes)
+    if needed is not None and needed > scenario.band.channels:
+        base = base.in_wider_band(needed)
     before = [] if network.existing_numbers is None else [_today(network, erlangs, demand)]
-    return Planned(
-        base,
-        request,
-        scenario.band.channels,
-        moves,
-        pd.DataFrame(planning.curve),
-        pd.DataFrame(before),
-    )
+    curve, line = pd.DataFrame(planning.curve), along_line(network, found)
+    return Planned(base, request, scenario.band.channels, curve, pd.DataFrame(before), line)
+
+
+def _verify(network: Network, found: Carried, channels: int | None) -> None:
+    rules, rows = network.rules("outage", channels).with_cells(demand=found.plan.sizes), found.plan
+    if network.scenario.band.has_control:
+        rules, rows = by_role(rules, network.spectrum.pool, network.locked_control), found.by_role()
+    if fault := next(violations(rules, rows, "span"), None):
+        raise InvalidPlanError(f"the plan is not valid: {fault}")
 
 
 def _busy_hour(network: Network) -> tuple[Floats, Ints, list[str]]:
@@ -163,24 +165,32 @@ def _busy_hour(network: Network) -> tuple[Floats, Ints, list[str]]:
         notes.append(
             "The plan is for a regular day: only a simulation has surges, drift and events."
         )
-    return erlangs, np.maximum(demand, network.cells.fixed.sizes), notes
+    return (
+        erlangs,
+        np.maximum(demand, np.where(listed == 0, network.cells.fixed.sizes, network.least)),
+        notes,
+    )
 
 
 def _results(
     network: Network,
-    found: Ragged,
+    found: Carried,
     erlangs: Floats,
     demand: Ints,
-    moves: pd.DataFrame,
     extra: dict[str, float],
     notes: list[str],
 ) -> Results:
-    assessed, ids = assess(network, found, erlangs, demand), network.cells.ids
-    work = changed(moves) if network.existing is not None else changed(moves).iloc[:0]
-    new = work["cell"][work["channel"].notna()].value_counts()
-    counts = {"changes": new.sum(), "retunes": (work["action"] == "retune").sum()}
-    keys = {"planner": NAME, "replication": 0}
-    cells = assessed.cells.assign(changes=new.reindex(ids, fill_value=0).to_numpy())
+    assessed, plan, spectrum = assess(network, found, erlangs, demand), found.plan, network.spectrum
+    new = plan.without(network.existing or plan).sizes
+    had = (
+        plan.sizes if network.existing_numbers is None else list(map(len, network.existing_numbers))
+    )
+    counts = {"changes": new.sum(), "retunes": np.minimum(new, had - (plan.sizes - new)).sum()}
+    cells = assessed.cells.assign(changes=new)
+    plans = pd.DataFrame({"planner": NAME, "epoch": 0, "cell": network.cells.ids})
+    plans["channels"] = spectrum.positions(plan).texts()
+    if network.scenario.band.has_control:
+        plans["control"] = spectrum.positions(Ragged.singles(found.control)).values
     return Results(
         network.scenario,
         (*network.notes("outage"), *notes),
@@ -190,19 +200,20 @@ def _results(
         _strongest_arcs(network),
         pd.DataFrame(),
         cells.assign(planner=NAME)[["planner", *cells]],
-        pd.DataFrame({"planner": NAME, "epoch": 0, "cell": ids, "channels": found.texts()}),
+        plans,
         pd.DataFrame(),
         assessed.sinr.assign(planner=NAME),
-        pd.DataFrame([keys | assessed.measures | counts | extra]),
+        pd.DataFrame([{"planner": NAME, "replication": 0} | assessed.measures | counts | extra]),
     )
 
 
 def _today(network: Network, erlangs: Floats, demand: Ints) -> dict[str, float]:
     """The existing plan as it is, with the channels that it must leave."""
-    rows = network.existing_numbers or []
+    rows, controls = network.existing_numbers or [], network.control_numbers
     slot = network.scenario.band.slots([number for own in rows for number in own], widest=2)
     today = Ragged.from_rows(sorted(slot[number] for number in own) for own in rows)
-    measures = assess(network, today, erlangs, demand).measures
+    control = None if controls is None else np.array([slot.get(n, 0) for n in controls.tolist()])
+    measures = assess(network, Carried.of(today, control), erlangs, demand).measures
     return measures | dict.fromkeys(("peak_channels", "channels_used"), len(slot))
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planners.base.arrays import Floats, Ints, Ragged
+from planners.base.arrays import Floats, Ints
 from planners.base.errors import InputError
 from planners.runtime.budget import Meter
 from scenarios.schema.fields import MOST_CHANNELS
 from sim.network.network import MOST_CELL_CHANNELS, Network
+from sim.network.roles import Carried
 from sim.policies.outage import OutagePlanner
 from sim.records.assessment import assess
 from sim.streams import derived_seed
@@ -33,8 +34,9 @@ class Planning:
     """The measures of each plan made on the way."""
     notes: list[str] = field(default_factory=list)
 
-    def in_band(self, least_change: bool, most_changes: int | None) -> Ragged:
-        band, before = self.network.scenario.band.channels, self.network.existing
+    def in_band(self, least_change: bool, most_changes: int | None) -> Carried:
+        band, today = self.network.scenario.band.channels, self.network.existing
+        before = today and Carried.of(today, self.network.existing_control)
         planner = self._planner(band, before)
         if before is None:
             planner.improve(self.meter, on_stage=self.on_stage)
@@ -48,7 +50,7 @@ class Planning:
                 f"most changes is {most_changes:,}, but {text}; allow {fewest:,} or more"
             )
         self.notes.append(f"{text[0].upper()}{text[1:]}.")
-        carriers = len(planner.plan().values)
+        carriers = len(planner.plan().plan.values)
         asked = (
             fewest
             if least_change
@@ -70,14 +72,14 @@ class Planning:
             plan = planner.plan() if cap <= asked else plan
         return plan
 
-    def fewest_channels(self) -> tuple[Ragged, int | None]:
+    def fewest_channels(self) -> tuple[Carried, int | None]:
         """The plan for the fewest channels that meet the demand and the target for outage; or
         None, and the plan for today's band. Quick plans bracket the answer, and longer ones then
         lower it."""
         today, total = self.network.scenario.band.channels, self.meter.seconds_left
         most = min(MOST_CHANNELS, MOST_CELL_CHANNELS // len(self.demand))
-        too_few, band = max(self.network.cells.fixed.top, 1) - 1, today
-        plans: dict[int, Ragged] = {}
+        too_few, band = self.network.fewest_channels - 1, today
+        plans: dict[int, Carried] = {}
         enough, last = None, (math.inf, math.inf)
         while enough is None or (enough - too_few > 1 and self.meter.running):
             plans[band], misses = self._tried(band, _GLANCE_SHARE * total)
@@ -86,7 +88,7 @@ class Planning:
             if enough is None and (hopeless or band >= most or self.meter.stopped):
                 return plans[today], None
             last, band = misses, min(2 * band, most) if enough is None else (enough + too_few) // 2
-        least, retried = max(self.network.cells.fixed.top, 1), False
+        least, retried = self.network.fewest_channels, False
         while (
             enough > least
             and self.meter.seconds_left > _GLANCE_SHARE * total
@@ -104,7 +106,7 @@ class Planning:
                 retried = True
         return plans[enough], enough
 
-    def _tried(self, band: int, seconds: float) -> tuple[Ragged, tuple[float, float]]:
+    def _tried(self, band: int, seconds: float) -> tuple[Carried, tuple[float, float]]:
         """A plan, the carriers that it lacks, and its outage if that misses the target."""
         planner = self._planner(band, None)
         planner.improve(Meter(seconds, math.inf, self.meter), on_stage=self.on_stage)
@@ -112,12 +114,12 @@ class Planning:
         outage = measures["outage"] * (measures["outage"] > self.network.scenario.targets.outage)
         return plan, (measures["carriers_missing"], outage)
 
-    def _planner(self, band: int, before: Ragged | None) -> OutagePlanner:
-        problem = self.network.rules("outage").with_channels(band).with_cells(demand=self.demand)
+    def _planner(self, band: int, before: Carried | None) -> OutagePlanner:
+        problem = self.network.rules("outage", band).with_cells(demand=self.demand)
         seed = derived_seed(self.network.scenario.seed, "plan", len(self.curve))
         return OutagePlanner(self.network, problem, self.erlangs, before, self.meter, seed)
 
-    def _measured(self, plan: Ragged, band: int, changes: float = np.nan) -> dict[str, float]:
+    def _measured(self, plan: Carried, band: int, changes: float = np.nan) -> dict[str, float]:
         measures = assess(self.network, plan, self.erlangs, self.demand).measures
         shown = ("outage", "worst_cell_outage", "carriers_missing", "interference")
         self.curve.append(

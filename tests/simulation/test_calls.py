@@ -4,8 +4,8 @@ from brute_force import erlang_b
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from simpy_model import PlainNetwork
-from small_scenarios import mean, network, run
+from simpy_model import PlainNetwork, PlainQueues
+from small_scenarios import mean, network, run, scenario
 
 from chanplan import Problem
 from planners.base.arrays import Ragged
@@ -13,8 +13,9 @@ from scenarios.schema.demand import Demand
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool
+from sim.calls.queues import Queues
 from sim.calls.tally import Tally
-from sim.demand.erlang import circuits_needed
+from sim.demand.erlang import NO_QUEUE, Trunking, circuits_needed
 
 SQUARE = network(layout={"kind": "hex", "rows": 2, "columns": 2}).layout
 
@@ -40,10 +41,10 @@ def assert_same(tally, plain, offered):
 @given(st.integers(0, 10**6), st.sampled_from([0, 0.4]), st.integers(0, 2))
 def test_the_kernel_agrees_call_for_call_with_plain_simpy(seed, share, guard):
     sizes = np.random.default_rng(seed).integers(0, 5, (6, 4))
-    circuits, tally = Circuits(4, 2, guard), Tally.zero(4)
+    circuits, tally = Circuits(4, guard), Tally.zero(4)
     plain, offered = PlainNetwork([0] * 4, guard), []
     for epoch, channels in enumerate(sizes):
-        circuits.retune(Ragged.from_rows([range(n) for n in channels]), 600.0 * epoch, tally)
+        circuits.retune(2 * channels, 600.0 * epoch, tally)
         plain.env.process(plain.replan(600 * epoch, 2 * channels))
         for calls in batches(seed, share, epoch):
             circuits.play(calls, tally)
@@ -52,16 +53,51 @@ def test_the_kernel_agrees_call_for_call_with_plain_simpy(seed, share, guard):
 
 
 @settings(max_examples=10)
-@given(st.integers(0, 10**6), st.booleans(), st.integers(0, 1))
-def test_cells_that_never_interfere_use_a_pool_like_circuits(seed, packing, guard):
-    pool, tally, offered = ChannelPool(2, guard, packing), Tally.zero(4), []
+@given(st.integers(0, 10**6), st.booleans(), st.integers(0, 1), st.integers(0, 2))
+def test_cells_that_never_interfere_use_a_pool_like_circuits(seed, packing, guard, lost):
+    pool, tally, offered = (
+        ChannelPool(Trunking(2, (lost,), guard, 1, 0.02, NO_QUEUE), packing),
+        Tally.zero(4),
+        [],
+    )
     nothing = Ragged.empty(4)
     pool.retune(nothing, Problem("ABCD", channels=3), nothing, 0.0, tally)
     for epoch in range(6):
         for calls in batches(seed, 0.4, epoch):
             pool.play(calls, tally)
             offered += listed(calls)
-    assert_same(tally, PlainNetwork([6] * 4, guard), offered)
+    assert_same(tally, PlainNetwork([6 - lost] * 4, guard), offered)
+
+
+@settings(max_examples=40)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([0, 0.4]),
+    st.integers(0, 1),
+    st.sampled_from([0, 31.7]),
+    st.sampled_from([None, 20.3, 140.9]),
+    st.sampled_from([3, 1000]),
+)
+def test_the_queue_agrees_call_for_call_with_plain_simpy(
+    seed, share, guard, longest, patience, places
+):
+    demand = {
+        "queue": True,
+        "patience_s": patience,
+        "queue_places": places,
+        "handover": {"guard_circuits": guard},
+    }
+    queues, tally = Queues(4, scenario(demand=demand, run__longest_wait_s=longest)), Tally.zero(4)
+    plain, offered = PlainQueues([0] * 4, guard, longest, patience, places), []
+    for epoch, circuits in enumerate(np.random.default_rng(seed).integers(0, 10, (6, 4))):
+        queues.retune(circuits, 600.0 * epoch, tally)
+        plain.env.process(plain.replan(600 * epoch, circuits))
+        for calls in batches(seed, share, epoch):
+            queues.play(calls, tally)
+            offered += listed(calls)
+    assert_same(tally, plain, offered)
+    assert tally.waited.tolist() == [plain.waited[cell] for cell in range(4)]
+    assert tally.waited_s.sum() == pytest.approx(plain.time_waited())
 
 
 CLASSIC = {
@@ -104,7 +140,7 @@ def test_arrivals_are_poisson():
 def test_erlang_b_and_its_inverse_match_the_tables():
     assert erlang_b(10, 10.0) == pytest.approx(0.21458, abs=1e-5)
     assert erlang_b(80, 70.0) == pytest.approx(0.02520, abs=1e-5)
-    assert circuits_needed(np.array([0, 5.083, 5.085]), 0.02).tolist() == [0, 10, 11]
+    assert circuits_needed(np.array([0, 5.083, 5.085]), 0.02, NO_QUEUE).tolist() == [0, 10, 11]
 
 
 def test_a_whole_run_blocks_as_erlang_b_says():

@@ -10,6 +10,7 @@ import pandas as pd
 from planners.base.errors import located
 from planners.base.limits import within
 from scenarios.readers.sites import checks
+from scenarios.readers.sites.beside import Beside
 from scenarios.readers.sites.columns import VOCABULARY, radio_columns
 from scenarios.readers.sites.positions import positions
 from scenarios.readers.tables import Table, read_table
@@ -27,12 +28,16 @@ class SiteList:
     """What would stop a run: mixed operators or bands, or too wide an area."""
 
 
-def read_sites(path: str | os.PathLike[str], options: SiteOptions | None = None) -> SiteList:
+def read_sites(
+    path: str | os.PathLike[str], options: SiteOptions | None = None, beside: Beside | None = None
+) -> SiteList:
     path, options = Path(path), options or SiteOptions()
     with located(path):
         table = checks.without_duplicates(read_table(path, VOCABULARY, options))
         within(len(table), MOST_CELLS, "cells")
         table, lon_lat = checks.placed(table, positions(table, options.crs), options.boundary)
+        if beside is not None:
+            table, lon_lat = beside.kept(table, lon_lat)
         cells = pd.DataFrame(
             {
                 "id": _ids(table),

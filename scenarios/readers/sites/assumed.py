@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from scenarios.readers.sites import SiteList
+from scenarios.technologies.gsm import downlink_mhz
 
 _LARGE = 1000
 """Past so many cells, one replication is precise enough, and three planners take long enough."""
@@ -17,33 +18,32 @@ _ENVIRONMENTS = {"urban": 1500, "suburban": 4000, "open": np.inf}
 
 
 def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
-    """A GSM-like network at the list's frequency, in surroundings that its density suggests."""
+    """A GSM network at the list's frequency, in surroundings that its density suggests. A list
+    whose channels are no ARFCNs gets no technology."""
     cells, large = sites.cells, len(sites.cells) > _LARGE
-    frequency_mhz, spacing_m = _frequency_mhz(cells), _spacing_m(cells)
     on_outage = [{"name": name, "interference": "outage"} for name in ("static", "adaptive")]
     planners: list[Any] = ["fixed", *([] if large else ["reassign", "extend"]), *on_outage]
+    spacing_m = _spacing_m(cells)
+    environment = next(name for name, most in _ENVIRONMENTS.items() if spacing_m <= most)
     scenario: dict[str, Any] = {
         "version": 1,
         "name": path.name,
         "assumed": True,
+        "technology": "gsm",
         "layout": {"kind": "sites", "file": path},
-        "radio": {
-            "model": "okumura-hata" if frequency_mhz < 1500 else "cost-231",
-            "frequency_mhz": frequency_mhz,
-            "environment": next(name for name, most in _ENVIRONMENTS.items() if spacing_m <= most),
-        },
+        "radio": {"environment": environment},
         "demand": {"profile": "business"},
         "run": {"planners": planners, "replications": 1 if large else 3},
     }
+    if named := re.search(r"(?<![\d.])[1-9]\d{2,3}(?!\d)", str(cells["band"].mode().iloc[0])):
+        model = "okumura-hata" if float(named[0]) < 1500 else "cost-231"
+        scenario["radio"] |= {"model": model, "frequency_mhz": float(named[0])}
     if used := sorted({float(word) for text in cells["channels"] for word in text.split()}):
         scenario["band"] = {"numbers": [int(x) if x.is_integer() else x for x in used]}
         planners.insert(0, "existing")
+        if not all(downlink_mhz(x, scenario["radio"].get("frequency_mhz", 0)) for x in used):
+            scenario["technology"] = "none"
     return scenario
-
-
-def _frequency_mhz(cells: pd.DataFrame) -> float:
-    named = re.search(r"(?<![\d.])[1-9]\d{2,3}(?!\d)", str(cells["band"].mode().iloc[0]))
-    return float(named[0]) if named else 900.0
 
 
 def _spacing_m(cells: pd.DataFrame) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
-from scenarios.readers.plans import CHANNEL_NAMES, channel_texts
+from scenarios.readers.plans import CHANNEL_NAMES, CONTROL_NAMES, channel_texts, control_channels
 from scenarios.readers.tables import Table, Vocabulary, units
 from scenarios.readers.tables.names import plain
 from scenarios.schema.sources import SiteOptions
@@ -51,6 +51,7 @@ VOCABULARY = Vocabulary(
         "antenna": "antenna antennamodel antennatype pattern",
         "erlangs": "erlangs erlang erl traffic trafficerl busyhourerlangs",
         "channels": CHANNEL_NAMES,
+        "control": CONTROL_NAMES,
         "carriers": "trx trxs ntrx numtrx trxcount trxnum trxnumber nooftrx numberoftrx "
         "numberoftrxs "
         "transceivers carriercount ncarriers numcarriers numberofcarriers requiredcarriers "
@@ -92,6 +93,7 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
         "band": texts("band"),
         "channels": channel_texts(table),
         "carriers": carriers,
+        "control_channel": control_channels(table),
     }
 
 

@@ -1,0 +1,8 @@
+"""Named sets of defaults and rules. To add one, write its module and give it a line here."""
+
+from scenarios.technologies.dmr import DMR
+from scenarios.technologies.gsm import GSM
+from scenarios.technologies.gsm_r import GSM_R
+from scenarios.technologies.tetra import TETRA
+
+TECHNOLOGIES = {"gsm": GSM, "gsm-r": GSM_R, "tetra": TETRA, "dmr": DMR}

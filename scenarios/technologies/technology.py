@@ -1,0 +1,25 @@
+"""What a technology is: defaults for a scenario's keys, and the frequencies of its channels."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+Document: TypeAlias = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Technology:
+    title: str
+    defaults: Callable[[Document], dict[str, Any]]
+    """By dotted key, given what the scenario states. That has not been checked yet."""
+    downlink_mhz: Callable[[float, float], float | None] | None = None
+    """Of a channel number, given `radio.frequency_mhz`; None for a number that does not exist."""
+    not_modelled: str = ""
+
+
+def stated(document: Document, name: str) -> Any:
+    """The value of a dotted key, or None."""
+    value: Any = document
+    for part in name.split("."):
+        value = value.get(part) if isinstance(value, Mapping) else None
+    return value
