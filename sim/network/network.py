@@ -50,7 +50,8 @@ MOST_CELL_CHANNELS = _MOST_PLAN_ROWS = 30_000_000
 class Network:
     """Each costly part is worked out when it is first needed."""
 
-    def __init__(self, inputs: Inputs) -> None:
+    def __init__(self, inputs: Inputs, points: int = 200_000) -> None:
+        """`points` is about how many samples the whole network gets."""
         self.inputs = inputs
         self.scenario = scenario = inputs.scenario
         self.layout = build_layout(inputs)
@@ -86,7 +87,7 @@ class Network:
         """For work that several jobs would otherwise repeat."""
         self.spells = spells_of(inputs, self.layout)
         self.samples = scenario.radio.samples_per_cell or int(
-            np.clip(200_000 // len(self.cells), 100, 400)
+            np.clip(points // len(self.cells), 100, 400)
         )
 
     def _control_slots(self) -> Ints | None:
@@ -257,9 +258,10 @@ class Network:
     def notes(self, kind: RulesKind) -> list[str]:
         """What the user should know about how the inputs were taken."""
         radio, notes = self.scenario.radio, self.inputs.notes
-        notes += range_warnings(
-            radio, cell_setting(self.layout, "height_m", radio.height_m).clip(1)
-        )
+        if self.layout.far_site is not None:  # both ends of a link are on masts
+            radio = radio.model_copy(update={"mobile_height_m": radio.height_m})
+        heights_m = cell_setting(self.layout, "height_m", radio.height_m).clip(1)
+        notes += range_warnings(radio, heights_m, self.survey.served_m())
         if self.existing is not None:
             problem = self.rules(kind).with_cells(demand=self.existing.sizes)
             if broken := list(islice(violations(problem, self.existing, "span"), 1000)):

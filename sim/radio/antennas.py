@@ -25,10 +25,12 @@ class Pattern:
     horizontal_db: Floats
     """At `ANGLES_DEG` clockwise from the azimuth."""
     vertical_db: Floats
-    """At `ANGLES_DEG` below the tilted horizon."""
+    """At `ANGLES_DEG` below the antenna's own horizon."""
     most_loss_db: float
     tilt_deg: float = 0.0
-    """The mechanical tilt of a cell that has none of its own."""
+    """The electrical tilt of a cell that states none."""
+    built_in_deg: float = 0.0
+    """How much of that is already in `vertical_db`."""
 
 
 def omnidirectional(radio: Radio) -> Pattern:
@@ -48,12 +50,18 @@ def sector(radio: Radio) -> Pattern:
 
 
 def measured(antenna: Antenna) -> Pattern:
-    """Its electrical tilt is in the pattern, so the scenario's tilt does not apply."""
+    """Its electrical tilt is in the pattern, so the scenario's tilt does not apply. Where both
+    cuts miss the peak, they share that loss and do not add it twice."""
     horizontal, vertical = (
         np.interp(ANGLES_DEG, plane[:, 0], plane[:, 1], period=360)
         for plane in (antenna.horizontal, antenna.vertical)
     )
-    return Pattern(antenna.gain_dbi, horizontal, vertical, max(horizontal.max(), vertical.max()))
+    below_deg = (ANGLES_DEG + 180) % 360 - 180
+    front = abs(below_deg) <= 90
+    beam = front & (vertical <= vertical[front].min() + 1e-9)
+    tilt_deg = float(below_deg[beam][abs(below_deg[beam]).argmin()])
+    most_db, twice_db = max(horizontal.max(), vertical.max()), max(horizontal.min(), vertical.min())
+    return Pattern(antenna.gain_dbi, horizontal - twice_db, vertical, most_db, tilt_deg, tilt_deg)
 
 
 def patterns_for(

@@ -13,7 +13,7 @@ from planners.base.compiled import inner, int64, kernel
 from scenarios.readers.antennas import Antenna
 from scenarios.schema.scenario import Radio
 from sim.layout import Layout
-from sim.radio.antennas import STEPS_PER_DEGREE, patterns_for
+from sim.radio.antennas import STEPS_PER_DEGREE, Pattern, patterns_for
 from sim.radio.pathloss import path_loss_db
 from sim.radio.shadowing import Shadowing, new_shadowing, stencil_at, unit_field
 
@@ -28,6 +28,9 @@ class Field(NamedTuple):
     shifts: Floats
     azimuth_deg: Floats
     tilt_deg: Floats
+    """Electrical, which lowers the beam all round; less what the pattern already has."""
+    mechanical_deg: Floats
+    """This turns the antenna: down in front, not at all to the sides, and up behind."""
     eirp_dbm: Floats
     height: Ints
     """Each cell's row in `loss_db` and `below_horizon_deg`."""
@@ -57,7 +60,7 @@ def cell_setting(layout: Layout, name: str, default: float | Floats) -> Floats:
 
 def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], seed: int) -> Field:
     patterns, pattern = patterns_for(layout, radio, antennas)
-    gain_dbi, tilt_deg = np.array([(p.gain_dbi, p.tilt_deg) for p in patterns])[pattern].T
+    gain_dbi = np.array([p.gain_dbi for p in patterns])[pattern]
     height_m = np.maximum(cell_setting(layout, "height_m", radio.height_m), 1).round(1)
     heights, height = np.unique(height_m, return_inverse=True)
     return Field(
@@ -65,7 +68,7 @@ def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], se
         np.array(layout.site_xy, order="C"),
         np.array(layout.shifts, order="C"),
         np.nan_to_num(layout.azimuth_deg),
-        cell_setting(layout, "tilt_deg", tilt_deg),
+        *_tilts(layout, [patterns[i] for i in pattern]),
         cell_setting(
             layout, "eirp_dbm", cell_setting(layout, "power_dbm", radio.power_dbm) + gain_dbi
         ),
@@ -78,6 +81,19 @@ def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], se
         np.array([p.most_loss_db for p in patterns]),
         new_shadowing(radio, seed),
     )
+
+
+def _tilts(layout: Layout, patterns: list[Pattern]) -> tuple[Floats, Floats]:
+    """A total tilt includes the pattern's own. A mechanical tilt alone comes on top of it."""
+    usual, built_in = np.array([(p.tilt_deg, p.built_in_deg) for p in patterns]).T
+    total, mechanical, electrical = (
+        cell_setting(layout, f"{part}tilt_deg", np.nan)
+        for part in ("", "mechanical_", "electrical_")
+    )
+    turned = np.nan_to_num(np.where(np.isnan(mechanical), total - electrical, mechanical))
+    only_turned = np.isnan(electrical) & (total == mechanical)
+    lowered = np.where(only_turned, built_in, np.where(np.isnan(total), usual, total - turned))
+    return lowered - built_in, turned
 
 
 def milliwatts(dbm: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -121,6 +137,8 @@ def _receive(
 def _off_beam_db(field: Field, cell: int, bearing_deg: float, distance_step: float) -> float:
     pattern, aside_deg = field.pattern[cell], bearing_deg - field.azimuth_deg[cell]
     down_deg = _look_up(field.below_horizon_deg, field.height[cell], distance_step)
+    if field.mechanical_deg[cell]:
+        down_deg -= field.mechanical_deg[cell] * math.cos(math.radians(aside_deg))
     loss_db = _look_up(field.horizontal_db, pattern, _angle_step(aside_deg))
     loss_db += _look_up(field.vertical_db, pattern, _angle_step(down_deg - field.tilt_deg[cell]))
     return float(min(loss_db, field.most_loss_db[pattern]))

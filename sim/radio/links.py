@@ -46,6 +46,12 @@ class LinkSurvey:
         """Every link counts alike."""
         return (self._covered if only_covered else self._on_air).astype(float)
 
+    def served_m(self) -> Floats:
+        """Each link's length."""
+        return np.asarray(
+            np.hypot(*(self._radios.xy[: self._count] - self._radios.xy[self._count :]).T)
+        )
+
     def hearings(self, per_cell: int, noise_dbm: float) -> Iterator[Hearing]:
         """Links that share a node never share a channel, so they are left out."""
         site, count = self._radios.site, self._count

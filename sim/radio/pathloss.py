@@ -24,8 +24,20 @@ def noise_dbm(width_khz: float, noise_figure_db: float) -> float:
     return -174 + 10 * math.log10(width_khz * 1000) + noise_figure_db
 
 
-def range_warnings(radio: Radio, height_m: Floats) -> Iterator[str]:
+def range_warnings(radio: Radio, height_m: Floats, served_m: Floats | None = None) -> Iterator[str]:
+    """`served_m` are distances at which a signal is wanted. Far interferers are always out of
+    range."""
     model = _MODELS[radio.model]
+    if served_m is not None and (share := np.mean(served_m > 1000 * model.most_km)) >= 0.01:
+        yield (
+            f"The {radio.model} model holds up to {model.most_km:g} km; for {100 * share:.0f} % of "
+            f"the wanted signals it is extrapolated, to {served_m.max() / 1000:.3g} km."
+        )
+    if radio.model == "cost-231" and radio.environment in ("suburban", "open"):
+        yield (
+            f"COST-231 has no correction for {radio.environment} surroundings; Okumura-Hata's is "
+            "applied. The environment urban gives the published model."
+        )
     for what, unit, values, (low, high) in [
         ("frequencies", "MHz", np.array([radio.frequency_mhz]), model.frequency_mhz),
         ("antenna heights", "m", height_m, model.height_m),
@@ -101,7 +113,11 @@ def _urban(radio: Radio, ground_m: Floats, height_m: float) -> Floats:
     beyond = 40 * log_d - bend * math.log10(break_m**2 + (height_m - mobile_m) ** 2)
     los = base + 20 * log_f + np.where(ground_m <= break_m, slope * log_d, beyond)
     close = np.minimum(18 / ground_m, 1)
-    return _by_sight(radio, los, nlos, close + np.exp(-ground_m / sight_m) * (1 - close))
+    chance = close + np.exp(-ground_m / sight_m) * (1 - close)
+    if radio.model == "38.901-uma":  # a user high above the street sees further
+        raised = (min(max(mobile_m, 13), 23) - 13) ** 1.5 / 10**1.5
+        chance *= 1 + raised * 1.25 * (ground_m / 100) ** 3 * np.exp(-ground_m / 150)
+    return _by_sight(radio, los, nlos, chance)
 
 
 def _rural(radio: Radio, ground_m: Floats, height_m: float) -> Floats:
@@ -134,14 +150,15 @@ class _Model:
     frequency_mhz: tuple[float, float] = (0, math.inf)
     height_m: tuple[float, float] = (0, math.inf)
     mobile_height_m: tuple[float, float] = (0, math.inf)
+    most_km: float = math.inf
 
 
 _MODELS = {
     "free-space": _Model(_free_space),
     "log-distance": _Model(_log_distance),
-    "okumura-hata": _Model(_hata, (150, 1500), (30, 200), (1, 10)),
-    "cost-231": _Model(_hata, (1500, 2000), (30, 200), (1, 10)),
-    "38.901-uma": _Model(_urban, (500, 100_000), (25, 25), (1.5, 22.5)),
-    "38.901-umi": _Model(_urban, (500, 100_000), (10, 10), (1.5, 22.5)),
-    "38.901-rma": _Model(_rural, (500, 30_000), (10, 150), (1, 10)),
+    "okumura-hata": _Model(_hata, (150, 1500), (30, 200), (1, 10), 20),
+    "cost-231": _Model(_hata, (1500, 2000), (30, 200), (1, 10), 20),
+    "38.901-uma": _Model(_urban, (500, 100_000), (25, 25), (1.5, 22.5), 5),
+    "38.901-umi": _Model(_urban, (500, 100_000), (10, 10), (1.5, 22.5), 5),
+    "38.901-rma": _Model(_rural, (500, 30_000), (10, 150), (1, 10), 10),
 }

@@ -48,6 +48,13 @@ class Survey:
         weights = self.points.area_m2 * (self.covered if only_covered else 1)
         return np.bincount(self.server, weights, len(self._layout)).astype(float)
 
+    def served_m(self) -> Floats:
+        """How far each point is from the cell that serves it."""
+        offsets = self.points.xy - self._layout.xy[self.server]
+        return np.asarray(
+            np.min([np.hypot(*(offsets - shift).T) for shift in self._layout.shifts], axis=0)
+        )
+
     def hearings(self, per_cell: int, noise_dbm: float) -> Iterator[Hearing]:
         """For each cell that covers any ground, `per_cell` points of equal area."""
         layout, covered = self._layout, np.flatnonzero(self.covered)

@@ -30,6 +30,8 @@ from sim.records.verdict import Verdict
 from sim.study.planning import Planning
 
 NAME = "plan"
+_POINTS = 400_000
+"""One plan can afford more than a simulation, and so fits their luck less."""
 _LEAST_SEARCH = 0.5
 """The share of the seconds that the search gets, however long the survey took."""
 
@@ -106,7 +108,7 @@ def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) 
         )
     whole_time = Meter(np.inf, np.inf)
     with on_ctrl_c(whole_time.stop):
-        network = Network(inputs)
+        network = Network(inputs, _POINTS)
         erlangs, demand, notes = _busy_hour(network)
         _ = network.rules("outage"), network.audit, network.exposure
         seconds = max(request.seconds - (clock() - began), _LEAST_SEARCH * request.seconds)

@@ -57,3 +57,20 @@ def test_one_warning_outside_a_models_range():
     assert not list(range_warnings(Radio(), np.array([30.0, 50.0])))
     (warning,) = range_warnings(Radio(), np.array([10.0, 12.0, 50.0]))
     assert "10 to 12 m" in warning
+
+
+def test_a_raised_user_in_a_macro_cell_has_line_of_sight_more_often():
+    radio = {"model": "38.901-uma", "frequency_mhz": 5e3, "mobile_height_m": 22.5}
+    los, nlos, mixed = (loss([200], 25, sight=s, **radio)[0] for s in ("los", "nlos", "mixed"))
+    at_street = 0.09 + 0.91 * np.exp(-200 / 63)
+    expected = at_street * (1 + 0.95**1.5 * 1.25 * 8 * np.exp(-4 / 3))
+    assert (nlos - mixed) / (nlos - los) == pytest.approx(expected)
+
+
+def test_distances_past_a_models_range_and_borrowed_corrections_are_noted():
+    (far,) = range_warnings(Radio(), np.array([30.0]), np.array([5e3, 31e3]))
+    assert "20 km; for 50 %" in far
+    (borrowed,) = range_warnings(
+        Radio(model="cost-231", frequency_mhz=1800, environment="open"), np.array([30.0])
+    )
+    assert "no correction for open" in borrowed
