@@ -9,6 +9,7 @@ from reports import tables, verdicts
 from reports.assumptions import assumptions_section
 from reports.charts import LIMIT, judged_blocking
 from reports.drawing import Picture, house_style, legend, line_style, panels, picture
+from reports.explorer import Explorer
 from reports.maps import Atlas
 from reports.page import Section, render
 from reports.tables import Table
@@ -30,6 +31,8 @@ def capacity_page(study: Capacity) -> str:
     cells = study.cells[study.cells["planner"] == planner]
     with house_style():
         sections = [Section("Capacity", [limits(study), _curves(study)])]
+        explorer = Explorer.of(base, planner, "The map is at today's load and band.")
+        sections.append(Section("The network", [explorer, Atlas(base).overview(planner).still()]))
         if len(cells):
             sections.append(Section("What gives way first", [Atlas(base).at_limit(cells)]))
     sections += [

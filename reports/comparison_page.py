@@ -9,6 +9,8 @@ from reports import verdicts
 from reports.assumptions import assumptions_section
 from reports.charts import LIMIT, judged_blocking
 from reports.drawing import Picture, house_style, legend, line_style, panels, picture
+from reports.explorer import Explorer
+from reports.maps import Atlas
 from reports.page import Section, render
 from reports.tables import METRICS, Table, basis, judged_metrics, missing
 from reports.words import listing, percent, with_interval
@@ -19,9 +21,14 @@ _PAIRED = ("worst_cell_blocking", "blocking", "dropping", "channels_used", "chan
 
 def comparison_page(study: Comparison) -> str:
     scenario = study.base.scenario
+    planner = study.verdict.closest
+    explorer = Explorer.of(
+        study.base, planner, f"The map is at {base_load(study.loads):g} times the load."
+    )
     with house_style():
         sections = [
             Section("Against load", [_curves(study), by_load(study)]),
+            Section("The network", [explorer, Atlas(study.base).overview(planner).still()]),
             Section("Paired differences", [_differences(study)]),
             assumptions_section(study.base),
         ]

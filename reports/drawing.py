@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import matplotlib
@@ -43,6 +43,11 @@ class Picture:
     source: str
     """A data URL."""
     caption: str
+    is_still: bool = False
+    """Whether it stands in for the interactive map, in print and without JavaScript."""
+
+    def still(self) -> "Picture":
+        return replace(self, is_still=True)
 
 
 @contextmanager

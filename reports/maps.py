@@ -1,4 +1,4 @@
-"""Maps of the network."""
+"""Still maps of the network."""
 
 import math
 from typing import Any
@@ -8,21 +8,17 @@ import pandas as pd
 import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import PathCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.path import Path
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from planners.base.arrays import Array
-from reports.drawing import COLOURS, FAINT, INK, WIDTH_IN, Picture, panels, picture
-from reports.finding import busiest_plan
+from reports.drawing import INK, WIDTH_IN, Picture, panels, picture
 from reports.verdicts import cell_blocking
-from reports.words import channel_name, count
 from sim.records.results import Results
 
-_MOST_ARCS = 30_000
-_ARCS_PER_CELL = 16
 _LARGE = 1000
 """From this many cells on, each map takes the page's whole width."""
 
@@ -40,55 +36,20 @@ class Atlas:
             )
         self._outlines = [_outline(area) for area in shapely.orient_polygons(areas)]
         self._sites_km = network[["x_m", "y_m"]].to_numpy() / 1000
-        inside = shapely.point_on_surface(areas)
-        self._middles_km = self._sites_km.copy()
-        self._middles_km[~shapely.is_empty(inside)] = shapely.get_coordinates(inside)
         self._bounds = shapely.total_bounds([*areas, shapely.multipoints(self._sites_km)])
         self._is_mesh = results.scenario.layout.kind == "mesh"
         self._fine = min(1.0, 14 / math.sqrt(len(network)))
 
-    def service_areas(self, planner: str) -> Picture:
-        figure, (load, outage) = self._sheets(2)
-        cells = self._cells(planner)
-        kind = "Busy-hour" if self._results.epochs.empty else "Mean offered"
-        self._shade(load, f"{kind} load (Erlangs)", cells["offered_erlangs"], "Blues")
+    def overview(self, planner: str) -> Picture:
+        figure, (blocking, outage) = self._sheets(2)
+        cells, column = self._cells(planner), cell_blocking(self._results.scenario)
+        when = "over the run" if column == "blocking" else "in the busy hour"
+        self._by_grade(figure, [blocking], {f"Blocking {when}": cells[column]})
         share = PercentFormatter(1, symbol=" %")
-        self._shade(outage, f"Outage under {planner}", cells["outage"], "Purples", format=share)
-        caption = "Each cell's service area is where its median signal is strongest."
-        if self._is_mesh:
-            caption = "Each link is a cell."
-        return picture(figure, caption, raster=True)
-
-    def channels(self, planner: str) -> Picture:
-        _, when, lists = busiest_plan(self._results, planner)
-        figure, (number, reuse) = self._sheets(2)
-        sizes = pd.Series([len(channels) for channels in lists])
-        self._shade(number, "Channels per cell", sizes, "Greens", ticks=MaxNLocator(integer=True))
-
-        shown = sorted({channel for channels in lists for channel in channels})[:3]
-        group = [next((i for i, c in enumerate(shown) if c in mine), 3) for mine in lists]
-        palette = ListedColormap([COLOURS[0], COLOURS[4], COLOURS[3], "#eef0f3"])
-        drawn = self._fill(reuse, np.array(group), cmap=palette, norm=Normalize(-0.5, 3.5))
-        scenario, labels = self._results.scenario, self._results.scenario.band.labels
-        bar = figure.colorbar(drawn, ax=reuse, shrink=0.7, aspect=30)
-        bar.set_ticks(
-            [*range(len(shown)), 3],
-            labels=[
-                *(channel_name(labels[c - 1], scenario).replace(" (", "\n(") for c in shown),
-                "other",
-            ],
+        self._shade(outage, "Outage", cells["outage"], "Purples", format=share)
+        caption = (
+            f"Each cell under {planner}. Blue cells meet the grade of service; orange ones miss it."
         )
-        reuse.set_title("Where the lowest channels are reused")
-        caption = f"The plan of {planner} at {when}, the busiest epoch."
-        return picture(figure, "The plan." if self._results.epochs.empty else caption, raster=True)
-
-    def blocking(self) -> Picture:
-        planners = self._results.planners
-        figure, sheets = self._sheets(len(planners))
-        column = cell_blocking(self._results.scenario)
-        self._by_grade(figure, sheets, {name: self._cells(name)[column] for name in planners})
-        when = "over the run" if column == "blocking" else "in its own busy hour"
-        caption = f"Each cell's blocking {when}. Blue cells meet the grade; orange ones miss it."
         return picture(figure, caption, raster=True)
 
     def at_limit(self, cells: pd.DataFrame) -> Picture:
@@ -116,35 +77,8 @@ class Atlas:
                 axes, values.to_numpy(), cmap=palette, norm=BoundaryNorm(edges, palette.N)
             )
             axes.set_title(title)
-        bar = figure.colorbar(drawn, ax=sheets, location="bottom", shrink=0.6, aspect=45)
-        bar.set_ticks(edges, labels=[f"{100 * edge:g} %" for edge in edges])
-
-    def digraph(self) -> Picture:
-        arcs, ids = self._results.interference, pd.Index(self._results.network["cell"])
-        figure, (axes,) = self._sheets(1)
-        self._fill(axes, None, facecolors="#f6f7f9", edgecolors=FAINT)
-        shown = arcs.nlargest(min(_MOST_ARCS, _ARCS_PER_CELL * len(ids)), "weight", keep="all")
-        shown = shown.iloc[:: -math.ceil(len(shown) / _MOST_ARCS) or -1]
-        source, target = (
-            self._middles_km[ids.get_indexer(pd.Index(shown[end]))] for end in ("source", "target")
-        )
-        # An arc is drawn from midway to its target, so each direction keeps its own colour.
-        lines = LineCollection(
-            list(np.stack([(source + target) / 2, target], axis=1)),
-            array=shown["weight"].to_numpy(),
-            cmap="viridis_r",
-            norm=Normalize(0, 1),
-            linewidths=0.8 * self._fine,
-            alpha=0.75,
-        )
-        axes.add_collection(lines)
-        figure.colorbar(lines, ax=axes, shrink=0.7, aspect=30, label="Weight")
-        caption = (
-            f"The {count(len(shown))} heaviest of {count(len(arcs))} arcs, each drawn from midway "
-            "to the cell that it disturbs. On a shared channel, the weights arriving at a cell "
-            "must sum to less than 1."
-        )
-        return picture(figure, caption, raster=True)
+        bar = figure.colorbar(drawn, ax=sheets, location="bottom", shrink=0.9, aspect=35)
+        bar.set_ticks(edges, labels=[f"{100 * edge:g} %" for edge in edges], fontsize=8)
 
     def _cells(self, planner: str) -> pd.DataFrame:
         return self._results.cells[self._results.cells["planner"] == planner]
@@ -185,7 +119,7 @@ class Atlas:
         tints = ListedColormap(colormaps[palette](np.linspace(0.12, 1, 128)))
         norm = Normalize(0, max(values.max(), 0.01))
         drawn = self._fill(axes, values.to_numpy(float), cmap=tints, norm=norm)
-        axes.figure.colorbar(drawn, ax=axes, shrink=0.7, aspect=30, **bar)
+        axes.figure.colorbar(drawn, ax=axes, location="bottom", shrink=0.9, aspect=35, **bar)
         axes.set_title(title)
 
 

@@ -1,12 +1,15 @@
 """One self-contained HTML page: a finding, then sections of figures and tables."""
 
+from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
+from hashlib import sha256
 from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from reports.drawing import Picture
+from reports.explorer import Explorer
 from reports.tables import Table, settings
 from scenarios.schema.scenario import Scenario
 
@@ -19,7 +22,7 @@ _ASSUMED = (
 @dataclass(frozen=True)
 class Section:
     title: str
-    parts: Sequence[Picture | Table | list[str]]
+    parts: Sequence[Explorer | Picture | Table | list[str]]
 
 
 def render(
@@ -32,12 +35,18 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    parts = (part for section in sections for part in section.parts)
+    scripts = [text for part in parts if isinstance(part, Explorer) for text in part.scripts]
+    digests = (b64encode(sha256(text.encode()).digest()).decode() for text in scripts)
     return templates.get_template("page.html").render(
         title=scenario.name,
         good=good,
         headline=headline,
         details=[*details, _ASSUMED] if scenario.assumed else details,
         sections=sections,
+        scripts=scripts,
+        script_hashes=[f"'sha256-{digest}'" for digest in digests],  # no other script may run
         settings=settings(scenario),
         version=version("chanplan"),
     )

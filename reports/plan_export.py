@@ -14,14 +14,16 @@ from planners.base.errors import InputError, choices
 from planners.base.numbers import whole
 from reports.export import as_csv, as_geojson, cell_shapes
 from reports.finding import busiest_plan
-from reports.words import listing
+from reports.kml import as_kml
+from reports.verdicts import cell_blocking, cells_of
+from reports.words import listing, percent
 from sim.records.carriers import Tuning, carrier_table, changed, existing_tunings, on_air, tunings
 from sim.records.results import Results
 from sim.study.archive import write_atomically
 from sim.study.capacity import Capacity
 from sim.study.stored import AnyResults, base_of
 
-_FORMATS = (".csv", ".xlsx", ".geojson")
+_FORMATS = (".csv", ".xlsx", ".geojson", ".kml")
 _ROWS = ("carriers", "cells")
 
 
@@ -33,7 +35,8 @@ def export_plan(
     *,
     rows: str | None = None,
 ) -> list[Path]:
-    """Write a plan as CSV, xlsx or GeoJSON, by the file's ending, and return the files written.
+    """Write a plan as CSV, xlsx, GeoJSON or KML, by the file's ending, and return the files
+    written.
 
     By default it is the recommended planner's at the busiest epoch. Changes are from the
     network's existing plan if there is one, and otherwise from the epoch before. After a search
@@ -70,8 +73,23 @@ def export_plan(
             files = {path: _workbook(sheets)}
         case ".geojson" if base.projection:
             files = {path: as_geojson(cells, cell_shapes(base), base.projection).encode()}
-        case ".geojson":
-            raise InputError(f"{path}: GeoJSON needs a layout on Earth; give it lat and lon")
+        case ".kml" if base.projection:
+            figures = cells_of(base, planner)
+            blocking, areas = (
+                figures[cell_blocking(base.scenario)],
+                base.network["service_area"].to_numpy(),
+            )
+            table = cells.assign(
+                blocking=blocking.map(percent), outage=figures["outage"].map(percent)
+            )
+            misses = (blocking > base.scenario.run.grade_of_service) | (
+                figures["outage"] > base.scenario.targets.outage
+            )
+            files = {
+                path: as_kml(base.scenario.name, table, areas, misses.to_numpy(), base.projection)
+            }
+        case ".geojson" | ".kml":
+            raise InputError(f"{path}: a map needs a layout on Earth; give it lat and lon")
         case other:
             raise InputError(
                 f"{path}: the ending {other!r} names no format; {choices(other, _FORMATS)}"

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from reports import charts, verdicts
 from reports.assumptions import assumptions_section
 from reports.drawing import COLOURS, INK, Picture, house_style, legend, panels, picture
+from reports.explorer import Explorer
 from reports.line import strip_chart, weak_stretches
 from reports.maps import Atlas
 from reports.page import Section, render
@@ -33,14 +34,14 @@ _MOST_CELLS, _MOST_CHANGES = 12, 300
 def plan_page(planned: Planned) -> str:
     base, atlas = planned.base, Atlas(planned.base)
     with house_style():
+        stills = [atlas.overview(NAME), *([strip_chart(planned)] if len(planned.line) else [])]
         sections = [
             Section(
                 "Before and after" if len(planned.before) else "The plan",
                 [figures(planned), *_curve(planned)],
             ),
-            *([Section("Along the line", [strip_chart(planned)])] if len(planned.line) else []),
-            Section("The worst cells", [_worst_cells(planned), atlas.service_areas(NAME)]),
-            Section("Channels", [atlas.channels(NAME), charts.sinr(base)]),
+            Section("The network", [Explorer.of(base, NAME), *(p.still() for p in stills)]),
+            Section("The worst cells", [_worst_cells(planned), charts.sinr(base)]),
             *([Section("Changes", [_changes(planned)])] if len(planned.before) else []),
             assumptions_section(base),
         ]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from reports import charts, tables
 from reports.assumptions import assumptions_section
 from reports.drawing import house_style
+from reports.explorer import Explorer
 from reports.finding import find
 from reports.maps import Atlas
 from reports.page import Section, render
@@ -20,17 +21,12 @@ def run_page(results: Results) -> str:
             Section(
                 "Planners compared", [tables.against_targets(results), tables.further(results)]
             ),
+            Section("The network", [Explorer.of(results, best), atlas.overview(best).still()]),
             Section("Spectrum", [charts.spectrum(results)]),
-            Section(
-                "Blocking",
-                [charts.blocking(results), atlas.blocking(), tables.worst_cells(results, best)],
-            ),
+            Section("Blocking", [charts.blocking(results), tables.worst_cells(results, best)]),
             *_frames(results),
             Section("Changes", [charts.changes(results), *charts.trade_off(results)]),
-            Section(
-                "Service areas and channels", [atlas.service_areas(best), atlas.channels(best)]
-            ),
-            Section("Interference", [atlas.digraph(), charts.sinr(results)]),
+            Section("Signal", [charts.sinr(results)]),
             assumptions_section(results),
         ]
     return render(scenario, finding.met, finding.headline, finding.details, sections)

@@ -5,26 +5,49 @@ import pandas as pd
 import shapely
 from scipy.special import ndtr
 
+from planners.base.arrays import Floats, Singles
 from sim.network.network import Network
 from sim.network.roles import Carried
 from sim.radio.digraph import leakage
 from sim.radio.field import milliwatts, received_dbm
 
 _STEP_M, _MOST_STEPS, _MOST_VALUES = 100.0, 5000, 20_000_000
+_MOST_DRAWN, _STRONGEST = 1500, 40
+
+
+def track(network: Network) -> pd.DataFrame:
+    """Whatever the plan: a row for each of the strongest cells at each kilometre, best first."""
+    if network.layout.line is None:
+        return pd.DataFrame()
+    along_m, dbm = _signals(network, _MOST_DRAWN)
+    strongest = np.argsort(-dbm, axis=1, kind="stable")[:, :_STRONGEST]
+    return pd.DataFrame(
+        {
+            "km": np.repeat(along_m / 1000, strongest.shape[1]).round(3),
+            "cell": np.array(network.cells.ids, object)[strongest.ravel()],
+            "signal_dbm": np.take_along_axis(dbm, strongest, 1).ravel().astype(float).round(1),
+        }
+    )
+
+
+def _signals(network: Network, most_steps: int) -> tuple[Floats, Singles]:
+    line, cells = network.layout.line, np.arange(len(network.cells))
+    assert line is not None
+    steps = int(min(line.length / _STEP_M, most_steps, _MOST_VALUES / len(cells))) + 2
+    along_m = np.linspace(0, line.length, steps)
+    xy = shapely.get_coordinates(shapely.line_interpolate_point(line, along_m))
+    return along_m, received_dbm(network.field.median(), xy, cells)
 
 
 def along_line(network: Network, carried: Carried) -> pd.DataFrame:
     """By kilometre: the best `cell`, its median signal, the chance that shadowing leaves the signal
     usable, and the median C/I of its worst carrier. Empty for any other layout."""
-    line, plan, scenario = network.layout.line, carried.plan, network.scenario
-    if line is None:
+    plan, scenario = carried.plan, network.scenario
+    if network.layout.line is None:
         return pd.DataFrame()
-    steps = int(min(line.length / _STEP_M, _MOST_STEPS, _MOST_VALUES / plan.rows)) + 2
-    along_m = np.linspace(0, line.length, steps)
-    xy = shapely.get_coordinates(shapely.line_interpolate_point(line, along_m))
-    dbm = received_dbm(network.field.median(), xy, np.arange(plan.rows))
+    along_m, dbm = _signals(network, _MOST_STEPS)
     server, signal_dbm, power = dbm.argmax(axis=1), dbm.max(axis=1), milliwatts(dbm).astype(float)
-    power[np.arange(steps), server] = 0
+    power[np.arange(len(server)), server] = 0
     held = plan.mask(plan.top + 2)
     heard = power @ held
     heard[:, 1:-1] += leakage(scenario.interference) * (heard[:, :-2] + heard[:, 2:])

@@ -36,6 +36,8 @@ class Trial:
     slots: pd.DataFrame
     sinr: pd.DataFrame
     remarks: pd.DataFrame
+    by_epoch: pd.DataFrame
+    """A row beside each of `plans`."""
     busy_hours: pd.DataFrame
     """A row for each cell, and a last one for the network."""
 
@@ -77,6 +79,7 @@ class Logbook:
         self._plans: list[str] = []
         self._slots: list[int] = []
         self._controls: list[int] = []
+        self._by_epoch = [np.zeros((0, 3), np.float32)]
         self._histogram = np.zeros(BINS)
         self.remarks = Remarks()
 
@@ -158,6 +161,11 @@ class Logbook:
             self._plans += spectrum.positions(plan).texts()
             control = Carried.of(plan, decision.control).control
             self._controls += spectrum.positions(Ragged.singles(control)).values.tolist()
+            blocking = tally.blocked / np.maximum(tally.offered, 1)
+            if self._by_erlang:
+                blocking = self._network.trunking.blocking(erlangs, plan.sizes) * (erlangs > 0)
+            figures = [erlangs, blocking, np.where(silent, 1, found.outage)]
+            self._by_epoch.append(np.column_stack(figures).round(4).astype(np.float32))
             self._slots += [] if decision.slots is None else decision.slots.tolist()
 
     def close(self) -> Trial:
@@ -173,6 +181,7 @@ class Logbook:
             rows.iloc[: len(self._slots)].assign(slot=ints(self._slots)),
             pd.DataFrame({"sinr_db": SINR_DB, "traffic": self._histogram}),
             self.remarks.table(),
+            pd.DataFrame(np.concatenate(self._by_epoch), columns=["erlangs", "blocking", "outage"]),
             pd.DataFrame({name: getattr(self._busy, name) for name in _OF_BUSY_HOURS}),
         )
 

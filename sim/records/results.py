@@ -14,6 +14,7 @@ from sim.demand.traffic import Traffic
 from sim.layout.projection import Projection
 from sim.network.network import Network
 from sim.records.appraisal import appraise, stacked
+from sim.records.line import track
 from sim.records.logbook import Trial
 from sim.records.metrics import summarise, with_measures, with_shares
 from sim.records.remarks import notes_on
@@ -47,6 +48,10 @@ class Results:
     """For each planner, the share of traffic below each SINR."""
     measures: pd.DataFrame
     """By planner and replication, the metrics that do not follow from `epochs`."""
+    by_epoch: pd.DataFrame
+    """Beside each row of `plans`, that cell's load, blocking and outage in that epoch."""
+    track: pd.DataFrame
+    """For a corridor: by kilometre, the median signal of the strongest cells, best first."""
 
     @property
     def planners(self) -> list[str]:
@@ -121,6 +126,8 @@ def assemble(
         by_cell_id(network, trials, "slots"),
         sinr.reset_index(),
         pd.concat([appraisal.measures for appraisal in appraisals], ignore_index=True),
+        pd.concat([trial.by_epoch for trial in trials.values()], ignore_index=True),
+        track(network),
     )
 
 

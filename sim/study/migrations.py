@@ -27,6 +27,7 @@ def from_version_1(facts: dict[str, Any], tables: dict[str, pd.DataFrame]) -> No
     uncovered = 1 - (network["covered"] * network["area_km2"]).sum() / network["area_km2"].sum()
     jobs = tables["epochs"][["planner", "replication"]].drop_duplicates(ignore_index=True)
     tables["measures"] = jobs.assign(uncovered=max(uncovered, 0))
+    tables["by_epoch"] = tables["track"] = pd.DataFrame()
     if facts["kind"] == "comparison":
         tables["study-replications"]["uncovered"] = max(uncovered, 0)
     if facts["kind"] == "capacity":

@@ -24,7 +24,7 @@ from sim.radio.digraph import spoilt_share
 from sim.radio.field import cell_setting
 from sim.records.assessment import assess
 from sim.records.carriers import Tuning, carrier_table, changed, existing_tunings, on_air, tunings
-from sim.records.line import along_line
+from sim.records.line import along_line, track
 from sim.records.results import Results, network_table
 from sim.records.verdict import Verdict
 from sim.study.planning import Planning
@@ -206,6 +206,8 @@ def _results(
         pd.DataFrame(),
         assessed.sinr.assign(planner=NAME),
         pd.DataFrame([{"planner": NAME, "replication": 0} | assessed.measures | counts | extra]),
+        pd.DataFrame(),
+        track(network),
     )
 
 

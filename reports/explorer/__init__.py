@@ -1,0 +1,37 @@
+"""The interactive map: its data here, and its scripts beside this file. Bokeh draws it."""
+
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from reports.explorer.data import explorer_data
+from sim.records.results import Results
+
+_OWN = ("format.js", "model.js", "map.js", "details.js", "table.js", "strip.js", "controls.js")
+"""In order. They share one scope."""
+
+
+@dataclass(frozen=True)
+class Explorer:
+    data: dict[str, Any]
+    caption: str
+
+    @staticmethod
+    def of(results: Results, planner: str, caption: str = "") -> "Explorer":
+        """It opens on this planner."""
+        data, notes = explorer_data(results, planner)
+        return Explorer(data, " ".join(filter(None, [caption, *notes])))
+
+    @property
+    def scripts(self) -> list[str]:
+        """Bokeh's files are read from its package, which is too slow to import for that."""
+        spec = find_spec("bokeh")
+        assert spec is not None and spec.origin is not None
+        library = Path(spec.origin).parent / "server" / "static" / "js"
+        own = "".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in _OWN)
+        bokeh = [
+            (library / f"{name}.min.js").read_text(encoding="utf-8")
+            for name in ("bokeh", "bokeh-api")
+        ]
+        return [*bokeh, f'"use strict";\n{{\n{own}}}']

@@ -1,0 +1,82 @@
+// What is shown, and the figures that follow from it.
+
+const data = JSON.parse($("explorer-data").textContent);
+const everyCell = data.ids.map((_, cell) => cell);
+const state = { planner: data.planner, measure: "blocking", epoch: -1, cell: -1, channel: 0 };
+const listeners = [];
+
+function change(changes) {
+  Object.assign(state, changes);
+  listeners.forEach((listener) => listener(changes));
+}
+
+const PASSING = ["#e4eef6", "#b9d5ea", "#8ab8da"];
+const FAILING = ["#fdd9a0", "#f2a14a", "#d55e00", "#7a2e00"];
+const RISING = ["#f7fbd4", "#c7e9b4", "#7fcdbb", "#41a6c4", "#2c6fb8", "#253494"];
+const MEASURES = {
+  blocking: { label: "Blocking", show: percent, limit: data.limits.blocking },
+  outage: { label: "Outage", show: percent, limit: data.limits.outage },
+  load: { label: "Erlangs", show: amount },
+  held: { label: "Channels held", show: amount },
+  changes: { label: "Changes", show: amount },
+};
+
+const planner = () => data.planners[state.planner];
+
+// With no epoch chosen, channels are those of the busiest.
+function epoch() {
+  const found = planner().epochs[state.epoch < 0 ? data.busiest : state.epoch];
+  found.channels ??= found.plan.split(",").map((text) => (text ? text.split(" ").map(Number) : []));
+  found.held ??= found.channels.map((own) => own.length);
+  return found;
+}
+
+function valuesOf(measure) {
+  return (state.epoch >= 0 && epoch()[measure]) || planner()[measure];
+}
+
+function titleOf(measure) {
+  const { label } = MEASURES[measure];
+  if (state.epoch >= 0 && epoch()[measure]) return `${label} at ${data.times[state.epoch]}`;
+  if (measure === "held" && data.times.length) return `${label}, on average`;
+  const isBusy = data.isBusyHour && (measure === "blocking" || measure === "load");
+  return isBusy ? `${label} in the busy hour` : label;
+}
+
+function fails(cell) {
+  const targets = [];
+  if (planner().misses[cell]) targets.push("blocking");
+  if (planner().outage[cell] > data.limits.outage) targets.push("outage");
+  return targets;
+}
+
+// The upper edges of the classes, and their colours. They stay the same from epoch to epoch.
+function classesOf(measure) {
+  const { limit } = MEASURES[measure];
+  if (limit) {
+    const edges = [...[0.25, 0.5, 1, 2, 5, 10].map((x) => x * limit).filter((x) => x < 1), 1];
+    return { edges, colours: [...PASSING, ...FAILING].slice(0, edges.length) };
+  }
+  const rows = state.epoch >= 0 ? planner().epochs.map((e) => e[measure] ?? []) : [];
+  if (measure !== "changes" || state.epoch < 0) rows.push(planner()[measure]);
+  const most = rows.reduce((top, row) => row.reduce((a, b) => Math.max(a, b), top), 0);
+  const step =
+    measure === "load" ? Number((most / 6).toPrecision(2)) || 1 : Math.ceil(most / 5) || 1;
+  const edges = RISING.map((_, i) => (i + (measure === "load")) * step);
+  edges[edges.length - 1] = Math.max(edges.at(-1), most);
+  const used = edges.findIndex((edge) => edge >= most) + 1;
+  return { edges: edges.slice(0, used), colours: RISING.slice(0, used) };
+}
+
+// The strongest of all, and the strongest of those that share a channel with it.
+function interferersOf(cell) {
+  const listed = data.interferers[cell];
+  const { channels } = epoch();
+  const all = Array.from({ length: listed.length / 2 }, (_, i) => ({
+    cell: listed[2 * i],
+    weight: listed[2 * i + 1],
+    shared: channels[listed[2 * i]].filter((c) => channels[cell].includes(c)),
+  }));
+  const sharers = all.filter((i) => i.shared.length).slice(0, 5);
+  return all.filter((i, rank) => rank < 6 || sharers.includes(i));
+}

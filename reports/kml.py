@@ -1,0 +1,57 @@
+"""A plan as KML, for Google Earth."""
+
+import re
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import pandas as pd
+import shapely
+
+from planners.base.arrays import Array
+from sim.layout.projection import Projection
+
+_FILLS = {"meets": "66dab88a", "misses": "99005ed5"}
+"""Opacity, blue, green, red."""
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def as_kml(
+    name: str, table: pd.DataFrame, areas: Array, misses: Array, projection: Projection
+) -> bytes:
+    """A placemark for each row, with its site and its service area. A cell's id is only ever its
+    name, since a description would be shown as HTML."""
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = _child(root, "Document")
+    _child(document, "name", name)
+    for style, colour in _FILLS.items():
+        look = SubElement(document, "Style", id=style)
+        _child(_child(look, "LineStyle"), "color", "ffffffff")
+        _child(_child(look, "PolyStyle"), "color", colour)
+        _child(
+            _child(look, "BalloonStyle"),
+            "text",
+            "Channels: $[channels]<br/>Blocking: $[blocking]<br/>Outage: $[outage]",
+        )
+    on_earth = shapely.transform(areas, lambda xy: projection.to_lon_lat(xy).round(6))
+    for row, area, missed in zip(table.to_dict("records"), on_earth, misses, strict=True):
+        mark = _child(document, "Placemark")
+        _child(mark, "name", row.pop("cell"))
+        _child(mark, "styleUrl", "#misses" if missed else "#meets")
+        figures = _child(mark, "ExtendedData")
+        for key, value in row.items():
+            text = "" if pd.isna(value) else f"{value:.10g}" if isinstance(value, float) else value
+            _child(SubElement(figures, "Data", name=str(key)), "value", text)
+        shapes = _child(mark, "MultiGeometry")
+        _child(_child(shapes, "Point"), "coordinates", f"{row['lon']},{row['lat']}")
+        for part in [] if area.is_empty else shapely.get_parts(shapely.orient_polygons(area)):
+            polygon = _child(shapes, "Polygon")
+            for number, ring in enumerate(shapely.get_rings(part)):
+                boundary = _child(polygon, "innerBoundaryIs" if number else "outerBoundaryIs")
+                corners = " ".join(f"{lon},{lat}" for lon, lat in ring.coords)
+                _child(_child(boundary, "LinearRing"), "coordinates", corners)
+    return bytes(tostring(root, "utf-8", xml_declaration=True))
+
+
+def _child(parent: Element, tag: str, text: object = None) -> Element:
+    child = SubElement(parent, tag)
+    child.text = None if text is None else _NOT_XML.sub("\ufffd", str(text))
+    return child
