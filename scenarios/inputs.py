@@ -16,6 +16,7 @@ from scenarios.readers.antennas import Antenna, read_antenna
 from scenarios.readers.links import LinkList, read_links
 from scenarios.readers.matrix import Matrix, read_matrix
 from scenarios.readers.plans import PlanTable, read_plan_table
+from scenarios.readers.roster import Roster
 from scenarios.readers.shapes import read_line, read_polygons
 from scenarios.readers.sites import SiteList, read_sites
 from scenarios.readers.sites.beside import Beside
@@ -75,15 +76,17 @@ def gather(scenario: Scenario) -> Inputs:
     polygon_files = [region.polygon_file for region in regions]
     line = read_line(line_file) if line_file else None
     sites = _sites(layout, line) if isinstance(layout, ListedSites) else None
+    # Sites that are yet to be split into sectors do not have their cells' ids.
+    roster = sites.roster if sites and getattr(layout, "sectors", None) != 3 else None
     return Inputs(
         scenario,
-        trace=read_trace(demand.trace, *reach) if demand.trace else None,
+        trace=read_trace(demand.trace, *reach, roster) if demand.trace else None,
         sites=sites,
-        existing=_existing_plan(scenario, sites),
+        existing=_existing_plan(scenario, sites, roster),
         links=read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None,
         line=line,
         polygons={path: read_polygons(path) for path in polygon_files if path},
-        matrix=read_matrix(rule.matrix, rule.threshold_db) if rule.matrix else None,
+        matrix=read_matrix(rule.matrix, rule.threshold_db, roster) if rule.matrix else None,
         antennas={path: read_antenna(path) for path in antenna_files if path},
         digest=_digest(scenario),
     )
@@ -99,9 +102,11 @@ def _sites(layout: ListedSites, line: BaseGeometry | None) -> SiteList | None:
     return sites
 
 
-def _existing_plan(scenario: Scenario, sites: SiteList | None) -> PlanTable | None:
+def _existing_plan(
+    scenario: Scenario, sites: SiteList | None, roster: Roster | None
+) -> PlanTable | None:
     if scenario.existing_plan is not None:
-        return read_plan_table(scenario.existing_plan.file, scenario.existing_plan)
+        return read_plan_table(scenario.existing_plan.file, scenario.existing_plan, roster)
     layout = scenario.layout
     if (
         sites is None

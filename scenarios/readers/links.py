@@ -10,21 +10,11 @@ from planners.base.arrays import Array, Floats, Ints
 from planners.base.errors import InputError, choices, located
 from planners.base.limits import within
 from scenarios.readers.sites import read_sites
-from scenarios.readers.tables import Table, Vocabulary, read_table
+from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table
 from scenarios.schema.fields import MOST_CELLS
 from scenarios.schema.layouts import MeshLayout
 
-_VOCABULARY = Vocabulary(
-    {
-        "source": "source from fromnode sourceid fromid nodea node1 sitea src a",
-        "target": "target to tonode targetid toid nodeb node2 siteb dst b",
-        "source_lon": "startx sourcelon sourcelng fromlon fromlng lon1 lng1 lona longitude1",
-        "source_lat": "starty sourcelat fromlat lat1 lata latitude1",
-        "target_lon": "endx targetlon targetlng tolon tolng lon2 lng2 lonb longitude2",
-        "target_lat": "endy targetlat tolat lat2 latb latitude2",
-        "status": "status state",
-    }
-)
+_VOCABULARY = Vocabulary.of("links")
 _DECIMALS = 5
 """Ends that agree to this many decimals of a degree, about a metre, are one node."""
 
@@ -66,7 +56,7 @@ def read_links(spec: MeshLayout) -> LinkList:
         )
     if lon_lat is None:
         notes.append("The links have no positions, so the maps and the outage are only schematic.")
-    notes = [f"{spec.file.name}: {note}" for note in notes]
+    notes = [f"{spec.file.name}: {note}" for note in [*notes, *column_notes(table)]]
     return LinkList(labels, None if lon_lat is None else lon_lat[first], distinct, notes)
 
 

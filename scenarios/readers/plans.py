@@ -10,23 +10,13 @@ import numpy as np
 from planners.base.arrays import Floats
 from planners.base.errors import InputError, located
 from planners.base.numbers import shown
-from scenarios.readers.tables import Table, Vocabulary, read_table
+from scenarios.readers.roster import Roster, cell_names
+from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table
 from scenarios.readers.tables.names import plain
 from scenarios.readers.tables.numerals import MISSING
 from scenarios.schema.sources import TableOptions
 
-CHANNEL_NAMES = "channels channel arfcns arfcn bcch bccharfcn tch tchs tcharfcn carriers"
-CONTROL_NAMES = (
-    "bcch bccharfcn bcchno bcchfreq bcchfrequency control controlchannel mcch maincarrier"
-)
-_VOCABULARY = Vocabulary(
-    {
-        "cell": "cell cellid cellname sector id site siteid name",
-        "channels": CHANNEL_NAMES + " frequencymhz frequencies frequency mhz",
-        "control": CONTROL_NAMES,
-        "role": "role carriertype channeltype trxtype type",
-    }
-)
+_VOCABULARY = Vocabulary.of("plans")
 _IS_CONTROL = {
     "control": True,
     "bcch": True,
@@ -37,6 +27,7 @@ _IS_CONTROL = {
     "": False,
 }
 _NUMBERED = re.compile(r"(tch|trx|arfcn|channel|ch)\d+")
+_IN_MEGAHERTZ = re.compile("mhz|fre[qck]|czestot|частот|频率")
 _NUMBER = re.compile(r"\d{1,9}(\.\d{1,9})?", re.ASCII)
 
 
@@ -49,13 +40,15 @@ class PlanTable:
     """Each cell's control channel, where the table says which it is."""
 
 
-def read_plan_table(path: Path, options: TableOptions) -> PlanTable:
+def read_plan_table(path: Path, options: TableOptions, roster: Roster | None = None) -> PlanTable:
     with located(path):
         table = read_table(path, _VOCABULARY, options)
-        names, texts = table.names(table.require("cell")), channel_texts(table)
+        names = cell_names(table, "cell", roster) or table.names(table.require("cell"))
+        texts = channel_texts(table)
         if not any(texts):
             table.require("channels")
         control = _controls(table, names, texts)
+        table.notes.extend(list(column_notes(table)))
     channels: dict[str, list[float]] = defaultdict(list)
     for name, text in zip(names, texts, strict=True):
         channels[name] += map(float, text.split())
@@ -65,15 +58,9 @@ def read_plan_table(path: Path, options: TableOptions) -> PlanTable:
 
 def control_channels(table: Table) -> Floats:
     """Each row's channel in a column such as BCCH, or NaN."""
-    column, control = table.find("control"), np.full(len(table), np.nan)
-    for row in range(0 if column is None else len(table)):
-        assert column is not None
-        if len(words := _words(table, row, column)) > 1:
-            raise InputError(
-                f"{table.place(row, column)}: a cell has one control channel, not {len(words)}"
-            )
-        control[row] = float(words[0]) if words else np.nan
-    return control
+    if (column := table.find("control")) is None:
+        return np.full(len(table), np.nan)
+    return np.array([float(words[0]) if words else np.nan for words in _lists(table, column)])
 
 
 def _controls(table: Table, names: list[str], texts: list[str]) -> dict[str, float]:
@@ -84,6 +71,7 @@ def _controls(table: Table, names: list[str], texts: list[str]) -> dict[str, flo
             place = table.place(roles.index(unknown[0]), column)
             raise InputError(f"{place}: found {shown(unknown[0])}; a role is control or traffic")
         roles = []
+        table.claimed.discard(column)
     for row, role in enumerate(roles):
         if _IS_CONTROL[role] and texts[row]:
             numbers[row] = float(texts[row].split()[0])
@@ -106,23 +94,32 @@ def channel_texts(table: Table) -> list[str]:
         )
         columns += named
     columns = [i for i in dict.fromkeys([table.find("control"), *columns]) if i is not None]
+    lists = [_lists(table, column) for column in columns]
     return [
-        " ".join(dict.fromkeys(word for column in columns for word in _words(table, row, column)))
+        " ".join(dict.fromkeys(word for own in lists for word in own[row]))
         for row in range(len(table))
     ]
 
 
-def _words(table: Table, row: int, column: int) -> list[str]:
-    text, title = table.grid.rows[row][column], plain(table.header[column])
+def _lists(table: Table, column: int) -> list[list[str]]:
+    """Each row's channels in one column."""
+    texts, title = table.texts(column), plain(table.header[column])
+    is_control = column == table.find("control")
+    known: dict[str, list[str]] = {}
+    faults = {}
+    for text in dict.fromkeys(texts):
+        words = _words(text, title, table.decimal)
+        if not all(map(_NUMBER.fullmatch, words)):
+            faults[text] = f"found {shown(text)}; it must list channels, as in '12 40 55'"
+        elif is_control and len(words) > 1:
+            faults[text] = f"a cell has one control channel, not {len(words)}: {shown(text)}"
+        known[text] = [] if text in faults else words
+    table.forgive(column, faults)
+    return [known[text] for text in texts]
+
+
+def _words(text: str, title: str, decimal: str | None) -> list[str]:
     if text.casefold() in MISSING:
         return []
-    decimal_comma = table.decimal == "," or (
-        "." not in text and ("mhz" in title or "freq" in title)
-    )
-    words = re.split(r"[\s;|/]+", text.replace(",", "." if decimal_comma else " ").strip("[] "))
-    if not all(map(_NUMBER.fullmatch, words)):
-        raise InputError(
-            f"{table.place(row, column)}: found {shown(text)}; it must list channels, as in '12 40 "
-            "55'"
-        )
-    return words
+    decimal_comma = decimal == "," or ("." not in text and bool(_IN_MEGAHERTZ.search(title)))
+    return re.split(r"[\s;|/]+", text.replace(",", "." if decimal_comma else " ").strip("[] "))

@@ -1,22 +1,26 @@
 """Measured traffic over time."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
-from planners.base.arrays import Array, Floats, Ints
+from planners.base.arrays import Array, Bools, Floats, Ints
 from planners.base.errors import InputError, located
 from planners.base.limits import within
-from scenarios.readers.tables import Table, Vocabulary, read_table, units
+from scenarios.readers.roster import Roster, cell_names
+from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
+from scenarios.readers.tables.evidence import numbers_in
 from scenarios.readers.tables.grid import MOST_VALUES
 from scenarios.readers.tables.names import plain
 from scenarios.readers.tables.numerals import reading
 from scenarios.readers.tables.times import (
     CLOCK,
     clock_hours,
+    comes_twice,
     date_reader,
     unix_hours,
     zone_named,
@@ -24,17 +28,12 @@ from scenarios.readers.tables.times import (
 from scenarios.readers.trace_days import first_midnight
 from scenarios.schema.demand import TraceFile
 
-_VOCABULARY = Vocabulary(
-    {
-        "time": "timeh datetime timestamp starttime periodstarttime periodstart timems time times "
-        "timemin hour hours t zeit heure",
-        "date": "date day datum",
-        "cell": "cell cellid cellname sector id site siteid squareid",
-        "value": "erlangs erlang erl trafficerl traffic load value offered calls internet",
-    },
+_VOCABULARY = Vocabulary.of(
+    "traces",
     {"value": units.Quantity(units.TRAFFIC.units)},  # any other measure of traffic can be scaled
 )
 _UNITS_H = {"h": 1, "hour": 1, "hours": 1, "min": 1 / 60, "s": 1 / 3600, "ms": 1 / 3_600_000}
+_HOUR_TITLES = ("hora", "godzina", "jam", "час")
 _DATE_TITLES, _SERIAL_1970 = ("time", "date", "datetime", "timestamp"), 25_569
 _UNIX_SECONDS = 3e8
 """Numbers past this, 1979, are Unix times."""
@@ -51,7 +50,9 @@ class Trace:
     notes: list[str]
 
 
-def read_trace(spec: TraceFile, needed_h: float, repeats: bool = False) -> Trace:
+def read_trace(
+    spec: TraceFile, needed_h: float, repeats: bool = False, roster: Roster | None = None
+) -> Trace:
     """Long (cell, time, value), wide (time and a column for each cell), or a single series.
 
     `needed_h` is how far the run will read.
@@ -59,18 +60,26 @@ def read_trace(spec: TraceFile, needed_h: float, repeats: bool = False) -> Trace
     with located(spec.file):
         table = read_table(spec.file, _VOCABULARY, spec)
         hours, dated, used = _hours(table, spec)
-        cell, value = table.find("cell"), table.find("value")
-        if cell is None and value is None:
+        roster = roster if spec.match == "id" else None
+        cells, value = cell_names(table, "cell", roster, any_column=True), table.find("value")
+        if cells is None and value in table.guessed and _is_wide(table, used):
+            value = None
+            table.guessed.clear()
+        if cells is None and value is None:
             columns = [i for i, name in enumerate(table.header) if name and i not in used]
             names = [table.header[i] for i in columns]
             series = np.repeat(names, len(table))
             rows = np.tile(np.arange(len(table)), len(columns))
-            values = np.ravel([table.numbers(i, 0, 1e15) for i in columns])
+            values = np.ravel([table.optional().numbers(i, 0, 1e15) for i in columns])
         else:
             value = table.require("value")
-            series = np.array(["all"] * len(table) if cell is None else table.names(cell))
-            rows, values = np.arange(len(table)), table.amounts(value, "value", 0, 1e15)
-        grid = _pivot(table, series, rows, hours[rows], values)
+            series = np.array(["all"] * len(table) if cells is None else cells)
+            rows, values = np.arange(len(table)), table.optional().amounts(value, "value", 0, 1e15)
+        if roster is not None:
+            listed = _listed(table, series, roster)
+            series, rows, values = series[listed], rows[listed], values[listed]
+        zone = zone_named(spec.timezone) if dated and spec.timezone else None
+        grid = _pivot(table, series, rows, hours[rows], values, zone)
         in_erlangs = value is not None and table.unit(value, "value") is not None
         origin, note = first_midnight(grid, dated, spec.start, None if repeats else needed_h)
     grid.index = (grid.index.to_numpy() - origin).round(7)
@@ -79,11 +88,34 @@ def read_trace(spec: TraceFile, needed_h: float, repeats: bool = False) -> Trace
         table.notes.append(f"Its {len(grid.columns)} series went to the cells in turn.")
     if (last_h := grid.index[-1]) + np.diff(grid.index, prepend=0).max() < needed_h:
         table.notes.append(f"It ends at {last_h:g} h, and its last values hold from then on.")
-    notes = [f"{spec.file.name}: {note}" for note in table.notes]
+    notes = [f"{spec.file.name}: {note}" for note in [*table.notes, *column_notes(table)]]
     return Trace(list(grid.columns), grid.index.to_numpy(), grid.to_numpy(), in_erlangs, notes)
 
 
-def _pivot(table: Table, series: Array, rows: Ints, hours: Floats, values: Floats) -> pd.DataFrame:
+def _is_wide(table: Table, times: set[int]) -> bool:
+    """Whether several columns are series, though one has a title such as `Traffic`: so they are
+    if all hold numbers and none states a unit."""
+    others = [i for i, name in enumerate(table.header) if name and i not in times]
+    return len(others) > 1 and all(
+        numbers_in(table.peek(i)) and table.unit(i, "value") is None for i in others
+    )
+
+
+def _listed(table: Table, series: Array, roster: Roster) -> Bools:
+    """The values of listed cells, if the trace covers them all and others too."""
+    names, ids = set(series.tolist()), set(roster.ids)
+    if not ids < names:
+        return np.ones(len(series), bool)
+    table.notes.append(
+        f"Series of cells that are not among the sites were left out, such as "
+        f"{min(names - ids)!r}: {len(names - ids):,}."
+    )
+    return np.asarray(pd.Index(series).isin(ids))
+
+
+def _pivot(
+    table: Table, series: Array, rows: Ints, hours: Floats, values: Floats, zone: tzinfo | None
+) -> pd.DataFrame:
     long = pd.DataFrame(
         {"series": series, "time": (hours * 3600).round(2) / 3600, "value": values, "row": rows}
     )
@@ -91,6 +123,9 @@ def _pivot(table: Table, series: Array, rows: Ints, hours: Floats, values: Float
     distinct = given.drop_duplicates(["series", "time", "value"])
     if distinct.empty:
         raise InputError("it holds no values of traffic")
+    repeats = len(given) - len(distinct)
+    if zone is not None:
+        distinct = _once_round_the_clock(table, distinct, zone)
     if len(clashes := distinct[distinct.duplicated(["series", "time"])]):
         name, _, _, row = clashes.iloc[0]
         raise InputError(
@@ -98,17 +133,49 @@ def _pivot(table: Table, series: Array, rows: Ints, hours: Floats, values: Float
             "which column holds the cell"
         )
     within(distinct["time"].nunique() * distinct["series"].nunique(), MOST_VALUES, "times by cells")
-    if len(distinct) < len(given):
-        table.notes.append(f"Rows that repeat another were merged: {len(given) - len(distinct)}.")
+    if repeats:
+        table.notes.append(f"Rows that repeat another were merged: {repeats}.")
     if len(given) < len(long):
         table.notes.append(f"Empty values take the one before: {len(long) - len(given)}.")
-    return distinct.pivot(index="time", columns="series", values="value").ffill().bfill()
+    grid = distinct.pivot(index="time", columns="series", values="value")
+    table.notes.extend(_gaps(grid))
+    return grid.ffill().bfill()
+
+
+def _once_round_the_clock(table: Table, long: pd.DataFrame, zone: tzinfo) -> pd.DataFrame:
+    """Of the two values for a time that the change of clocks repeats, the higher."""
+    paired = long[long.groupby(["series", "time"])["value"].transform("size") == 2]
+    twice = [time for time in paired["time"].unique().tolist() if comes_twice(time, zone)]
+    if not twice:
+        return long
+    table.notes.append(
+        "Where the clocks go back and an hour comes twice, the higher of its values is used."
+    )
+    lower = paired[paired["time"].isin(twice)].groupby(["series", "time"])["value"].idxmin()
+    return long.drop(index=lower.to_numpy())
+
+
+def _gaps(grid: pd.DataFrame) -> Iterator[str]:
+    if (missing := grid.isna().sum()).any():
+        yield (
+            f"Gaps take the value before, or else the next: {missing.sum():,} of {grid.size:,} "
+            f"values, in {np.count_nonzero(missing):,} series. The worst is {missing.idxmax()}, "
+            f"which lacks {missing.max():,} of {len(grid):,} times."
+        )
+    if len(steps := np.diff(grid.index.to_numpy()).round(6)) > 2:
+        usual = np.quantile(steps, 0.5, method="lower")
+        if np.mean(steps == usual) > 0.5 and (holes := steps > 1.5 * usual).any():
+            yield (
+                f"Stretches with no row at all, through which the values before hold: "
+                f"{holes.sum():,}, the longest {steps.max() - usual:g} h."
+            )
 
 
 def _hours(table: Table, spec: TraceFile) -> tuple[Floats, bool, set[int]]:
     """Each row's time, whether that counts from 1970, and the columns that hold times."""
     zone, date = zone_named(spec.timezone) if spec.timezone else None, table.find("date")
-    column = date if date is not None and table.find("time") is None else table.require("time")
+    time = table.find("time")
+    column = date if date is not None and time is None else table.require("time")
     texts = table.names(column)
     numeric = all(reading(text.replace(",", "."), ".") is not None for text in set(texts))
     dated = not numeric and not CLOCK.fullmatch(texts[0])
@@ -137,6 +204,7 @@ def _hours(table: Table, spec: TraceFile) -> tuple[Floats, bool, set[int]]:
     used = {
         i for field in ("time", "date") for i in table.vocabulary.candidates(field, table.header)
     }
+    used |= {i for field in ("time", "date") for i in table.candidates(field)}
     return hours, dated, used
 
 
@@ -155,6 +223,7 @@ def _from_unix(table: Table, column: int, numbers: Floats, zone: tzinfo | None) 
 
 def _unit_h(title: str, spec: TraceFile) -> float:
     unit = spec.time_unit or re.sub(r"^(time|t)", "", plain(title))
+    unit = "h" if unit in _HOUR_TITLES else unit
     if unit not in _UNITS_H:
         raise InputError(
             f"the times in {title!r} are plain numbers; call the column time_h, or set the "

@@ -31,7 +31,7 @@ from sim.network.rules import (
     restricted_cells,
     stated_separations,
 )
-from sim.network.sharing import by_hops, by_weights, measured_weights
+from sim.network.sharing import by_hops, by_weights, measured_weights, unmeasured
 from sim.network.spectrum import Spectrum
 from sim.radio.areas import service_areas
 from sim.radio.audit import Audit, new_audit
@@ -262,6 +262,7 @@ class Network:
             radio = radio.model_copy(update={"mobile_height_m": radio.height_m})
         heights_m = cell_setting(self.layout, "height_m", radio.height_m).clip(1)
         notes += range_warnings(radio, heights_m, self.survey.served_m())
+        notes += unmeasured(self.cells, self.inputs)
         if self.existing is not None:
             problem = self.rules(kind).with_cells(demand=self.existing.sizes)
             if broken := list(islice(violations(problem, self.existing, "span"), 1000)):

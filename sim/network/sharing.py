@@ -51,3 +51,18 @@ def measured_weights(cells: Cells, inputs: Inputs, stricter_db: float = 0.0) -> 
     source, target = ints(ends).reshape(-1, 2).T
     weight = matrix.weight * 10 ** (stricter_db / 10)
     return Weights(source, target, weight, weight * leakage(inputs.scenario.interference))
+
+
+def unmeasured(cells: Cells, inputs: Inputs) -> list[str]:
+    """A note on the cells that the matrix never mentions, if there are any."""
+    matrix, spec = inputs.matrix, inputs.scenario.interference.matrix
+    if matrix is None or spec is None:
+        return []
+    mentioned = {*matrix.source, *matrix.target}
+    if not (absent := [name for name in cells.ids if name not in mentioned]):
+        return []
+    return [
+        f"{spec.file.name}: It mentions {len(cells) - len(absent):,} of the {len(cells):,} cells. "
+        f"By it, the other {len(absent):,}, such as {absent[0]}, neither cause interference nor "
+        "suffer it."
+    ]

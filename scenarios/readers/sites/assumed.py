@@ -23,7 +23,7 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
     cells, large = sites.cells, len(sites.cells) > _LARGE
     on_outage = [{"name": name, "interference": "outage"} for name in ("static", "adaptive")]
     planners: list[Any] = ["fixed", *([] if large else ["reassign", "extend"]), *on_outage]
-    spacing_m = _spacing_m(cells)
+    spacing_m = _spacing_m(cells, sites.local)
     environment = next(name for name, most in _ENVIRONMENTS.items() if spacing_m <= most)
     scenario: dict[str, Any] = {
         "version": 1,
@@ -46,9 +46,11 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
     return scenario
 
 
-def _spacing_m(cells: pd.DataFrame) -> float:
-    lat, lon = np.radians(cells[["lat", "lon"]].drop_duplicates().to_numpy()).T
-    points = 6.371e6 * np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )
+def _spacing_m(cells: pd.DataFrame, local: bool) -> float:
+    points = cells[["lat", "lon"]].drop_duplicates().to_numpy()
+    if not local:
+        lat, lon = np.radians(points).T
+        points = 6.371e6 * np.column_stack(
+            [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+        )
     return float(np.median(KDTree(points).query(points, [2])[0])) if len(points) > 1 else 0.0

@@ -1,7 +1,7 @@
 """What is merged, left out, remarked on or refused in a site list."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +13,15 @@ from planners.base.arrays import Floats
 from planners.base.errors import InputError
 from scenarios.readers.shapes import read_polygons
 from scenarios.readers.tables import Table
+from scenarios.readers.tables.evidence import numbers_in
 from scenarios.readers.tables.numerals import reading
+from scenarios.readers.tables.unread import is_open, suggestion, unread
 
 _WIDEST_KM = 1500
 """From the middle. There the projection stretches distances by 1.4 %."""
 _OUTLIER_KM, _OUTLIER_FACTOR = 25, 8
 _ONE_BAND = 1.25
+_TALL_MAST_M, _TALLEST_MAST_M = 150, 400
 
 
 def without_duplicates(table: Table) -> Table:
@@ -33,9 +36,13 @@ def without_duplicates(table: Table) -> Table:
     return kept
 
 
-def placed(table: Table, lon_lat: Floats, boundary: Path | None) -> tuple[Table, Floats]:
+def placed(
+    table: Table, lon_lat: Floats, boundary: Path | None, local: bool = False
+) -> tuple[Table, Floats]:
     """Only the rows that have a position, inside the boundary if there is one."""
-    reasons = {"with no position": np.isnan(lon_lat[:, 0]), "at 0°, 0°": (lon_lat == 0).all(axis=1)}
+    reasons = {"with no position": np.isnan(lon_lat).any(axis=1)}
+    if not local:
+        reasons["at 0°, 0°"] = (lon_lat == 0).all(axis=1)
     if boundary is not None:
         outside = ~shapely.intersects_xy(read_polygons(boundary), lon_lat[:, 0], lon_lat[:, 1])
         reasons["outside the boundary"] = outside & ~np.any(list(reasons.values()), axis=0)
@@ -51,7 +58,7 @@ def placed(table: Table, lon_lat: Floats, boundary: Path | None) -> tuple[Table,
     return table.where(kept), lon_lat[kept]
 
 
-def remarks(cells: pd.DataFrame) -> Iterator[str]:
+def remarks(cells: pd.DataFrame, local: bool = False) -> Iterator[str]:
     omni = cells[cells["azimuth_deg"].isna()]
     if len(stacked := omni[omni.duplicated(["lat", "lon"], keep=False)]):
         yield (
@@ -65,9 +72,20 @@ def remarks(cells: pd.DataFrame) -> Iterator[str]:
             yield f"Cells with no {name} take the scenario's: {missing}."
     if low := (cells["height_m"] < 1).sum():
         yield f"Antennas below 1 m, or underground, are simulated at 1 m: {low}."
+    heights = cells["height_m"].dropna()
+    usually_tall = len(heights) and heights.median() > _TALL_MAST_M
+    if len(tall := heights[heights > (_TALL_MAST_M if usually_tall else _TALLEST_MAST_M)]):
+        yield (
+            f"Heights of up to {tall.max():,.0f} m look like altitudes above sea level, but are "
+            f"taken as above the ground: {len(tall):,}. To use the scenario's height for every "
+            "cell, say --column height_m= with no column."
+        )
     if cells["erlangs"].notna().any():
         yield "Its own Erlangs are each cell's load in the busy hour, in place of erlangs_per_cell."
-    distance_km = _from_middle_km(cells)
+    xy = cells[["lon", "lat"]].to_numpy(float)
+    distance_km = (
+        np.hypot(*(xy - np.median(xy, axis=0)).T) / 1000 if local else _from_middle_km(cells)
+    )
     usual_km = np.quantile(distance_km, 0.75, method="lower")
     if (far := distance_km > max(_OUTLIER_KM, _OUTLIER_FACTOR * usual_km)).any() and len(cells) > 3:
         yield (
@@ -75,6 +93,33 @@ def remarks(cells: pd.DataFrame) -> Iterator[str]:
             f"{cells['id'].iloc[distance_km.argmax()]} "
             f"at {distance_km.max():,.0f} km: {far.sum()}. Check them, or give a boundary."
         )
+
+
+def lookalikes(table: Table) -> Iterator[str]:
+    """The flag for each unread column whose values could be the missing azimuths or heights."""
+    for field, looks in (("azimuth_deg", look_like_azimuths), ("height_m", _look_like_heights)):
+        if is_open(table, field):
+            titled = [i for i in unread(table) if _could_be(table, table.header[i], field)]
+            for i in [i for i in titled if looks(numbers_in(table.peek(i)))][:3]:
+                yield suggestion(table, i, field)
+
+
+def _could_be(table: Table, title: str, field: str) -> bool:
+    """Unless its title says that it is something else."""
+    terms = table.vocabulary.titles.terms
+    others = table.vocabulary.fields_in([title])
+    others |= {name for name, term in terms.items() if term.mentioned_in(title)}
+    return bool(title) and others <= {field} and not terms[field].denied_by(title)
+
+
+def look_like_azimuths(rising: Sequence[float]) -> bool:
+    return bool(rising) and 0 <= rising[0] <= rising[-1] - 100 and rising[-1] <= 360
+
+
+def _look_like_heights(rising: Sequence[float]) -> bool:
+    if not rising or rising[0] < 0 or rising[-1] > _TALLEST_MAST_M:
+        return False
+    return 10 <= rising[len(rising) // 2] <= 80 and rising[len(rising) * 9 // 10] <= 120
 
 
 def too_wide(cells: pd.DataFrame) -> Iterator[str]:

@@ -1,6 +1,9 @@
-"""The usual names of a site list's columns, and the units of its radio settings."""
+"""A site list's radio settings, in their units."""
 
 import math
+import re
+import shlex
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,93 +11,108 @@ import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
-from scenarios.readers.plans import CHANNEL_NAMES, CONTROL_NAMES, channel_texts, control_channels
+from scenarios.readers.plans import channel_texts, control_channels
 from scenarios.readers.tables import Table, Vocabulary, units
+from scenarios.readers.tables.evidence import are_few
+from scenarios.readers.tables.lexicon import words_in
 from scenarios.readers.tables.names import plain
+from scenarios.readers.tables.table import Ambiguous
 from scenarios.schema.sources import SiteOptions
 
-_POWERS = "power txpower txpwr transmitpower pwr leistung puissance moc"
 _DIPOLE_DB = 2.15
 _MOST_CARRIERS = 24
 
+_TILTS = ("tilt_deg", "mechanical_tilt_deg", "electrical_tilt_deg")
 
-def _with_power_units(names: str) -> str:
-    endings = ("dbm", "dbw", "w", "kw", "mw", "")
-    return " ".join(name + unit for name in names.split() for unit in endings)
-
-
-VOCABULARY = Vocabulary(
+VOCABULARY = Vocabulary.of(
+    "sites",
     {
-        "id": "cellname cellid cell sectorid sectorname emetteurid id siteid stationid idstacji "
-        "opref sitecode siteno sitenumber site station sitename name nom nazwa zelle code fid "
-        "objectid",
-        "lat": "lat latitude latitudedd latdd latdeg latitudedeg sitelat sitelatitude celllat "
-        "latwgs84 wgs84lat latitudewgs84 latitudedecimal latdec gpslat breite breitengrad latitud "
-        "latitudine szergeogrstacji szerokosc latdms latitudedms",
-        "lon": "lon lng long longitude longitudedd londd longdd londeg longitudedeg sitelng "
-        "sitelon sitelong sitelongitude celllon lonwgs84 wgs84lon longitudewgs84 longitudedecimal "
-        "londec gpslon lange langengrad laenge longitud longitudine dlgeogrstacji dlugosc londms "
-        "longitudedms",
-        "x": "geometryx easting eastings x xm east xcoord coordx coordonneex rechtswert ekoord e",
-        "y": "geometryy northing northings y ym north ycoord coordy coordonneey hochwert nkoord n",
-        "position": "wkt geometry geom thegeom latlon latlng latlong coordinates coordonnees "
-        "position geopoint",
-        "lat_hemisphere": "ns latdir latdirection lathemisphere",
-        "lon_hemisphere": "ew londir longdirection londirection lonhemisphere",
-        "azimuth_deg": "azimuthdeg azimuth azimut azimutantenne antennaazimuth azymut bearing "
-        "bearingdeg az azi direction orientation heading",
-        "height_m": "heightm height antennaheight antennaheightm antennaht antheight "
-        "altitudeantenne hauteur antennenhohe hohe heightagl agl heightft antennaheightft",
-        "tilt_deg": "tiltdeg tilt downtilt totaltilt mechanicaltilt mtilt",
-        "power": _with_power_units(_POWERS),
-        "eirp": _with_power_units("eirp erp"),
-        "antenna": "antenna antennamodel antennatype pattern",
-        "erlangs": "erlangs erlang erl traffic trafficerl busyhourerlangs",
-        "channels": CHANNEL_NAMES,
-        "control": CONTROL_NAMES,
-        "carriers": "trx trxs ntrx numtrx trxcount trxnum trxnumber nooftrx numberoftrx "
-        "numberoftrxs "
-        "transceivers carriercount ncarriers numcarriers numberofcarriers requiredcarriers "
-        "requiredtrx numberofrequiredtrxs demand carriers",
-        "operator": "operator operateur nazwaoperatora betreiber operador operatore mno provider "
-        "licensee net mnc",
-        "country": "mcc",
-        "band": "band freqband frequencyband bande systemetelecom frequencymhz frequency freq",
-        "technology": "technology radio transtype rat system generation",
-    },
-    {
-        **dict.fromkeys(("lat", "lon", "azimuth_deg", "tilt_deg"), units.ANGLE),
+        **dict.fromkeys(("lat", "lon", "azimuth_deg", *_TILTS), units.ANGLE),
         **dict.fromkeys(("x", "y"), units.DISTANCE),
         **dict.fromkeys(("power", "eirp"), units.POWER),
         "height_m": units.HEIGHT,
         "erlangs": units.TRAFFIC,
+        "mbps": units.RATE,
     },
 )
 
 
 def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
+    table, carriers = _carriers(table.optional())
+
     def amounts(field: str, low: float, high: float) -> Floats:
-        if (column := table.find(field)) is None:
-            return np.full(len(table), np.nan)
-        return table.amounts(column, field, low, high)
+        return _optional(table, field, lambda column: table.amounts(column, field, low, high))
+
+    def codes(field: str, most: int) -> Floats:
+        return _optional(table, field, lambda column: _codes(table, column, most))
+
+    def power(field: str) -> Floats:
+        return _optional(table, field, lambda column: _power_dbm(table, column, field, options))
 
     def texts(field: str) -> list[str]:
         return [""] * len(table) if (column := table.find(field)) is None else table.texts(column)
 
-    table, carriers = _carriers(table)
+    total, mechanical, electrical = (amounts(field, -90, 90) for field in _TILTS)
     return {
         "azimuth_deg": amounts("azimuth_deg", -360, 360) % 360,
         "height_m": amounts("height_m", -200, 3000),
-        "tilt_deg": amounts("tilt_deg", -90, 90),
-        "power_dbm": _power_dbm(table, "power", options),
-        "eirp_dbm": _power_dbm(table, "eirp", options),
+        "tilt_deg": _total_tilt(table, total, mechanical, electrical),
+        "power_dbm": power("power"),
+        "eirp_dbm": power("eirp"),
         "erlangs": amounts("erlangs", 0, 1e5),
         "antenna": texts("antenna"),
         "band": texts("band"),
         "channels": channel_texts(table),
         "carriers": carriers,
         "control_channel": control_channels(table),
+        "mechanical_tilt_deg": mechanical,
+        "electrical_tilt_deg": electrical,
+        "pci": codes("pci", 1007),
+        "bsic": codes("bsic", 77),
+        "earfcn": texts("earfcn"),
+        "mbps": amounts("mbps", 0, 1e6),
     }
+
+
+def _optional(table: Table, field: str, read: Callable[[int], Floats]) -> Floats:
+    """A column that was only guessed at is left unread, rather than cost the file."""
+    if (column := table.find(field)) is not None:
+        try:
+            return read(column)
+        except InputError as error:
+            if column not in table.guessed:
+                raise
+            table.claimed.discard(column)
+            table.note(f"The column {table.header[column]!r} was not read as {field}: {error}.")
+    return np.full(len(table), np.nan)
+
+
+def _total_tilt(table: Table, total: Floats, mechanical: Floats, electrical: Floats) -> Floats:
+    if (differs := abs(mechanical + electrical - total) > 0.51).any():
+        table.note(
+            "Where the total tilt is not mechanical plus electrical, the total holds: "
+            f"{differs.sum():,}, first {table.place(int(differs.argmax()))}."
+        )
+    if (~np.isnan(total + electrical)).any() and np.isnan(mechanical).all():
+        title = table.header[table.require("tilt_deg")]
+        table.note(
+            f"The column {title!r} was read as the total tilt, electrical included; if it is the "
+            f"mechanical part, say --column {shlex.quote(f'mechanical_tilt_deg={title}')}."
+        )
+    unsaid = np.isnan(mechanical) & np.isnan(electrical)
+    added = np.where(unsaid, np.nan, np.nansum([mechanical, electrical], axis=0))
+    return np.where(np.isnan(total), added, total)
+
+
+def _codes(table: Table, column: int, most: int) -> Floats:
+    read_numeral = table.numeral_reader(column, 0, most)
+
+    def read(text: str) -> float:
+        if not (code := read_numeral(text)).is_integer():
+            raise InputError(f"found {text!r}; it must be a whole number")
+        return code
+
+    return table.values(column, read)
 
 
 def _carriers(table: Table) -> tuple[Table, Floats]:
@@ -103,8 +121,12 @@ def _carriers(table: Table) -> tuple[Table, Floats]:
     column, vocabulary = table.find("carriers"), table.vocabulary
     if column is None:
         return table, np.full(len(table), np.nan)
-    counts = all(
-        text.isdecimal() and int(text) <= _MOST_CARRIERS for text in table.texts(column) if text
+    given = list(filter(None, table.peek(column)))
+    words = sum(not any(map(str.isdigit, text)) for text in given)
+    counts = are_few(words, len(given)) and all(
+        text.isdecimal() and int(text) <= _MOST_CARRIERS
+        for text in given
+        if any(map(str.isdigit, text))
     )
     title = table.header[column]
     if "carriers" not in vocabulary.chosen and not counts:
@@ -122,18 +144,17 @@ def _carriers(table: Table) -> tuple[Table, Floats]:
     return replace(table, vocabulary=chosen), np.ceil(table.numbers(column, 0, 1000))
 
 
-def _power_dbm(table: Table, field: str, options: SiteOptions) -> Floats:
+def _power_dbm(table: Table, column: int, field: str, options: SiteOptions) -> Floats:
     """The unit is taken from the value, else the column's name, else the option."""
-    if (column := table.find(field)) is None:
-        return np.full(len(table), np.nan)
     read = table.numeral_reader(column, -100, 1e6)
     stated = table.unit(column, field) or (options.power_unit or "").lower()
 
     def in_dbm(text: str) -> float:
         number, own = units.POWER.split(text)
+        value = read(number)
         if not (unit := own or stated):
-            raise InputError(f"{text} could be dBm, dBW or W; set the option power_unit")
-        value, in_decibels = read(number), unit.startswith("db")
+            raise Ambiguous(f"{text} could be dBm, dBW or W; set the option power_unit")
+        in_decibels = unit.startswith("db")
         if not in_decibels and value <= 0:
             raise InputError(f"found {text!r}; a power in watts must be above 0")
         decibels = value if in_decibels else 10 * math.log10(value)
@@ -144,4 +165,9 @@ def _power_dbm(table: Table, field: str, options: SiteOptions) -> Floats:
             )
         return dbm
 
-    return table.values(column, in_dbm) + _DIPOLE_DB * plain(table.header[column]).startswith("erp")
+    title = table.header[column]
+    over_dipole = plain(title).startswith("erp") or (
+        field == "eirp"
+        and ("erp" in words_in(title) or bool(re.search("erp(db[mw]|k?w)?$", plain(title))))
+    )
+    return table.values(column, in_dbm) + _DIPOLE_DB * over_dipole

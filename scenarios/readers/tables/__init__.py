@@ -8,13 +8,14 @@ from scenarios.readers.tables.delimited import delimited_grid
 from scenarios.readers.tables.extract import table_in
 from scenarios.readers.tables.features import geojson_grid, kml_grid
 from scenarios.readers.tables.grid import Grid
-from scenarios.readers.tables.names import Vocabulary
+from scenarios.readers.tables.names import SheetVocabulary, Vocabulary
 from scenarios.readers.tables.table import Table
+from scenarios.readers.tables.unread import column_notes
 from scenarios.readers.tables.workbook import workbook_grid
 from scenarios.readers.text import decode, read_bytes
 from scenarios.schema.sources import TableOptions
 
-__all__ = ["Table", "Vocabulary", "read_table", "units"]
+__all__ = ["Table", "Vocabulary", "column_notes", "read_table", "units"]
 
 
 def read_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Table:
@@ -25,7 +26,9 @@ def read_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Tab
 
 def _grid(data: bytes, vocabulary: Vocabulary, options: TableOptions) -> Grid:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return workbook_grid(data, vocabulary, options.sheet)
+        return workbook_grid(
+            data, SheetVocabulary(vocabulary.titles, vocabulary.chosen), options.sheet
+        )
     decoded = decode(data, options.encoding)
     start = decoded.text[:2000].lstrip()
     if not start:

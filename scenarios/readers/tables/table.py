@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from dataclasses import field as attribute
 from functools import cache, cached_property
 
 import numpy as np
@@ -10,11 +11,16 @@ import numpy as np
 from planners.base.arrays import Bools, Floats
 from planners.base.errors import InputError, choices
 from planners.base.numbers import shown
+from scenarios.readers.tables.evidence import are_few, confirms
 from scenarios.readers.tables.grid import Grid
 from scenarios.readers.tables.names import Vocabulary, plain
 from scenarios.readers.tables.numerals import MISSING, marks_shown, reading, tidy
 
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+
+
+class Ambiguous(InputError):
+    """A value that an option would settle. It is never passed over as a slip."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,12 @@ class Table:
     """The rows of data alone, all as wide as the header."""
     vocabulary: Vocabulary
     decimal: str | None
+    forgiving: bool = False
+    """Whether a few bad values in a column cost only themselves and a note."""
+    claimed: set[int] = attribute(default_factory=set)
+    """The columns read so far. Like the notes, it is shared with tables made from this one."""
+    guessed: dict[int, str] = attribute(default_factory=dict)
+    """The field of each column that was found by the words of its title; shared likewise."""
 
     def __len__(self) -> int:
         return len(self.grid.rows)
@@ -36,8 +48,25 @@ class Table:
         where = f"{self.grid.unit} {self.grid.numbers[row]}"
         return where if column is None else f"{where}, column {self.header[column]!r}"
 
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def claim(self, *columns: int | None) -> None:
+        """Count columns as read, so that they are not reported."""
+        self.claimed.update(column for column in columns if column is not None)
+
+    def optional(self) -> "Table":
+        return replace(self, forgiving=True)
+
+    def candidates(self, field: str) -> list[int]:
+        """Every column that could hold a field and is not empty, the likeliest first."""
+        usual = self.vocabulary.candidates(field, self.header)
+        return [i for i in usual if any(self.peek(i))] + self._confirmed(field)
+
     def find(self, field: str) -> int | None:
-        """The likeliest column for a field that is not empty throughout."""
+        """The likeliest column for a field that is not empty throughout. Failing a usual name,
+        the one whose words suggest the field and whose values agree, unless another does too."""
         found = self.vocabulary.candidates(field, self.header)
         if not found and self.vocabulary.chosen.get(field):
             name = self.vocabulary.chosen[field]
@@ -46,11 +75,21 @@ class Table:
         filled = [i for i in filled if self._measures_field(i, field)]
         for twin in filled[1:]:
             same_name = plain(self.header[twin]) == plain(self.header[filled[0]])
-            if same_name and self.texts(twin) != self.texts(filled[0]):
+            if same_name and self.peek(twin) != self.peek(filled[0]):
                 raise InputError(
                     f"two different columns are called {self.header[twin]!r}; rename one"
                 )
-        return filled[0] if filled else None
+        if filled:
+            return filled[0]
+        if not (likely := self._confirmed(field)):
+            return None
+        fits, first = self.vocabulary.by_words(field, self.header), likely[0]
+        ranked = self.vocabulary.titles.terms[field].holds in ("names", "times")
+        rivals = [i for i in likely[1:] if fits[i][: 1 + ranked] == fits[first][: 1 + ranked]]
+        if any(self.peek(i) != self.peek(first) for i in rivals):
+            return None
+        self.guessed[first] = field
+        return first
 
     def require(self, field: str) -> int:
         if (column := self.find(field)) is None:
@@ -61,6 +100,11 @@ class Table:
         return column
 
     def texts(self, column: int) -> list[str]:
+        self.claim(column)
+        return self.peek(column)
+
+    def peek(self, column: int) -> list[str]:
+        """The texts of a column, which does not count as read for it."""
         return [row[column] for row in self.grid.rows]
 
     def names(self, column: int) -> list[str]:
@@ -72,15 +116,34 @@ class Table:
 
     def values(self, column: int, read: Callable[[str], float]) -> Floats:
         """Each distinct text is read once; NaN where it is empty. `read` raises InputError."""
-        texts, known = self.texts(column), {}
+        texts, known, faults = self.texts(column), {}, {}
         for text in dict.fromkeys(texts):
             try:
                 known[text] = (
                     math.nan if text.casefold() in MISSING else read(text.translate(_NARROW))
                 )
             except InputError as error:
-                raise InputError(f"{self.place(texts.index(text), column)}: {error}") from None
+                if isinstance(error, Ambiguous) or not self.forgiving:
+                    raise InputError(f"{self.place(texts.index(text), column)}: {error}") from None
+                known[text], faults[text] = math.nan, str(error)
+        self.forgive(column, faults)
         return np.array([known[text] for text in texts], float)
+
+    def forgive(self, column: int, faults: dict[str, str]) -> None:
+        """Note a few bad texts, given with what is wrong with each; refuse many."""
+        if not faults:
+            return
+        texts, (text, fault) = self.peek(column), next(iter(faults.items()))
+        bad = sum(text in faults for text in texts)
+        first = f"{self.place(texts.index(text), column)}: {fault}"
+        given = sum(text.casefold() not in MISSING for text in texts)
+        if not self.forgiving or not are_few(bad, given):
+            raise InputError(first + f" ({bad:,} of its {given:,} values are bad)" * (bad > 1))
+        others = "".join(f", {shown(text)}" for text in list(faults)[1:4])
+        self.note(
+            f"Bad values were taken as empty: {bad:,}. The first is on {first}."
+            + f" Others: {others[2:]}." * bool(others)
+        )
 
     def numbers(self, column: int, low: float, high: float) -> Floats:
         return self.values(column, self.numeral_reader(column, low, high))
@@ -94,6 +157,7 @@ class Table:
     def amounts(self, column: int, field: str, low: float, high: float, usual: float = 1) -> Floats:
         """Numbers in the unit of size `usual`, from the one that each value or the title states."""
         quantity, in_title = self.vocabulary.quantities[field], self.unit(column, field)
+        self._note_unknown_unit(column, field, in_title)
 
         @cache
         def reader(unit: str | None) -> Callable[[str], float]:
@@ -126,7 +190,7 @@ class Table:
                 )
             marks = in_column if len(in_column) == 1 else self._marks_for(text)
             if len(set(possible.values())) > 1 and len(marks) != 1:
-                raise InputError(
+                raise Ambiguous(
                     f"{text} could be {possible['.']:g} or {possible[',']:g}; "
                     "set the option decimal to '.' or ','"
                 )
@@ -144,10 +208,26 @@ class Table:
         quantity, title = self.vocabulary.quantities.get(field), self.header[column]
         if quantity is None or field in self.vocabulary.chosen or not quantity.rules_out(title):
             return True
-        note = f"The column {title!r} was not read: by its title, it does not hold {field}."
-        if note not in self.notes:
-            self.notes.append(note)
+        self.note(f"The column {title!r} was not read: by its title, it does not hold {field}.")
         return False
+
+    def _confirmed(self, field: str) -> list[int]:
+        term, quantity = self.vocabulary.titles.terms[field], self.vocabulary.quantities.get(field)
+        return [
+            i
+            for i in self.vocabulary.by_words(field, self.header)
+            if not (quantity and quantity.rules_out(self.header[i]))
+            and confirms(term, quantity, self.peek(i))
+        ]
+
+    def _note_unknown_unit(self, column: int, field: str, unit: str | None) -> None:
+        title, units = self.header[column], self.vocabulary.quantities[field].units
+        unknown = self.vocabulary.titles.terms[field].unknown_in_brackets(title)
+        if unknown and (unit is None or any(map(str.isdigit, unknown))):
+            self.note(
+                f"The column {title!r} was read as it stands: {unknown!r} is not a unit that is "
+                f"known ({', '.join(units)})."
+            )
 
     def _marks_for(self, text: str) -> set[str]:
         """Without evidence a point is a decimal point, and so is a comma between semicolons."""

@@ -39,6 +39,12 @@ def unix_hours(seconds: float, zone: tzinfo | None) -> float:
     return _hours(datetime.fromtimestamp(seconds, zone or UTC))
 
 
+def comes_twice(hours: float, zone: tzinfo) -> bool:
+    """Whether the local clock, on being put back, shows this time a second time."""
+    moment = (EPOCH + timedelta(hours=hours)).replace(tzinfo=zone)
+    return (moment.utcoffset() or timedelta()) > (moment.replace(fold=1).utcoffset() or timedelta())
+
+
 def date_reader(
     texts: list[str], day_first: bool | None, zone: tzinfo | None
 ) -> Callable[[str], float]:

@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+
+from scenarios.readers.tables.lexicon import BRACKETED, document
 
 _WORD = re.compile(r"[^\W\d_]+|[%°]")
-BRACKETED = re.compile(r"[(\[].*?[)\]]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{3})(?=[A-Z][a-z]*$)")
 
 
@@ -27,7 +28,8 @@ class Quantity:
         whole, *bracketed = ("".join(_words(t)[::-1]) for t in [title, *BRACKETED.findall(title)])
         glued = [*bracketed, *(whole.removeprefix(name) for name in usual_names.split())]
         words = [word for i, word in enumerate(_words(title)) if i == 0 or len(word) > 1]
-        return next((word for word in [*glued, *words] if word in self.units), None)
+        ending = re.findall("(?:dbm|dbw|watts)$", whole)
+        return next((word for word in [*glued, *words, *ending] if word in self.units), None)
 
     def rules_out(self, title: str) -> bool:
         return not self.foreign.isdisjoint(_words(title))
@@ -35,16 +37,26 @@ class Quantity:
     def split(self, text: str) -> tuple[str, str | None]:
         """A value's number, and any unit that follows it."""
         match = self._suffix.search(text)
-        return (text[: match.start()].rstrip(), match[1].lower()) if match else (text, None)
+        if not match:
+            return text, None
+        return text[: match.start()].rstrip(), _spellings().get(match[1].lower(), match[1].lower())
 
     @cached_property
     def _suffix(self) -> re.Pattern[str]:
-        return re.compile(rf"(?<=[\d\s.,])({'|'.join(self.units)})\.?$", re.IGNORECASE | re.ASCII)
+        names = [*self.units, *(name for name, unit in _spellings().items() if unit in self.units)]
+        return re.compile(rf"(?<=[\d\s.,])({'|'.join(names)})\.?$", re.IGNORECASE | re.ASCII)
 
 
 def _words(title: str) -> list[str]:
     """The last first, since that is where a unit stands."""
-    return [word.casefold() for word in reversed(_WORD.findall(_CAMEL_HUMP.sub(" ", title)))]
+    words = [word.casefold() for word in reversed(_WORD.findall(_CAMEL_HUMP.sub(" ", title)))]
+    return [_spellings().get(word, word) for word in words]
+
+
+@cache
+def _spellings() -> dict[str, str]:
+    units = document("words")["units"]
+    return {name.casefold(): unit for unit, names in units.items() for name in names.split()}
 
 
 def _quantity(sizes: Mapping[str, float], foreign: str = "") -> Quantity:
@@ -52,10 +64,12 @@ def _quantity(sizes: Mapping[str, float], foreign: str = "") -> Quantity:
     return Quantity(units, frozenset(foreign.split()))
 
 
-_METRES = {"m metres meters": 1, "cm": 0.01, "km": 1000, "ft feet": 0.3048}
+_METRES = {"m metres meters": 1, "cm": 0.01, "km": 1000, "ft feet": 0.3048, "yd yards": 0.9144}
 
 DISTANCE = _quantity(_METRES)
-HEIGHT = _quantity(_METRES, foreign="amsl asl msl sea ngf")
+HEIGHT = _quantity(
+    _METRES, foreign="amsl asl msl sea ngf npm nn nhn snm msnm dpl mdpl моря 海拔 floors storeys"
+)
 ANGLE = _quantity({"° º deg degrees": 1, "rad radians": 180 / math.pi, "gon": 0.9}, "mil mils %")
 POWER = _quantity({"mw dbm": 1, "w watt watts dbw": 1e3, "kw": 1e6}, "hz khz mhz %")
 """In milliwatts. Those that start with `db` are decibels above that size."""
@@ -63,5 +77,6 @@ TRAFFIC = _quantity(
     {"e erl erlang erlangs": 1, "merl": 0.001, "ccs": 1 / 36},
     foreign="bytes kb mb gb tb kbps mbps gbps kbit mbit gbit calls users min minutes %",
 )
+RATE = _quantity({"mbps": 1, "kbps": 0.001, "gbps": 1000})
 WEIGHT = _quantity({}, foreign="db dbm %")
 DECIBELS = _quantity({"db": 1}, foreign="linear %")

@@ -1,0 +1,54 @@
+"""Saying how a table's columns were taken, and which were not read."""
+
+import shlex
+from collections.abc import Iterator
+
+from scenarios.readers.tables.table import Table
+
+_MOST_NAMED = 100
+
+
+def column_notes(table: Table) -> Iterator[str]:
+    """For when the reader has taken all that it wants."""
+    guessed = {
+        column: name
+        for column, name in table.guessed.items()
+        if column in table.claimed and table.header[column].casefold() != name
+    }
+    if guessed:
+        listed = ", ".join(f"{table.header[i]!r} as {guessed[i]}" for i in sorted(guessed))
+        yield f"Read by the words of their titles: {listed}."
+    if not (columns := unread(table)):
+        return
+    titles = [
+        repr(table.header[i][:80]) if table.header[i] else f"column {i + 1} (no title)"
+        for i in columns[:_MOST_NAMED]
+    ]
+    rest = f" and {len(columns) - len(titles):,} more" * (len(columns) > len(titles))
+    yield f"Columns that were not read: {', '.join(titles)}{rest}."
+    for name, term in table.vocabulary.titles.terms.items():
+        if term.holds != "numbers" or not is_open(table, name):
+            continue
+        for i in [i for i in columns if term.mentioned_in(table.header[i])][:2]:
+            yield suggestion(table, i, name)
+
+
+def unread(table: Table) -> list[int]:
+    """An empty column has nothing to lose."""
+    columns = range(len(table.header))
+    return [i for i in columns if i not in table.claimed and any(table.peek(i))]
+
+
+def is_open(table: Table, field: str) -> bool:
+    """Whether nothing was read for a field, and not by the user's wish."""
+    return field not in table.vocabulary.chosen and table.claimed.isdisjoint(
+        table.candidates(field)
+    )
+
+
+def suggestion(table: Table, column: int, field: str) -> str:
+    title = table.header[column]
+    return (
+        f"If {title!r} holds {field}, say --column {shlex.quote(f'{field}={title}')} "
+        "(columns in a scenario)."
+    )
