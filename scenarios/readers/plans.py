@@ -1,6 +1,7 @@
 """A channel plan in a table: a row for each cell or for each channel, in the user's own numbers."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,6 +29,7 @@ _IS_CONTROL = {
 }
 _NUMBERED = re.compile(r"(tch|trx|arfcn|channel|ch)\d+")
 _IN_MEGAHERTZ = re.compile("mhz|fre[qck]|czestot|частот|频率")
+_EXPONENT = re.compile(r"\d(\.\d+)?[eE]\+\d\d?", re.ASCII)
 _NUMBER = re.compile(r"\d{1,9}(\.\d{1,9})?", re.ASCII)
 
 
@@ -121,5 +123,8 @@ def _lists(table: Table, column: int) -> list[list[str]]:
 def _words(text: str, title: str, decimal: str | None) -> list[str]:
     if text.casefold() in MISSING:
         return []
+    text = unicodedata.normalize("NFKC", text)
+    if _EXPONENT.fullmatch(text):
+        return [f"{float(text):.12g}"]
     decimal_comma = decimal == "," or ("." not in text and bool(_IN_MEGAHERTZ.search(title)))
     return re.split(r"[\s;|/]+", text.replace(",", "." if decimal_comma else " ").strip("[] "))

@@ -152,7 +152,7 @@ def _once_round_the_clock(table: Table, long: pd.DataFrame, zone: tzinfo) -> pd.
         "Where the clocks go back and an hour comes twice, the higher of its values is used."
     )
     lower = paired[paired["time"].isin(twice)].groupby(["series", "time"])["value"].idxmin()
-    return long.drop(index=lower.to_numpy())
+    return long[~long.index.isin(lower)]
 
 
 def _gaps(grid: pd.DataFrame) -> Iterator[str]:
@@ -188,7 +188,7 @@ def _hours(table: Table, spec: TraceFile) -> tuple[Floats, bool, set[int]]:
         hours = _from_unix(table, column, numbers, zone)
     elif (
         spec.time_unit is None
-        and plain(table.header[column]) in _DATE_TITLES
+        and (plain(table.header[column]) in _DATE_TITLES or column in table.guessed)
         and (abs(numbers / _SERIAL_1970 - 2) < 1).all()
     ):
         dated, hours = True, ((numbers - _SERIAL_1970) * 86_400).round() / 3600

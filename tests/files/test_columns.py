@@ -192,3 +192,10 @@ def test_an_operators_workbooks(shared):
     assert np.isfinite(sites.cells[["tilt_deg", "mechanical_tilt_deg", "pci"]].iloc[0]).all()
     for name, arcs in (("tbC2I.xlsx", 20_908), ("tbHandOver.xlsx", 7333)):
         assert len(read_matrix(TableFile(file=folder / name), 9, sites.roster).weight) == arcs
+
+
+def test_numbers_as_spreadsheets_save_them(write):
+    plan = read_plan_table(write("cell,bcch,tch", "a,1.2E+01,４０"), TableOptions())
+    assert plan.channels == {"a": [12, 40]}
+    trace = read_trace(TraceFile(file=write("Begin Time,erlangs", "45335,1", "45335.5,2")), 24)
+    assert trace.time_h.tolist() == [0, 12]
