@@ -1,5 +1,6 @@
 """Problem files and plan files."""
 
+import logging
 import os
 from pathlib import Path
 
@@ -12,7 +13,10 @@ from scenarios.readers.text import read_text
 
 
 def read_problem(path: str | os.PathLike[str]) -> Problem:
-    """Read chanplan's JSON, a COST 259 scenario, or DIMACS with any loads in `NAME.col.w`."""
+    """Read chanplan's JSON, a COST 259 scenario, or DIMACS with any loads in `NAME.col.w`.
+
+    Doubts about a file go to the logger `chanplan`, which by default writes to standard error.
+    """
     path = Path(path)
     with located(path):
         text = read_text(path, unicode_only=False)
@@ -21,4 +25,8 @@ def read_problem(path: str | os.PathLike[str]) -> Problem:
         if ".json" in path.name.lower() or text.lstrip().startswith(("{", "[")):
             return parse_problem(read_text(path))
         loads = path.with_name(path.name + ".w")
-        return parse_dimacs(text, read_text(loads) if loads.exists() else None)
+        return parse_dimacs(
+            text,
+            read_text(loads) if loads.exists() else None,
+            lambda note: logging.getLogger("chanplan").warning("Note: %s: %s", path.name, note),
+        )

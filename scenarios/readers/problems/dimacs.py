@@ -1,6 +1,7 @@
 """DIMACS colouring files, with the extensions for separations, demands and lists."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -21,8 +22,10 @@ _FORMS = {
 }
 
 
-def parse_dimacs(text: str, loads: str | None = None) -> Problem:
-    count = -1
+def parse_dimacs(
+    text: str, loads: str | None = None, note: Callable[[str], None] = lambda _: None
+) -> Problem:
+    count, declared, listed = -1, 0, 0
     fields: dict[int, dict[str, Any]] = defaultdict(dict)
     edges: list[tuple[int, int, int]] = []
     for number, line in enumerate(text.splitlines(), 1):
@@ -33,6 +36,7 @@ def parse_dimacs(text: str, loads: str | None = None) -> Problem:
             kind = _kind(words, count)
             if kind == "p":
                 count = whole_word(words[2], 0, limits.CELLS, "the number of cells")
+                declared = int(words[3][:18]) if words[3:] and words[3].isdecimal() else 0
                 continue
             cell = _cell(words[1], count)
             if kind == "n":
@@ -41,6 +45,7 @@ def parse_dimacs(text: str, loads: str | None = None) -> Problem:
                 channels = [whole_word(word, 1, limits.CHANNEL, "a channel") for word in words[2:]]
                 fields[cell].setdefault("allowed", []).extend(channels)
             else:
+                listed += 1
                 gap = whole_word(words[3], 0, limits.CHANNEL, "the separation") if words[3:] else 1
                 if (other := _cell(words[2], count)) == cell:
                     _set(fields[cell], "self_separation", max(gap, 1))
@@ -50,6 +55,9 @@ def parse_dimacs(text: str, loads: str | None = None) -> Problem:
             raise InputError(f"line {number}: {error}") from None
     if count < 0:
         raise InputError("there is no line 'p edge CELLS EDGES'; is this a DIMACS or a JSON file?")
+    if listed < declared:
+        twice = ", unless it counts each edge twice" * (declared == 2 * listed)
+        note(f"It declares {declared:,} edges but lists {listed:,}, so it may be cut short{twice}.")
     for cell, load in enumerate([] if loads is None else _loads(loads, count)):
         fields[cell]["load"] = load
     cells = (Cell(str(v + 1), **fields.get(v, {})) for v in range(count))
