@@ -1,4 +1,4 @@
-"""Lines and polygons from GeoJSON."""
+"""Lines and polygons from GeoJSON or a GIS file."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,8 +9,9 @@ from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from planners.base.errors import InputError, located
+from scenarios.readers.gis import is_gis, read_layer
 from scenarios.readers.strict_json import parse_json
-from scenarios.readers.text import read_text
+from scenarios.readers.text import read_bytes, read_text
 
 
 def read_polygons(path: Path) -> BaseGeometry:
@@ -56,13 +57,19 @@ def geometry_of(feature: dict[str, Any], number: int) -> BaseGeometry:
 
 
 def _read(path: Path, kind: str) -> list[Any]:
-    features = features_in(parse_json(read_text(path), float))
-    shapes = [geometry_of(feature, number) for number, feature in enumerate(features, 1)]
+    if is_gis(data := read_bytes(path)):
+        shapes = list(read_layer(path, data).in_degrees())
+    else:
+        features = features_in(parse_json(read_text(path), float))
+        shapes = [geometry_of(feature, number) for number, feature in enumerate(features, 1)]
     parts = [
         p for p in shapely.get_parts(shapely.get_parts(shapes)) if p.geom_type == kind and p.length
     ]
     if not parts:
         raise InputError(f"it holds no {kind}")
     if not shapely.box(-360, -90, 360, 90).covers(shapely.GeometryCollection(parts).envelope):
-        raise InputError("its coordinates are not longitude and latitude, as GeoJSON requires")
+        raise InputError(
+            "its coordinates are not longitude and latitude, as GeoJSON requires, "
+            "and as a layer with no coordinate system must be"
+        )
     return parts

@@ -7,6 +7,7 @@ import re
 import unicodedata
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -18,6 +19,8 @@ _MOST_LAYERS = 3
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
 _NOT_WESTERN = re.compile("[À-ÿ]{4}|[\ufffd¤¥¦¨¬¯¶¸¼¾ƒ†‡ˆ‰˜]|[³¹¿£](?=[a-z])|Ã[\x80-¿]")
 """What other code pages look like when read as Windows-1252."""
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949"}
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,7 +48,7 @@ def read_text(path: Path, unicode_only: bool = True) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file's contents, taken out of any gzip or zip. A workbook stays whole."""
+    """The file's contents, taken out of any gzip or zip. Workbooks and GIS layers stay whole."""
     try:
         _within_limit(path.stat().st_size)
         with path.open("rb") as file:
@@ -66,13 +69,11 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
     """Line ends become \\n, and accents take their composed form."""
-    name = encoding or _marked_encoding(data)
+    name = encoding or _marked_encoding(data) or _declared_encoding(data)
     try:
         text, guessed = data.decode(name or "utf-8"), False
     except LookupError:
-        raise InputError(
-            f"there is no encoding {encoding!r}; try utf-8, cp1252 or cp1250"
-        ) from None
+        raise InputError(f"there is no encoding {name!r}; try utf-8, cp1252 or cp1250") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if name or _has_utf8_letters(data):
@@ -90,6 +91,37 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         raise InputError("it has a NUL byte: it is damaged, or not text, nor a format we read")
     text = text.replace("\ufeff", "").rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
     return Decoded(unicodedata.normalize("NFC", text.replace("\r", "\n")), guessed)
+
+
+def layers_among(names: list[str]) -> list[str]:
+    """The members of an archive that are the main file of a Shapefile or a MapInfo table."""
+    lower = {name.lower() for name in names}
+    return [
+        name
+        for name in names
+        if not name.startswith("__MACOSX")
+        and not Path(name).name.startswith(".")
+        and (
+            name.lower().endswith((".shp", ".mif"))
+            or (name.lower().endswith(".tab") and name.lower()[:-4] + ".map" in lower)
+        )
+    ]
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """What XML says of itself, unless it is UTF-8 after all, as after an editor has saved it."""
+    if not (declared := _DECLARED.match(data[:200])):
+        return None
+    try:
+        data.decode()
+    except UnicodeError:
+        name = declared[1].decode()
+        with suppress(LookupError):
+            name = codecs.lookup(name).name
+        if name == "iso8859-1":
+            return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+        return None if name.startswith(("utf", "ascii")) else _SUPERSETS.get(name, name)
+    return None
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -124,7 +156,10 @@ def _unpacked(data: bytes) -> bytes | None:
             and not name.startswith("__MACOSX")
             and Path(name).name[0] != "."
         ]
-        names = [name for name in names if name.lower().endswith(".kml")] or names
+        kml = [name for name in names if name.lower().endswith(".kml")]
+        if not kml and layers_among(names):
+            return None
+        names = kml or [name for name in names if name.lower().endswith(".gpkg")] or names
         if len(names) > 1:
             names = [n for n in names if not Path(n).name.lower().startswith(("readme", "licen"))]
         if len(names) != 1:
