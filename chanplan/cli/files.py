@@ -10,17 +10,22 @@ from chanplan.cli.options import Reading
 
 
 def sites(
-    file: Annotated[Path, Argument(help="CSV, xlsx, ods, GeoJSON, KML or KMZ; or those zipped.")],
+    file: Annotated[Path, Argument(help="CSV, a workbook, JSON, KML or a GIS file; or zipped.")],
     reading: Reading,
 ) -> None:
     """Print a site list as it was understood."""
     from reports.export import as_csv
     from scenarios.load import validated
     from scenarios.readers.sites import read_sites
-    from scenarios.schema.sources import SiteOptions
+    from scenarios.schema.sources import LOCAL, SiteOptions
 
-    found = read_sites(file, validated(SiteOptions, reading.layout_keys()))
-    sys.stdout.buffer.write(as_csv(found.cells).encode())
+    options = validated(SiteOptions, reading.layout_keys())
+    found = read_sites(file, options)
+    cells = found.cells
+    if options.crs == LOCAL:
+        cells = cells.assign(lat=cells["lon"], lon=cells["lat"])
+        cells = cells.rename(columns={"lat": "x_m", "lon": "y_m"})
+    sys.stdout.buffer.write(as_csv(cells).encode())
     for line in [*(f"Note: {x}" for x in found.notes), *(f"Warning: {x}" for x in found.obstacles)]:
         print(line, file=sys.stderr)
 

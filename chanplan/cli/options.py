@@ -41,11 +41,14 @@ class Reading:
     column: Annotated[
         list[str] | None, Option(metavar="FIELD=COLUMN", help="Name a field's column.")
     ] = None
-    crs: Annotated[str | None, Option(metavar="EPSG:N", help="The coordinates' system.")] = None
-    boundary: Annotated[
-        Path | None, Option(metavar="FILE", help="Keep the sites in GeoJSON polygons.")
+    crs: Annotated[
+        str | None,
+        Option(metavar="EPSG:N", help="The coordinates' system, or local for a floor plan."),
     ] = None
-    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None
+    boundary: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep the sites in this file's polygons.")
+    ] = None
+    sheet: Annotated[str | None, Option(help="A workbook's sheet, or a GIS layer.")] = None
     encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None
     power_unit: Annotated[str | None, Option(help="dBm, dBW or W.")] = None

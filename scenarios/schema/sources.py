@@ -1,10 +1,13 @@
 """The scenario keys that say how to read a table."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from scenarios.schema.fields import File, Section, key
+
+LOCAL = "local"
+"""The `crs` of a floor plan."""
 
 
 class TableOptions(Section):
@@ -15,7 +18,7 @@ class TableOptions(Section):
         {}, "Keep only the rows with this value, or one of these, in a column."
     )
     header: bool = key(True, "If false, columns are called 1, 2, 3, ...")
-    sheet: str | None = key(None, "The sheet of a workbook.")
+    sheet: str | None = key(None, "The sheet of a workbook, or the layer of a GIS file.")
     encoding: str | None = key(None, "By default Unicode, or failing that Windows-1252.")
     decimal: Literal[".", ","] | None = key(None, "The decimal mark, if 1,234 is ambiguous.")
 
@@ -23,10 +26,25 @@ class TableOptions(Section):
 class SiteOptions(TableOptions):
     """How to read a site list."""
 
-    crs: str | None = key(None, "The system of its coordinates, such as EPSG:2056.")
-    boundary: File | None = key(None, "Keep only the sites inside these GeoJSON polygons.")
+    crs: str | None = key(
+        None,
+        "The system of its coordinates, such as EPSG:2056; or local, for metres on a floor plan.",
+    )
+    boundary: File | None = key(None, "Keep only the sites inside the polygons of this file.")
     power_unit: Literal["dBm", "dBW", "W"] | None = key(None, "Where the list names none.")
     mixed: bool = key(False, "Plan several operators or bands as one network.")
+
+    @field_validator("crs")
+    @classmethod
+    def _local_in_any_case(cls, name: str | None) -> str | None:
+        return LOCAL if name and name.strip().lower() == LOCAL else name
+
+    @model_validator(mode="after")
+    def _floor_plan_is_not_on_earth(self) -> Self:
+        for name in ("boundary", "line_file"):
+            if self.crs == LOCAL and getattr(self, name, None):
+                raise ValueError(f"{name} is in degrees, so it does not go with crs = 'local'")
+        return self
 
 
 class TableFile(TableOptions):

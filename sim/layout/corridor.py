@@ -39,8 +39,8 @@ def along_line(spec: CorridorLayout, on_earth: BaseGeometry | None) -> Layout:
 
 def along_sites(spec: CorridorLayout, layout: Layout, on_earth: BaseGeometry | None) -> Layout:
     """Listed sites, in their order along the given line or along their own longest chain."""
-    assert layout.projection is not None
     if on_earth is not None:
+        assert layout.projection is not None
         line = shapely.LineString(layout.projection.to_xy(shapely.get_coordinates(on_earth)))
     else:
         line = shapely.LineString(_longest_chain(layout.site_xy))

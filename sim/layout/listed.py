@@ -6,6 +6,7 @@ import pandas as pd
 from planners.base.errors import InputError
 from scenarios.readers.sites import SiteList
 from scenarios.schema.layouts import ListedSites
+from scenarios.schema.sources import LOCAL
 from sim.layout.geometry import area_around
 from sim.layout.layout import THREE_SECTORS_DEG, Layout
 from sim.layout.projection import Projection
@@ -16,15 +17,17 @@ _OWN_SETTINGS = ("height_m", "power_dbm", "eirp_dbm", "tilt_deg", "erlangs", "ca
 def listed(spec: ListedSites, sites: SiteList) -> Layout:
     cells = _in_three_sectors(sites.cells) if spec.sectors == 3 else sites.cells
     cells = _stacked_as_sectors(cells)
-    projection = Projection.around(cells["lat"].to_numpy(), cells["lon"].to_numpy())
-    xy = projection.to_xy(cells[["lon", "lat"]].to_numpy())
+    projection, xy = None, cells[["lon", "lat"]].to_numpy(float)
+    if spec.crs != LOCAL:
+        projection = Projection.around(xy[:, 1], xy[:, 0])
+        xy = projection.to_xy(xy)
     site, distinct = pd.factorize(xy.round(1) @ np.array([1, 1j]))
     site_xy = np.column_stack([np.real(distinct), np.imag(distinct)])
     return Layout(
         tuple(cells["id"]),
         site,
         site_xy,
-        (cells["azimuth_deg"].to_numpy() + projection.north_deg(xy)) % 360,
+        (cells["azimuth_deg"].to_numpy() + (projection.north_deg(xy) if projection else 0)) % 360,
         area_around(site_xy, spec.reach_m),
         projection,
         antenna=tuple(cells["antenna"]),
