@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from planners.base.errors import InputError
 from scenarios.readers.antennas import Antenna, read_antenna
+from scenarios.readers.gis import companions
 from scenarios.readers.links import LinkList, read_links
 from scenarios.readers.matrix import Matrix, read_matrix
 from scenarios.readers.plans import PlanTable, read_plan_table
@@ -137,7 +138,7 @@ def _without_idle_additions(scenario: Scenario) -> dict[str, Any]:
 def _digest(scenario: Scenario) -> str:
     def contents(value: object) -> str:
         return (
-            hashlib.sha256(value.read_bytes()).hexdigest()
+            hashlib.sha256(b"".join(map(Path.read_bytes, [value, *companions(value)]))).hexdigest()
             if isinstance(value, Path)
             else str(value)
         )

@@ -32,7 +32,7 @@ def sites(
 
 def export(
     folder: Annotated[Path, Argument(help="The output of a run.")],
-    file: Annotated[Path, Argument(help="Ending in .csv, .xlsx or .geojson.")],
+    file: Annotated[Path, Argument(help="Ending in .csv, .xlsx, .geojson or .kml.")],
     planner: Annotated[str | None, Option(help="By default the recommended one.")] = None,
     epoch: Annotated[int | None, Option(help="From 0; by default the busiest.")] = None,
     rows: Annotated[

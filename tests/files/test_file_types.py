@@ -132,7 +132,7 @@ def test_a_sheet_is_read_as_it_is_shown(tmp_path):
         sheet.write_column("D3", ["=1+1", "=1+2"])
         sheet.write_column("E3", [1, 25.5 / 24], book.add_format({"num_format": "[h]:mm"}))
         sheet.write_column("F3", [1, 25.5 / 24], book.add_format({"num_format": "h:mm"}))
-    grid = workbook_grid((tmp_path / "a.xlsx").read_bytes(), Vocabulary({"id": "id"}), None)
+    grid = workbook_grid((tmp_path / "a.xlsx").read_bytes(), Vocabulary.of("sites"), None)
     assert grid.rows[0][6:] == ["Lat Deg", "Lat Min"]
     assert [row[:6] for row in grid.rows[2:]] == [
         ["0012", "Alpha", "", "uncalculated formula", "24:00:00", "24:00:00"],

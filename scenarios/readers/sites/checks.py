@@ -128,6 +128,7 @@ def too_wide(cells: pd.DataFrame) -> Iterator[str]:
             "the sites are spread too wide for one projection: "
             f"{cells['id'].iloc[distance_km.argmax()]} is {distance_km.max():,.0f} km from their "
             f"middle, past the limit of {_WIDEST_KM:,}; choose a region with --where or --boundary"
+            ", or for metres on a floor plan say --crs local"
         )
 
 

@@ -3,16 +3,18 @@
 from pathlib import Path
 
 from planners.base.errors import InputError
+from scenarios.readers.gis import is_gis, read_layer
 from scenarios.readers.tables import units
 from scenarios.readers.tables.delimited import delimited_grid
+from scenarios.readers.tables.encodings import decode_table
 from scenarios.readers.tables.extract import table_in
-from scenarios.readers.tables.features import geojson_grid, kml_grid
+from scenarios.readers.tables.features import geojson_grid, kml_grid, layer_grid
 from scenarios.readers.tables.grid import Grid
 from scenarios.readers.tables.names import SheetVocabulary, Vocabulary
 from scenarios.readers.tables.table import Table
 from scenarios.readers.tables.unread import column_notes
 from scenarios.readers.tables.workbook import workbook_grid
-from scenarios.readers.text import decode, read_bytes
+from scenarios.readers.text import read_bytes
 from scenarios.schema.sources import TableOptions
 
 __all__ = ["Table", "Vocabulary", "column_notes", "read_table", "units"]
@@ -21,15 +23,17 @@ __all__ = ["Table", "Vocabulary", "column_notes", "read_table", "units"]
 def read_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Table:
     """The format is told from the contents. Errors do not name the file: the caller does."""
     vocabulary = vocabulary.overridden(options.columns)
-    return table_in(_grid(read_bytes(path), vocabulary, options), vocabulary, options)
+    return table_in(_grid(path, vocabulary, options), vocabulary, options)
 
 
-def _grid(data: bytes, vocabulary: Vocabulary, options: TableOptions) -> Grid:
+def _grid(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Grid:
+    if is_gis(data := read_bytes(path)):
+        return layer_grid(read_layer(path, data, options.sheet, options.encoding))
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return workbook_grid(
             data, SheetVocabulary(vocabulary.titles, vocabulary.chosen), options.sheet
         )
-    decoded = decode(data, options.encoding)
+    decoded, advice = decode_table(data, options.encoding, vocabulary)
     start = decoded.text[:2000].lstrip()
     if not start:
         raise InputError("the file is empty")
@@ -44,4 +48,5 @@ def _grid(data: bytes, vocabulary: Vocabulary, options: TableOptions) -> Grid:
             "The file is not Unicode and was read as Windows-1252; if its accents look wrong, "
             "set the option encoding."
         )
+    grid.notes += advice
     return grid
