@@ -27,6 +27,7 @@ from scenarios.schema.scenario import Scenario
 
 _ADDED_KEYS = (
     *("targets", "technology", "layout.near_m", "run.longest_wait_s"),
+    *("radio.elements", "radio.noise", "radio.indoor_share", "radio.nearest_m"),
     *("radio.shadowing_known", "radio.least_signal_dbm"),
     *("interference.weights", "interference.control_threshold_db"),
     *("band.zero_mhz", "band.control_carrier", "band.control", "band.control_circuits"),

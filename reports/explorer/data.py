@@ -12,7 +12,7 @@ from reports.finding import by_epoch
 from reports.verdicts import cell_blocking, cells_of
 from reports.words import channel_name, count, time_of_day
 from sim.radio.digraph import leakage
-from sim.radio.pathloss import noise_dbm
+from sim.radio.pathloss import noise_floor_dbm
 from sim.records.results import Results
 
 _EARTH_M = 6_378_137.0
@@ -46,7 +46,7 @@ def explorer_data(results: Results, planner: str) -> tuple[dict[str, Any], list[
         "track": None,
     }
     if len(track := results.track):
-        noise = noise_dbm(scenario.band.width_khz, scenario.radio.noise_figure_db)
+        noise = noise_floor_dbm(scenario)
         slots = scenario.band.slots(scenario.band.labels, widest=2)
         data["track"] = {
             "km": track["km"].unique().tolist(),

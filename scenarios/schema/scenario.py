@@ -46,8 +46,10 @@ class Radio(Section):
     environment: Literal["metropolitan", "urban", "suburban", "open"] = key(
         "urban", "For Okumura-Hata and COST-231."
     )
-    sight: Literal["mixed", "los", "nlos"] = key(
-        "mixed", "For 38.901; mixed weighs the two losses by the chance of line of sight."
+    sight: Literal["mixed", "los", "nlos", "drawn"] = key(
+        "mixed",
+        "For 38.901. By the chance of line of sight, mixed weighs the two losses; drawn picks "
+        "one, and its shadowing, for each user and site.",
     )
     exponent: float = key(3.5, "For log-distance.", ge=1, le=8)
     reference_m: float = key(1.0, "For log-distance: free space holds up to here.", ge=0.1, le=1e4)
@@ -59,6 +61,13 @@ class Radio(Section):
     beamwidth_deg: float = key(65.0, "A sector's horizontal half-power width.", ge=1, le=360)
     vertical_beamwidth_deg: float = key(10.0, "Its vertical half-power width.", ge=1, le=180)
     tilt_deg: float = key(4.0, "Its downward tilt.", ge=-30, le=90)
+    elements: int = key(
+        1,
+        "A sector's elements, stacked at half a wavelength and steered to its tilt. Gain and "
+        "widths are then one element's.",
+        ge=1,
+        le=64,
+    )
     front_to_back_db: float = key(20.0, "Its greatest loss off the beam.", ge=0, le=60)
     antenna: File | None = key(None, "An MSI/Planet pattern for every sector.")
     antennas: dict[str, File] = key(
@@ -71,12 +80,23 @@ class Radio(Section):
     decorrelation_m: float = key(50.0, "Where shadowing's correlation is 1/e.", ge=1, le=10_000)
     site_correlation: float = key(0.5, "Correlation of shadowing between sites.", ge=0, le=1)
     noise_figure_db: float = key(7.0, "The receiver's noise figure.", ge=0, le=60)
+    noise: bool = key(True, "If false there is no thermal noise, so that SINR is SIR.")
+    indoor_share: float = key(
+        0.0, "Users in buildings of 4 to 8 floors, as in TR 38.901.", ge=0, le=1
+    )
+    nearest_m: float = key(0.0, "No user is nearer to a site than this.", ge=0, le=1000)
     least_signal_dbm: float | None = key(
         None, "A weaker signal counts as no coverage, even above the noise.", ge=-150, le=0
     )
     samples_per_cell: int | None = key(
         None, "Points per cell; by default 400, falling to 100 in large networks.", ge=20, le=5000
     )
+
+    @model_validator(mode="after")
+    def _has_a_chance_of_sight(self) -> Self:
+        if self.sight == "drawn" and not self.model.startswith("38.901"):
+            raise ValueError(f"sight = 'drawn' needs a 38.901 model, not {self.model}")
+        return self
 
 
 class Interference(Section):

@@ -11,7 +11,16 @@ from sim.layout.geometry import area_around
 from sim.layout.layout import THREE_SECTORS_DEG, Layout
 from sim.layout.projection import Projection
 
-_OWN_SETTINGS = ("height_m", "power_dbm", "eirp_dbm", "tilt_deg", "mechanical_tilt_deg", "electrical_tilt_deg", "erlangs", "carriers")
+_OWN_SETTINGS = (
+    "height_m",
+    "power_dbm",
+    "eirp_dbm",
+    "tilt_deg",
+    "mechanical_tilt_deg",
+    "electrical_tilt_deg",
+    "erlangs",
+    "carriers",
+)
 
 
 def listed(spec: ListedSites, sites: SiteList) -> Layout:

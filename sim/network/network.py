@@ -39,7 +39,7 @@ from sim.radio.digraph import Weights, leakage, sinr_weights
 from sim.radio.exposure import Exposure, new_exposure
 from sim.radio.field import cell_setting, new_field
 from sim.radio.links import LinkSurvey
-from sim.radio.pathloss import noise_dbm, range_warnings
+from sim.radio.pathloss import noise_floor_dbm, range_warnings
 from sim.radio.sampling import sample
 from sim.radio.survey import Survey
 from sim.streams import derived_seed, stream
@@ -79,7 +79,7 @@ class Network:
         )
         if not scenario.shadowing_is_known:
             self.field = self.field.unmapped()
-        self.noise_dbm = noise_dbm(scenario.band.width_khz, scenario.radio.noise_figure_db)
+        self.noise_dbm = noise_floor_dbm(scenario)
         self._rules: dict[RulesKind, Problem] = {}
         self._variants: dict[bytes, Network] = {}
         self._whole = self
@@ -299,5 +299,10 @@ class Network:
         if self.layout.far_site is not None:
             seed = self.field.shadowing.seed
             return LinkSurvey(self.layout, self.inputs, seed, self.on_air, floor_dbm)
-        points = sample(self.layout, per_cell, stream(self.scenario.seed, purpose))
+        points = sample(
+            self.layout,
+            per_cell,
+            stream(self.scenario.seed, purpose),
+            self.scenario.radio.nearest_m,
+        )
         return Survey(self.layout, self.field, points, self.on_air, floor_dbm)

@@ -1,7 +1,7 @@
 """Antenna patterns, as tables of the loss below the peak."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +30,9 @@ class Pattern:
     tilt_deg: float = 0.0
     """The electrical tilt of a cell that states none."""
     built_in_deg: float = 0.0
-    """How much of that is already in `vertical_db`."""
+    """How much of that is already in the pattern."""
+    array_db: Floats = field(default_factory=lambda: np.zeros_like(ANGLES_DEG))
+    """A further loss at the angles of `vertical_db`, to which `most_loss_db` does not apply."""
 
 
 def omnidirectional(radio: Radio) -> Pattern:
@@ -38,14 +40,24 @@ def omnidirectional(radio: Radio) -> Pattern:
 
 
 def sector(radio: Radio) -> Pattern:
-    """The parabolic pattern of 3GPP TR 36.942, in both planes."""
+    """The parabolic pattern of 3GPP TR 36.942, in both planes; or a vertical array of them."""
     off_beam = (ANGLES_DEG + 180) % 360 - 180
-    return Pattern(
+    element = Pattern(
         radio.gain_dbi,
         12 * (off_beam / radio.beamwidth_deg) ** 2,
         12 * (off_beam / radio.vertical_beamwidth_deg) ** 2,
         radio.front_to_back_db,
         radio.tilt_deg,
+    )
+    if radio.elements == 1:
+        return element
+    phase = np.pi * (np.sin(np.radians(off_beam)) - np.sin(np.radians(radio.tilt_deg)))
+    factor = abs(np.exp(1j * np.outer(phase, np.arange(radio.elements))).mean(axis=1))
+    return replace(
+        element,
+        gain_dbi=radio.gain_dbi + 10 * np.log10(radio.elements),
+        built_in_deg=radio.tilt_deg,
+        array_db=-20 * np.log10(np.maximum(factor, 1e-3)),
     )
 
 

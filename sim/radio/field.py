@@ -14,8 +14,9 @@ from scenarios.readers.antennas import Antenna
 from scenarios.schema.scenario import Radio
 from sim.layout import Layout
 from sim.radio.antennas import STEPS_PER_DEGREE, Pattern, patterns_for
-from sim.radio.pathloss import path_loss_db
+from sim.radio.pathloss import chance_of_sight, path_loss_db
 from sim.radio.shadowing import Shadowing, new_shadowing, stencil_at, unit_field
+from sim.radio.users import User, Users, chance, kinds_of_user, new_users, user_at
 
 _STEPS_PER_E = 100
 _GROUND_M = np.exp(np.arange(16 * _STEPS_PER_E) / _STEPS_PER_E)
@@ -33,19 +34,24 @@ class Field(NamedTuple):
     """This turns the antenna: down in front, not at all to the sides, and up behind."""
     eirp_dbm: Floats
     height: Ints
-    """Each cell's row in `loss_db` and `below_horizon_deg`."""
+    """Each cell's first row in `loss_db` and `below_horizon_deg`. Each kind of user has one."""
     loss_db: Floats
     below_horizon_deg: Floats
     pattern: Ints
-    """Each cell's row in the next three."""
+    """Each cell's row in the next four."""
     horizontal_db: Floats
     vertical_db: Floats
+    array_db: Floats
     most_loss_db: Floats
     shadowing: Shadowing
+    users: Users
+    sight: Floats
+    """The chance of line of sight, with a row for each kind of user; no rows unless it is drawn."""
 
     def median(self) -> "Field":
-        """The same field without shadowing."""
-        return self._replace(shadowing=self.shadowing._replace(own_db=0.0, shared_db=0.0))
+        """The same field without shadowing, outdoors."""
+        unshadowed = self.shadowing._replace(own_db=0.0, shared_db=0.0)
+        return self._replace(shadowing=unshadowed, users=self.users.outdoors())
 
     def unmapped(self) -> "Field":
         """The same field with shadowing that nobody knows: each point lies under a map of its own,
@@ -63,6 +69,7 @@ def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], se
     gain_dbi = np.array([p.gain_dbi for p in patterns])[pattern]
     height_m = np.maximum(cell_setting(layout, "height_m", radio.height_m), 1).round(1)
     heights, height = np.unique(height_m, return_inverse=True)
+    kinds = kinds_of_user(radio)
     return Field(
         ints(layout.site),
         np.array(layout.site_xy, order="C"),
@@ -72,14 +79,21 @@ def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], se
         cell_setting(
             layout, "eirp_dbm", cell_setting(layout, "power_dbm", radio.power_dbm) + gain_dbi
         ),
-        height,
-        np.array([path_loss_db(radio, _GROUND_M, h) for h in heights]),
-        np.degrees(np.arctan2(heights[:, None] - radio.mobile_height_m, _GROUND_M)),
+        height * len(kinds),
+        np.array([path_loss_db(kind, _GROUND_M, h) for h in heights for kind in kinds]),
+        np.degrees(
+            [np.arctan2(h - kind.mobile_height_m, _GROUND_M) for h in heights for kind in kinds]
+        ),
         pattern,
         np.array([p.horizontal_db for p in patterns]),
         np.array([p.vertical_db for p in patterns]),
+        np.array([p.array_db for p in patterns]),
         np.array([p.most_loss_db for p in patterns]),
         new_shadowing(radio, seed),
+        new_users(radio),
+        np.array(
+            [chance_of_sight(kind, _GROUND_M) for kind in kinds if radio.sight == "drawn"]
+        ).reshape(-1, len(_GROUND_M)),
     )
 
 
@@ -118,6 +132,8 @@ def _receive(
     stencil = stencil_at(shadowing, x, y)
     shared_db = shadowing.shared_db * unit_field(shadowing, stencil, int64(-1))
     site, distance_step, bearing_deg, shadow_db = -1, 0.0, 0.0, shared_db
+    user = user_at(field.users, shadowing.seed, x, y)
+    kind, spread = user.floor * (3 if len(field.sight) else 1), 1.0
     for column, cell in enumerate(cells):
         if field.site[cell] != site:
             site = field.site[cell]
@@ -128,20 +144,36 @@ def _receive(
                 bearing_deg = math.degrees(math.atan2(east, north))
             if shadowing.own_db:
                 shadow_db = shared_db + shadowing.own_db * unit_field(shadowing, stencil, site)
-        off_beam_db = _off_beam_db(field, cell, bearing_deg, distance_step) if directional else 0.0
-        path_db = _look_up(field.loss_db, field.height[cell], distance_step)
-        row[column] = field.eirp_dbm[cell] - off_beam_db - path_db + shadow_db
+            if field.users.draws_sight:
+                kind, spread = _drawn_sight(field, user, site, math.exp(log_distance))
+        line = field.height[cell] + kind
+        loss_db = _look_up(field.loss_db, line, distance_step) + user.loss_db
+        if directional:
+            down_deg = _look_up(field.below_horizon_deg, line, distance_step)
+            loss_db += off_beam_db(field, cell, bearing_deg, down_deg)
+        row[column] = field.eirp_dbm[cell] - loss_db + spread * shadow_db
 
 
 @inner
-def _off_beam_db(field: Field, cell: int, bearing_deg: float, distance_step: float) -> float:
+def _drawn_sight(field: Field, user: User, site: int, ground_m: float) -> tuple[int, float]:
+    """The kind of user that this one is to a site, and its factor on the shadowing."""
+    outdoors = math.log(max(ground_m - user.depth_m, 1.0)) * _STEPS_PER_E
+    in_sight = _look_up(field.sight, 3 * user.floor, min(outdoors, field.sight.shape[1] - 2))
+    hidden = int64(chance(user.luck, site) >= in_sight)
+    return 3 * user.floor + 1 + hidden, field.users.shadowing[2 if user.floor else hidden]
+
+
+@inner
+def off_beam_db(field: Field, cell: int, bearing_deg: float, down_deg: float) -> float:
     pattern, aside_deg = field.pattern[cell], bearing_deg - field.azimuth_deg[cell]
-    down_deg = _look_up(field.below_horizon_deg, field.height[cell], distance_step)
     if field.mechanical_deg[cell]:
         down_deg -= field.mechanical_deg[cell] * math.cos(math.radians(aside_deg))
     loss_db = _look_up(field.horizontal_db, pattern, _angle_step(aside_deg))
-    loss_db += _look_up(field.vertical_db, pattern, _angle_step(down_deg - field.tilt_deg[cell]))
-    return float(min(loss_db, field.most_loss_db[pattern]))
+    down_step = _angle_step(down_deg - field.tilt_deg[cell])
+    loss_db += _look_up(field.vertical_db, pattern, down_step)
+    return float(
+        min(loss_db, field.most_loss_db[pattern]) + _look_up(field.array_db, pattern, down_step)
+    )
 
 
 @inner

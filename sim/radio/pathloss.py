@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.base.arrays import Floats
-from scenarios.schema.scenario import Radio
+from scenarios.schema.scenario import Radio, Scenario
 
-_LIGHT_M_S = 3e8
+_LIGHT_M_S, _SILENCE_DBM = 3e8, -250.0
 _BUILDING_M, _STREET_M = 5.0, 20.0
 """RMa's default height of buildings and width of streets."""
 
@@ -17,6 +17,13 @@ _BUILDING_M, _STREET_M = 5.0, 20.0
 def path_loss_db(radio: Radio, ground_m: Floats, height_m: float) -> Floats:
     """The loss at these ground distances from an antenna of this height."""
     return _MODELS[radio.model].loss(radio, ground_m, height_m)
+
+
+def noise_floor_dbm(scenario: Scenario) -> float:
+    radio = scenario.radio
+    return (
+        noise_dbm(scenario.band.width_khz, radio.noise_figure_db) if radio.noise else _SILENCE_DBM
+    )
 
 
 def noise_dbm(width_khz: float, noise_figure_db: float) -> float:
@@ -92,8 +99,19 @@ def _hata(radio: Radio, ground_m: Floats, height_m: float) -> Floats:
     return np.asarray(np.maximum(median, _free_space(radio, ground_m, height_m)))
 
 
-def _by_sight(radio: Radio, los: Floats, nlos: Floats, chance: Floats) -> Floats:
-    share = {"los": 1.0, "nlos": 0.0}.get(radio.sight, np.minimum(chance, 1))
+def chance_of_sight(radio: Radio, ground_m: Floats) -> Floats:
+    """For the 38.901 models."""
+    if radio.model == "38.901-rma":
+        return np.minimum(np.exp(-(ground_m - 10) / 1000), 1)
+    close, is_macro = np.minimum(18 / ground_m, 1), radio.model == "38.901-uma"
+    chance = close + np.exp(-ground_m / (63 if is_macro else 36)) * (1 - close)
+    raised = is_macro * ((min(max(radio.mobile_height_m, 13), 23) - 13) / 10) ** 1.5
+    chance *= 1 + raised * 1.25 * (ground_m / 100) ** 3 * np.exp(-ground_m / 150)
+    return np.asarray(np.minimum(chance, 1))
+
+
+def _by_sight(radio: Radio, los: Floats, nlos: Floats, ground_m: Floats) -> Floats:
+    share = {"los": 1.0, "nlos": 0.0}.get(radio.sight, chance_of_sight(radio, ground_m))
     return np.asarray(share * los + (1 - share) * np.maximum(los, nlos))
 
 
@@ -102,22 +120,17 @@ def _urban(radio: Radio, ground_m: Floats, height_m: float) -> Floats:
     mobile_m, log_f = radio.mobile_height_m, math.log10(radio.frequency_mhz / 1000)
     log_d = np.log10(_slant_m(radio, ground_m, height_m))
     if radio.model == "38.901-uma":
-        base, slope, bend, sight_m = 28.0, 22, 9.0, 63
+        base, slope, bend = 28.0, 22, 9.0
         nlos = 13.54 + 39.08 * log_d + 20 * log_f - 0.6 * (mobile_m - 1.5)
     else:
-        base, slope, bend, sight_m = 32.4, 21, 9.5, 36
+        base, slope, bend = 32.4, 21, 9.5
         nlos = 22.4 + 35.3 * log_d + 21.3 * log_f - 0.3 * (mobile_m - 1.5)
     break_m = (
         4 * max((height_m - 1) * (mobile_m - 1), 0.01) * radio.frequency_mhz * 1e6 / _LIGHT_M_S
     )
     beyond = 40 * log_d - bend * math.log10(break_m**2 + (height_m - mobile_m) ** 2)
     los = base + 20 * log_f + np.where(ground_m <= break_m, slope * log_d, beyond)
-    close = np.minimum(18 / ground_m, 1)
-    chance = close + np.exp(-ground_m / sight_m) * (1 - close)
-    if radio.model == "38.901-uma":  # a user high above the street sees further
-        raised = (min(max(mobile_m, 13), 23) - 13) ** 1.5 / 10**1.5
-        chance *= 1 + raised * 1.25 * (ground_m / 100) ** 3 * np.exp(-ground_m / 150)
-    return _by_sight(radio, los, nlos, chance)
+    return _by_sight(radio, los, nlos, ground_m)
 
 
 def _rural(radio: Radio, ground_m: Floats, height_m: float) -> Floats:
@@ -141,7 +154,7 @@ def _rural(radio: Radio, ground_m: Floats, height_m: float) -> Floats:
         + 20 * math.log10(ghz)
         - _large_city_db(mobile_m)
     )
-    return _by_sight(radio, los, nlos, np.exp(-(ground_m - 10) / 1000))
+    return _by_sight(radio, los, nlos, ground_m)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from planners.base.arrays import Bools, Floats, Ints, Ragged, starts
+from planners.base.errors import InputError
 from sim.layout import Layout
 from sim.layout.geometry import Nearby
 from sim.radio.field import Field, received_dbm
@@ -43,11 +44,17 @@ class Rivals:
         return self._cells_at.take(ranked[np.sort(np.unique(ranked, return_index=True)[1])]).values
 
 
-def sample(layout: Layout, per_cell: int, rng: np.random.Generator) -> Points:
-    wanted = per_cell * np.bincount(layout.site)
-    drawn = [_jittered(patch, n, rng) for patch, n in zip(layout.patches, wanted, strict=True)]
+def sample(layout: Layout, per_cell: int, rng: np.random.Generator, nearest_m: float = 0) -> Points:
+    wanted, patches = per_cell * np.bincount(layout.site), layout.patches
+    if nearest_m:
+        patches = shapely.difference(
+            patches, shapely.buffer(shapely.points(layout.site_xy), nearest_m)
+        )
+        if not shapely.area(patches).any():
+            raise InputError(f"radio.nearest_m is {nearest_m:g}, which leaves no room for users")
+    drawn = [_jittered(patch, n, rng) for patch, n in zip(patches, wanted, strict=True)]
     sizes = np.array([len(xy) for xy in drawn])
-    area_m2 = np.repeat(shapely.area(layout.patches) / np.maximum(sizes, 1), sizes)
+    area_m2 = np.repeat(shapely.area(patches) / np.maximum(sizes, 1), sizes)
     return Points(np.concatenate(drawn), area_m2, starts(sizes))
 
 
