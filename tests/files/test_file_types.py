@@ -117,7 +117,7 @@ def test_kml_in_its_declared_encoding_with_every_point(tmp_path, encoding, name)
 def test_the_encoding_that_makes_sense_of_the_titles_is_suggested(tmp_path, encoding, title):
     (tmp_path / "a").write_bytes(f"{title},b\n1,2\n".encode(encoding))
     with pytest.raises(InputError, match=f"--encoding {encoding}"):
-        read_table(tmp_path / "a", Vocabulary({"a": title}), TableOptions())
+        read_table(tmp_path / "a", Vocabulary.of("sites"), TableOptions())
 
 
 def test_a_sheet_is_read_as_it_is_shown(tmp_path):
