@@ -9,9 +9,11 @@ from operator import getitem
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from planners.base.errors import InputError
+from scenarios.ground import Ground, read_ground
 from scenarios.readers.antennas import Antenna, read_antenna
 from scenarios.readers.gis import companions
 from scenarios.readers.links import LinkList, read_links
@@ -29,6 +31,8 @@ _ADDED_KEYS = (
     *("targets", "technology", "layout.near_m", "run.longest_wait_s"),
     *("radio.elements", "radio.noise", "radio.indoor_share", "radio.nearest_m"),
     *("radio.shadowing_known", "radio.least_signal_dbm"),
+    *("radio.terrain", "radio.diffraction_weight", "radio.land_cover", "radio.land_cover_db"),
+    "demand.population",
     *("interference.weights", "interference.control_threshold_db"),
     *("band.zero_mhz", "band.control_carrier", "band.control", "band.control_circuits"),
     *("demand.queue", "demand.patience_s", "demand.queue_places"),
@@ -52,6 +56,7 @@ class Inputs:
     polygons: Mapping[Path, BaseGeometry]
     matrix: Matrix | None
     antennas: Mapping[Path, Antenna]
+    ground: Ground
 
     @property
     def notes(self) -> list[str]:
@@ -62,13 +67,21 @@ class Inputs:
         )
         return [assumed] * bool(self.scenario.assumed and technology) + [
             note
-            for part in (self.sites, self.links, self.trace, self.matrix, self.existing)
+            for part in (
+                self.sites,
+                self.links,
+                self.trace,
+                self.matrix,
+                self.existing,
+                self.ground,
+            )
             if part
             for note in part.notes
         ]
 
 
-def gather(scenario: Scenario) -> Inputs:
+def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
+    """Rasters are read under the network, and as far as any (longitude, latitude) in `around`."""
     layout, rule = scenario.layout, scenario.interference
     antenna_files = dict.fromkeys([scenario.radio.antenna, *scenario.radio.antennas.values()])
     line_file = layout.line_file if isinstance(layout, CorridorLayout) else None
@@ -80,17 +93,20 @@ def gather(scenario: Scenario) -> Inputs:
     sites = _sites(layout, line) if isinstance(layout, ListedSites) else None
     # Sites that are yet to be split into sectors do not have their cells' ids.
     roster = sites.roster if sites and getattr(layout, "sectors", None) != 3 else None
+    links = read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None
+    ground = read_ground(scenario, sites, links, line, around)
     return Inputs(
         scenario,
         trace=read_trace(demand.trace, *reach, roster) if demand.trace else None,
         sites=sites,
         existing=_existing_plan(scenario, sites, roster),
-        links=read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None,
+        links=links,
         line=line,
         polygons={path: read_polygons(path) for path in polygon_files if path},
         matrix=read_matrix(rule.matrix, rule.threshold_db, roster) if rule.matrix else None,
         antennas={path: read_antenna(path) for path in antenna_files if path},
-        digest=_digest(scenario),
+        ground=ground,
+        digest=_digest(scenario, ground),
     )
 
 
@@ -136,8 +152,12 @@ def _without_idle_additions(scenario: Scenario) -> dict[str, Any]:
     return document
 
 
-def _digest(scenario: Scenario) -> str:
+def _digest(scenario: Scenario, ground: Ground) -> str:
+    """A raster, which may be a whole folder of tiles, counts by the window that was read."""
+
     def contents(value: object) -> str:
+        if windows := [raster.digest for raster in ground.rasters if raster.path == value]:
+            return "".join(windows)
         return (
             hashlib.sha256(b"".join(map(Path.read_bytes, [value, *companions(value)]))).hexdigest()
             if isinstance(value, Path)

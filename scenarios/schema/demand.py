@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, Strict, model_validator
 
-from scenarios.schema.fields import Section, key
+from scenarios.schema.fields import File, Section, key
 from scenarios.schema.sources import TableFile
 
 Profile = Literal["flat", "business", "residential"]
@@ -88,6 +88,10 @@ class Demand(Section):
         10.0, "The mean in the busy hour, where a site list has none.", gt=0, le=10_000
     )
     spread: Literal["cell", "area"] = key("cell", "Base load alike in all cells, or by area.")
+    population: File | None = key(
+        None,
+        "A raster of people per pixel. It spreads the base load; outage and coverage count them.",
+    )
     profile: Profile | Hourly = key("flat", "The daily shape, by name or as 24 hourly values.")
     holding_s: float = key(90.0, "Mean length of a call.", ge=0.1, le=86_400)
     holding: Literal["exponential", "constant", "lognormal", "gamma"] = key(
@@ -121,6 +125,8 @@ class Demand(Section):
             self.hotspots or self.profile != "flat" or self.spread != "cell"
         ):
             raise ValueError("a trace replaces profile, spread and hotspots; leave those out")
+        if self.population is not None and self.spread != "cell":
+            raise ValueError("population says where the traffic is; leave out spread")
         for profile in (self.profile, *(spot.profile for spot in self.hotspots)):
             if isinstance(profile, list) and not any(profile):
                 raise ValueError("a profile needs at least one hour above 0")

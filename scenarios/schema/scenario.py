@@ -91,6 +91,36 @@ class Radio(Section):
     samples_per_cell: int | None = key(
         None, "Points per cell; by default 400, falling to 100 in large networks.", ge=20, le=5000
     )
+    terrain: File | None = key(
+        None, "Heights of the ground: SRTM, GeoTIFF or ASCII grid; a file, a zip or a folder."
+    )
+    diffraction_weight: float | None = key(
+        None,
+        "The share of the terrain's diffraction that is added to the model's loss. By default 1 "
+        "with free space, and 0.5 with the others, which already hold some.",
+        ge=0,
+        le=2,
+    )
+    land_cover: File | None = key(None, "A raster of classes of land cover.")
+    land_cover_db: dict[str, Annotated[float, Field(ge=-50, le=100)]] = key(
+        {}, "The loss at a receiver in each class of land cover, by its code."
+    )
+
+    @property
+    def diffraction_share(self) -> float:
+        """The weight of diffraction that is in effect."""
+        if self.diffraction_weight is not None:
+            return self.diffraction_weight
+        return 1.0 if self.model == "free-space" else 0.5
+
+    @model_validator(mode="after")
+    def _classes_have_losses(self) -> Self:
+        if (self.land_cover is None) == bool(self.land_cover_db):
+            raise ValueError("land_cover and land_cover_db, the loss for each class, go together")
+        for code in self.land_cover_db:
+            if not (code.isascii() and code.isdigit() and len(code) < 8):
+                raise ValueError(f"land_cover_db has the class {code!r}; use its code, such as 41")
+        return self
 
     @model_validator(mode="after")
     def _has_a_chance_of_sight(self) -> Self:
