@@ -86,6 +86,7 @@ def _assumptions(results: Results) -> list[str]:
     surroundings = f" in {radio.environment} surroundings" * (
         radio.model in ("okumura-hata", "cost-231")
     )
+    ground = f"the terrain of {radio.terrain.name}" if radio.terrain else "flat ground"
     is_plan = results.epochs.empty
     kinds = [*map(scenario.kind_for, scenario.run.planners)]
     if is_plan:
@@ -98,10 +99,11 @@ def _assumptions(results: Results) -> list[str]:
         f"The {count(cells)} cells share {band.channels} channels of {band.width_khz:g} kHz "
         f"({megahertz(band.channels, scenario)}), each carrying {band.calls_per_channel} "
         f"call{'s' * (band.calls_per_channel > 1)}.",
-        f"Signals follow the {radio.model} model at {radio.frequency_mhz:g} MHz over flat ground"
+        f"Signals follow the {radio.model} model at {radio.frequency_mhz:g} MHz over {ground}"
         f"{surroundings}, "
         f"with {radio.shadowing_db:g} dB of shadowing. Only the downlink is modelled. The model "
         "has not been calibrated here.",
+        *_ground(scenario),
         _shadowing(scenario),
         f"Where the layout does not say otherwise, antennas stand {radio.height_m:g} m high and "
         f"send {radio.power_dbm:g} dBm.",
@@ -154,6 +156,23 @@ def _technology(scenario: Scenario) -> Iterator[str]:
         )
     if scenario.radio.least_signal_dbm is not None:
         yield f"A signal below {scenario.radio.least_signal_dbm:g} dBm counts as no coverage."
+
+
+def _ground(scenario: Scenario) -> Iterator[str]:
+    radio, population = scenario.radio, scenario.demand.population
+    if radio.terrain:
+        assumed = ", which is assumed" * (radio.diffraction_weight is None)
+        yield (
+            "Diffraction over the ground (delta-Bullington, ITU-R P.1812) is added with a weight "
+            f"of {radio.diffraction_share:g}{assumed}. Buildings and trees are no obstacles."
+        )
+    if radio.land_cover:
+        yield f"A receiver has the loss stated for its class in {radio.land_cover.name}."
+    if population:
+        yield (
+            f"Users are where {population.name} puts people, so outage and coverage count people "
+            "and not area."
+        )
 
 
 def _shadowing(scenario: Scenario) -> str:

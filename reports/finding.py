@@ -147,6 +147,7 @@ def _signal(results: Results, mine: "pd.Series[float]") -> str:
     if mine["uncovered"] < 0.0005:
         return text
     what = "links" if results.scenario.layout.kind == "mesh" else "area"
+    what = "population" if results.scenario.demand.population else what
     return f"{text} Of the {what}, {percent(mine['uncovered'])} has no usable signal."
 
 

@@ -90,7 +90,7 @@ class Demand(Section):
     spread: Literal["cell", "area"] = key("cell", "Base load alike in all cells, or by area.")
     population: File | None = key(
         None,
-        "A raster of people per pixel. It spreads the base load; outage and coverage count them.",
+        "A raster of people per pixel, who carry the base load and count for coverage.",
     )
     profile: Profile | Hourly = key("flat", "The daily shape, by name or as 24 hourly values.")
     holding_s: float = key(90.0, "Mean length of a call.", ge=0.1, le=86_400)

@@ -35,8 +35,8 @@ class DailyLoad:
         self.notes: list[str] = []
         self._start_h = network.scenario.time.start_h
         base = np.ones(count)
-        if demand.spread == "area":
-            base = network.survey.area_m2() / network.survey.area_m2().mean()
+        if demand.spread == "area" or demand.population:
+            base = network.survey.users() / network.survey.users().mean()
         listed = cell_setting(network.layout, "erlangs", base * demand.erlangs_per_cell)
         base = listed / (listed.mean() or 1)
         weights, self._shapes = [base], [(_hourly(demand.profile), 0.0)]

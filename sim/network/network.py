@@ -35,12 +35,15 @@ from sim.network.sharing import by_hops, by_weights, measured_weights, unmeasure
 from sim.network.spectrum import Spectrum
 from sim.radio.areas import service_areas
 from sim.radio.audit import Audit, new_audit
+from sim.radio.beyond import beyond_rasters
 from sim.radio.digraph import Weights, leakage, sinr_weights
 from sim.radio.exposure import Exposure, new_exposure
-from sim.radio.field import cell_setting, new_field
+from sim.radio.field import Field, cell_setting, new_field
 from sim.radio.links import LinkSurvey
 from sim.radio.pathloss import noise_floor_dbm, range_warnings
-from sim.radio.sampling import sample
+from sim.radio.radials import new_terrain
+from sim.radio.sampling import sample, sample_people
+from sim.radio.surface import new_surface
 from sim.radio.survey import Survey
 from sim.streams import derived_seed, stream
 
@@ -74,11 +77,12 @@ class Network:
         """The channels that each cell always has: its locked ones, and its control carrier's."""
         self.trunking = Trunking.of(scenario)
         self.on_air: Bools = np.ones(len(self.cells), np.bool_)
-        self.field = new_field(
+        self._ground_notes = beyond_rasters(self.layout, inputs.ground)
+        self._flat_field = new_field(
             self.layout, scenario.radio, inputs.antennas, derived_seed(scenario.seed, "shadow")
         )
         if not scenario.shadowing_is_known:
-            self.field = self.field.unmapped()
+            self._flat_field = self._flat_field.unmapped()
         self.noise_dbm = noise_floor_dbm(scenario)
         self._rules: dict[RulesKind, Problem] = {}
         self._variants: dict[bytes, Network] = {}
@@ -99,6 +103,13 @@ class Network:
             zip(np.round(labels, 6).tolist(), self.spectrum.slots(labels).tolist(), strict=True)
         )
         return np.array([slot.get(number, 0) for number in self.control_numbers.tolist()])
+
+    @cached_property
+    def field(self) -> Field:
+        if self._whole is not self:
+            return self._whole.field
+        terrain = new_terrain(self.layout, self.scenario.radio, self.inputs.ground)
+        return self._flat_field._replace(terrain=terrain)
 
     @cached_property
     def survey(self) -> Survey | LinkSurvey:
@@ -202,10 +213,8 @@ class Network:
 
     @property
     def uncovered(self) -> float:
-        """The share of the area, or of a mesh's links, with no usable signal."""
-        return max(
-            1 - self.survey.area_m2(only_covered=True).sum() / self.survey.area_m2().sum(), 0
-        )
+        """The share of the area, of its people, or of a mesh's links, with no usable signal."""
+        return max(1 - self.survey.users(only_covered=True).sum() / self.survey.users().sum(), 0)
 
     @property
     def fewest_channels(self) -> int:
@@ -236,8 +245,8 @@ class Network:
         if isinstance(before, LinkSurvey) or isinstance(after, LinkSurvey):
             return csr_array(eye_array(count))
         moves = ~self.on_air[before.server] & after.covered
-        source, share = before.server[moves], before.points.area_m2[moves]
-        share = share / before.area_m2()[source]
+        source, share = before.server[moves], before.points.users[moves]
+        share = share / np.where(share > 0, before.users()[source], 1)
         staying = np.maximum(1 - np.bincount(source, share, count), 0)
         moved = csr_array((share, (after.server[moves], source)), (count, count))
         return csr_array(moved + diags_array(staying))
@@ -257,7 +266,7 @@ class Network:
 
     def notes(self, kind: RulesKind) -> list[str]:
         """What the user should know about how the inputs were taken."""
-        radio, notes = self.scenario.radio, self.inputs.notes
+        radio, notes = self.scenario.radio, self.inputs.notes + self._ground_notes
         if self.layout.far_site is not None:  # both ends of a link are on masts
             radio = radio.model_copy(update={"mobile_height_m": radio.height_m})
         heights_m = cell_setting(self.layout, "height_m", radio.height_m).clip(1)
@@ -297,12 +306,14 @@ class Network:
     def _survey(self, purpose: str, per_cell: int) -> Survey | LinkSurvey:
         floor_dbm = self.least_signal_dbm
         if self.layout.far_site is not None:
-            seed = self.field.shadowing.seed
+            seed = self._flat_field.shadowing.seed
             return LinkSurvey(self.layout, self.inputs, seed, self.on_air, floor_dbm)
-        points = sample(
-            self.layout,
-            per_cell,
-            stream(self.scenario.seed, purpose),
-            self.scenario.radio.nearest_m,
-        )
+        rng, nearest_m = stream(self.scenario.seed, purpose), self.scenario.radio.nearest_m
+        if people := self.inputs.ground.people:
+            surface = new_surface(people, self.layout)
+            points = sample_people(self.layout, per_cell, rng, nearest_m, surface)
+            if not points.users.any():
+                raise InputError(f"{people.path}: nobody was found to live in the network's area")
+        else:
+            points = sample(self.layout, per_cell, rng, nearest_m)
         return Survey(self.layout, self.field, points, self.on_air, floor_dbm)

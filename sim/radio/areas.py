@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from planners.base.arrays import Array, Floats, Ints, Ragged
 from sim.layout import Layout
-from sim.layout.geometry import clipped
+from sim.layout.geometry import clipped, patches
 from sim.radio.field import Field, received_dbm
 from sim.radio.sampling import Rivals, best_servers, sample
 
@@ -18,10 +18,15 @@ def service_areas(layout: Layout, field: Field, rng: np.random.Generator) -> Arr
     """Where each cell's median signal is the strongest. Shadowing would only fray the edges."""
     small = len(layout) <= 1000
     field, points = field.median(), sample(layout, 120 if small else 30, rng)
-    rivals = Rivals(layout, np.ones(len(layout), np.bool_))
+    rivals = Rivals(layout, np.ones(len(layout), np.bool_), field)
     server, _ = best_servers(field, points, rivals)
     served = Ragged.from_pairs(server, np.arange(len(server)), len(layout))
     shapes = np.full(len(layout), shapely.Polygon())
+    if field.terrain is not None:  # a cell then serves scattered slopes, which no one grid resolves
+        tiles = shapely.set_precision(patches(points.xy, layout.area), 0.1)
+        for cell in np.flatnonzero(served.sizes).tolist():
+            shapes[cell] = shapely.union_all(tiles[served.row(cell)])
+        return shapes
     for cell in np.flatnonzero(served.sizes).tolist():
         own = served.row(cell)
         xy, margin = points.xy[own], 2.5 * np.sqrt(points.area_m2[own].max())

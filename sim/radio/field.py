@@ -15,7 +15,9 @@ from scenarios.schema.scenario import Radio
 from sim.layout import Layout
 from sim.radio.antennas import STEPS_PER_DEGREE, Pattern, patterns_for
 from sim.radio.pathloss import chance_of_sight, path_loss_db
+from sim.radio.radials import Terrain, shadow_of_ground_db
 from sim.radio.shadowing import Shadowing, new_shadowing, stencil_at, unit_field
+from sim.radio.surface import height_at, value_at
 from sim.radio.users import User, Users, chance, kinds_of_user, new_users, user_at
 
 _STEPS_PER_E = 100
@@ -47,6 +49,8 @@ class Field(NamedTuple):
     users: Users
     sight: Floats
     """The chance of line of sight, with a row for each kind of user; no rows unless it is drawn."""
+    terrain: Terrain | None = None
+    """None on flat, bare ground, for which the kernels are compiled without it."""
 
     def median(self) -> "Field":
         """The same field without shadowing, outdoors."""
@@ -120,13 +124,19 @@ def received_dbm(field: Field, xy: Floats, cells: Ints) -> NDArray[np.float32]:
     table = np.empty((len(xy), len(cells)), np.float32)
     directional = bool((field.most_loss_db[field.pattern[cells]] > 0).any())
     for point in range(len(xy)):
-        _receive(field, xy[point, 0], xy[point, 1], cells, table[point], directional)
+        _receive(field, field.terrain, xy[point, 0], xy[point, 1], cells, table[point], directional)
     return table
 
 
 @inner
 def _receive(
-    field: Field, x: float, y: float, cells: Ints, row: NDArray[np.float32], directional: bool
+    field: Field,
+    terrain: Terrain | None,
+    x: float,
+    y: float,
+    cells: Ints,
+    row: NDArray[np.float32],
+    directional: bool,
 ) -> None:
     shadowing = field.shadowing
     stencil = stencil_at(shadowing, x, y)
@@ -134,13 +144,18 @@ def _receive(
     site, distance_step, bearing_deg, shadow_db = -1, 0.0, 0.0, shared_db
     user = user_at(field.users, shadowing.seed, x, y)
     kind, spread = user.floor * (3 if len(field.sight) else 1), 1.0
+    ground_m, floor_m, clutter_db = 1.0, 0.0, 0.0
+    if terrain is not None:
+        floor_m, clutter_db = height_at(terrain.heights, x, y), value_at(terrain.clutter, x, y)
     for column, cell in enumerate(cells):
         if field.site[cell] != site:
             site = field.site[cell]
             east, north = _offset(field, site, x, y)
             log_distance = math.log(max(east * east + north * north, 1.0)) / 2
             distance_step = min(log_distance * _STEPS_PER_E, field.loss_db.shape[1] - 2)
-            if directional:
+            if terrain is not None:
+                ground_m = math.sqrt(max(east * east + north * north, 1.0))
+            if directional or terrain is not None:
                 bearing_deg = math.degrees(math.atan2(east, north))
             if shadowing.own_db:
                 shadow_db = shared_db + shadowing.own_db * unit_field(shadowing, stencil, site)
@@ -148,8 +163,13 @@ def _receive(
                 kind, spread = _drawn_sight(field, user, site, math.exp(log_distance))
         line = field.height[cell] + kind
         loss_db = _look_up(field.loss_db, line, distance_step) + user.loss_db
+        if terrain is not None:
+            loss_db += clutter_db + shadow_of_ground_db(terrain, cell, bearing_deg, ground_m)
         if directional:
             down_deg = _look_up(field.below_horizon_deg, line, distance_step)
+            if terrain is not None:
+                fall = (terrain.foot_m[site] - floor_m) / ground_m
+                down_deg = math.degrees(math.atan(math.tan(math.radians(down_deg)) + fall))
             loss_db += off_beam_db(field, cell, bearing_deg, down_deg)
         row[column] = field.eirp_dbm[cell] - loss_db + spread * shadow_db
 

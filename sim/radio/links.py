@@ -12,6 +12,8 @@ from sim.layout import Layout
 from sim.layout.geometry import Nearby
 from sim.radio.antennas import ANGLES_DEG
 from sim.radio.field import milliwatts, new_field, received_dbm
+from sim.radio.paths import over_profiles, wave_of
+from sim.radio.surface import new_surface, values_at
 from sim.radio.survey import INTERFERERS, Hearing
 
 
@@ -33,6 +35,12 @@ class LinkSurvey:
         self._field = new_field(self._radios, level, inputs.antennas, seed)
         self._gain_dbi = self._field.eirp_dbm - radio.power_dbm
         self._count, self._on_air = count, on_air
+        self._level, heights = level, inputs.ground.heights
+        self._heights = new_surface(heights, layout) if heights else None
+        self._clutter_db = np.zeros(2 * count)
+        if inputs.ground.clutter:
+            clutter = new_surface(inputs.ground.clutter, layout)
+            self._clutter_db = values_at(clutter, self._radios.xy)
         self._nearby = Nearby(self._radios.xy)
         self._signal_dbm = np.array(
             [
@@ -45,6 +53,8 @@ class LinkSurvey:
     def area_m2(self, only_covered: bool = False) -> Floats:
         """Every link counts alike."""
         return (self._covered if only_covered else self._on_air).astype(float)
+
+    users = area_m2
 
     def served_m(self) -> Floats:
         """Each link's length."""
@@ -82,4 +92,14 @@ class LinkSurvey:
             field.most_loss_db[pattern],
         )
         heard = received_dbm(field, xy[[receiver]], senders)[0] + self._gain_dbi[receiver] - loss
-        return np.asarray(heard, np.float32)
+        return np.asarray(heard - self._ground_db(receiver, senders), np.float32)
+
+    def _ground_db(self, receiver: int, senders: Ints) -> Floats:
+        """Links are few and their ends are known, so each path has its exact profile."""
+        loss_db, xy = np.full(len(senders), self._clutter_db[receiver]), self._radios.xy
+        if self._heights is not None:
+            height_m, ends = float(self._level.height_m), xy[np.full(len(senders), receiver)]
+            masts_m, wave = np.full(len(senders), height_m), wave_of(self._level)
+            full_db, _ = over_profiles(self._heights, xy[senders], masts_m, ends, height_m, wave)
+            loss_db += self._level.diffraction_share * full_db
+        return loss_db

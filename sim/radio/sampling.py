@@ -12,9 +12,14 @@ from planners.base.errors import InputError
 from sim.layout import Layout
 from sim.layout.geometry import Nearby
 from sim.radio.field import Field, received_dbm
+from sim.radio.surface import Surface, densities_at
 
 _SERVING_SITES = 16
 _MOST_DARTS = 200_000
+_MOST_TRIED = 1280
+"""Over terrain, so many cells are all tried everywhere. More are first tried at some probes."""
+_PROBES, _PER_PROBE = 32, 8
+_DARTS_PER_POINT, _BY_PEOPLE = 16, 0.7
 
 
 @dataclass(frozen=True)
@@ -25,19 +30,37 @@ class Points:
     area_m2: Floats
     patch_start: Ints
     """The points nearest to site s are those from `patch_start[s]` to `patch_start[s + 1]`."""
+    people: Floats | None = None
+    """How many each point stands for, where that is known."""
+
+    @property
+    def users(self) -> Floats:
+        """What each point counts for: its people, or else its area."""
+        return self.area_m2 if self.people is None else self.people
 
 
 class Rivals:
-    """The cells on air near any set of points."""
+    """The cells on air near any set of points; over terrain, also those heard well from afar."""
 
-    def __init__(self, layout: Layout, on_air: Bools) -> None:
+    def __init__(self, layout: Layout, on_air: Bools, field: Field) -> None:
         cells = np.flatnonzero(on_air)
+        self._cells, self._field = cells, field.median()
         sites, place = np.unique(layout.site[cells], return_inverse=True)
         self._cells_at = Ragged.from_pairs(place, cells, len(sites))
         self._nearby = Nearby(layout.site_xy[sites], layout.shifts)
 
     def __call__(self, xy: Floats, sites: int) -> Ints:
         """The cells of the sites closest to some of the points, then to the points' middle."""
+        if self._field.terrain is None:
+            return self._near(xy, sites)
+        if len(self._cells) <= _MOST_TRIED:
+            return self._cells
+        probes = np.ascontiguousarray(xy[:: max(len(xy) // _PROBES, 1)])
+        table = received_dbm(self._field, probes, self._cells)
+        loudest = np.argpartition(-table, _PER_PROBE, axis=1)[:, :_PER_PROBE]
+        return np.union1d(self._near(xy, sites), self._cells[loudest])
+
+    def _near(self, xy: Floats, sites: int) -> Ints:
         _, close = self._nearby(xy[:: max(len(xy) // 12, 1)], 4)
         _, central = self._nearby(xy.mean(axis=0, keepdims=True), sites)
         ranked = np.concatenate([close.T.ravel(), central[0]])
@@ -56,6 +79,32 @@ def sample(layout: Layout, per_cell: int, rng: np.random.Generator, nearest_m: f
     sizes = np.array([len(xy) for xy in drawn])
     area_m2 = np.repeat(shapely.area(patches) / np.maximum(sizes, 1), sizes)
     return Points(np.concatenate(drawn), area_m2, starts(sizes))
+
+
+def sample_people(
+    layout: Layout, per_cell: int, rng: np.random.Generator, nearest_m: float, people: Surface
+) -> Points:
+    """Most of the points go where the people are, so that a village in a wide cell has many."""
+    wanted = per_cell * np.bincount(layout.site)
+    darts = sample(layout, per_cell * _DARTS_PER_POINT, rng, nearest_m)
+    living = densities_at(people, darts.xy) * darts.area_m2
+    factor = np.zeros(len(living))
+    for first, last, count in zip(
+        darts.patch_start[:-1], darts.patch_start[1:], wanted, strict=True
+    ):
+        if last > first:
+            here = living[first:last]
+            chance = (1 - _BY_PEOPLE) / len(here) + _BY_PEOPLE * here / (here.sum() or 1)
+            chance = np.minimum(chance * count / chance.sum(), 1)
+            passed = np.floor(np.cumsum([rng.random(), *chance]))
+            factor[first:last] = (np.diff(passed) > 0) / chance
+    kept = np.flatnonzero(factor)
+    return Points(
+        darts.xy[kept],
+        (darts.area_m2 * factor)[kept],
+        np.searchsorted(kept, darts.patch_start),
+        (living * factor)[kept],
+    )
 
 
 def best_servers(field: Field, points: Points, rivals: Rivals) -> tuple[Ints, Floats]:

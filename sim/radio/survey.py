@@ -40,12 +40,17 @@ class Survey:
     ) -> None:
         """Points whose signal is not above `floor_dbm` are defeated by noise alone."""
         self._layout, self._field, self._on_air, self.points = layout, field, on_air, points
-        self._rivals = Rivals(layout, on_air)
+        self._rivals = Rivals(layout, on_air, field)
         self.server, signal_dbm = best_servers(field, points, self._rivals)
         self.covered = signal_dbm > floor_dbm + 1e-3
 
     def area_m2(self, only_covered: bool = False) -> Floats:
         weights = self.points.area_m2 * (self.covered if only_covered else 1)
+        return np.bincount(self.server, weights, len(self._layout)).astype(float)
+
+    def users(self, only_covered: bool = False) -> Floats:
+        """Each cell's people, if a raster says where they live, or else its area."""
+        weights = self.points.users * (self.covered if only_covered else 1)
         return np.bincount(self.server, weights, len(self._layout)).astype(float)
 
     def served_m(self) -> Floats:
@@ -56,7 +61,8 @@ class Survey:
         )
 
     def hearings(self, per_cell: int, noise_dbm: float) -> Iterator[Hearing]:
-        """For each cell that covers any ground, `per_cell` points of equal area."""
+        """For each cell that covers any ground, `per_cell` points with equal shares of its
+        people, or where there are none, of its area."""
         layout, covered = self._layout, np.flatnonzero(self.covered)
         served = Ragged.from_pairs(self.server[covered], covered, len(layout))
         everyone = np.flatnonzero(self._on_air)
@@ -65,7 +71,9 @@ class Survey:
         far_field = _FarField(layout, self._field, everyone[:0] if few else everyone)
         for cell in np.flatnonzero(served.sizes).tolist():
             own = served.row(cell)
-            xy = self.points.xy[own[evenly_by_area(self.points.area_m2[own], per_cell)]]
+            users = self.points.users[own]
+            shares = users if users.any() else self.points.area_m2[own]
+            xy = self.points.xy[own[evenly_by_area(shares, per_cell)]]
             near = everyone if few else self._rivals(xy, sites)
             others, rest_mw = self._strongest(near[near != cell], xy)
             rest_mw = rest_mw + far_field.milliwatts(cell, near, xy)

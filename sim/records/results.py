@@ -163,7 +163,7 @@ def network_table(network: Network) -> pd.DataFrame:
             "lon": on_earth[:, 0].round(6),
             "azimuth_deg": (layout.azimuth_deg - north_deg).round(2) % 360,
             "area_km2": area_m2 / 1e6,
-            "covered": ratio(pd.Series(survey.area_m2(only_covered=True)), area_m2),
+            "covered": ratio(pd.Series(survey.users(only_covered=True)), pd.Series(survey.users())),
             "service_area": network.service_areas(),
             **_existing_columns(network),
         }

@@ -10,7 +10,7 @@ import numpy as np
 from pyproj import Transformer
 from scipy.ndimage import map_coordinates
 
-from planners.base.arrays import Bools, Floats, Singles
+from planners.base.arrays import Array, Bools, Floats, Singles
 from planners.base.errors import InputError, located
 from scenarios.readers.rasters.tiles import Tile, tiles_in
 
@@ -96,7 +96,7 @@ def _moved(xy: Floats, source: str, target: str) -> Floats:
     return np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
 
 
-def _applied(affine: Floats, xy: Floats) -> Floats:
+def _applied(affine: Array, xy: Floats) -> Floats:
     with np.errstate(invalid="ignore"):
         return np.asarray(xy @ affine[:2, :2].T + affine[:2, 2], float)
 
