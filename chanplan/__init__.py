@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from chanplan._api import compare as compare
     from chanplan._api import plan as plan
     from chanplan._api import run as run
+    from chanplan._measuring import calibrate as calibrate
+    from chanplan._measuring import predict as predict
     from planners.base.errors import InputError as InputError
     from planners.base.errors import InvalidPlanError as InvalidPlanError
     from planners.base.errors import UnsuitableError as UnsuitableError
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from scenarios.load import load_scenario as load_scenario
     from scenarios.readers.problems import read_problem as read_problem
     from scenarios.schema.scenario import Scenario as Scenario
+    from sim.calibration.calibrate import Calibrated as Calibrated
     from sim.policies.epoch import Epoch as Epoch
     from sim.records.results import Results as Results
     from sim.study.capacity import Capacity as Capacity
@@ -44,6 +47,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "chanplan._api": ["capacity", "compare", "plan", "run"],
+    "chanplan._measuring": ["calibrate", "predict"],
+    "sim.calibration.calibrate": ["Calibrated"],
     "planners.runtime.budget": ["Budget"],
     "planners.model.cells": ["Cell"],
     "planners.base.errors": [

@@ -39,6 +39,7 @@ def render(
     parts = (part for section in sections for part in section.parts)
     scripts = [text for part in parts if isinstance(part, Explorer) for text in part.scripts]
     digests = (b64encode(sha256(text.encode()).digest()).decode() for text in scripts)
+    allowed = [f"'sha256-{digest}'" for digest in digests]
     return templates.get_template("page.html").render(
         title=scenario.name,
         good=good,
@@ -46,7 +47,7 @@ def render(
         details=[*details, _ASSUMED] if scenario.assumed else details,
         sections=sections,
         scripts=scripts,
-        script_hashes=[f"'sha256-{digest}'" for digest in digests],  # no other script may run
+        script_hashes=allowed or ["'none'"],  # no other script may run
         settings=settings(scenario),
         version=version("chanplan"),
     )

@@ -63,8 +63,8 @@ def parse_setting(text: str) -> tuple[str, Any]:
         return name, value
 
 
-def as_toml(scenario: Scenario, folder: Path) -> str:
-    """The scenario with every default spelt out, and its paths as seen from `folder`."""
+def as_toml(scenario: Scenario, folder: Path, stated_only: bool = False) -> str:
+    """The scenario, by default with every default spelt out, and its paths from `folder`."""
 
     def portable(value: Any) -> Any:
         if isinstance(value, dict):
@@ -78,7 +78,9 @@ def as_toml(scenario: Scenario, folder: Path) -> str:
             ).as_posix()
         return value
 
-    return tomli_w.dumps(portable(scenario.model_dump(exclude_none=True)))
+    return tomli_w.dumps(
+        portable(scenario.model_dump(exclude_none=True, exclude_unset=stated_only))
+    )
 
 
 def _is_scenario(path: Path) -> bool:

@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from chanplan.cli import files, simulating, solving
+from chanplan.cli import files, measuring, simulating, solving
 from chanplan.cli.options import with_groups_spread
 from planners.base.errors import InputError, InvalidPlanError, WorkerLostError
 
@@ -25,6 +25,8 @@ for command in (
     simulating.compare,
     simulating.capacity,
     simulating.report,
+    measuring.calibrate,
+    measuring.predict,
     solving.solve,
     solving.verify,
     files.sites,

@@ -33,7 +33,12 @@ def words_in(title: str) -> tuple[str, ...]:
 @cache
 def document(name: str) -> dict[str, Any]:
     path = files("scenarios.readers.tables") / "vocabulary" / f"{name}.toml"
-    return tomllib.loads(path.read_text(encoding="utf-8"))
+    found = tomllib.loads(path.read_text(encoding="utf-8"))
+    for field, entry in found.get("fields", {}).items():
+        if "like" in entry:
+            other, its_field = entry["like"].split(".")
+            found["fields"][field] = document(other)["fields"][its_field] | entry
+    return found
 
 
 class Fit(NamedTuple):

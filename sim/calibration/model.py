@@ -1,0 +1,97 @@
+"""The median signal of a cell at a point, term by term, on the exact profile of the ground."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.base.arrays import Floats, Ints
+from planners.base.compiled import kernel
+from scenarios.inputs import Inputs
+from scenarios.readers.roster import Roster
+from scenarios.schema.scenario import Scenario
+from scenarios.schema.sources import LOCAL
+from sim.layout import Layout, build_layout
+from sim.radio.corrections import corrected, refuse_mesh
+from sim.radio.field import GROUND_M, Field, cell_setting, new_field, off_beam_db
+from sim.radio.paths import exact_paths
+from sim.radio.residuals import residuals_db
+
+_LOG_GROUND = np.log(GROUND_M)
+
+
+class Terms(NamedTuple):
+    ground_m: Floats
+    rise_m: Floats
+    beam_db: Floats
+    diffraction_db: Floats
+    """Before its weight."""
+    signal_dbm: Floats
+
+
+@dataclass(frozen=True)
+class Model:
+    inputs: Inputs
+    layout: Layout
+    field: Field
+    """Over flat ground; the terrain is added path by path."""
+
+    @staticmethod
+    def of(inputs: Inputs) -> "Model":
+        layout = build_layout(inputs)
+        refuse_mesh(layout)
+        field = new_field(layout, inputs.scenario.radio, inputs.antennas, 0)
+        return Model(inputs, layout, corrected(field, layout, inputs.calibration))
+
+    @property
+    def roster(self) -> Roster:
+        sites, ids = self.inputs.sites, self.layout.ids
+        return sites.roster if sites and tuple(sites.roster.ids) == ids else Roster(ids)
+
+    def to_xy(self, position: Floats) -> Floats:
+        return self.layout.projection.to_xy(position) if self.layout.projection else position
+
+    def terms(self, cells: Ints, xy: Floats) -> Terms:
+        """Of each cell at its own point."""
+        cells, xy = np.array(cells, np.int64), np.array(xy, order="C")
+        paths, offset = exact_paths(self.inputs, self.layout, cells, xy), self.offsets(cells, xy)
+        ground_m, beam_db = np.hypot(*offset.T), self.beam_db(cells, offset, paths.rise_m)
+        loss_db = self.loss_db(cells, ground_m) + beam_db + paths.clutter_db
+        loss_db += self.inputs.scenario.radio.diffraction_share * paths.diffraction_db
+        gain_db = self.field.eirp_dbm[cells] + residuals_db(self.field.residuals, cells, xy)
+        return Terms(ground_m, paths.rise_m, beam_db, paths.diffraction_db, gain_db - loss_db)
+
+    def offsets(self, cells: Ints, xy: Floats) -> Floats:
+        """From the nearest image of each cell's site to its point."""
+        images = (xy - self.layout.xy[cells])[:, None] - self.layout.shifts
+        return np.asarray(images[np.arange(len(xy)), np.square(images).sum(axis=2).argmin(axis=1)])
+
+    def loss_db(self, cells: Ints, ground_m: Floats) -> Floats:
+        step = np.interp(np.log(np.maximum(ground_m, 1)), _LOG_GROUND, np.arange(len(GROUND_M)))
+        whole = np.minimum(step.astype(int), len(GROUND_M) - 2)
+        near, far = (self.field.loss_db[self.field.height[cells], whole + i] for i in (0, 1))
+        return np.asarray(near + (step - whole) * (far - near))
+
+    def beam_db(self, cells: Ints, offset: Floats, rise_m: Floats, turn_deg: float = 0) -> Floats:
+        """The loss off the beam, were the antenna turned clockwise by so much."""
+        radio = self.inputs.scenario.radio
+        height_m = np.maximum(cell_setting(self.layout, "height_m", radio.height_m), 1)[cells]
+        above_m = height_m - radio.mobile_height_m - rise_m
+        down_deg = np.degrees(np.arctan2(above_m, np.maximum(np.hypot(*offset.T), 1)))
+        return _off_beam(self.field, cells, np.degrees(np.arctan2(*offset.T)) - turn_deg, down_deg)
+
+
+def layout_crs(scenario: Scenario) -> str | None:
+    """The system of the layout's positions; LOCAL if it is not on the map."""
+    layout = scenario.layout
+    if getattr(layout, "file", None) or getattr(layout, "line_file", None):
+        return getattr(layout, "crs", None)
+    return LOCAL if getattr(layout, "lat", None) is None else None
+
+
+@kernel
+def _off_beam(field: Field, cells: Ints, bearing_deg: Floats, down_deg: Floats) -> Floats:
+    loss_db = np.empty(len(cells))
+    for row in range(len(cells)):
+        loss_db[row] = off_beam_db(field, cells[row], bearing_deg[row], down_deg[row])
+    return loss_db

@@ -1,0 +1,47 @@
+"""A field as a calibration corrects it."""
+
+import numpy as np
+
+from planners.base.errors import InputError
+from scenarios.readers.calibration import Calibration
+from sim.layout import Layout
+from sim.radio.field import GROUND_M, Field
+from sim.radio.residuals import new_residuals
+
+
+def corrected(field: Field, layout: Layout, calibration: Calibration | None) -> Field:
+    """A cell that was not measured takes the terms that all cells share."""
+    if calibration is None:
+        return field
+    refuse_mesh(layout)
+    if calibration.on_map != (layout.projection is not None):
+        raise InputError(
+            "radio.calibration: of the calibration and the layout, only one is on the map; "
+            "calibrate again"
+        )
+    offset_db, routes = np.full(len(layout), calibration.level_db), {}
+    for cell, name in enumerate(layout.ids):
+        if terms := calibration.cells.get(name):
+            offset_db[cell] += terms.offset_db
+            if terms.weights:
+                at = np.column_stack([terms.east, terms.north])
+                xy = layout.projection.to_xy(at) if layout.projection else at
+                if not np.isfinite(xy).all():
+                    raise InputError(f"radio.calibration: cells.{name}: a position is not degrees")
+                routes[cell] = xy, np.array(terms.weights)
+    more_db = np.interp(np.log(GROUND_M), np.log(calibration.distance_m), calibration.distance_db)
+    weight = calibration.antenna_weight
+    return field._replace(
+        eirp_dbm=field.eirp_dbm + offset_db,
+        loss_db=field.loss_db + more_db,
+        horizontal_db=weight * field.horizontal_db,
+        vertical_db=weight * field.vertical_db,
+        array_db=weight * field.array_db,
+        most_loss_db=weight * field.most_loss_db,
+        residuals=new_residuals(len(layout), calibration.covariance, routes),
+    )
+
+
+def refuse_mesh(layout: Layout) -> None:
+    if layout.far_site is not None:
+        raise InputError("a mesh has links and no cells, so it cannot be calibrated or predicted")
