@@ -15,6 +15,7 @@ from shapely.geometry.base import BaseGeometry
 from planners.base.errors import InputError
 from scenarios.ground import Ground, read_ground
 from scenarios.readers.antennas import Antenna, read_antenna
+from scenarios.readers.calibration import Calibration, calibration_for
 from scenarios.readers.gis import companions
 from scenarios.readers.links import LinkList, read_links
 from scenarios.readers.matrix import Matrix, read_matrix
@@ -30,7 +31,7 @@ from scenarios.schema.scenario import Scenario
 _ADDED_KEYS = (
     *("targets", "technology", "layout.near_m", "run.longest_wait_s"),
     *("radio.elements", "radio.noise", "radio.indoor_share", "radio.nearest_m"),
-    *("radio.shadowing_known", "radio.least_signal_dbm"),
+    *("radio.shadowing_known", "radio.least_signal_dbm", "radio.calibration"),
     *("radio.terrain", "radio.diffraction_weight", "radio.land_cover", "radio.land_cover_db"),
     "demand.population",
     *("interference.weights", "interference.control_threshold_db"),
@@ -57,6 +58,7 @@ class Inputs:
     matrix: Matrix | None
     antennas: Mapping[Path, Antenna]
     ground: Ground
+    calibration: Calibration | None
 
     @property
     def notes(self) -> list[str]:
@@ -74,6 +76,7 @@ class Inputs:
                 self.matrix,
                 self.existing,
                 self.ground,
+                self.calibration,
             )
             if part
             for note in part.notes
@@ -106,6 +109,7 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
         matrix=read_matrix(rule.matrix, rule.threshold_db, roster) if rule.matrix else None,
         antennas={path: read_antenna(path) for path in antenna_files if path},
         ground=ground,
+        calibration=calibration_for(scenario.radio),
         digest=_digest(scenario, ground),
     )
 

@@ -101,6 +101,7 @@ class Radio(Section):
         ge=0,
         le=2,
     )
+    calibration: File | None = key(None, "The fitted terms that `chanplan calibrate` wrote.")
     land_cover: File | None = key(None, "A raster of classes of land cover.")
     land_cover_db: dict[str, Annotated[float, Field(ge=-50, le=100)]] = key(
         {}, "The loss at a receiver in each class of land cover, by its code."
