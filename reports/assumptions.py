@@ -102,7 +102,7 @@ def _assumptions(results: Results) -> list[str]:
         f"Signals follow the {radio.model} model at {radio.frequency_mhz:g} MHz over {ground}"
         f"{surroundings}, "
         f"with {radio.shadowing_db:g} dB of shadowing. Only the downlink is modelled. The model "
-        "has not been calibrated here.",
+        f"has {'' if radio.calibration else 'not '}been calibrated here.",
         *_ground(scenario),
         _shadowing(scenario),
         f"Where the layout does not say otherwise, antennas stand {radio.height_m:g} m high and "

@@ -36,6 +36,7 @@ from sim.network.spectrum import Spectrum
 from sim.radio.areas import service_areas
 from sim.radio.audit import Audit, new_audit
 from sim.radio.beyond import beyond_rasters
+from sim.radio.corrections import corrected
 from sim.radio.digraph import Weights, leakage, sinr_weights
 from sim.radio.exposure import Exposure, new_exposure
 from sim.radio.field import Field, cell_setting, new_field
@@ -81,6 +82,7 @@ class Network:
         self._flat_field = new_field(
             self.layout, scenario.radio, inputs.antennas, derived_seed(scenario.seed, "shadow")
         )
+        self._flat_field = corrected(self._flat_field, self.layout, inputs.calibration)
         if not scenario.shadowing_is_known:
             self._flat_field = self._flat_field.unmapped()
         self.noise_dbm = noise_floor_dbm(scenario)

@@ -16,12 +16,13 @@ from sim.layout import Layout
 from sim.radio.antennas import STEPS_PER_DEGREE, Pattern, patterns_for
 from sim.radio.pathloss import chance_of_sight, path_loss_db
 from sim.radio.radials import Terrain, shadow_of_ground_db
+from sim.radio.residuals import Residuals, residual_db
 from sim.radio.shadowing import Shadowing, new_shadowing, stencil_at, unit_field
 from sim.radio.surface import height_at, value_at
 from sim.radio.users import User, Users, chance, kinds_of_user, new_users, user_at
 
 _STEPS_PER_E = 100
-_GROUND_M = np.exp(np.arange(16 * _STEPS_PER_E) / _STEPS_PER_E)
+GROUND_M = np.exp(np.arange(16 * _STEPS_PER_E) / _STEPS_PER_E)
 """Path loss and elevation are tabulated at these distances, from 1 m to 8,800 km."""
 
 
@@ -51,6 +52,8 @@ class Field(NamedTuple):
     """The chance of line of sight, with a row for each kind of user; no rows unless it is drawn."""
     terrain: Terrain | None = None
     """None on flat, bare ground, for which the kernels are compiled without it."""
+    residuals: Residuals | None = None
+    """None, likewise, without a calibration."""
 
     def median(self) -> "Field":
         """The same field without shadowing, outdoors."""
@@ -84,9 +87,9 @@ def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], se
             layout, "eirp_dbm", cell_setting(layout, "power_dbm", radio.power_dbm) + gain_dbi
         ),
         height * len(kinds),
-        np.array([path_loss_db(kind, _GROUND_M, h) for h in heights for kind in kinds]),
+        np.array([path_loss_db(kind, GROUND_M, h) for h in heights for kind in kinds]),
         np.degrees(
-            [np.arctan2(h - kind.mobile_height_m, _GROUND_M) for h in heights for kind in kinds]
+            [np.arctan2(h - kind.mobile_height_m, GROUND_M) for h in heights for kind in kinds]
         ),
         pattern,
         np.array([p.horizontal_db for p in patterns]),
@@ -96,8 +99,8 @@ def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], se
         new_shadowing(radio, seed),
         new_users(radio),
         np.array(
-            [chance_of_sight(kind, _GROUND_M) for kind in kinds if radio.sight == "drawn"]
-        ).reshape(-1, len(_GROUND_M)),
+            [chance_of_sight(kind, GROUND_M) for kind in kinds if radio.sight == "drawn"]
+        ).reshape(-1, len(GROUND_M)),
     )
 
 
@@ -124,7 +127,8 @@ def received_dbm(field: Field, xy: Floats, cells: Ints) -> NDArray[np.float32]:
     table = np.empty((len(xy), len(cells)), np.float32)
     directional = bool((field.most_loss_db[field.pattern[cells]] > 0).any())
     for point in range(len(xy)):
-        _receive(field, field.terrain, xy[point, 0], xy[point, 1], cells, table[point], directional)
+        x, y = xy[point, 0], xy[point, 1]
+        _receive(field, field.terrain, field.residuals, x, y, cells, table[point], directional)
     return table
 
 
@@ -132,6 +136,7 @@ def received_dbm(field: Field, xy: Floats, cells: Ints) -> NDArray[np.float32]:
 def _receive(
     field: Field,
     terrain: Terrain | None,
+    residuals: Residuals | None,
     x: float,
     y: float,
     cells: Ints,
@@ -171,6 +176,8 @@ def _receive(
                 fall = (terrain.foot_m[site] - floor_m) / ground_m
                 down_deg = math.degrees(math.atan(math.tan(math.radians(down_deg)) + fall))
             loss_db += off_beam_db(field, cell, bearing_deg, down_deg)
+        if residuals is not None:
+            loss_db -= residual_db(residuals, cell, x, y)
         row[column] = field.eirp_dbm[cell] - loss_db + spread * shadow_db
 
 
