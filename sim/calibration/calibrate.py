@@ -72,7 +72,7 @@ def calibrate(scenario: Scenario, file: Path, options: SiteOptions) -> Calibrate
         settings["shadowing_db"] = min(round(rms(held.kriged_db), 1), 20.0)
     if radio.terrain is not None:
         weight = radio.diffraction_share + found.trend.changes[4]
-        settings["diffraction_weight"] = round(float(np.clip(weight, 0, 1)), 3)
+        settings["diffraction_weight"] = round(float(np.clip(weight, 0, 2)), 3)
     warnings += _oddities(drive, found, held)
     summary = f"The model was calibrated on {len(drive):,} measurements in {file.name}" + (
         f"; on ground left out of the fit it is off by {rms(held.kriged_db):.1f} dB RMS."

@@ -13,8 +13,8 @@ from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import LOCAL
 from sim.layout import Layout, build_layout
 from sim.radio.corrections import corrected, refuse_mesh
-from sim.radio.field import GROUND_M, Field, cell_setting, new_field, off_beam_db
-from sim.radio.paths import exact_paths
+from sim.radio.field import GROUND_M, Field, new_field, off_beam_db
+from sim.radio.paths import exact_paths, mast_heights_m
 from sim.radio.residuals import residuals_db
 
 _LOG_GROUND = np.log(GROUND_M)
@@ -75,7 +75,7 @@ class Model:
     def beam_db(self, cells: Ints, offset: Floats, rise_m: Floats, turn_deg: float = 0) -> Floats:
         """The loss off the beam, were the antenna turned clockwise by so much."""
         radio = self.inputs.scenario.radio
-        height_m = np.maximum(cell_setting(self.layout, "height_m", radio.height_m), 1)[cells]
+        height_m = mast_heights_m(self.layout, radio)[cells]
         above_m = height_m - radio.mobile_height_m - rise_m
         down_deg = np.degrees(np.arctan2(above_m, np.maximum(np.hypot(*offset.T), 1)))
         return _off_beam(self.field, cells, np.degrees(np.arctan2(*offset.T)) - turn_deg, down_deg)

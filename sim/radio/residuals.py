@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from planners.base.arrays import Floats, Ints
 from planners.base.compiled import inner, kernel
@@ -25,8 +24,7 @@ class Residuals(NamedTuple):
 _HEAD = 6
 
 
-def no_residuals() -> Residuals:
-    return Residuals(np.zeros(0))
+NO_RESIDUALS = Residuals(np.zeros(0))
 
 
 def spherical(share_of_range: Floats) -> Floats:
@@ -51,7 +49,7 @@ def new_residuals(
         heads[cell] = *corner, pitch_m, *grid.shape, first
         grids.append(grid.ravel())
         first += grid.size
-    return Residuals(np.concatenate([heads.ravel(), *grids])) if grids else no_residuals()
+    return Residuals(np.concatenate([heads.ravel(), *grids])) if grids else NO_RESIDUALS
 
 
 def _grid(covariance: Covariance, xy: Floats, weights: Floats) -> tuple[Floats, float, Floats]:
@@ -66,8 +64,8 @@ def _grid(covariance: Covariance, xy: Floats, weights: Floats) -> tuple[Floats, 
     around = coarser * np.arange(-reach, reach + 1)
     stamp = covariance_at(covariance, np.hypot(around[:, None], around))
     columns, rows = np.add(loads.shape, 2 * reach)
-    size = [fft.next_fast_len(int(n), real=True) for n in (columns, rows)]
-    grid = fft.irfft2(fft.rfft2(loads, size) * fft.rfft2(stamp, size), size)
+    size = [16 * math.ceil(n / 16) for n in (columns, rows)]
+    grid = np.fft.irfft2(np.fft.rfft2(loads, size) * np.fft.rfft2(stamp, size), size)
     return xy.min(axis=0) - reach * pitch_m, pitch_m, grid[:columns, :rows]
 
 
