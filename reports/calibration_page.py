@@ -17,7 +17,7 @@ _STAGES = {
     "fitted": "Fitted terms and offsets",
     "kriged": "With kriged residuals",
 }
-_MOST_DOTS, _MOST_CELLS, _MOST_NAMED = 8000, 100, 12
+_MOST_DOTS, _MOST_CELLS, _MOST_NAMED = 8000, 100, 4
 
 
 def calibration_page(found: Calibrated, scenario: Scenario) -> str:
@@ -51,6 +51,10 @@ def details(found: Calibrated) -> list[str]:
         if "shadowing_db" in found.settings
         else "Shadowing is left as it was."
     )
+    flat = (
+        "The measurements fall off more slowly than in free space, as when weak signals go "
+        f"unlogged. The slope was held at {SLOPES_DB[0]:g} dB a decade."
+    )
     rest = " The others take only the terms that all cells share." * (len(found.cells) < total)
     names = ", ".join(flagged["cell"].head(5)) + f" and {len(flagged) - 5} more" * (
         len(flagged) > 5
@@ -60,6 +64,7 @@ def details(found: Calibrated) -> list[str]:
         f"Measurements: {count(len(found.drive))}. Cells measured: {count(len(found.cells))} of "
         f"{count(total)}.{rest}",
         *[f"Check the site list for {names}."] * bool(len(flagged)),
+        *[flat] * bool(np.isclose(found.fit.trend.slopes_db, SLOPES_DB[0]).all()),
         shadowing,
     ]
 
@@ -115,12 +120,14 @@ def _map(found: Calibrated) -> Picture:
         dots = axes.scatter(east, north, 7, error_db[shown], cmap="RdBu", vmin=-25, vmax=25, lw=0)
         axes.plot(*layout.xy[cells].T, "^", color="black", markersize=5, markeredgecolor="white")
         axes.set(title=title, xlabel="East (m)", aspect="equal", facecolor="#e4e7eb")
-    for cell in cells[found.cells["flag"].to_numpy() != ""][:_MOST_NAMED]:
+    flagged = cells[found.cells["flag"].to_numpy() != ""]
+    both[1].plot(*layout.xy[flagged].T, "^", color=COLOURS[4], markersize=8, markeredgecolor=INK)
+    for cell in flagged if len(flagged) <= _MOST_NAMED else ():
         at = layout.xy[cell, 0], layout.xy[cell, 1]
         both[1].annotate(layout.ids[cell][:24], at, (4, 4), textcoords="offset points", fontsize=8)
     both[0].set_ylabel("North (m)")
     figure.colorbar(dots, ax=both, label="Measured less predicted (dB)", shrink=0.8, extend="both")
-    caption = "Red is weaker than predicted. Triangles are measured sites; flagged cells are named."
+    caption = "Red is weaker than predicted. Triangles are measured sites; flagged ones are orange."
     return picture(figure, caption, raster=True)
 
 

@@ -59,11 +59,13 @@ def _misplaced(model: Model, own: Drive, trend: Trend) -> str | None:
     def falls(to: float) -> str:
         return f"would cut the scatter from {stated:.1f} to {to:.1f} dB"
 
+    # Any far position flattens the model, so a change must also do better than no model at all.
+    to_beat = min(stated, float(np.std(own.signal_dbm)))
     far = move_m >= _LEAST_MOVE * usual_m
-    if far and moved < min(_MOVE_LEAVES * stated, turned - _LEAST_GAIN_DB):
+    if far and moved < min(_MOVE_LEAVES * to_beat, turned - _LEAST_GAIN_DB):
         bearing_deg = np.degrees(np.arctan2(*move)) % 360
         return f"position: {round(move_m, -1):,.0f} m towards {bearing_deg:.0f}° {falls(moved)}"
-    clear = turned < min(_TURN_LEAVES * stated, stated - _LEAST_GAIN_DB)
+    clear = turned < min(_TURN_LEAVES * stated, to_beat - _LEAST_GAIN_DB)
     if clear and abs(turn_deg) >= _LEAST_TURN_DEG:
         if projection := model.layout.projection:
             azimuth_deg -= projection.north_deg(model.layout.xy[own.cell[:1]])[0]
