@@ -63,7 +63,7 @@ class Basis(Section):
     @classmethod
     def of(cls, radio: Radio) -> Self:
         same = {name: getattr(radio, name) for name in cls.model_fields}
-        return cls(**same | {"terrain": radio.terrain is not None})
+        return cls.model_validate(same | {"terrain": radio.terrain is not None})
 
 
 class Calibration(Section):

@@ -69,7 +69,7 @@ def read_points(path: Path, options: SiteOptions, layout_crs: str | None, every:
             table.note(f"Positions were read in the site list's system, {crs}.")
         position = positions(table, crs)
         table.claim(table.find("lat_hemisphere"), table.find("lon_hemisphere"))
-        placed = np.isfinite(position).all(axis=1)
+        placed = np.asarray(np.isfinite(position).all(axis=1))
         if every and not placed.all():
             raise InputError(f"{table.place(int(placed.argmin()))} has no valid position")
     if not every and crs != LOCAL:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import nnls
 
-from planners.base.arrays import Floats
+from planners.base.arrays import Array, Floats
 from scenarios.readers.calibration import Covariance
 from sim.calibration.drive import Drive
 from sim.radio.residuals import covariance_at, spherical
@@ -29,7 +29,7 @@ def krige(bins: Drive, residual_db: Floats, pitch_m: float) -> Kriged:
     reach = max(_RANGES) ** 2
     steps = np.sqrt(np.arange(reach + 1))
 
-    def squared_steps(a: Floats, b: Floats) -> Floats:
+    def squared_steps(a: Array, b: Array) -> Array:
         east, north = (abs(a[:, None, i] - b[:, i]).clip(max=max(_RANGES)) for i in (0, 1))
         return np.asarray((east * east + north * north).clip(max=reach))
 
@@ -49,7 +49,7 @@ def krige(bins: Drive, residual_db: Floats, pitch_m: float) -> Kriged:
         matrix = table.take(squared_steps(nodes[rows], nodes[rows]))
         matrix[np.diag_indices(len(rows))] += nugget
         factor = cho_factor(matrix.T, overwrite_a=True, check_finite=False)
-        routes[cell] = nodes[rows] * pitch_m, cho_solve(factor, residual_db[rows])
+        routes[cell] = nodes[rows].astype(float) * pitch_m, cho_solve(factor, residual_db[rows])
     return Kriged(covariance, routes)
 
 

@@ -49,7 +49,8 @@ class Trend:
 
 def patches(bins: Drive, pitch_m: float, count: int) -> Floats:
     """How many independent measurements each cell has."""
-    return np.bincount(bins.cell[bins.squares(PATCH_STEPS * pitch_m)[0]], minlength=count) * 1.0
+    first, _ = bins.squares(PATCH_STEPS * pitch_m)
+    return np.bincount(bins.cell[first], minlength=count).astype(float)
 
 
 def span(bins: Drive) -> float:

@@ -164,6 +164,6 @@ def test_predict_drops_no_row(tmp_path):
 
 def test_a_layout_off_the_map_is_predicted_in_metres(tmp_path):
     (tmp_path / "points.csv").write_text("x,y\n100,0\n200,0\n")
-    hexagon = {"version": 1, "layout": {"kind": "hex"}}
+    hexagon = {"version": 1, "layout": {"kind": "hex", "rings": 1}}
     found = chanplan.predict(hexagon, tmp_path / "points.csv")
     assert list(found) == ["cell", "x", "y", "signal_dbm"] and found["x"].tolist() == [100, 200]
