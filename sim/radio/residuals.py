@@ -15,16 +15,13 @@ _WIDEST = 1500
 
 
 class Residuals(NamedTuple):
-    """One flat array, so that it adds little to each call of a kernel. It is empty, or has for each
-    cell its grid's west, south, pitch, columns, rows and first place, and then the grids."""
+    """One flat array, so that it adds little to each call of a kernel. It has for each cell
+    its grid's west, south, pitch, columns, rows and first place, and then the grids."""
 
     packed: Floats
 
 
 _HEAD = 6
-
-
-NO_RESIDUALS = Residuals(np.zeros(0))
 
 
 def spherical(share_of_range: Floats) -> Floats:
@@ -40,7 +37,7 @@ def covariance_at(covariance: Covariance, steps: Floats) -> Floats:
 
 def new_residuals(
     count: int, covariance: Covariance, routes: Mapping[int, tuple[Floats, Floats]]
-) -> Residuals:
+) -> Residuals | None:
     """`routes` has the positions and the kriging weights of some of the `count` cells."""
     heads, grids, first = np.zeros((count, _HEAD)), [], count * _HEAD
     heads[:, 2] = 1
@@ -49,7 +46,7 @@ def new_residuals(
         heads[cell] = *corner, pitch_m, *grid.shape, first
         grids.append(grid.ravel())
         first += grid.size
-    return Residuals(np.concatenate([heads.ravel(), *grids])) if grids else NO_RESIDUALS
+    return Residuals(np.concatenate([heads.ravel(), *grids])) if grids else None
 
 
 def _grid(covariance: Covariance, xy: Floats, weights: Floats) -> tuple[Floats, float, Floats]:
@@ -71,7 +68,6 @@ def _grid(covariance: Covariance, xy: Floats, weights: Floats) -> tuple[Floats, 
 
 @inner
 def residual_db(residuals: Residuals, cell: int, x: float, y: float) -> float:
-    """There must be some residuals."""
     packed, head = residuals.packed, _HEAD * cell
     s, t = (x - packed[head]) / packed[head + 2], (y - packed[head + 1]) / packed[head + 2]
     if not (0 <= s < packed[head + 3] - 1 and 0 <= t < packed[head + 4] - 1):
@@ -84,10 +80,10 @@ def residual_db(residuals: Residuals, cell: int, x: float, y: float) -> float:
 
 
 @kernel
-def residuals_db(residuals: Residuals, cells: Ints, xy: Floats) -> Floats:
+def residuals_db(residuals: Residuals | None, cells: Ints, xy: Floats) -> Floats:
     """Of each cell at its own point."""
     found = np.zeros(len(cells))
-    if len(residuals.packed):
+    if residuals is not None:
         for row in range(len(cells)):
             found[row] = residual_db(residuals, cells[row], xy[row, 0], xy[row, 1])
     return found
