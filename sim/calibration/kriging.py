@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dppsv
 from scipy.optimize import nnls
 
 from planners.base.arrays import Array, Floats
@@ -48,9 +48,15 @@ def krige(bins: Drive, residual_db: Floats, pitch_m: float) -> Kriged:
     for cell, rows in cells.items():
         matrix = table.take(squared_steps(nodes[rows], nodes[rows]))
         matrix[np.diag_indices(len(rows))] += nugget
-        factor = cho_factor(matrix.T, overwrite_a=True, check_finite=False)
-        routes[cell] = nodes[rows].astype(float) * pitch_m, cho_solve(factor, residual_db[rows])
+        routes[cell] = nodes[rows].astype(float) * pitch_m, _solved(matrix, residual_db[rows])
     return Kriged(covariance, routes)
+
+
+def _solved(matrix: Floats, values: Floats) -> Floats:
+    """By the packed Cholesky routine. The usual one has threads, and crawls on busy cores."""
+    weights, failed = dppsv(len(values), matrix[np.tri(len(values), dtype=bool)], values[:, None])
+    assert not failed, "the nugget keeps a covariance positive definite"
+    return np.asarray(weights[:, 0])
 
 
 def _sills(steps: Floats, products: Floats, pairs: Floats) -> tuple[Floats, float]:
