@@ -81,7 +81,7 @@ def errors(found: Calibrated) -> Table:
         [_STAGES[str(stage)], f"{rmse:.1f} dB", f"{bias:+.1f} dB", f"{most:.1f} dB"]
         for stage, rmse, bias, most in found.errors.itertuples()
     ]
-    return Table(["Model", "RMS error", "Mean error", "90 % within"], rows, caption)
+    return Table(["Model", "RMS error", "Mean error", "90th percentile"], rows, caption)
 
 
 def _against_distance(found: Calibrated) -> Picture:

@@ -52,6 +52,10 @@ class Points:
 
 def read_points(path: Path, options: SiteOptions, layout_crs: str | None, every: bool) -> Points:
     """Unless `every` row is needed, those with no position are left out."""
+    if every:  # these are points to predict at, so no column is suggested as their signal
+        options = options.model_copy(
+            update={"columns": dict.fromkeys(_LEVELS, "") | options.columns}
+        )
     with located(path):
         table, crs = read_table(path, _VOCABULARY, options), options.crs
         if crs is not None and (crs == LOCAL) != (layout_crs == LOCAL):
