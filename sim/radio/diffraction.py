@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from planners.base.compiled import inner, int64, kernel
+from planners.base.compiled import inner, int64, kernel, summing
 
 
 class Wave(NamedTuple):
@@ -40,21 +40,20 @@ class Span(NamedTuple):
 @kernel
 def diffraction_db(profile: Profile, sender_m: float, receiver_m: float, wave: Wave) -> float:
     """The median loss between antennas at these heights above their ground."""
-    last, area, moment = len(profile.km) - 1, 0.0, 0.0
-    for i in range(1, last + 1):
-        area, moment = with_step(profile, i, area, moment)
+    last = len(profile.km) - 1
+    area, moment = fitting_sums(profile.km, profile.ground_m)
     return loss_to(profile, last, np.arange(1, last), area, moment, sender_m, receiver_m, wave)
 
 
-@inner
-def with_step(profile: Profile, i: int, area: float, moment: float) -> tuple[float, float]:
-    """The two sums that fit a line to the ground, carried on to point i."""
-    near, far = profile.km[i - 1], profile.km[i]
-    before, after = profile.ground_m[i - 1], profile.ground_m[i]
-    return (
-        area + (far - near) * (after + before),
-        moment + (far - near) * (after * (2 * far + near) + before * (far + 2 * near)),
-    )
+@summing
+def fitting_sums(km: Floats, ground_m: Floats) -> tuple[float, float]:
+    """The two sums that fit a line to the ground. Those of adjoining stretches add up."""
+    area, moment = 0.0, 0.0
+    for i in range(len(km) - 1):
+        near, far, before, after = km[i], km[i + 1], ground_m[i], ground_m[i + 1]
+        area += (far - near) * (after + before)
+        moment += (far - near) * (after * (2 * far + near) + before * (far + 2 * near))
+    return area, moment
 
 
 @inner
@@ -74,15 +73,7 @@ def loss_to(
         return 0.0
     span = Span(km, ground[0] + sender_m, ground[last] + receiver_m)
     slope, bulge = (span.receiver_m - span.sender_m) / km, 500 / wave.earth_km
-    # Slopes are taken from the line between the antennas: with cover and bulge, and without.
-    out, back, highest, bare_out, bare_back = -math.inf, -math.inf, -math.inf, -math.inf, -math.inf
-    for i in peaks:
-        x = profile.km[i]
-        per_near, per_far, line = 1 / x, 1 / (km - x), span.sender_m + slope * x
-        above, bare = profile.cover_m[i] + bulge * x * (km - x) - line, ground[i] - line
-        out, back = max(out, above * per_near), max(back, above * per_far)
-        bare_out, bare_back = max(bare_out, bare * per_near), max(bare_back, bare * per_far)
-        highest = max(highest, bare)
+    out, back, highest, bare_out, bare_back = _horizons(profile, peaks, span, bulge)
     if out < 0:
         least = math.inf
         for i in range(1, last):
@@ -103,6 +94,26 @@ def loss_to(
     if spherical_db <= 0:
         return actual_db
     return actual_db + max(spherical_db - _smooth_db(profile.km, last, smooth, wave), 0.0)
+
+
+@summing
+def _horizons(
+    profile: Profile, peaks: Ints, span: Span, bulge: float
+) -> tuple[float, float, float, float, float]:
+    """Above the line between the antennas: the steepest slopes from the sender and the receiver;
+    then, for the ground without cover or bulge, its greatest height and the same two slopes."""
+    km, slope = span.km, (span.receiver_m - span.sender_m) / span.km
+    out, back, highest, bare_out, bare_back = -1e30, -1e30, -1e30, -1e30, -1e30
+    for peak in range(len(peaks)):
+        i = np.uint64(peaks[peak])
+        x = profile.km[i]
+        per_both, line = 1 / (x * (km - x)), span.sender_m + slope * x
+        per_near, per_far = per_both * (km - x), per_both * x
+        above, bare = profile.cover_m[i] + bulge * x * (km - x) - line, profile.ground_m[i] - line
+        out, back = max(out, above * per_near), max(back, above * per_far)
+        bare_out, bare_back = max(bare_out, bare * per_near), max(bare_back, bare * per_far)
+        highest = max(highest, bare)
+    return out, back, highest, bare_out, bare_back
 
 
 @inner

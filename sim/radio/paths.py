@@ -11,7 +11,7 @@ from scenarios.inputs import Inputs
 from scenarios.schema.scenario import Radio
 from sim.layout import Layout
 from sim.radio.diffraction import Profile, Wave, diffraction_db
-from sim.radio.surface import Surface, height_at, new_surface, values_at
+from sim.radio.surface import Surface, cut_profile, new_surface, values_at
 
 STEP_M = 50.0
 """Between the points of a profile, at most."""
@@ -60,17 +60,17 @@ def over_profiles(
 ) -> tuple[Floats, Floats]:
     """The diffraction on each path, and the ground's rise along it."""
     loss_db, rise_m = np.empty(len(ends)), np.empty(len(ends))
+    lengths_m = np.hypot(ends[:, 0] - starts[:, 0], ends[:, 1] - starts[:, 1])
+    most = math.ceil(lengths_m.max() / STEP_M) + 2 if len(ends) else 0
+    km, ground_m = np.empty(most), np.empty(most)
     for path in range(len(ends)):
-        x, y = starts[path, 0], starts[path, 1]
-        east, north = ends[path, 0] - x, ends[path, 1] - y
-        length_m = math.hypot(east, north)
-        steps = max(math.ceil(length_m / STEP_M), 1)
-        km, ground_m = np.empty(steps + 1), np.empty(steps + 1)
+        x, y, length_km = starts[path, 0], starts[path, 1], max(lengths_m[path], 1e-6) / 1000
+        east, north = (ends[path, 0] - x) / length_km, (ends[path, 1] - y) / length_km
+        steps = max(math.ceil(lengths_m[path] / STEP_M), 1)
         for i in range(steps + 1):
-            part = i / steps
-            km[i] = part * length_m / 1000
-            ground_m[i] = height_at(heights, x + part * east, y + part * north)
-        profile = Profile(km, ground_m, ground_m)
+            km[i] = i * (length_km / steps)
+        profile = Profile(km[: steps + 1], ground_m[: steps + 1], ground_m[: steps + 1])
+        cut_profile(heights, x, y, east, north, profile.km, profile.ground_m)
         loss_db[path] = diffraction_db(profile, masts_m[path], receiver_m, wave)
         rise_m[path] = ground_m[steps] - ground_m[0]
     return loss_db, rise_m

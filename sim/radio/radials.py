@@ -13,9 +13,9 @@ from planners.base.limits import within
 from scenarios.ground import Ground
 from scenarios.schema.scenario import Radio
 from sim.layout import Layout
-from sim.radio.diffraction import Profile, Wave, loss_to, with_step
+from sim.radio.diffraction import Profile, Wave, fitting_sums, loss_to
 from sim.radio.paths import STEP_M, mast_heights_m, wave_of
-from sim.radio.surface import Surface, height_at, new_surface
+from sim.radio.surface import Surface, cut_profile, height_at, new_surface
 
 _GROWTH = 0.02
 _KNEE_M = 1250.0
@@ -103,28 +103,29 @@ def _sweep(
     """
     ground_m, peaks = np.empty(len(km)), np.empty(len(km), np.int64)
     profile, curved_m = Profile(km, ground_m, ground_m), np.empty(len(km))
-    ground_m[0] = height_at(heights, mast[0], mast[1])
+    x, y, drop_m, ring_km = mast[0], mast[1], 500 * km * km / wave.earth_km, km[ring_step]
     for radial in range(len(table)):
         angle = 2 * math.pi * radial / len(table)
         east, north = 1000 * math.sin(angle), 1000 * math.cos(angle)
-        count, ring, area, moment = 0, 1, 0.0, 0.0
+        rings = 1
+        while rings < len(ring_km):
+            out_km, rings = ring_km[rings], rings + 1
+            u, v = x + east * out_km, y + north * out_km
+            if max(box[0, 0] - u, u - box[1, 0], box[0, 1] - v, v - box[1, 1]) > 100 + 100 * out_km:
+                break
+        cut_profile(heights, x, y, east, north, km, ground_m[: ring_step[rings - 1] + 1])
+        count, area, moment = 0, 0.0, 0.0
         table[radial, 0] = 0
-        for i in range(1, len(km)):
-            x, y = mast[0] + east * km[i], mast[1] + north * km[i]
-            ground_m[i] = height_at(heights, x, y)
-            area, moment = with_step(profile, i, area, moment)
-            if i == ring_step[ring]:
-                loss_db = loss_to(
-                    profile, i, peaks[:count], area, moment, mast[2], receiver_m, wave
-                )
-                table[radial, ring] = min(int(loss_db / _UNIT_DB + 0.5), 255)
-                outside_m = max(box[0, 0] - x, x - box[1, 0], box[0, 1] - y, y - box[1, 1])
-                if outside_m > 100 + 100 * km[i]:
-                    table[radial, ring:] = table[radial, ring]
-                    break
-                ring += 1
-            curved_m[i] = ground_m[i] - 500 * km[i] ** 2 / wave.earth_km
-            count = _pushed(km, curved_m, peaks, count, i)
+        for ring in range(1, rings):
+            first, last = ring_step[ring - 1], ring_step[ring]
+            for i in range(max(first, 1), last):
+                curved_m[i] = ground_m[i] - drop_m[i]
+                count = _pushed(km, curved_m, peaks, count, i)
+            sums = fitting_sums(km[first : last + 1], ground_m[first : last + 1])
+            area, moment = area + sums[0], moment + sums[1]
+            loss_db = loss_to(profile, last, peaks[:count], area, moment, mast[2], receiver_m, wave)
+            table[radial, ring] = min(int(loss_db / _UNIT_DB + 0.5), 255)
+        table[radial, rings:] = table[radial, rings - 1]
 
 
 @inner

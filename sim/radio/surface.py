@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Singles
-from planners.base.compiled import inner, kernel
+from planners.base.compiled import inner, kernel, summing
 from scenarios.readers.rasters import Raster
 from sim.layout import Layout
 
 _KNOTS = 129
+_STRETCH = 32
 _MARGIN_M = 1000.0
 
 
@@ -18,6 +19,7 @@ class Surface(NamedTuple):
     between knots 1 km apart is right to centimetres."""
 
     values: Singles
+    """At least two rows and columns."""
     knots: Floats
     """The raster's column and row at each knot, from south to north and west to east."""
     west: float
@@ -28,7 +30,7 @@ class Surface(NamedTuple):
 def new_surface(raster: Raster | None, layout: Layout, xy: Floats | None = None) -> Surface:
     """Over the layout and these further points. Without a raster it is 0 everywhere."""
     if raster is None:
-        return Surface(np.zeros((1, 1), np.float32), np.zeros((2, 2, 2)), 0.0, 0.0, 0.0)
+        return Surface(np.zeros((2, 2), np.float32), np.zeros((2, 2, 2)), 0.0, 0.0, 0.0)
     assert layout.projection is not None
     spanned = np.concatenate(
         [layout.site_xy, np.reshape(layout.area.bounds, (2, 2)), *([] if xy is None else [xy])]
@@ -37,8 +39,11 @@ def new_surface(raster: Raster | None, layout: Layout, xy: Floats | None = None)
     side_m = float((np.nanmax(spanned, axis=0) + _MARGIN_M - low).max())
     lattice = np.stack(np.meshgrid(*np.linspace(low, low + side_m, _KNOTS).T), -1).reshape(-1, 2)
     knots = np.nan_to_num(raster.pixels(layout.projection.to_lon_lat(lattice)), posinf=0, neginf=0)
+    values = raster.values
+    if 1 in values.shape:
+        values = np.pad(values, [(0, int(size == 1)) for size in values.shape], "edge")
     return Surface(
-        np.require(raster.values, np.float32, ["C", "W"]),
+        np.require(values, np.float32, ["C", "W"]),
         np.ascontiguousarray(knots.reshape(_KNOTS, _KNOTS, 2)),
         float(low[0]),
         float(low[1]),
@@ -49,15 +54,40 @@ def new_surface(raster: Raster | None, layout: Layout, xy: Floats | None = None)
 @inner
 def height_at(surface: Surface, x: float, y: float) -> float:
     """Linear between pixels. Beyond the raster, its edge goes on."""
-    values = surface.values
     column, row = _pixel(surface, x, y)
-    column = min(max(column, 0.0), values.shape[1] - 1.0)
-    row = min(max(row, 0.0), values.shape[0] - 1.0)
-    left, top = int(column), int(row)
-    right, bottom = min(left + 1, values.shape[1] - 1), min(top + 1, values.shape[0] - 1)
-    upper = values[top, left] + (column - left) * (values[top, right] - values[top, left])
-    lower = values[bottom, left] + (column - left) * (values[bottom, right] - values[bottom, left])
-    return float(upper + (row - top) * (lower - upper))
+    return _between(surface.values, column, row)
+
+
+@summing
+def cut_profile(
+    surface: Surface, x: float, y: float, east: float, north: float, km: Floats, heights: Floats
+) -> None:
+    """Fill in the heights at these distances from (x, y), going so many metres east and north
+    for each km. Over a stretch of a few points, the path is straight on the raster too."""
+    values, last = surface.values, len(heights) - 1
+    column, row = _pixel(surface, x, y)
+    heights[0] = _between(values, column, row)
+    for first in range(0, last, _STRETCH):
+        end = min(first + _STRETCH, last)
+        next_column, next_row = _pixel(surface, x + east * km[end], y + north * km[end])
+        start_km, per_km = km[first], 1 / max(km[end] - km[first], 1e-12)
+        across, down = (next_column - column) * per_km, (next_row - row) * per_km
+        for i in range(np.uint64(first + 1), np.uint64(end + 1)):
+            along = km[i] - start_km
+            heights[i] = _between(values, column + across * along, row + down * along)
+        column, row = next_column, next_row
+
+
+@summing
+def _between(values: Singles, column: float, row: float) -> float:
+    """The indices are unsigned, which spares the test for negative ones."""
+    column = min(max(column, 0.0), values.shape[1] - 1.000001)
+    row = min(max(row, 0.0), values.shape[0] - 1.000001)
+    j, i = int(column), int(row)
+    left, right, top, bottom = np.uint64(j), np.uint64(j + 1), np.uint64(i), np.uint64(i + 1)
+    upper = values[top, left] + (column - j) * (values[top, right] - values[top, left])
+    lower = values[bottom, left] + (column - j) * (values[bottom, right] - values[bottom, left])
+    return float(upper + (row - i) * (lower - upper))
 
 
 @inner
