@@ -63,6 +63,7 @@ def workbook_grid(data: bytes, vocabulary: Vocabulary, sheet: str | None) -> Gri
 
 def _likeliest(scores: Mapping[str, int]) -> str:
     best = [name for name, score in scores.items() if score == max(scores.values())]
+    best = [name for name in best if name == "Plan"] or best  # as `export` writes it
     if len(best) != 1:
         raise InputError(
             f"the sheets {best} could each be the table; name one with the option sheet"
