@@ -20,7 +20,7 @@ _HOT, _COLD = 0.5, 0.015
 _GUESSING = 0.35
 """The share of the cooling that goes by guesses alone."""
 _FEWEST_STAGES, _MOST_STAGES, _STEPS_PER_STAGE, _STAGES_PER_GUESS = 10, 120, 2e6, 20
-_DOUBT = 1.5
+_DOUBT, _NO_GUESS = 1.5, 1e18
 _SMALL, _MOST_COOLINGS, _LEAST_WORK = 300, 30, 20
 """Up to so many pairs of a carrier and an option, a problem is cooled several times."""
 _ENOUGH_STEPS = 60_000
@@ -42,6 +42,9 @@ class Choice:
     costs: Costs
     novelty: Floats | None = None
     """By group and option: 1 for a change, and less for one that is merely unwelcome."""
+    leader: Ints | None = None
+    """For groups of one carrier and no rules between them: the first of those that always take
+    the same option. Its novelty stands for them all."""
 
 
 class Annealer:
@@ -82,9 +85,11 @@ class Annealer:
         price: float = 0.0,
         heat: float = 1.0,
         on_stage: Callable[[], object] = lambda: None,
+        scale: float | None = None,
     ) -> None:
         """Anneal for as long as the meter runs, or as can help. It ends on a plan no worse than it
-        began with. Each unit of novelty costs `price`."""
+        began with. Each unit of novelty costs `price`. `scale` is the size of the differences in
+        cost that matter, by default as the plan shows it."""
         carriers, state = self._carriers, self._state
         size = int(carriers.choices.sizes[carriers.group[carriers.movable]].sum())
         if not size or not meter.running:
@@ -93,21 +98,24 @@ class Annealer:
         cap = len(state.option) if most_changes is None else most_changes
         self._best = self._total(price), state.option.copy()
         self._renew(exact=False)
-        self._run(meter.portion(0.05, 300 * size / 1e6), moves.Rules(0.0, price, cap, False, 0.0))
+        blind = len(self._costs.own) > 0  # guesses by pairs do not see an option's own load
+        quench = moves.Rules(0.0, price, cap, blind, _NO_GUESS * blind)
+        self._run(meter.portion(0.05, (3000 if blind else 300) * size / 1e6), quench)
         gather_all(self._costs, carriers, state)
         self._remember(price)
 
-        scale = max(self._avoidable(), 1e-12)
+        least = 0.0 if scale else self.cost / 4
+        scale = scale or max(self._avoidable(), 1e-12)
         steps = min(meter.steps_left, meter.seconds_left * _STEPS_PER_SECOND)
         if size > _SMALL:
             hot = max(heat * _HOT * min(steps / size / _STEPS_TO_MELT, 1) ** 0.5, 2 * _COLD)
             stages = int(np.clip(steps / _STEPS_PER_STAGE, _FEWEST_STAGES, _MOST_STAGES))
-            rules = moves.Rules(scale, price, cap, False, _DOUBT)
+            rules = moves.Rules(scale, price, cap, blind, _NO_GUESS if blind else _DOUBT)
             self._cool_once(meter, rules, hot, stages, on_stage)
         else:  # one cooling can freeze in the wrong valley, and many are cheap
             coolings = int(np.clip(steps / size / _STEPS_TO_MELT / 4, 1, _MOST_COOLINGS))
             for turn in range(coolings):
-                rules = moves.Rules(max(scale, self.cost / 4), price, cap, True, 1e9)
+                rules = moves.Rules(max(scale, least), price, cap, True, _NO_GUESS)
                 hot = heat * _HOT * 3 ** (turn % 3)
                 self._cool_once(
                     meter.portion(1 / (coolings - turn)), rules, hot, _FEWEST_STAGES, on_stage
@@ -176,9 +184,7 @@ class Annealer:
 
     def _go_to(self, option: Ints) -> None:
         self._state.option[:] = option
-        self._changes[0] = np.count_nonzero(
-            self._carriers.novelty[self._carriers.group, option] >= 1
-        )
+        self._changes[0] = np.floor(self._carriers.novelty[self._carriers.group, option]).sum()
         gather_all(self._costs, self._carriers, self._state)
 
     def _total(self, price: float) -> float:
@@ -201,6 +207,11 @@ def _carriers(choice: Choice, start: Ragged) -> Carriers:
     cell, locked = choice.cell[group], start.found_in(groups.fixed)
     held = np.bincount(cell, minlength=len(costs.floor))
     weight = costs.weight[cell] / held[cell]
+    follower = np.full(len(group), -1)
+    if choice.leader is not None:
+        order = np.argsort(choice.leader, kind="stable")
+        same = np.diff(choice.leader[order]) == 0
+        follower[order[:-1][same]], locked[order[1:][same]] = order[1:][same], True
     return Carriers(
         conflicts_of(choice.problem),
         groups.self_separation,
@@ -215,4 +226,5 @@ def _carriers(choice: Choice, start: Ragged) -> Carriers:
         weight / (weight.mean() if weight.any() else 1),
         np.flatnonzero(~locked),
         locked,
+        follower,
     )

@@ -23,6 +23,8 @@ class Curve(NamedTuple):
     tolerated: float = 1e30
     """Past this cost, a carrier pays `severity` times the excess squared, whatever its weight."""
     severity: float = 0.0
+    saturates: bool = False
+    """In place of the ramp, the share of the load that lies above 1. A cell has one point."""
 
 
 class Costs(NamedTuple):
@@ -42,6 +44,8 @@ class Costs(NamedTuple):
     weight: Floats
     """Of each cell, to be shared among its carriers."""
     curve: Curve
+    own: Singles
+    """By cell and option, a load that the option itself brings; or no rows."""
 
     @staticmethod
     def of(
@@ -51,14 +55,16 @@ class Costs(NamedTuple):
         coupling: Singles,
         weight: Floats,
         curve: Curve,
+        own: Singles | None = None,
     ) -> "Costs":
+        own = np.zeros((0, 0), np.float32) if own is None else own
         order = np.argsort(incoming.values, kind="stable")
         outgoing = Ragged(
             starts(np.bincount(incoming.values, minlength=incoming.rows)), ints(order)
         )
         coupled = Ragged.from_mask(coupling + coupling.T)
         return Costs(
-            incoming, outgoing, incoming.owners, gain, floor, coupling, coupled, weight, curve
+            incoming, outgoing, incoming.owners, gain, floor, coupling, coupled, weight, curve, own
         )
 
 
@@ -74,6 +80,9 @@ def adjacent_coupling(top: int, leakage: float) -> Singles:
 def add_and_price(load: Singles, gain: Singles, share: float, strict: float, curve: Curve) -> float:
     """Add a share of the gain to a carrier's loads, and return their mean on the curve."""
     part, scale = np.float32(share), np.float32(strict)
+    if curve.saturates:
+        load[0] += part * gain[0]
+        return 1 - 1 / max(float(load[0]), 1.0) + curve.slope * float(load[0])
     low, rise = np.float32(curve.low), np.float32(1 / (curve.high - curve.low))
     slope, most = np.float32(curve.slope), np.float32(curve.most)
     total, zero, one = np.float32(0), np.float32(0), np.float32(1)

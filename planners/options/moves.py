@@ -53,8 +53,8 @@ def run(
                 continue
             theirs = option[b]
         h = carriers.group[b]
-        more = _is_change(carriers, g, new) - _is_change(carriers, g, old)
-        more += _is_change(carriers, h, aside) - _is_change(carriers, h, theirs)
+        more = _changes(carriers, g, new) - _changes(carriers, g, old)
+        more += _changes(carriers, h, aside) - _changes(carriers, h, theirs)
         if changes[0] + more > rules.most_changes:
             continue
         novelty = carriers.novelty[g, new] - carriers.novelty[g, old]
@@ -69,13 +69,13 @@ def run(
             continue
         if rules.exact:
             steps += per_shift * (1 + in_way)
-            rise = shift(costs, carriers, state, a, new)
+            rise = _shift_all(costs, carriers, state, a, new)
             rise += shift(costs, carriers, state, b, aside) if in_way else 0.0
             if rise > allowed:
                 steps += per_shift * (1 + in_way)
                 if in_way:
                     shift(costs, carriers, state, b, theirs)
-                shift(costs, carriers, state, a, old)
+                _shift_all(costs, carriers, state, a, old)
                 continue
         steps += _settle(costs, carriers, state, a, old, new)
         steps += _settle(costs, carriers, state, b, theirs, aside) if in_way else 0
@@ -111,9 +111,22 @@ def _within(carriers: Carriers, state: State, group: int, gap: int, a: int, c: i
 
 @inner
 def _settle(costs: Costs, carriers: Carriers, state: State, a: int, old: int, new: int) -> int:
-    state.option[a] = new
-    steps = book(costs, carriers, state, a, old, int64(-1))
-    return steps + book(costs, carriers, state, a, new, int64(1))
+    steps = 0
+    while a >= 0:
+        state.option[a] = new
+        steps += book(costs, carriers, state, a, old, int64(-1))
+        steps += book(costs, carriers, state, a, new, int64(1))
+        a = carriers.follower[a]
+    return steps
+
+
+@inner
+def _shift_all(costs: Costs, carriers: Carriers, state: State, a: int, new: int) -> float:
+    rise = 0.0
+    while a >= 0:
+        rise += shift(costs, carriers, state, a, new)
+        a = carriers.follower[a]
+    return rise
 
 
 @inner
@@ -123,5 +136,5 @@ def _any_choice(carriers: Carriers, group: int, dice: Dice) -> int:
 
 
 @inner
-def _is_change(carriers: Carriers, group: int, c: int) -> int:
-    return int64(carriers.novelty[group, c] >= 1)
+def _changes(carriers: Carriers, group: int, c: int) -> int:
+    return int64(carriers.novelty[group, c])

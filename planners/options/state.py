@@ -19,7 +19,7 @@ class Carriers(NamedTuple):
     choices: Ragged
     """The same, as lists."""
     novelty: Floats
-    """By group and option: 1 for a change, and less for one that is merely unwelcome."""
+    """By group and option: 1 for each change, and less for one that is merely unwelcome."""
     group_start: Ints
     cell_start: Ints
     """Carriers are numbered group by group, and groups cell by cell."""
@@ -30,6 +30,8 @@ class Carriers(NamedTuple):
     weight: Floats
     movable: Ints
     locked: Bools
+    follower: Ints
+    """The next carrier that always takes the same option, or -1."""
 
 
 class State(NamedTuple):
@@ -83,7 +85,7 @@ def shift(costs: Costs, carriers: Carriers, state: State, a: int, new: int) -> f
 def gather(costs: Costs, carriers: Carriers, state: State, a: int) -> float:
     """Work out a carrier's load afresh, and return the change in its cost."""
     v, c, load = carriers.cell[a], state.option[a], state.load[a]
-    load[:] = 0
+    load[:] = costs.own[v, c] if len(costs.own) else 0
     for arc in range(costs.incoming.start[v], costs.incoming.start[v + 1]):
         u, share = costs.incoming.values[arc], 0.0
         for b in range(carriers.cell_start[u], carriers.cell_start[u + 1]):
