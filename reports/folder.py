@@ -13,6 +13,7 @@ from reports.comparison_page import comparison_page
 from reports.export import as_csv, as_geojson, cell_shapes
 from reports.plan_page import plan_page
 from reports.run_page import run_page
+from reports.wifi.page import wifi_page
 from scenarios.load import as_toml
 from sim.records.results import Results
 from sim.records.verdict import Verdict
@@ -37,7 +38,7 @@ def write_report(
 def write_files(results: AnyResults, store: Store) -> None:
     """All is worked out before anything is written, and each file appears whole or not at all."""
     base = base_of(results)
-    page, tables, summary = _own_parts(results)
+    page, (tables, summary) = _page(results), _own_parts(results)
     places = base.network.drop(columns="service_area")
     tables |= {"cells": base.cells.merge(places, on="cell"), "interference": base.interference}
     tables |= {"epochs": base.epochs, "plans": base.plans} if len(base.epochs) else {}
@@ -59,8 +60,18 @@ def write_files(results: AnyResults, store: Store) -> None:
             write_atomically(store.folder / name, data)
 
 
-def _own_parts(results: AnyResults) -> tuple[str, dict[str, pd.DataFrame], dict[str, Any]]:
-    """The page, the further tables and the summary of each kind of results."""
+def _page(results: AnyResults) -> str:
+    if base_of(results).scenario.wifi:
+        return wifi_page(results)
+    if isinstance(results, Planned):
+        return plan_page(results)
+    if isinstance(results, Comparison):
+        return comparison_page(results)
+    return capacity_page(results) if isinstance(results, Capacity) else run_page(results)
+
+
+def _own_parts(results: AnyResults) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+    """The further tables and the summary of each kind of results."""
     planners = _nested(base_of(results).summary)
     if isinstance(results, Planned):
         tables = {"plan": results.carriers} | (
@@ -72,7 +83,7 @@ def _own_parts(results: AnyResults) -> tuple[str, dict[str, pd.DataFrame], dict[
             planners[NAME].setdefault("channels_needed", dict.fromkeys(("mean", "low", "high")))
         for today in results.before.replace({np.nan: None}).to_dict("records"):
             tables["changes"], summary["before"] = results.changes, today
-        return plan_page(results), tables, summary
+        return tables, summary
     if isinstance(results, Comparison):
         tables = {"replications": results.replications, "differences": results.differences}
         tables["curves"] = results.summary.reset_index()
@@ -82,19 +93,15 @@ def _own_parts(results: AnyResults) -> tuple[str, dict[str, pd.DataFrame], dict[
         }
         by_load = {f"{load:g}": _plain(verdict) for load, verdict in results.verdicts.items()}
         summary = {"planners": planners, "loads": loads, "verdict_by_load": by_load}
-        return comparison_page(results), tables, summary
+        return tables, summary
     if isinstance(results, Capacity):
         unmet = {METRIC[results.find]: dict.fromkeys(("mean", "low", "high"))}
         found = _nested(results.summary)
         planners = {name: metrics | found.get(name, unmet) for name, metrics in planners.items()}
         tables = {"capacity": results.replications, "probes": results.probes}
         binding = {row["planner"]: row["target"] or None for _, row in results.limits.iterrows()}
-        return capacity_page(results), tables, {"planners": planners, "limited_by": binding}
-    return (
-        run_page(results),
-        {"replications": results.replications.reset_index()},
-        {"planners": planners},
-    )
+        return tables, {"planners": planners, "limited_by": binding}
+    return {"replications": results.replications.reset_index()}, {"planners": planners}
 
 
 def _plain(verdict: Verdict) -> dict[str, object]:

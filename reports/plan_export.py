@@ -16,7 +16,9 @@ from reports.export import as_csv, as_geojson, cell_shapes
 from reports.finding import busiest_plan
 from reports.kml import as_kml
 from reports.verdicts import cell_blocking, cells_of
+from reports.wifi.finding import worst_epoch
 from reports.words import listing, percent
+from sim.records.blocks import block_table, changed_blocks
 from sim.records.carriers import Tuning, carrier_table, changed, existing_tunings, on_air, tunings
 from sim.records.results import Results
 from sim.study.archive import write_atomically
@@ -51,8 +53,10 @@ def export_plan(
         raise InputError(f"rows is {rows!r}; {choices(str(rows), _ROWS)}")
     if isinstance(results, Capacity) and results.find == "channels":
         base = _in_band_found(results, planner)
-    after, before = _tunings(base, planner, epoch)
     _say_what_is_wrong(results, planner)
+    if base.scenario.wifi:
+        return _written(path, _files(path, _blocks(base, planner, epoch), base, planner))
+    after, before = _tunings(base, planner, epoch)
     cells = _by_cell(base, after, before)
     moves = carrier_table(base.scenario, cells["cell"].tolist(), after, before)
     is_stated = base.scenario.technology_rules is not None and not base.scenario.assumed
@@ -63,6 +67,20 @@ def export_plan(
         changes = changes[["cell", "before", "channels", "added", "removed"]]
         changes = changes.rename(columns={"channels": "after"})
         sheets = {"Plan": cells, "Changes": changes, "Carriers": on_air(moves)}
+    return _written(path, _files(path, sheets, base, planner))
+
+
+def _blocks(results: Results, planner: str, epoch: int | None) -> dict[str, pd.DataFrame]:
+    last = int(results.plans["epoch"].max())
+    epoch = worst_epoch(results, planner) if epoch is None else whole(epoch, 0, last, "epoch")
+    table = block_table(results, planner, epoch)
+    return {"Plan": on_air(table), "Changes": changed_blocks(table)}
+
+
+def _files(
+    path: Path, sheets: dict[str, pd.DataFrame], base: Results, planner: str
+) -> dict[Path, bytes]:
+    cells = sheets.get("Cells", sheets["Plan"])
     match path.suffix.lower():
         case ".csv":
             files = {
@@ -94,6 +112,10 @@ def export_plan(
             raise InputError(
                 f"{path}: the ending {other!r} names no format; {choices(other, _FORMATS)}"
             )
+    return files
+
+
+def _written(path: Path, files: dict[Path, bytes]) -> list[Path]:
     try:
         for target, data in files.items():
             write_atomically(target, data)

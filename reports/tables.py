@@ -122,7 +122,7 @@ def settings(scenario: Scenario) -> Table:
     rows = []
     stated = scenario.model_dump(exclude_unset=True)
     given = "assumed" if scenario.assumed else "stated"
-    for name, section in scenario.model_dump(exclude_none=True).items():
+    for name, section in scenario.in_force().items():
         if isinstance(section, list):
             rows += [[f"{name}[{i}]", _plain(entry), "stated"] for i, entry in enumerate(section)]
         for key, value in section.items() if isinstance(section, dict) else ():

@@ -25,11 +25,13 @@ from scenarios.readers.shapes import read_line, read_polygons
 from scenarios.readers.sites import SiteList, read_sites
 from scenarios.readers.sites.beside import Beside
 from scenarios.readers.traces import Trace, read_trace
+from scenarios.readers.wifi.premises import Premises, read_premises
+from scenarios.readers.wifi.scans import scan_files
 from scenarios.schema.layouts import CorridorLayout, ListedSites, MeshLayout
 from scenarios.schema.scenario import Scenario
 
 _ADDED_KEYS = (
-    *("targets", "technology", "layout.near_m", "run.longest_wait_s"),
+    *("targets.unserved", "targets", "wifi", "technology", "layout.near_m", "run.longest_wait_s"),
     *("radio.elements", "radio.noise", "radio.indoor_share", "radio.nearest_m"),
     *("radio.shadowing_known", "radio.least_signal_dbm", "radio.calibration"),
     *("radio.terrain", "radio.diffraction_weight", "radio.land_cover", "radio.land_cover_db"),
@@ -58,6 +60,7 @@ class Inputs:
     matrix: Matrix | None
     antennas: Mapping[Path, Antenna]
     ground: Ground
+    premises: Premises | None
     calibration: Calibration | None
 
     @property
@@ -76,6 +79,7 @@ class Inputs:
                 self.matrix,
                 self.existing,
                 self.ground,
+                self.premises,
                 self.calibration,
             )
             if part
@@ -93,22 +97,24 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
     regions = [*scenario.barred, *scenario.failures, *scenario.openings, *scenario.withdrawals]
     polygon_files = [region.polygon_file for region in regions]
     line = read_line(line_file) if line_file else None
-    sites = _sites(layout, line) if isinstance(layout, ListedSites) else None
+    premises = read_premises(scenario)
+    sites = _sites(layout, line) if isinstance(layout, ListedSites) and not premises else None
     # Sites that are yet to be split into sectors do not have their cells' ids.
     roster = sites.roster if sites and getattr(layout, "sectors", None) != 3 else None
     links = read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None
     ground = read_ground(scenario, sites, links, line, around)
     return Inputs(
         scenario,
-        trace=read_trace(demand.trace, *reach, roster) if demand.trace else None,
+        trace=read_trace(demand.trace, *reach, roster, bool(premises)) if demand.trace else None,
         sites=sites,
-        existing=_existing_plan(scenario, sites, roster),
+        existing=None if premises else _existing_plan(scenario, sites, roster),
         links=links,
         line=line,
         polygons={path: read_polygons(path) for path in polygon_files if path},
         matrix=read_matrix(rule.matrix, rule.threshold_db, roster) if rule.matrix else None,
         antennas={path: read_antenna(path) for path in antenna_files if path},
         ground=ground,
+        premises=premises,
         calibration=calibration_for(scenario.radio),
         digest=_digest(scenario, ground),
     )
@@ -162,6 +168,8 @@ def _digest(scenario: Scenario, ground: Ground) -> str:
     def contents(value: object) -> str:
         if windows := [raster.digest for raster in ground.rasters if raster.path == value]:
             return "".join(windows)
+        if isinstance(value, Path) and value.is_dir():
+            return str([(path.name, contents(path)) for path in scan_files(value)])
         return (
             hashlib.sha256(b"".join(map(Path.read_bytes, [value, *companions(value)]))).hexdigest()
             if isinstance(value, Path)

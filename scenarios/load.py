@@ -79,7 +79,11 @@ def as_toml(scenario: Scenario, folder: Path, stated_only: bool = False) -> str:
         return value
 
     return tomli_w.dumps(
-        portable(scenario.model_dump(exclude_none=True, exclude_unset=stated_only))
+        portable(
+            scenario.model_dump(exclude_none=True, exclude_unset=True)
+            if stated_only
+            else scenario.in_force()
+        )
     )
 
 
@@ -93,6 +97,8 @@ def _is_scenario(path: Path) -> bool:
 def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
     """Paths in the settings are from the working folder, as there is no scenario to be beside."""
     bare = {"version": 1, "layout": {"kind": "sites", "file": path}}
+    if settings.get("technology") == "wifi":
+        return _validated(bare | {"name": path.name}, settings, Path())
     layout = _validated(
         bare, {k: v for k, v in settings.items() if k.startswith("layout.")}, Path()
     ).layout

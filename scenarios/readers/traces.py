@@ -32,6 +32,7 @@ _VOCABULARY = Vocabulary.of(
     "traces",
     {"value": units.Quantity(units.TRAFFIC.units)},  # any other measure of traffic can be scaled
 )
+_OF_RATES = Vocabulary.of("traces", {"value": units.RATE})
 _UNITS_H = {"h": 1, "hour": 1, "hours": 1, "min": 1 / 60, "s": 1 / 3600, "ms": 1 / 3_600_000}
 _HOUR_TITLES = ("hora", "godzina", "jam", "час")
 _DATE_TITLES, _SERIAL_1970 = ("time", "date", "datetime", "timestamp"), 25_569
@@ -47,18 +48,23 @@ class Trace:
     values: Floats
     """A row for each time and a column for each series, gaps filled from the row before."""
     in_erlangs: bool
+    """Or, where rates were asked for, in Mbit/s."""
     notes: list[str]
 
 
 def read_trace(
-    spec: TraceFile, needed_h: float, repeats: bool = False, roster: Roster | None = None
+    spec: TraceFile,
+    needed_h: float,
+    repeats: bool = False,
+    roster: Roster | None = None,
+    in_mbps: bool = False,
 ) -> Trace:
     """Long (cell, time, value), wide (time and a column for each cell), or a single series.
 
     `needed_h` is how far the run will read.
     """
     with located(spec.file):
-        table = read_table(spec.file, _VOCABULARY, spec)
+        table = read_table(spec.file, _OF_RATES if in_mbps else _VOCABULARY, spec)
         hours, dated, used = _hours(table, spec)
         roster = roster if spec.match == "id" else None
         cells, value = cell_names(table, "cell", roster, any_column=True), table.find("value")

@@ -17,11 +17,14 @@ from scenarios.schema.demand import Demand
 from scenarios.schema.events import Failure, Opening, Withdrawal
 from scenarios.schema.fields import File, Gap, Section, key
 from scenarios.schema.layouts import Layout, ListedSites
+from scenarios.schema.relevance import only, stray_keys
 from scenarios.schema.rules import Barred, Locked, Separation
 from scenarios.schema.sources import TableFile
 from scenarios.schema.targets import Targets
+from scenarios.schema.wifi import Wifi
 from scenarios.technologies import TECHNOLOGIES
 from scenarios.technologies.technology import Technology, stated
+from scenarios.technologies.wifi import block_of
 
 MOST_EPOCHS = 20_000
 
@@ -251,7 +254,7 @@ class Scenario(Section):
     name: str = key("Scenario", "The report's title.", max_length=200)
     seed: int = key(1, "Fixes the network, the calls and the plans.", ge=0, lt=2**63)
     assumed: bool = key(False, "Have the report say that every setting is an assumption.")
-    technology: Literal["gsm", "gsm-r", "tetra", "dmr", "none"] | None = key(
+    technology: Literal["gsm", "gsm-r", "tetra", "dmr", "wifi", "none"] | None = key(
         None, "Sets the defaults and rules of a technology; any key that you state wins."
     )
     layout: Layout
@@ -259,6 +262,7 @@ class Scenario(Section):
     interference: Interference = Interference()
     separation: Separation = Separation()
     band: Annotated[Band, AfterValidator(Band.counted)] = Band()
+    wifi: Wifi | None = None
     existing_plan: TableFile | None = key(None, "Today's plan, unless the site list has it.")
     barred: list[Barred] = key([], "Channels closed to some cells.")
     locked: list[Locked] = key([], "Channels that a cell always has.")
@@ -273,6 +277,18 @@ class Scenario(Section):
     @property
     def technology_rules(self) -> Technology | None:
         return TECHNOLOGIES.get(self.technology or "")
+
+    @property
+    def load_unit(self) -> str:
+        return "Mbit/s" if self.wifi else "Erlangs"
+
+    def in_force(self) -> dict[str, Any]:
+        """Every key that has a value and means something under its technology."""
+        document, technology = self.model_dump(exclude_none=True), self.technology_rules
+        if technology and technology.keys:
+            return only(document, technology.keys)
+        del document["targets"]["unserved"]
+        return document
 
     def frequencies_mhz(self, numbers: Iterable[float]) -> list[float]:
         """The downlink's centre for each of the user's channel numbers; NaN where unknown."""
@@ -334,6 +350,42 @@ class Scenario(Section):
             )
         if not self.demand.queue and (self.run.longest_wait_s or self.demand.patience_s):
             raise ValueError("run.longest_wait_s and demand.patience_s need demand.queue = true")
+        return self
+
+    @model_validator(mode="after")
+    def _means_something(self) -> Self:
+        technology = self.technology_rules
+        if self.technology != "wifi" and (self.wifi or self.targets.unserved != Targets().unserved):
+            raise ValueError("[wifi] and targets.unserved need technology = 'wifi'")
+        for name in stray_keys(self, technology.keys) if technology and technology.keys else ():
+            title = technology and technology.title
+            raise ValueError(f"{name} means nothing for {title}; leave it out")
+        return self
+
+    @model_validator(mode="after")
+    def _fits_wifi(self) -> Self:
+        if (wifi := self.wifi) is None:
+            return self
+        is_listed = self.layout.kind == "sites"
+        if not is_listed and self.layout.kind not in ("hex", "random"):
+            raise ValueError("for Wi-Fi, layout.kind is sites, hex or random; see wifi.links")
+        if getattr(self.layout, "crs", None) not in (None, "local"):
+            raise ValueError("for Wi-Fi, positions are metres on a floor plan: layout.crs is local")
+        if wifi.floors > 1 if is_listed else wifi.hearing:
+            raise ValueError("wifi.floors needs a generated layout, and wifi.hearing a list")
+        for number in self.band.labels:
+            if block_of(number, 20, wifi.band_ghz) is None:
+                raise ValueError(
+                    f"band.numbers has {number:g}, no channel at {wifi.band_ghz:g} GHz"
+                )
+        for planner in self.run.planners:
+            if planner.policy not in ("existing", "static", "adaptive"):
+                raise ValueError(
+                    f"the policy {planner.policy} means nothing for Wi-Fi; choose from existing, "
+                    "static and adaptive"
+                )
+            for name in stray_keys(planner, ("name", "policy", "effort")):
+                raise ValueError(f"a planner's {name} means nothing for Wi-Fi; leave it out")
         return self
 
     @model_validator(mode="after")

@@ -15,3 +15,6 @@ class Targets(Section):
     dropping: float = key(0.01, "The accepted calls that may be dropped.", gt=0, le=1)
     outage: float = key(0.05, "The traffic that may be below the SINR threshold.", gt=0, le=1)
     uncovered: float = key(0.05, "The area that may have no usable signal.", ge=0, le=1)
+    unserved: float = key(
+        0.05, "For Wi-Fi: the traffic that may go unserved in the worst hour.", gt=0, le=1
+    )

@@ -4,5 +4,6 @@ from scenarios.technologies.dmr import DMR
 from scenarios.technologies.gsm import GSM
 from scenarios.technologies.gsm_r import GSM_R
 from scenarios.technologies.tetra import TETRA
+from scenarios.technologies.wifi import WIFI
 
-TECHNOLOGIES = {"gsm": GSM, "gsm-r": GSM_R, "tetra": TETRA, "dmr": DMR}
+TECHNOLOGIES = {"gsm": GSM, "gsm-r": GSM_R, "tetra": TETRA, "dmr": DMR, "wifi": WIFI}

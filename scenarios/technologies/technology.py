@@ -15,6 +15,8 @@ class Technology:
     downlink_mhz: Callable[[float, float], float | None] | None = None
     """Of a channel number, given `radio.frequency_mhz`; None for a number that does not exist."""
     not_modelled: str = ""
+    keys: tuple[str, ...] | None = None
+    """The sections and dotted keys that mean something, if not all do."""
 
 
 def stated(document: Document, name: str) -> Any:

@@ -43,7 +43,10 @@ class TracedLoad:
                 f"It is 0 throughout for {len(silent):,} cells that have listed Erlangs, such as "
                 f"{network.cells.ids[silent[0]]}; they are offered no traffic."
             )
-        self.notes = [f"{demand.trace.file.name}: {note}" for note in notes]
+        self.notes = [
+            f"{demand.trace.file.name}: {note}".replace("Erlangs", network.scenario.load_unit)
+            for note in notes
+        ]
 
     def at(self, time_h: float) -> Floats:
         return np.asarray(

@@ -7,7 +7,7 @@ from sim.records.statistics import intervals, ratio
 _SHARES = (
     *("blocking", "busy_hour_blocking", "worst_hour_blocking", "worst_cell_blocking"),
     *("cells_missing", "dropping", "outage", "outage_loaded", "uncovered", "overflow"),
-    *("worst_cell_outage", "waiting"),
+    *("worst_cell_outage", "waiting", "unserved", "worst_hour_unserved"),
 )
 _SIGNED = ("headroom", "years_left", "sinr_p5_db", "sinr_p50_db", "sinr_p95_db")
 _WORKINGS = ["decisive_blocking", "worst_hour_h"]
@@ -65,7 +65,11 @@ def _of_queues(sums: pd.DataFrame) -> "dict[str, pd.Series[float]]":
 def with_measures(epochs: pd.DataFrame, measures: pd.DataFrame) -> pd.DataFrame:
     """All the metrics, by planner and replication."""
     measured = measures.set_index(["planner", "replication"])
-    return measured if epochs.empty else per_replication(epochs, ["planner"]).join(measured)
+    return (
+        measured
+        if "calls_offered" not in epochs
+        else per_replication(epochs, ["planner"]).join(measured)
+    )
 
 
 def summarise(metrics: pd.DataFrame, by: list[str]) -> pd.DataFrame:

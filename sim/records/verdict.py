@@ -35,6 +35,8 @@ class Verdict:
 
 def targets_of(scenario: Scenario) -> list[Target]:
     stated, grade = scenario.targets, scenario.run.grade_of_service
+    if scenario.wifi:
+        return [Target("unserved", "worst_hour_unserved", stated.unserved)]
     by_cell = stated.blocking_over == "cell"
     return [
         Target(
@@ -84,7 +86,8 @@ def judge(scenario: Scenario, replications: pd.DataFrame, network: pd.DataFrame)
 
 
 def ranked(scenario: Scenario, replications: pd.DataFrame) -> list[str]:
-    """Those that miss least come first. Of those that miss nothing, the leanest."""
+    """Those that miss least come first. Of those that miss nothing, the leanest; for Wi-Fi, the
+    one that serves most."""
     means = replications.groupby("planner", sort=False).mean()
     strain = strains(scenario, replications).groupby("planner", sort=False).mean()
     keys = pd.DataFrame(
@@ -92,9 +95,10 @@ def ranked(scenario: Scenario, replications: pd.DataFrame) -> list[str]:
             "misses": pd.Series({p: len(missed(scenario, row)) for p, row in means.iterrows()}),
             "excess": np.log(strain.clip(lower=1)).sum(axis=1).round(3),
             "cells": means.get("cells_missing", 0),
-            "peak": means["peak_channels"].round(),
-            "changes": means.get("changes", means["retunes"]),
-            "mean": means["channels_used"].round(),
+            "unserved": np.round(means.get("worst_hour_unserved", 0), 3),
+            "peak": np.round(means.get("peak_channels", 0)),
+            "changes": means["changes" if "changes" in means else "retunes"],
+            "mean": np.round(means.get("channels_used", 0)),
         }
     )
     keys["cells"] *= keys["misses"] > 0

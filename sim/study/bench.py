@@ -12,9 +12,10 @@ from sim.demand.traffic import Traffic
 from sim.network.network import Network
 from sim.policies import GOALS, new_policy
 from sim.records.logbook import Trial
-from sim.records.results import Results, assemble
+from sim.records.results import Results
 from sim.simulation import Job, Simulation
 from sim.study.code import own_references
+from sim.study.models import assemble, new_network
 from sim.study.store import Store
 from sim.study.workers import Workers, workers_for
 
@@ -79,7 +80,7 @@ def bench_for(
         with located(f"run.planners[{number}]"):
             new_policy(planner.policy)
             find_method(GOALS.get(planner.policy, "span"), planner.method)
-    network = Network(inputs)
+    network = new_network(inputs)
     Traffic(network)
     for number, planner in enumerate(inputs.scenario.run.planners):
         if planner.method != "auto" and not own_references([planner]):

@@ -18,21 +18,23 @@ from scenarios.schema.scenario import Planner
 from sim.clock import Timetable
 from sim.demand.traffic import Traffic
 from sim.network.network import MOST_CELL_CHANNELS, Network
-from sim.records.appraisal import appraise, metrics_of
+from sim.records.appraisal import appraise
 from sim.records.logbook import Trial
 from sim.records.metrics import summarise
-from sim.records.results import Results, assemble, by_cell_id
+from sim.records.results import Results, by_cell_id
 from sim.records.statistics import ratio
 from sim.records.verdict import Verdict, misses_busy_hour, ranked, strains
 from sim.simulation import Job
 from sim.study.bench import Bench
+from sim.study.models import assemble, metrics_of
 from sim.study.searches import Limit, Probe, Search, fewest_channels, greatest_load
 
 METRIC = {"load": "load_factor", "channels": "channels_needed"}
+NO_SEARCH_FOR_CHANNELS = "--find channels means nothing for Wi-Fi; try wifi.dfs or wifi.band_ghz"
 _USUAL_PROBES = 9
 _PROBED = (
     *("busy_hour_blocking", "worst_cell_blocking", "decisive_blocking", "cells_missing"),
-    *("dropping", "outage", "uncovered"),
+    *("dropping", "outage", "uncovered", "unserved", "worst_hour_unserved", "busy"),
 )
 
 
@@ -74,7 +76,10 @@ class Capacity:
         """The most headroom among the planners that fail least; among equals, the calmest."""
         fails = dict(zip(self.limits["planner"], map(str.split, self.limits["fails"]), strict=True))
         means = self.base.replications.groupby("planner").mean()
-        changes, sign = means.get("changes", means["retunes"]), 1 - 2 * (self.find == "load")
+        changes, sign = (
+            means["changes" if "changes" in means else "retunes"],
+            1 - 2 * (self.find == "load"),
+        )
 
         def rank(name: str) -> tuple[float, ...]:
             limit = np.nan_to_num(round(sign * self.limit(name), 3))
@@ -129,7 +134,7 @@ def capacity(bench: Bench, find: str) -> Capacity:
             for planner, limit in limits.items()
             for replication, value in enumerate(_spread(network, find, planner, limit, probes))
         ),
-        probes[["planner", "replication", find, "blocking"]].join(probes.filter(_PROBED)),
+        probes.filter(["planner", "replication", find, "blocking", *_PROBED]),
         _cells_at_limit(network, find, limits, tried),
         pd.DataFrame(
             {"planner": planner.name, "target": limit.target, "fails": " ".join(limit.never)}
@@ -142,6 +147,8 @@ def capacity(bench: Bench, find: str) -> Capacity:
 def _search(network: Network, find: str) -> Search:
     if find == "load":
         return greatest_load()
+    if network.scenario.wifi:
+        raise InputError(NO_SEARCH_FOR_CHANNELS)
     most = min(MOST_CHANNELS, MOST_CELL_CHANNELS // len(network.cells))
     return fewest_channels(network.scenario.band.channels, network.fewest_channels, most)
 
@@ -157,7 +164,7 @@ def _jobs_at(bench: Bench, find: str, planner: Planner, at: float) -> list[Job]:
 
 def _probe(network: Network, at: float, metrics: pd.DataFrame) -> Probe:
     strain = {str(name): x for name, x in strains(network.scenario, metrics).mean().items()}
-    return Probe(at, strain, int(metrics["peak_channels"].max()))
+    return Probe(at, strain, int(np.max(metrics.get("peak_channels", 0))))
 
 
 def _spread(
@@ -204,7 +211,7 @@ def _cells_at_limit(
 ) -> pd.DataFrame:
     tables = []
     for planner, limit in limits.items():
-        if limit.failing:
+        if limit.failing and not network.scenario.wifi:
             trials = tried[planner, limit.failing]
             calls = pd.concat(trial.cells for trial in trials.values()).groupby(level=0).sum()
             rules = network.rules(network.scenario.kind_for(planner))

@@ -9,17 +9,17 @@ from itertools import combinations, groupby, takewhile
 import pandas as pd
 
 from planners.base.errors import InputError
-from sim.records.appraisal import metrics_of
 from sim.records.metrics import summarise
-from sim.records.results import Results, assemble
+from sim.records.results import Results
 from sim.records.statistics import intervals
 from sim.records.verdict import Verdict, judge, ranked
 from sim.study.bench import Bench
+from sim.study.models import assemble, metrics_of
 
 MOST_LOADS, MOST_FACTOR = 100, 1000
 _COMPARED = (
     *("blocking", "dropping", "outage", "channels_used", "peak_channels", "retunes"),
-    *("worst_cell_blocking", "changes"),
+    *("worst_cell_blocking", "changes", "unserved", "worst_hour_unserved", "busy"),
 )
 
 

@@ -6,8 +6,9 @@ from planners.base.errors import InputError
 from planners.registry import load_callable
 from sim.network.network import Network
 from sim.records.logbook import Trial
-from sim.simulation import Job, Simulation
+from sim.simulation import Job
 from sim.study.code import own_references
+from sim.study.models import simulate
 
 
 def run_job(network: Network, job: Job, on_epoch: Callable[[], object] = lambda: None) -> Trial:
@@ -16,7 +17,7 @@ def run_job(network: Network, job: Job, on_epoch: Callable[[], object] = lambda:
     for reference in own:
         load_callable(reference)
     try:
-        return Simulation(network, job).run(on_epoch)
+        return simulate(network, job, on_epoch)
     except ImportError as error:
         if not own:
             raise

@@ -23,11 +23,15 @@ from sim.network.sharing import measured_weights
 from sim.radio.digraph import spoilt_share
 from sim.radio.field import cell_setting
 from sim.records.assessment import assess
+from sim.records.blocks import block_table, changed_blocks
 from sim.records.carriers import Tuning, carrier_table, changed, existing_tunings, on_air, tunings
 from sim.records.line import along_line, track
 from sim.records.results import Results, network_table
 from sim.records.verdict import Verdict
+from sim.study.capacity import NO_SEARCH_FOR_CHANNELS
 from sim.study.planning import Planning
+from sim.wifi.network import WifiNetwork
+from sim.wifi.plan import plan_blocks
 
 NAME = "plan"
 _POINTS = 400_000
@@ -75,6 +79,8 @@ class Planned:
     def moves(self) -> pd.DataFrame:
         """Each carrier beside the one that it replaces, and those that are removed."""
         scenario, network = self.base.scenario, self.base.network
+        if scenario.wifi:
+            return block_table(self.base, NAME, 0)
         before = existing_tunings(scenario, network) or [Tuning([])] * len(network)
         return carrier_table(
             scenario, network["cell"].tolist(), tunings(scenario, self.base.plans), before
@@ -88,7 +94,7 @@ class Planned:
     @property
     def changes(self) -> pd.DataFrame:
         """Each carrier to add, retune or remove."""
-        return changed(self.moves)
+        return (changed_blocks if self.base.scenario.wifi else changed)(self.moves)
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -102,6 +108,8 @@ class Planned:
 def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) -> Planned:
     """Ctrl-C ends the search, and the best plan so far is returned."""
     began, scenario = clock(), inputs.scenario
+    if scenario.wifi:
+        return _plan_wifi(inputs, request, progress)
     if inputs.existing is None and (request.least_change or request.most_changes is not None):
         raise InputError(
             "changes are counted from existing_plan, or the site list's channels; give one"
@@ -133,6 +141,23 @@ def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) 
     before = [] if network.existing_numbers is None else [_today(network, erlangs, demand)]
     curve, line = pd.DataFrame(planning.curve), along_line(network, found)
     return Planned(base, request, scenario.band.channels, curve, pd.DataFrame(before), line)
+
+
+def _plan_wifi(inputs: Inputs, request: Request, progress: Callable[[float], object]) -> Planned:
+    if request.find:
+        raise InputError(NO_SEARCH_FOR_CHANNELS)
+    network, meter = WifiNetwork(inputs), Meter(request.seconds, np.inf)
+    with on_ctrl_c(meter.stop):
+        base, curve, before = plan_blocks(
+            network,
+            NAME,
+            meter,
+            request.least_change,
+            request.most_changes,
+            lambda: progress(1 - meter.seconds_left / request.seconds),
+        )
+    progress(1.0)
+    return Planned(base, request, inputs.scenario.band.channels, curve, before, pd.DataFrame())
 
 
 def _verify(network: Network, found: Carried, channels: int | None) -> None:

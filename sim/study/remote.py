@@ -19,6 +19,7 @@ from sim.records.logbook import Trial
 from sim.simulation import Job
 from sim.study.code import RUNNING_CODE, OwnCode, installed_code, own_references
 from sim.study.jobs import run_job
+from sim.study.models import new_network
 
 _networks: dict[str, Network] = {}
 """The network of the study in hand, built once."""
@@ -52,7 +53,7 @@ def _run(inputs: Inputs, own: OwnCode, job: Job) -> Trial:
         _refuse_other(own)
     if (network := _networks.get(inputs.digest)) is None:
         _networks.clear()
-        network = _networks[inputs.digest] = Network(inputs)
+        network = _networks[inputs.digest] = new_network(inputs)
     trial = run_job(network, job)
     with _importing:
         _refuse_other(own)  # the job may have imported more

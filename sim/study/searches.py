@@ -51,7 +51,7 @@ def greatest_load() -> Search:
     probe = yield 1.0
     easy = (yield LEAST_LOAD) if probe.missed else probe
     never = tuple(name for name in probe.missed if name in easy.missed)
-    if "blocking" in never:
+    if "blocking" in never or "unserved" in never:
         return Limit(math.nan, 1.0, never=never)
     good = bad = None
     while True:

@@ -21,6 +21,7 @@ from sim.network.network import Network
 from sim.records.logbook import Trial
 from sim.simulation import Job
 from sim.study.jobs import run_job
+from sim.study.models import new_network
 
 Workers: TypeAlias = Callable[[Sequence[Job], Callable[[], object]], Iterator[tuple[Job, Trial]]]
 """Runs jobs and yields them as they finish. It may call back after each epoch."""
@@ -105,7 +106,7 @@ class _Local:
 def _adopt(gift: Network | Inputs) -> None:
     """Ctrl-C is the parent's to handle, and a worker must not outlive a parent that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _networks["adopted"] = gift if isinstance(gift, Network) else Network(gift)
+    _networks["adopted"] = gift if isinstance(gift, Network) else new_network(gift)
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():

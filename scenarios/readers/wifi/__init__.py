@@ -1,0 +1,1 @@
+"""Access points, and who hears whom."""

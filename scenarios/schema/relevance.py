@@ -1,0 +1,29 @@
+"""Keys that mean nothing under a technology are refused, and not shown."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from pydantic import BaseModel
+
+
+def stray_keys(scenario: BaseModel, keys: Collection[str]) -> Iterator[str]:
+    """Those outside `keys` that are not at their defaults."""
+    for name, field in type(scenario).model_fields.items():
+        value = getattr(scenario, name)
+        if name in keys:
+            continue
+        if isinstance(value, BaseModel):
+            inner = [key.removeprefix(f"{name}.") for key in keys if key.startswith(f"{name}.")]
+            yield from (f"{name}.{stray}" for stray in stray_keys(value, inner))
+        elif value != field.default:
+            yield name
+
+
+def only(document: dict[str, Any], keys: Collection[str], path: str = "") -> dict[str, Any]:
+    kept = {}
+    for name, value in document.items():
+        if path + name in keys:
+            kept[name] = value
+        elif isinstance(value, dict) and (inner := only(value, keys, f"{path}{name}.")):
+            kept[name] = inner
+    return kept

@@ -1,0 +1,69 @@
+"""The `[wifi]` section of a scenario."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from scenarios.schema.fields import Section, key
+from scenarios.schema.sources import TableFile
+
+Width = Literal[20, 40, 80, 160]
+
+
+class Foreign(Section):
+    """A network that is not yours. It is heard by those listed, or as `wifi.hearing` says under
+    its name, or else by every access point."""
+
+    name: str = key("", "A label.")
+    channel: int = key(..., "Its primary channel.", ge=1, le=233)
+    width_mhz: Width = key(20, "Its width.")
+    airtime: float = key(..., "The share of the time that it sends.", ge=0, le=1)
+    heard_by: list[str] | None = key(None, "Ids of access points.", min_length=1)
+
+
+class Wifi(Section):
+    """For `technology = "wifi"`."""
+
+    band_ghz: float = key(5.0, "2.4, 5 or 6.")
+    region: Literal["EU", "US"] = key("EU", "Whose channels, unless `band.numbers` lists your own.")
+    dfs: bool = key(True, "Allow blocks that must give way to radar.")
+    widths_mhz: list[Width] | None = key(
+        None, "The widths to choose from; by default all, but 20 alone at 2.4 GHz.", min_length=1
+    )
+    rates_mbps: list[Annotated[float, Field(ge=1, le=1e5)]] = key(
+        [100.0, 180.0, 320.0, 560.0],
+        "What an access point carries alone at 20, 40, 80 and 160 MHz.",
+        min_length=4,
+        max_length=4,
+    )
+    mbps: float = key(30.0, "The busy-hour load, where the list has none.", gt=0, le=1e5)
+    hearing: TableFile | None = key(
+        None, "Pairs, a matrix, a walk survey or a folder of scans; by default from positions."
+    )
+    heard_dbm: float = key(-82.0, "A signal this strong takes the air.", ge=-100, le=-30)
+    power_dbm: float = key(17.0, "For positions: the radiated power.", ge=-10, le=36)
+    walls_db_per_m: float = key(0.6, "For positions: the walls' loss, spread out.", ge=0, le=10)
+    floor_db: float = key(15.0, "For positions: the loss through each floor.", ge=0, le=100)
+    floor_height_m: float = key(3.5, "For positions: from floor to floor.", ge=2, le=50)
+    floors: int = key(1, "Repeat a generated layout on so many floors.", ge=1, le=200)
+    foreign: list[Foreign] = key([], "Neighbouring networks.")
+    scanned_airtime: float = key(0.1, "Of each foreign radio in a scan.", ge=0, le=1)
+    links: list[Annotated[list[str], Field(min_length=2, max_length=2)]] = key(
+        [], "The two ends of each mesh link, which share a block."
+    )
+    change_price: float = key(
+        0.01, "For adaptive: a change must serve this share of a mean load more.", ge=0, le=100
+    )
+
+    @property
+    def widths(self) -> list[int]:
+        usual = [20] if self.band_ghz == 2.4 else [20, 40, 80, 160]
+        return sorted(set(self.widths_mhz or usual))
+
+    @model_validator(mode="after")
+    def _exists(self) -> Self:
+        if self.band_ghz not in (2.4, 5, 6):
+            raise ValueError(f"band_ghz is {self.band_ghz:g}; it must be 2.4, 5 or 6")
+        if self.band_ghz == 2.4 and max(self.widths) > 40:
+            raise ValueError("at 2.4 GHz, widths_mhz can hold only 20 and 40")
+        return self

@@ -1,0 +1,1 @@
+"""Wi-Fi, where neighbours share a channel by taking turns."""

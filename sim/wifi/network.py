@@ -1,0 +1,184 @@
+"""Access points, the blocks that each may take, and the air that they share."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from planners.base.arrays import Bools, Floats, Ints, ints
+from planners.base.errors import InputError, located
+from planners.options.airtime import Air, Freedom
+from scenarios.inputs import Inputs
+from scenarios.schema.scenario import RulesKind
+from scenarios.technologies.wifi import Block, block_of, blocks_in
+from sim.network.events import Spell
+from sim.network.network import Network
+from sim.wifi.indoor import hearing_from
+
+
+class WifiNetwork(Network):
+    """It has a network's layout, bars and spells, and none of its radio. Blocks are numbered from
+    1: first those that a plan may choose, then any others that are on the air today."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        assert inputs.scenario.wifi is not None and inputs.premises is not None
+        self.wifi = wifi = inputs.scenario.wifi
+        self.premises = inputs.premises
+        self._refuse_places_without_positions(inputs)
+        super().__init__(inputs)
+        self.is_placed = bool(self.layout.settings["placed"].all())
+        open_blocks = blocks_in(self.scenario.band.labels, wifi.widths, wifi.band_ghz, wifi.dfs)
+        if not open_blocks:
+            raise InputError("no block of wifi.widths_mhz fits the band; allow a narrower one")
+        self.primary, today, locks = self._today()
+        self.blocks = list(dict.fromkeys([*open_blocks, *today.values(), *locks.values()]))
+        self.today, self._locked = (self._numbered(blocks) for blocks in (today, locks))
+        self._open = len(open_blocks)
+        self._leader = self._leaders()
+        rates = [wifi.rates_mbps[len(b.channels).bit_length() - 1] for b in self.blocks]
+        overlap = np.pad([[a.overlaps(b) for b in self.blocks] for a in self.blocks], (1, 0))
+        self.air = Air(self._hears(), overlap, np.array([np.inf, *rates]), self._foreign())
+        if len(shut := np.flatnonzero(~self.freedom([]).usable.any(axis=1))):
+            raise InputError(
+                f"no block is left for {self.cells.ids[shut[0]]!r} by its bars, its lock and those "
+                "of any access point that it is linked to"
+            )
+
+    def prepared(self) -> "WifiNetwork":
+        return self
+
+    def freedom(self, spells: Iterable[Spell]) -> Freedom:
+        number = np.arange(len(self.blocks) + 1)
+        locked = self._locked[:, None]
+        usable = np.where(locked > 0, number == locked, (number > 0) & (number <= self._open))
+        usable &= ~self.closed(spells)
+        np.logical_and.at(usable, self._leader, usable.copy())
+        return Freedom(usable[self._leader], self._leader)
+
+    def closed(self, spells: Iterable[Spell]) -> Bools:
+        """By access point and block: whether it touches a barred or withdrawn channel."""
+        shut = self.cells.barred.mask(self.scenario.band.channels + 1)
+        for spell in spells:
+            assert spell.channels is not None
+            shut[np.ix_(np.flatnonzero(spell.cells), spell.channels)] = True
+        singles = [Block((int(n),), self.wifi.band_ghz) for n in self.scenario.band.labels]
+        touches = np.pad([[a.overlaps(b) for b in self.blocks] for a in singles], (1, 0))
+        return np.asarray(shut @ touches)
+
+    def named(self, block: Ints) -> pd.DataFrame:
+        """Each one's primary channel, which stays where its block allows, and width."""
+        primaries = [(np.nan,), *(b.primaries for b in self.blocks)]
+        kept = self.primary[self._leader]
+        kept = np.where(block == self.today, self.primary, kept).tolist()
+        channel = [
+            own if own in primaries[b] else primaries[b][0]
+            for b, own in zip(block.tolist(), kept, strict=True)
+        ]
+        widths = np.array([np.nan, *(b.width_mhz for b in self.blocks)])
+        return pd.DataFrame({"channel": np.array(channel, float), "width_mhz": widths[block]})
+
+    def notes(self, kind: RulesKind = "sinr") -> list[str]:
+        return [*self.inputs.notes, *self._remarks()]
+
+    def _remarks(self) -> Iterator[str]:
+        points, count = self.premises.points, len(self.cells)
+        if unsaid := count if points is None else points.table["mbps"].isna().sum():
+            yield (
+                f"{unsaid:,} access points are taken to carry {self.wifi.mbps:g} Mbit/s "
+                "(wifi.mbps)."
+            )
+        if self.premises.hearing is None:
+            yield "Who hears whom is predicted from positions, with walls spread evenly."
+        if not self.air.hears.nnz and count > 1:
+            yield "No access point hears another, so any plan will do; check the input."
+        if outside := np.count_nonzero((self.today > self._open) & (self._locked == 0)):
+            yield f"{outside:,} of today's blocks are outside the band, or of a width not allowed."
+        if self.today.any() and not self.today.all():
+            yield f"{np.sum(self.today == 0):,} access points have no channel today."
+
+    def _refuse_places_without_positions(self, inputs: Inputs) -> None:
+        scenario, points = inputs.scenario, self.premises.points
+        spots = [*scenario.demand.hotspots, *scenario.demand.surges]
+        regions = [*scenario.barred, *scenario.withdrawals]
+        by_place = any(spot.radius_m for spot in spots) or any(r.polygon_m for r in regions)
+        if by_place and points and points.table["x_m"].isna().any():
+            raise InputError("hot spots, surges at a place and polygons need x and y for all")
+
+    def _today(self) -> tuple[Floats, dict[int, Block], dict[int, Block]]:
+        """Each one's primary channel and block, and the blocks that are locked."""
+        primary, band = np.full(len(self.cells), np.nan), self.wifi.band_ghz
+        today: dict[int, Block] = {}
+        locks: dict[int, Block] = {}
+        plan = self.scenario.existing_plan
+        for listed in filter(None, [self.premises.points, self.premises.existing]):
+            for row in listed.table.dropna(subset="channel").to_dict("records"):
+                with located(plan and plan.file):
+                    v = self.cells.position(row["id"])
+                block = block_of(row["channel"], row["width_mhz"], band)
+                assert block is not None
+                primary[v], today[v] = row["channel"], block
+                locks |= {v: block} if row["locked"] else {}
+        self._today_primary = primary.copy()
+        for number, lock in enumerate(self.scenario.locked):
+            block = block_of(lock.channels[0], 20 * len(lock.channels), band)
+            if block is None or list(block.channels) != sorted(lock.channels):
+                raise InputError(
+                    f"locked[{number}]: {lock.channels} is no block; list all its channels of "
+                    "20 MHz, the primary first"
+                )
+            v = self.cells.position(lock.cell)
+            locks[v] = block
+            primary[v] = primary[v] if today.get(v) == block else lock.channels[0]
+        return primary, today, locks
+
+    @property
+    def on_air_today(self) -> pd.DataFrame:
+        return self.named(self.today).assign(channel=self._today_primary)
+
+    def _numbered(self, blocks: dict[int, Block]) -> Ints:
+        number = {block: i for i, block in enumerate(self.blocks, 1)}
+        return ints([number[blocks[v]] if v in blocks else 0 for v in range(len(self.cells))])
+
+    def _leaders(self) -> Ints:
+        with located("wifi.links"):
+            ends = ints([self.cells.position(name) for link in self.wifi.links for name in link])
+        links = csr_array(
+            (np.ones(len(ends) // 2), (ends[::2], ends[1::2])), (len(self.cells),) * 2
+        )
+        label = connected_components(links, directed=False)[1]
+        return ints(np.unique(label, return_index=True)[1][label])
+
+    def _hears(self) -> "csr_array[np.float64]":
+        if self.premises.hearing is None:
+            return hearing_from(self.wifi, self.layout.xy, self.layout.settings["floor"])
+        index = self.cells.index
+        own = [
+            (index[v], index[u], x)
+            for (u, v), x in self.premises.hearing.shares.items()
+            if x and u in index
+        ]
+        target, source, share = np.reshape(own, (-1, 3)).T
+        return csr_array((share, (ints(target), ints(source))), (len(index),) * 2)
+
+    def _foreign(self) -> Floats:
+        hearing, ids = self.premises.hearing, self.cells.ids
+        taken = np.zeros((len(ids), len(self.blocks) + 1))
+        for number, other in enumerate([*self.wifi.foreign, *(hearing.foreign if hearing else [])]):
+            with located(f"wifi.foreign[{number}]"):
+                block = block_of(other.channel, other.width_mhz, self.wifi.band_ghz)
+                if block is None:
+                    raise InputError(
+                        f"at {self.wifi.band_ghz:g} GHz there is no channel {other.channel} of "
+                        f"{other.width_mhz} MHz"
+                    )
+                shares = {self.cells.position(name): 1.0 for name in other.heard_by or ()}
+            if not shares and hearing and other.name in hearing.sources:
+                shares = {
+                    v: hearing.shares.get((other.name, name), 0) for v, name in enumerate(ids)
+                }
+            shares = shares or dict.fromkeys(range(len(ids)), 1.0)
+            touched = [block.overlaps(own) for own in self.blocks]
+            taken[list(shares), 1:] += other.airtime * np.outer(list(shares.values()), touched)
+        return taken
