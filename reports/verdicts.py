@@ -88,6 +88,7 @@ def _miss(results: Results, cells: pd.DataFrame, target: Target, value: float) -
     network = results.network
     bare = ((1 - network["covered"]) * network["area_km2"]).to_numpy()
     what = "links" if scenario.layout.kind == "mesh" else "area"
+    what = "population" if scenario.demand.population else what
     return (
         f"coverage misses {percent(value)} of the {what}, {accepted}, most around "
         f"{network['cell'].iloc[int(np.argmax(bare))]}"

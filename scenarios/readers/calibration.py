@@ -10,7 +10,7 @@ from planners.base.errors import InputError, located
 from scenarios.readers.strict_json import parse_json
 from scenarios.readers.text import read_text
 from scenarios.schema.fields import Section
-from scenarios.schema.scenario import Radio
+from scenarios.schema.radio import Radio
 
 VERSION = 1
 MOST_STEPS = 64

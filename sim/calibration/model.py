@@ -7,6 +7,7 @@ import numpy as np
 
 from planners.base.arrays import Floats, Ints
 from planners.base.compiled import kernel
+from planners.base.errors import InputError
 from scenarios.inputs import Inputs
 from scenarios.readers.roster import Roster
 from scenarios.schema.scenario import Scenario
@@ -38,6 +39,8 @@ class Model:
 
     @staticmethod
     def of(inputs: Inputs) -> "Model":
+        if inputs.scenario.wifi:
+            raise InputError("Wi-Fi has no signal to calibrate or predict; see wifi.hearing")
         layout = build_layout(inputs)
         refuse_mesh(layout)
         field = new_field(layout, inputs.scenario.radio, inputs.antennas, 0)

@@ -9,7 +9,7 @@ import numpy as np
 from planners.base.arrays import Floats, Ints
 from planners.base.errors import InputError, choices
 from scenarios.readers.antennas import Antenna
-from scenarios.schema.scenario import Radio
+from scenarios.schema.radio import Radio
 from sim.layout import Layout
 
 STEPS_PER_DEGREE = 4

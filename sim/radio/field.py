@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from planners.base.arrays import Floats, Ints, ints
 from planners.base.compiled import inner, int64, kernel
 from scenarios.readers.antennas import Antenna
-from scenarios.schema.scenario import Radio
+from scenarios.schema.radio import Radio
 from sim.layout import Layout
 from sim.radio.antennas import STEPS_PER_DEGREE, Pattern, patterns_for
 from sim.radio.pathloss import chance_of_sight, path_loss_db

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.base.arrays import Floats
-from scenarios.schema.scenario import Radio, Scenario
+from scenarios.schema.radio import Radio
+from scenarios.schema.scenario import Scenario
 
 _LIGHT_M_S, _SILENCE_DBM = 3e8, -250.0
 _BUILDING_M, _STREET_M = 5.0, 20.0

@@ -8,7 +8,7 @@ import numpy as np
 from planners.base.arrays import Floats, Ints
 from planners.base.compiled import kernel
 from scenarios.inputs import Inputs
-from scenarios.schema.scenario import Radio
+from scenarios.schema.radio import Radio
 from sim.layout import Layout
 from sim.radio.diffraction import Profile, Wave, diffraction_db
 from sim.radio.surface import Surface, cut_profile, new_surface, values_at

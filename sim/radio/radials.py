@@ -11,7 +11,7 @@ from planners.base.arrays import Floats, Ints, ints
 from planners.base.compiled import inner, kernel
 from planners.base.limits import within
 from scenarios.ground import Ground
-from scenarios.schema.scenario import Radio
+from scenarios.schema.radio import Radio
 from sim.layout import Layout
 from sim.radio.diffraction import Profile, Wave, fitting_sums, loss_to
 from sim.radio.paths import STEP_M, mast_heights_m, wave_of

@@ -14,7 +14,7 @@ from scipy.special import ndtri
 from planners.base.arrays import Floats
 from planners.base.compiled import inner, int64
 from planners.runtime.dice import scramble
-from scenarios.schema.scenario import Radio
+from scenarios.schema.radio import Radio
 
 _LEVELS = 1024
 _PITCH_PER_DECORRELATION = 1.17

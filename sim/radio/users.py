@@ -11,7 +11,7 @@ import numpy as np
 from planners.base.arrays import Floats
 from planners.base.compiled import inner, int64
 from planners.runtime.dice import scramble
-from scenarios.schema.scenario import Radio
+from scenarios.schema.radio import Radio
 
 FLOORS = 8
 _FLOOR_M, _DEEPEST_M, _DB_PER_M = 3.0, 25.0, 0.5

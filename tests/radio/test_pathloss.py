@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from scenarios.schema.scenario import Radio
+from scenarios.schema.radio import Radio
 from sim.radio.pathloss import noise_dbm, path_loss_db, range_warnings
 
 

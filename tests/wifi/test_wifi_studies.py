@@ -127,3 +127,12 @@ def test_the_report_speaks_of_airtime_alone(tmp_path):
 def test_bad_input_is_named(site, keys, message):
     with pytest.raises(InputError, match=message):
         network(site(**keys))
+
+
+def test_questions_that_mean_nothing_are_refused(site, tmp_path):
+    for ask in (chanplan.plan, chanplan.capacity):
+        with pytest.raises(InputError, match="channels means nothing for Wi-Fi"):
+            ask(site(), find="channels")
+    (tmp_path / "points.csv").write_text("x,y\n0,0\n")
+    with pytest.raises(InputError, match="Wi-Fi has no signal"):
+        chanplan.predict(site(), tmp_path / "points.csv")
