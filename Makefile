@@ -4,13 +4,16 @@ BIN := .venv/bin
 # Without bytecode, each command that the tests start would compile pandas and SciPy afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test fuzz lint wheel docs clean
+.PHONY: run test test-slow fuzz lint wheel docs clean
 
 run: .venv/.run
 	$(BIN)/chanplan run --out results/city --overwrite
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m 'not slow'
+
+test-slow: .venv/.dev
+	$(BIN)/pytest -q -n 2 -m slow
 
 fuzz: .venv/.dev
 	CHANPLAN_FUZZ=500 $(BIN)/pytest -q -n 2 tests/planning/test_differential.py

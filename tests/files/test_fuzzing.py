@@ -19,6 +19,8 @@ from scenarios.schema.demand import TraceFile
 from scenarios.schema.layouts import MeshLayout
 from scenarios.schema.sources import TableFile, TableOptions
 
+pytestmark = pytest.mark.slow
+
 
 def trace(path):
     return read_trace(TraceFile(file=path), 24)

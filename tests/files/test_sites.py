@@ -279,6 +279,7 @@ def test_a_small_archive_of_a_vast_file_is_refused(tmp_path):
         read(tmp_path, gzip.compress(bytes(2**20)) * 300)
 
 
+@pytest.mark.slow
 def test_the_command_prints_csv_and_warns(cli, tmp_path):
     (tmp_path / "a.csv").write_text("id,lat,lon,operator\n=1+1,47,8,X\nb,47,9,Y\n")
     done = cli("sites", "a.csv")

@@ -5,6 +5,8 @@ import pytest
 
 import chanplan
 
+pytestmark = pytest.mark.slow
+
 
 def test_init_then_run(cli, tmp_path):
     assert cli("init").returncode == 0

@@ -34,6 +34,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
+@pytest.mark.slow
 def test_the_examples_run(page, tmp_path):
     for _, file, body in blocks(text("tutorial.md") + page.read_text(encoding="utf-8")):
         if file:

@@ -12,6 +12,8 @@ from small_scenarios import run
 import chanplan
 from reports.explorer import data
 
+pytestmark = pytest.mark.slow
+
 IDS = ["</script><script>alert(1)</script>", "<img src=x onerror=alert(2)>", "50% #1", "007"]
 
 

@@ -116,7 +116,7 @@ def test_melbourne_is_within_a_tenth_of_its_bound(shared):
     from sim.demand.traffic import Traffic
     from sim.network.network import Network
 
-    quantile = {"interference.weights": "quantile"}
+    quantile = {"interference.weights": "quantile", "radio.shadowing_known": True}
     network = Network(gather(chanplan.load_scenario(shared / "cases/melbourne.toml", quantile)))
     problem = network.problem.with_cells(demand=network.demand_for(Traffic(network).busy_hour))
     answer = solve(problem, budget=Budget(work=800))

@@ -10,6 +10,8 @@ import pytest
 
 from planners.base.sources import COMPUTING, HOME, Sources
 
+pytestmark = pytest.mark.slow
+
 KERNEL = "from planners.base.compiled import kernel\n"
 TOY = {
     "constant": "STEP = 1\n",

@@ -14,6 +14,8 @@ from sim.study import workers
 from sim.study.bench import bench_for
 from sim.study.store import Store
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 LOOPBACK = {
     "host": "127.0.0.1",

@@ -48,6 +48,7 @@ def test_local_processes_give_the_same_tables(reference, tmp_path):
     assert contents(tmp_path) == contents(reference[0])
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_tables(reference, tmp_path):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path / "dask"}
@@ -75,6 +76,7 @@ def test_a_dask_cluster_gives_the_same_tables(reference, tmp_path):
 
 
 @pytest.mark.parametrize("kill", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_killed_study_resumes_to_the_same_tables(reference, tmp_path, kill):
     run = HEX["run"] | {"planners": THREE["run__planners"], "replications": 3}
     (tmp_path / "s.toml").write_text(tomli_w.dumps(HEX | {"run": run}))
@@ -105,6 +107,7 @@ def test_a_killed_study_resumes_to_the_same_tables(reference, tmp_path, kill):
     assert saved[1].stat().st_mtime_ns == stamp
 
 
+@pytest.mark.slow
 def test_a_lost_local_worker_is_replaced(reference, tmp_path):
     import multiprocessing
 
