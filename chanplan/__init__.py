@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from sim.records.results import Results as Results
     from sim.study.capacity import Capacity as Capacity
     from sim.study.compare import Comparison as Comparison
-    from sim.study.plan import Planned as Planned
+    from sim.study.planned import Planned as Planned
     from sim.study.stored import load_results as load_results
 
 _HOMES = {
@@ -72,7 +72,7 @@ _HOMES = {
     "sim.policies.epoch": ["Epoch"],
     "sim.study.capacity": ["Capacity"],
     "sim.study.compare": ["Comparison"],
-    "sim.study.plan": ["Planned"],
+    "sim.study.planned": ["Planned"],
     "sim.study.stored": ["load_results"],
 }
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, TypeVar, Unpack
 
+from planners.base.errors import InputError
 from reports.folder import write_files
 from scenarios.examples import example
 from scenarios.inputs import Inputs, gather
@@ -15,6 +16,7 @@ from sim.study import capacity as capacities
 from sim.study import compare as comparisons
 from sim.study import plan as plans
 from sim.study.bench import Bench, bench_for
+from sim.study.planned import Planned, Request
 from sim.study.store import FirstFree, Store, fingerprint
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario | None
@@ -78,10 +80,12 @@ def plan(
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     progress: Callable[[float], object] = lambda done: None,
-) -> plans.Planned:
-    """Make one plan for the busy hour, with the least outage. Ctrl-C gives the best so far."""
-    request = plans.Request(seconds, find, least_change, most_changes)
-    inputs, store = _opened(scenario, settings, request.question, out, overwrite)
+) -> Planned:
+    """Make one plan for the busy hour, with the least outage; for LTE and NR, plan the PCIs.
+    Ctrl-C gives the best so far."""
+    request = Request(seconds, find, least_change, most_changes)
+    loaded = load_scenario(example() if scenario is None else scenario, settings)
+    inputs, store = _opened(loaded, request.question, out, overwrite)
     planned = plans.plan(inputs, request, progress)
     if store is not None:
         write_files(planned, store)
@@ -89,13 +93,12 @@ def plan(
 
 
 def _opened(
-    source: Source,
-    settings: Settings,
+    scenario: Scenario,
     question: str,
     out: str | os.PathLike[str] | None,
     overwrite: bool,
 ) -> tuple[Inputs, Store | None]:
-    inputs = gather(load_scenario(example() if source is None else source, settings))
+    inputs = gather(scenario)
     mark = fingerprint(inputs.digest, question)
     if isinstance(out, FirstFree):
         out.choose(mark)
@@ -107,9 +110,13 @@ def _study(
 ) -> Found:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    inputs, store = _opened(
-        source, settings, name, options.get("out"), options.get("overwrite", False)
-    )
+    scenario = load_scenario(example() if source is None else source, settings)
+    if scenario.codes_only:
+        raise InputError(
+            f"the traffic of the technology {scenario.technology} is not simulated; "
+            "`chanplan plan` plans its PCIs"
+        )
+    inputs, store = _opened(scenario, name, options.get("out"), options.get("overwrite", False))
     progress = options.get("progress", lambda done: None)
     with bench_for(
         inputs, store, options.get("workers"), options.get("scheduler"), progress

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reports.capacity_page import capacity_page
+from reports.codes.page import codes_page
 from reports.comparison_page import comparison_page
 from reports.export import as_csv, as_geojson, cell_shapes
 from reports.plan_page import plan_page
@@ -20,7 +21,7 @@ from sim.records.verdict import Verdict
 from sim.study.archive import write_atomically
 from sim.study.capacity import METRIC, Capacity
 from sim.study.compare import Comparison
-from sim.study.plan import NAME, Planned
+from sim.study.planned import NAME, Planned
 from sim.study.store import Store
 from sim.study.stored import FILE, AnyResults, as_bytes, base_of, fingerprint_of
 
@@ -64,7 +65,7 @@ def _page(results: AnyResults) -> str:
     if base_of(results).scenario.wifi:
         return wifi_page(results)
     if isinstance(results, Planned):
-        return plan_page(results)
+        return (codes_page if results.base.scenario.codes_only else plan_page)(results)
     if isinstance(results, Comparison):
         return comparison_page(results)
     return capacity_page(results) if isinstance(results, Capacity) else run_page(results)
@@ -78,6 +79,7 @@ def _own_parts(results: AnyResults) -> tuple[dict[str, pd.DataFrame], dict[str, 
             {"curves": results.curve} if len(results.curve) else {}
         )
         tables |= {"line": results.line} if len(results.line) else {}
+        tables |= {"faults": results.faults} if len(results.faults) else {}
         summary: dict[str, Any] = {"planners": planners}
         if results.request.find:
             planners[NAME].setdefault("channels_needed", dict.fromkeys(("mean", "low", "high")))
@@ -120,7 +122,8 @@ def _wide(results: Results) -> pd.DataFrame:
     """A row for each cell, with each planner's figures side by side."""
     table = results.network.drop(columns=["service_area", "x_m", "y_m"])
     for planner, rows in results.cells.groupby("planner", sort=False):
-        table["offered_erlangs"] = rows["offered_erlangs"].to_numpy()
+        for name in rows.filter(["offered_erlangs", "code", "overlap"]):
+            table[name] = rows[name].to_numpy()
         for name in rows.filter(["channels", "blocking", "busy_hour_blocking", "outage"]):
             table[f"{name}:{planner}"] = rows[name].to_numpy()
     return table

@@ -15,10 +15,15 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def as_kml(
-    name: str, table: pd.DataFrame, areas: Array, misses: Array, projection: Projection
+    name: str,
+    table: pd.DataFrame,
+    areas: Array,
+    misses: Array,
+    projection: Projection,
+    balloon: dict[str, str],
 ) -> bytes:
     """A placemark for each row, with its site and its service area. A cell's id is only ever its
-    name, since a description would be shown as HTML."""
+    name, since a description would be shown as HTML. `balloon` has a column for each label."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _child(root, "Document")
     _child(document, "name", name)
@@ -26,11 +31,8 @@ def as_kml(
         look = SubElement(document, "Style", id=style)
         _child(_child(look, "LineStyle"), "color", "ffffffff")
         _child(_child(look, "PolyStyle"), "color", colour)
-        _child(
-            _child(look, "BalloonStyle"),
-            "text",
-            "Channels: $[channels]<br/>Blocking: $[blocking]<br/>Outage: $[outage]",
-        )
+        lines = (f"{label}: $[{column}]" for label, column in balloon.items())
+        _child(_child(look, "BalloonStyle"), "text", "<br/>".join(lines))
     on_earth = shapely.transform(areas, lambda xy: projection.to_lon_lat(xy).round(6))
     for row, area, missed in zip(table.to_dict("records"), on_earth, misses, strict=True):
         mark = _child(document, "Placemark")

@@ -8,7 +8,7 @@ import pandas as pd
 from reports.charts import LIMIT
 from reports.drawing import COLOURS, Picture, legend, panels, picture
 from reports.words import channel_name, listing
-from sim.study.plan import Planned
+from sim.study.planned import Planned
 
 _MOST_NAMED, _MOST_TICKS = 5, 24
 

@@ -19,6 +19,7 @@ from reports.drawing import INK, WIDTH_IN, Picture, panels, picture
 from reports.verdicts import cell_blocking
 from sim.records.results import Results
 
+_RESIDUES = ["#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#d55e00"]
 _LARGE = 1000
 """From this many cells on, each map takes the page's whole width."""
 
@@ -64,6 +65,32 @@ class Atlas:
             "Just past the limit. Orange cells miss the grade; the cluster that binds is outlined."
         )
         return picture(figure, caption, raster=True)
+
+    def residues(self, modulus: int) -> Picture:
+        """Of the carrier with the most cells."""
+        network, cells = self._results.network, self._results.cells
+        carrier = network["carrier"].mode().iloc[0]
+        shown = (network["carrier"] == carrier).to_numpy()
+        figure, (axes,) = self._sheets(1)
+        colours = (
+            _RESIDUES
+            if modulus <= len(_RESIDUES)
+            else colormaps["hsv"](np.arange(modulus) / modulus)
+        )
+        palette = ListedColormap(colours[:modulus])
+        residues = np.ma.masked_array(cells["code"].to_numpy() % modulus, ~shown)
+        norm = BoundaryNorm(np.arange(modulus + 1) - 0.5, modulus)
+        drawn = self._fill(axes, residues, cmap=palette, norm=norm)
+        figure.colorbar(drawn, ax=axes, location="bottom", shrink=0.5, ticks=range(modulus))
+        changed = [self._outlines[v] for v in np.flatnonzero(shown & (cells["changes"] > 0))]
+        edge = 1.2 * self._fine**0.5
+        axes.add_collection(
+            PathCollection(changed, facecolors="none", edgecolors="black", linewidths=edge)
+        )
+        caption = f"Each cell's PCI mod {modulus}" + f", on the carrier {carrier}" * bool(carrier)
+        return picture(
+            figure, caption + ". Changed cells are outlined." if changed else caption, raster=True
+        )
 
     def _by_grade(
         self, figure: Figure, sheets: list[Axes], blocking: "dict[str, pd.Series[float]]"

@@ -14,7 +14,7 @@ from reports.tables import Table, settings
 from scenarios.schema.scenario import Scenario
 
 _ASSUMED = (
-    "Only the site list {}. The band, the traffic and the radio settings are assumed, as "
+    "Only the site list {}. The {}radio settings are assumed, as "
     "listed under Assumptions; edit scenario.toml in this folder to use your own."
 )
 
@@ -41,11 +41,12 @@ def render(
     digests = (b64encode(sha256(text.encode()).digest()).decode() for text in scripts)
     allowed = [f"'sha256-{digest}'" for digest in digests]
     real = "and the drive test are real" if scenario.radio.calibration else "is real"
+    assumed = "" if scenario.codes_only else "band, the traffic and the "
     return templates.get_template("page.html").render(
         title=scenario.name,
         good=good,
         headline=headline,
-        details=[*details, _ASSUMED.format(real)] if scenario.assumed else details,
+        details=[*details, _ASSUMED.format(real, assumed)] if scenario.assumed else details,
         sections=sections,
         scripts=scripts,
         script_hashes=allowed or ["'none'"],  # no other script may run

@@ -18,11 +18,13 @@ from reports.kml import as_kml
 from reports.verdicts import cell_blocking, cells_of
 from reports.wifi.finding import worst_epoch
 from reports.words import listing, percent
+from sim.layout.projection import Projection
 from sim.records.blocks import block_table, changed_blocks
 from sim.records.carriers import Tuning, carrier_table, changed, existing_tunings, on_air, tunings
 from sim.records.results import Results
 from sim.study.archive import write_atomically
 from sim.study.capacity import Capacity
+from sim.study.planned import Planned
 from sim.study.stored import AnyResults, base_of
 
 _FORMATS = (".csv", ".xlsx", ".geojson", ".kml")
@@ -56,6 +58,10 @@ def export_plan(
     _say_what_is_wrong(results, planner)
     if base.scenario.wifi:
         return _written(path, _files(path, _blocks(base, planner, epoch), base, planner))
+    if isinstance(results, Planned) and base.scenario.codes_only:
+        return _written(path, _files(path, _identities(results), base, planner))
+    if base.scenario.identity and not base.epochs.empty and not base.scenario.assumed:
+        _note("the column code is empty; `chanplan plan` gives BSICs")
     after, before = _tunings(base, planner, epoch)
     cells = _by_cell(base, after, before)
     moves = carrier_table(base.scenario, cells["cell"].tolist(), after, before)
@@ -77,6 +83,29 @@ def _blocks(results: Results, planner: str, epoch: int | None) -> dict[str, pd.D
     return {"Plan": on_air(table), "Changes": changed_blocks(table)}
 
 
+def _identities(planned: Planned) -> dict[str, pd.DataFrame]:
+    base = planned.base
+    position = ("lat", "lon") if base.projection else ("x_m", "y_m")
+    cells = base.network[["cell", *position, "azimuth_deg", "carrier"]].assign(
+        code=planned.moves["code"], previous_code=planned.moves["previous_code"]
+    )
+    return {"Plan": planned.carriers, "Changes": planned.changes, "Cells": cells}
+
+
+def _kml(cells: pd.DataFrame, base: Results, planner: str, projection: Projection) -> bytes:
+    """Cells that miss a target stand out; for PCIs, those that change."""
+    scenario, figures = base.scenario, cells_of(base, planner)
+    if scenario.codes_only:
+        marked, balloon = figures["changes"] > 0, {"PCI": "code", "Today": "previous_code"}
+    else:
+        blocking, outage = figures[cell_blocking(scenario)], figures["outage"]
+        cells = cells.assign(blocking=blocking.map(percent), outage=outage.map(percent))
+        marked = (blocking > scenario.run.grade_of_service) | (outage > scenario.targets.outage)
+        balloon = {"Channels": "channels", "Blocking": "blocking", "Outage": "outage"}
+    areas = base.network["service_area"].to_numpy()
+    return as_kml(scenario.name, cells, areas, marked.to_numpy(), projection, balloon)
+
+
 def _files(
     path: Path, sheets: dict[str, pd.DataFrame], base: Results, planner: str
 ) -> dict[Path, bytes]:
@@ -92,20 +121,7 @@ def _files(
         case ".geojson" if base.projection:
             files = {path: as_geojson(cells, cell_shapes(base), base.projection).encode()}
         case ".kml" if base.projection:
-            figures = cells_of(base, planner)
-            blocking, areas = (
-                figures[cell_blocking(base.scenario)],
-                base.network["service_area"].to_numpy(),
-            )
-            table = cells.assign(
-                blocking=blocking.map(percent), outage=figures["outage"].map(percent)
-            )
-            misses = (blocking > base.scenario.run.grade_of_service) | (
-                figures["outage"] > base.scenario.targets.outage
-            )
-            files = {
-                path: as_kml(base.scenario.name, table, areas, misses.to_numpy(), base.projection)
-            }
+            files = {path: _kml(cells, base, planner, base.projection)}
         case ".geojson" | ".kml":
             raise InputError(f"{path}: a map needs a layout on Earth; give it lat and lon")
         case other:
@@ -172,7 +188,8 @@ def _by_cell(results: Results, now: list[Tuning], then: list[Tuning]) -> pd.Data
         removed=written(map(set.difference, before, after)),
     )
     has_control = results.scenario.band.has_control
-    return table.assign(control=[tuning.control for tuning in now]) if has_control else table
+    table = table.assign(control=[tuning.control for tuning in now]) if has_control else table
+    return table.assign(code=[tuning.code for tuning in now]) if "code" in results.plans else table
 
 
 def _workbook(sheets: dict[str, pd.DataFrame]) -> bytes:

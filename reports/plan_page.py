@@ -14,7 +14,7 @@ from reports.maps import Atlas
 from reports.page import Section, render
 from reports.tables import METRICS, Table
 from reports.words import Format, channel_name, count, megahertz, percent, stated, tenths
-from sim.study.plan import NAME, Planned
+from sim.study.planned import NAME, Planned
 
 _SHOWN: dict[str, tuple[str, Format]] = {
     "peak_channels": ("Channels", count),
@@ -27,8 +27,11 @@ _SHOWN: dict[str, tuple[str, Format]] = {
     "cells_missing": METRICS["cells_missing"],
     "uncovered": METRICS["uncovered"],
     "changes": METRICS["changes"],
+    "code_changes": ("New BSICs", count),
 }
 _MOST_CELLS, _MOST_CHANGES = 12, 300
+_URGENT = ("forced", "Ctrl-C", "no BSICs", "and a BSIC")
+"""Notes with these words stand beside the headline."""
 
 
 def plan_page(planned: Planned) -> str:
@@ -67,8 +70,12 @@ def headline(planned: Planned) -> tuple[bool, str]:
         )
     holes = weak_stretches(planned)
     text += f" But {holes}" * bool(holes)
+    if unloadable := bool(mine.get("codes_missing", 0)):
+        text += " It cannot be loaded yet: no valid BSICs were found."
+    elif unloadable := bool(mine.get("code_faults", 0)):
+        text += " Some locked BSICs are not valid."
     if not planned.request.find:
-        return not fails and not holes, text
+        return not (fails or holes or unloadable), text
     if math.isnan(needed):
         return False, f"No band was found that meets the target for outage. {text}"
     margin = (
@@ -77,7 +84,7 @@ def headline(planned: Planned) -> tuple[bool, str]:
         else "all"
     )
     return (
-        not fails and channels <= band,
+        not (fails or unloadable) and channels <= band,
         f"{channels} channels are needed, {margin} the {band} in the band. {text}",
     )
 
@@ -86,7 +93,9 @@ def figures(planned: Planned) -> Table:
     rows = {"today": planned.before.iloc[0]} if len(planned.before) else {}
     rows[NAME] = verdicts.means_of(planned.base, NAME)
     shown = {
-        k: v for k, v in _SHOWN.items() if k in rows[NAME] and (k != "changes" or "today" in rows)
+        k: v
+        for k, v in _SHOWN.items()
+        if k in rows[NAME] and ("changes" not in k or "today" in rows)
     }
     return Table(
         ["", *(label for label, _ in shown.values())],
@@ -129,7 +138,7 @@ def _details(planned: Planned) -> list[str]:
             f"Today's plan has {percent(today['outage'])} outage, on "
             f"{count(today['peak_channels'])} channels."
         )
-    return details + [note for note in base.notes if "forced" in note or "Ctrl-C" in note]
+    return details + [note for note in base.notes if any(word in note for word in _URGENT)]
 
 
 def _worst_cells(planned: Planned) -> Table:
@@ -164,17 +173,24 @@ def _changes(planned: Planned) -> Table:
     def named(number: float) -> str:
         return "-" if math.isnan(number) else channel_name(number, planned.base.scenario)
 
-    changes = planned.changes
+    changes, has_codes = planned.changes, "code" in planned.base.plans
     rows = [
         [row["cell"], row["role"], row["action"], named(row["previous"]), named(row["channel"])]
+        + [_code_change(row["previous_code"], row["code"])] * has_codes
         for _, row in changes.head(_MOST_CHANGES).iterrows()
     ]
     part = f"The first {_MOST_CHANGES} of {count(len(changes))} rows. " * (
         len(changes) > _MOST_CHANGES
     )
     return Table(
-        ["Cell", "Role", "Action", "From", "To"], rows, f"{part}changes.csv lists all the work."
+        ["Cell", "Role", "Action", "From", "To", *["BSIC"] * has_codes],
+        rows,
+        f"{part}changes.csv lists all the work.",
     )
+
+
+def _code_change(before: float, after: float) -> str:
+    return " to ".join(dict.fromkeys(f"{n:.0f}" for n in (before, after) if not math.isnan(n)))
 
 
 def _curve(planned: Planned) -> list[Picture]:

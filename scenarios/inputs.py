@@ -17,6 +17,7 @@ from scenarios.ground import Ground, read_ground
 from scenarios.readers.antennas import Antenna, read_antenna
 from scenarios.readers.calibration import Calibration, calibration_for
 from scenarios.readers.gis import companions
+from scenarios.readers.identities import Identities, read_identities
 from scenarios.readers.links import LinkList, read_links
 from scenarios.readers.matrix import Matrix, read_matrix
 from scenarios.readers.plans import PlanTable, read_plan_table
@@ -28,10 +29,19 @@ from scenarios.readers.traces import Trace, read_trace
 from scenarios.readers.wifi.premises import Premises, read_premises
 from scenarios.readers.wifi.scans import scan_files
 from scenarios.schema.layouts import CorridorLayout, ListedSites, MeshLayout
+from scenarios.schema.rules import Region
 from scenarios.schema.scenario import Scenario
 
 _ADDED_KEYS = (
-    *("targets.unserved", "targets", "wifi", "technology", "layout.near_m", "run.longest_wait_s"),
+    *(
+        "targets.unserved",
+        "targets",
+        "wifi",
+        "codes",
+        "technology",
+        "layout.near_m",
+        "run.longest_wait_s",
+    ),
     *("radio.elements", "radio.noise", "radio.indoor_share", "radio.nearest_m"),
     *("radio.shadowing_known", "radio.least_signal_dbm", "radio.calibration"),
     *("radio.terrain", "radio.diffraction_weight", "radio.land_cover", "radio.land_cover_db"),
@@ -62,15 +72,17 @@ class Inputs:
     ground: Ground
     premises: Premises | None
     calibration: Calibration | None
+    identities: Identities | None
 
     @property
     def notes(self) -> list[str]:
-        technology = self.scenario.technology_rules
         assumed = (
-            f"With no scenario, the list is planned as {technology and technology.title}; "
-            "--set technology=NAME chooses another, or none."
+            "With no scenario, the list is planned as GSM; --set technology=NAME chooses another, "
+            "or none."
         )
-        return [assumed] * bool(self.scenario.assumed and technology) + [
+        if self.sites and self.sites.cells["pci"].notna().any():
+            assumed += " It has PCIs, which technology=lte or nr would plan."
+        return [assumed] * (self.scenario.assumed and self.scenario.technology == "gsm") + [
             note
             for part in (
                 self.sites,
@@ -81,6 +93,7 @@ class Inputs:
                 self.ground,
                 self.premises,
                 self.calibration,
+                self.identities,
             )
             if part
             for note in part.notes
@@ -94,20 +107,30 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
     line_file = layout.line_file if isinstance(layout, CorridorLayout) else None
     demand, end_h = scenario.demand, scenario.time.start_h + scenario.time.duration_h
     reach = demand.repeat_h or end_h, demand.repeat_h is not None
-    regions = [*scenario.barred, *scenario.failures, *scenario.openings, *scenario.withdrawals]
+    regions: list[Region] = [
+        *scenario.barred,
+        *scenario.failures,
+        *scenario.openings,
+        *scenario.withdrawals,
+    ]
+    if codes := scenario.codes:
+        regions += [*codes.ranges, *filter(None, [codes.locked])]
     polygon_files = [region.polygon_file for region in regions]
     line = read_line(line_file) if line_file else None
     premises = read_premises(scenario)
-    sites = _sites(layout, line) if isinstance(layout, ListedSites) and not premises else None
+    sites = None
+    if isinstance(layout, ListedSites) and not premises:
+        sites = _sites(layout, line, scenario.codes_only)
     # Sites that are yet to be split into sectors do not have their cells' ids.
     roster = sites.roster if sites and getattr(layout, "sectors", None) != 3 else None
     links = read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None
     ground = read_ground(scenario, sites, links, line, around)
+    existing = None if premises else _existing_plan(scenario, sites, roster)
     return Inputs(
         scenario,
         trace=read_trace(demand.trace, *reach, roster, bool(premises)) if demand.trace else None,
         sites=sites,
-        existing=None if premises else _existing_plan(scenario, sites, roster),
+        existing=existing,
         links=links,
         line=line,
         polygons={path: read_polygons(path) for path in polygon_files if path},
@@ -116,15 +139,16 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
         ground=ground,
         premises=premises,
         calibration=calibration_for(scenario.radio),
+        identities=read_identities(scenario, sites, roster, existing),
         digest=_digest(scenario, ground),
     )
 
 
-def _sites(layout: ListedSites, line: BaseGeometry | None) -> SiteList | None:
+def _sites(layout: ListedSites, line: BaseGeometry | None, any_band: bool) -> SiteList | None:
     beside = None
     if line is not None and isinstance(layout, CorridorLayout):
         beside = Beside(line, layout.near_m, layout.reach_m)
-    sites = read_sites(layout.file, layout, beside) if layout.file else None
+    sites = read_sites(layout.file, layout, beside, any_band) if layout.file else None
     if sites and sites.obstacles:
         raise InputError(f"{layout.file}: " + "\nAlso, ".join(sites.obstacles))
     return sites
@@ -133,8 +157,9 @@ def _sites(layout: ListedSites, line: BaseGeometry | None) -> SiteList | None:
 def _existing_plan(
     scenario: Scenario, sites: SiteList | None, roster: Roster | None
 ) -> PlanTable | None:
-    if scenario.existing_plan is not None:
-        return read_plan_table(scenario.existing_plan.file, scenario.existing_plan, roster)
+    if spec := scenario.existing_plan:
+        needs = "code" if scenario.codes_only else "channels"
+        return read_plan_table(spec.file, spec, roster, needs)
     layout = scenario.layout
     if (
         sites is None

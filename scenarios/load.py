@@ -17,7 +17,9 @@ from scenarios.readers.sites.assumed import assumed_scenario
 from scenarios.readers.text import read_bytes, read_text
 from scenarios.schema.explain import explain
 from scenarios.schema.layouts import ListedSites
+from scenarios.schema.relevance import only
 from scenarios.schema.scenario import Scenario
+from scenarios.technologies import TECHNOLOGIES
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -104,7 +106,12 @@ def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
     ).layout
     if not isinstance(layout, ListedSites):
         raise InputError(f"{path}: layout.kind is {layout.kind}, which reads no site list")
-    return _validated(assumed_scenario(path, read_sites(path, layout)), settings, Path())
+    document = assumed_scenario(path, read_sites(path, layout))
+    technology = TECHNOLOGIES.get(str(settings.get("technology")))
+    if technology and technology.codes_only and technology.keys:
+        document["radio"].pop("model", None)
+        document = only(document, technology.keys)
+    return _validated(document, settings, Path())
 
 
 def _parse(text: str) -> dict[str, Any]:

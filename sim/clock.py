@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.base.arrays import Ints
-from scenarios.schema.scenario import Time
+from scenarios.schema.run import Time
 
 SECOND, HOUR = 1000, 3_600_000
 _LONGEST_STEP = 300 * SECOND

@@ -7,7 +7,7 @@ import simpy
 
 from planners.base.arrays import Ints
 from planners.model.solution import Plan
-from scenarios.schema.scenario import Planner
+from scenarios.schema.run import Planner
 from sim.calls.air import Air
 from sim.calls.arrivals import Arrivals
 from sim.clock import HOUR, SECOND, Timetable

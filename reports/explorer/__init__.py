@@ -8,7 +8,7 @@ from typing import Any
 from reports.explorer.data import explorer_data
 from sim.records.results import Results
 
-_OWN = ("format.js", "model.js", "map.js", "details.js", "table.js", "strip.js", "controls.js")
+_OWN = ("format", "model", "{subject}", "map", "details", "table", "strip", "controls")
 """In order. They share one scope."""
 
 
@@ -16,6 +16,8 @@ _OWN = ("format.js", "model.js", "map.js", "details.js", "table.js", "strip.js",
 class Explorer:
     data: dict[str, Any]
     caption: str
+    subject: str = "calls"
+    """The script that says what the figures are: `calls` or `codes`."""
 
     @staticmethod
     def of(results: Results, planner: str, caption: str = "") -> "Explorer":
@@ -29,7 +31,10 @@ class Explorer:
         spec = find_spec("bokeh")
         assert spec is not None and spec.origin is not None
         library = Path(spec.origin).parent / "server" / "static" / "js"
-        own = "".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in _OWN)
+        files = (
+            Path(__file__).with_name(f"{name}.js".format(subject=self.subject)) for name in _OWN
+        )
+        own = "".join(file.read_text(encoding="utf-8") for file in files)
         bokeh = [
             (library / f"{name}.min.js").read_text(encoding="utf-8")
             for name in ("bokeh", "bokeh-api")

@@ -41,9 +41,11 @@ $("epoch").value = -1;
 $("epoch").parentElement.hidden = !data.times.length;
 $("streets").checked = false;
 $("streets").parentElement.hidden = !data.onEarth;
-if (!data.times.length && !planner().misses.includes(1)) state.measure = "outage";
+offer($("layer"), data.layers?.names ?? []);
+$("layer").parentElement.hidden = !data.layers;
 
 $("planner").onchange = (event) => change({ planner: Number(event.target.value) });
+$("layer").onchange = (event) => change({ layer: Number(event.target.value) });
 $("measure").onchange = (event) => change({ measure: event.target.value, channel: 0 });
 $("channel").onchange = (event) => change({ channel: Number(event.target.value) });
 $("epoch").oninput = (event) => change({ epoch: Number(event.target.value) });
@@ -76,6 +78,7 @@ $("map").onkeydown = (event) => {
 listeners.push(() => {
   $("measure").value = state.measure;
   $("channel").value = state.channel;
+  $("layer").value = state.layer;
   $("time").textContent = data.times[state.epoch] ?? "whole run";
   $("epoch").setAttribute("aria-valuetext", $("time").textContent);
 });

@@ -26,19 +26,11 @@ def explorer_data(results: Results, planner: str) -> tuple[dict[str, Any], list[
     """The data, and what the reader must be told about it."""
     scenario, network = results.scenario, results.network
     ids, (epochs, notes) = pd.Index(network["cell"]), _kept_epochs(results)
-    sites, rule = _on_map(results, network[["x_m", "y_m"]].to_numpy()), scenario.interference
-    data = {
-        "ids": ids.tolist(),
-        "x": _rounded(sites[:, 0], 1),
-        "y": _rounded(sites[:, 1], 1),
-        "azimuth": _rounded(network["azimuth_deg"], 0),
-        "outlines": _outlines(results),
-        "onEarth": results.projection is not None,
-        "isMesh": scenario.layout.kind == "mesh",
+    rule = scenario.interference
+    data = network_data(results) | {
         "channels": [channel_name(number, scenario) for number in scenario.band.labels],
         "limits": {"blocking": scenario.run.grade_of_service, "outage": scenario.targets.outage},
         "isBusyHour": cell_blocking(scenario) != "blocking",
-        "interferers": _interferers(results, ids),
         "times": _times(results, epochs),
         "busiest": int(np.searchsorted(epochs, _busiest(results))),
         "planners": [_planner(results, name, epochs) for name in results.planners],
@@ -61,6 +53,22 @@ def explorer_data(results: Results, planner: str) -> tuple[dict[str, Any], list[
             "slots": list(slots.values()),
         }
     return data, notes
+
+
+def network_data(results: Results) -> dict[str, Any]:
+    """The part that is the same whatever the map's subject."""
+    network, ids = results.network, pd.Index(results.network["cell"])
+    sites = _on_map(results, network[["x_m", "y_m"]].to_numpy())
+    return {
+        "ids": ids.tolist(),
+        "x": _rounded(sites[:, 0], 1),
+        "y": _rounded(sites[:, 1], 1),
+        "azimuth": _rounded(network["azimuth_deg"], 0),
+        "outlines": _outlines(results),
+        "onEarth": results.projection is not None,
+        "isMesh": results.scenario.layout.kind == "mesh",
+        "interferers": _interferers(results, ids),
+    }
 
 
 def _rounded(values: Any, digits: int) -> list[float | None]:
@@ -109,8 +117,8 @@ def _interferers(results: Results, ids: "pd.Index[str]") -> list[list[float]]:
     )
     source, target = (ids.get_indexer(pd.Index(arcs[end])).tolist() for end in ("source", "target"))
     rows: list[list[float]] = [[] for _ in ids]
-    for u, v, weight in zip(source, target, arcs["weight"].round(3).tolist(), strict=True):
-        rows[v] += u, weight
+    for u, v, weight in zip(source, target, arcs["weight"].tolist(), strict=True):
+        rows[v] += u, float(f"{weight:.3g}")
     return rows
 
 

@@ -1,7 +1,7 @@
 // The chosen cell: its figures, its channels and its strongest interferers.
 
 function choose(cell, travel = false) {
-  change({ cell });
+  change(isShown(cell) ? { cell } : { cell, layer: data.layers.of[cell] });
   if (travel) frame([cell, ...interferersOf(cell).map((i) => i.cell)]);
   history.replaceState(null, "", `#cell=${encodeURIComponent(data.ids[cell])}`);
 }
@@ -28,11 +28,7 @@ function interfererTable(cell) {
       {},
       element("th", { scope: "row" }, cellButton(i.cell)),
       element("td", {}, amount(i.weight)),
-      element(
-        "td",
-        {},
-        i.shared.length ? `◆ ${i.shared.map((c) => data.channels[c - 1]).join(", ")}` : "-",
-      ),
+      element("td", {}, i.shared.length ? `◆ ${i.shared.join(", ")}` : "-"),
     ),
   );
   if (!rows.length) return element("p", {}, "No cell interferes with it.");
@@ -55,18 +51,12 @@ function drawDetails() {
   const channels = epoch().channels[cell].map((channel) => channelButton(cell, channel));
   $("cell-details").replaceChildren(
     element("h3", {}, data.ids[cell]),
-    element(
-      "p",
-      {},
-      fails(cell).length
-        ? `Above the target for ${fails(cell).join(" and ")}.`
-        : "Within the targets.",
-    ),
+    element("p", {}, verdictOn(cell)),
     element("dl", {}, ...figures),
     element(
       "p",
       { className: "channels" },
-      when ? `Channels at ${when}: ` : "Channels: ",
+      when ? `${WORDS.several} at ${when}: ` : `${WORDS.several}: `,
       ...(channels.length ? channels : ["none"]),
     ),
     interfererTable(cell),

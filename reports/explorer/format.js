@@ -13,7 +13,7 @@ function percent(share) {
 }
 
 function amount(value) {
-  return value == null ? "-" : String(Number(value.toPrecision(3)));
+  return value == null ? "-" : value.toLocaleString("en", { maximumSignificantDigits: 3 });
 }
 
 function headerRow(labels) {

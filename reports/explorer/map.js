@@ -174,18 +174,19 @@ function showStreets(shown) {
 function paint() {
   const { show } = MEASURES[state.measure];
   const values = valuesOf(state.measure);
-  const { edges, colours } = classesOf(state.measure);
+  const { edges, colours, exact } = classesOf(state.measure);
+  const labelOf = (edge, i) =>
+    exact ? show(edge) : edge === Infinity ? `> ${show(edges[i - 1])}` : `≤ ${show(edge)}`;
   let colourOf = (cell) =>
     colours[edges.findIndex((edge) => values[cell] <= edge)] ?? colours.at(-1);
-  let [title, keys] = [
-    titleOf(state.measure),
-    edges.map((edge, i) => [colours[i], `≤ ${show(edge)}`]),
-  ];
+  let title = titleOf(state.measure);
+  let keys = edges.map((edge, i) => [colours[i], labelOf(edge, i)]);
+  if (exact) keys = keys.filter((_, i) => values.includes(edges[i]));
   if (state.channel) {
     const { channels } = epoch();
-    const users = everyCell.filter((cell) => channels[cell].includes(state.channel)).length;
+    const users = everyCell.filter((c) => isShown(c) && channels[c].includes(state.channel)).length;
     colourOf = (cell) => (channels[cell].includes(state.channel) ? "#0072b2" : "#eef0f3");
-    title = `Channel ${data.channels[state.channel - 1]}`;
+    title = `${WORDS.one} ${data.channels[state.channel - 1]}`;
     keys = [
       ["#0072b2", `used in ${users} cells`],
       ["#eef0f3", "not used"],
@@ -193,6 +194,8 @@ function paint() {
   }
   areas.data = {
     ...areas.data,
+    xs: drawOrder.map((cell) => (isShown(cell) ? outlines.xs[cell] : [])),
+    ys: drawOrder.map((cell) => (isShown(cell) ? outlines.ys[cell] : [])),
     colour: drawOrder.map(colourOf),
     text: drawOrder.map((cell) => show(values[cell])),
   };

@@ -1,8 +1,9 @@
-// What is shown, and the figures that follow from it.
+// What is shown, and the figures that follow from it. calls.js or codes.js gives the subject.
 
 const data = JSON.parse($("explorer-data").textContent);
 const everyCell = data.ids.map((_, cell) => cell);
 const state = { planner: data.planner, measure: "blocking", epoch: -1, cell: -1, channel: 0 };
+state.layer = data.layers?.first ?? 0;
 const listeners = [];
 
 function change(changes) {
@@ -13,13 +14,7 @@ function change(changes) {
 const PASSING = ["#e4eef6", "#b9d5ea", "#8ab8da"];
 const FAILING = ["#fdd9a0", "#f2a14a", "#d55e00", "#7a2e00"];
 const RISING = ["#f7fbd4", "#c7e9b4", "#7fcdbb", "#41a6c4", "#2c6fb8", "#253494"];
-const MEASURES = {
-  blocking: { label: "Blocking", show: percent, limit: data.limits.blocking },
-  outage: { label: "Outage", show: percent, limit: data.limits.outage },
-  load: { label: "Erlangs", show: amount },
-  held: { label: "Channels held", show: amount },
-  changes: { label: "Changes", show: amount },
-};
+const isShown = (cell) => !data.layers || data.layers.of[cell] === state.layer;
 
 const planner = () => data.planners[state.planner];
 
@@ -43,16 +38,10 @@ function titleOf(measure) {
   return isBusy ? `${label} in the busy hour` : label;
 }
 
-function fails(cell) {
-  const targets = [];
-  if (planner().misses[cell]) targets.push("blocking");
-  if (planner().outage[cell] > data.limits.outage) targets.push("outage");
-  return targets;
-}
-
 // The upper edges of the classes, and their colours. They stay the same from epoch to epoch.
 function classesOf(measure) {
-  const { limit } = MEASURES[measure];
+  const { limit, classes } = MEASURES[measure];
+  if (classes) return classes;
   if (limit) {
     const edges = [...[0.25, 0.5, 1, 2, 5, 10].map((x) => x * limit).filter((x) => x < 1), 1];
     return { edges, colours: [...PASSING, ...FAILING].slice(0, edges.length) };
@@ -68,14 +57,13 @@ function classesOf(measure) {
   return { edges: edges.slice(0, used), colours: RISING.slice(0, used) };
 }
 
-// The strongest of all, and the strongest of those that share a channel with it.
+// The strongest of all, and the strongest of those that clash with it.
 function interferersOf(cell) {
   const listed = data.interferers[cell];
-  const { channels } = epoch();
   const all = Array.from({ length: listed.length / 2 }, (_, i) => ({
     cell: listed[2 * i],
     weight: listed[2 * i + 1],
-    shared: channels[listed[2 * i]].filter((c) => channels[cell].includes(c)),
+    shared: sharedBy(cell, listed[2 * i]),
   }));
   const sharers = all.filter((i) => i.shared.length).slice(0, 5);
   return all.filter((i, rank) => rank < 6 || sharers.includes(i));

@@ -10,13 +10,8 @@ function matching() {
 }
 
 function ordered() {
-  const { blocking, outage, misses } = planner();
-  const strain = (cell) =>
-    Math.max(blocking[cell] / data.limits.blocking, outage[cell] / data.limits.outage);
   const values =
-    listing.by === "fails"
-      ? everyCell.map((cell) => 1e9 * misses[cell] + strain(cell))
-      : listing.by in MEASURES && valuesOf(listing.by);
+    listing.by === "fails" ? everyCell.map(strain) : listing.by in MEASURES && valuesOf(listing.by);
   const compare = values
     ? (a, b) => values[a] - values[b]
     : (a, b) => collator.compare(data.ids[a], data.ids[b]);
@@ -63,7 +58,7 @@ function drawTable() {
     );
   const headings = [
     sortButton("id", "Cell"),
-    sortButton("fails", "Above target"),
+    sortButton("fails", WORDS.failing),
     ...measures.map((m) => sortButton(m, titleOf(m))),
   ];
   $("cells").replaceChildren(

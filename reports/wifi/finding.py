@@ -11,7 +11,7 @@ from sim.records.results import Results
 from sim.records.verdict import misses_busy_hour
 from sim.study.capacity import Capacity
 from sim.study.compare import Comparison, base_load
-from sim.study.plan import Planned
+from sim.study.planned import Planned
 from sim.study.searches import MOST_LOAD
 from sim.study.stored import AnyResults, base_of
 

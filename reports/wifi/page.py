@@ -10,7 +10,7 @@ from sim.records.blocks import block_table
 from sim.records.results import Results
 from sim.study.capacity import Capacity
 from sim.study.compare import Comparison
-from sim.study.plan import Planned
+from sim.study.planned import Planned
 from sim.study.stored import AnyResults, base_of
 
 _MOST_CHANGES = 200

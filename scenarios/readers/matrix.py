@@ -1,6 +1,8 @@
-"""A measured interference matrix."""
+"""Measured pairs of cells: interference, handovers or overlap."""
 
 from dataclasses import dataclass
+
+import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError, choices, located
@@ -24,10 +26,7 @@ def read_matrix(spec: TableFile, threshold_db: float, roster: Roster | None = No
     """A C/I at the threshold is a weight of 1. Cells that the roster lacks are left out."""
     with located(spec.file):
         table = read_table(spec.file, _VOCABULARY, spec)
-        source, target = (
-            cell_names(table, end, roster) or table.names(table.require(end))
-            for end in ("source", "target")
-        )
+        source, target = _ends(table, roster)
         column, weights = table.find("ci_db"), table.find("weight")
         if column is not None and (weights is None or weights in table.guessed):
             ci_db = table.complete(column, table.amounts(column, "ci_db", -200, 200))
@@ -49,15 +48,66 @@ def read_matrix(spec: TableFile, threshold_db: float, roster: Roster | None = No
             table.notes.append(
                 f"{len(table) - len(rows)} repeated or self-paired rows were left out."
             )
-        if roster is not None:
-            rows = _among_listed(table, rows, source, target, set(roster.ids))
-        return Matrix(
-            [source[row] for row in rows],
-            [target[row] for row in rows],
-            weight[rows],
-            [table.place(row) for row in rows],
-            [f"{spec.file.name}: {note}" for note in [*table.notes, *column_notes(table)]],
+        return _matrix(spec, table, rows, source, target, weight, roster)
+
+
+def read_relations(spec: TableFile, roster: Roster | None, weighted: bool) -> Matrix:
+    """Pairs that hand over, or with `weighted`, that overlap. A pair may be on several rows."""
+    if not weighted:
+        spec = spec.model_copy(update={"columns": {"weight": "", "ci_db": ""} | spec.columns})
+    with located(spec.file):
+        table = read_table(spec.file, _VOCABULARY, spec)
+        source, target = _ends(table, roster)
+        weight = _overlaps(table) if weighted else np.ones(len(table))
+        rows = [row for row in range(len(table)) if source[row] != target[row]]
+        if not rows:
+            raise InputError("no row pairs two different cells")
+        if len(rows) < len(table):
+            table.note(f"{len(table) - len(rows)} self-paired rows were left out.")
+        repeats = len(rows) - len({(source[row], target[row]) for row in rows})
+        if weighted and repeats:
+            table.note(f"The weights of {repeats:,} rows that repeat a pair were added to it.")
+        return _matrix(spec, table, rows, source, target, weight, roster)
+
+
+def _overlaps(table: Table) -> Floats:
+    if table.find("weight") is None and (column := table.find("ci_db")) is not None:
+        table.note(
+            f"There is no column of weights, so each is the power ratio I/C from "
+            f"{table.header[column]!r}, however few samples it stands on. To use another "
+            'column, say columns = {weight = "NAME"}.'
         )
+        return 10 ** (-table.complete(column, table.amounts(column, "ci_db", -100, 200)) / 10)
+    column = table.require("weight")
+    return table.complete(column, table.numbers(column, 0, 1e30))
+
+
+def _ends(table: Table, roster: Roster | None) -> tuple[list[str], list[str]]:
+    source, target = (
+        cell_names(table, end, roster) or table.names(table.require(end))
+        for end in ("source", "target")
+    )
+    return source, target
+
+
+def _matrix(
+    spec: TableFile,
+    table: Table,
+    rows: list[int],
+    source: list[str],
+    target: list[str],
+    weight: Floats,
+    roster: Roster | None,
+) -> Matrix:
+    if roster is not None:
+        rows = _among_listed(table, rows, source, target, set(roster.ids))
+    return Matrix(
+        [source[row] for row in rows],
+        [target[row] for row in rows],
+        weight[rows],
+        [table.place(row) for row in rows],
+        [f"{spec.file.name}: {note}" for note in [*table.notes, *column_notes(table)]],
+    )
 
 
 def _among_listed(

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -40,22 +40,59 @@ class PlanTable:
     notes: list[str]
     control: dict[str, float]
     """Each cell's control channel, where the table says which it is."""
+    codes: dict[str, int] = field(default_factory=dict)
+    """Each cell's BSIC or PCI, where the table has it."""
+    code_title: str = ""
 
 
-def read_plan_table(path: Path, options: TableOptions, roster: Roster | None = None) -> PlanTable:
+def read_plan_table(
+    path: Path, options: TableOptions, roster: Roster | None = None, needs: str = "channels"
+) -> PlanTable:
+    """It `needs` its channels, or its code."""
     with located(path):
         table = read_table(path, _VOCABULARY, options)
         names = cell_names(table, "cell", roster) or table.names(table.require("cell"))
         texts = channel_texts(table)
-        if not any(texts):
-            table.require("channels")
+        if needs != "channels" or not any(texts):
+            table.require(needs)
+        codes, title = _codes(table, names, strict=needs == "code")
         control = _controls(table, names, texts)
         table.notes.extend(list(column_notes(table)))
     channels: dict[str, list[float]] = defaultdict(list)
     for name, text in zip(names, texts, strict=True):
         channels[name] += map(float, text.split())
     distinct = {name: list(dict.fromkeys(own)) for name, own in channels.items()}
-    return PlanTable(path, distinct, [f"{path.name}: {note}" for note in table.notes], control)
+    notes = [f"{path.name}: {note}" for note in table.notes]
+    return PlanTable(path, distinct, notes, control, codes, title)
+
+
+def _codes(table: Table, names: list[str], strict: bool) -> tuple[dict[str, int], str]:
+    """Beside channels, a column that turns out to hold no codes is left unread."""
+    codes: dict[str, int] = {}
+    if (column := table.find("code")) is None:
+        return codes, ""
+    try:
+        values = whole_numbers(table, column, 1007)
+        for row in np.flatnonzero(~np.isnan(values)).tolist():
+            if codes.setdefault(names[row], int(values[row])) != values[row]:
+                raise InputError(f"{table.place(row, column)}: {names[row]} has another code above")
+    except InputError as error:
+        if strict:
+            raise
+        table.note(f"The column {table.header[column]!r} was not read as codes: {error}.")
+        return {}, ""
+    return codes, plain(table.header[column])
+
+
+def whole_numbers(table: Table, column: int, most: int) -> Floats:
+    read_numeral = table.numeral_reader(column, 0, most)
+
+    def read(text: str) -> float:
+        if not (number := read_numeral(text)).is_integer():
+            raise InputError(f"found {text!r}; it must be a whole number")
+        return number
+
+    return table.values(column, read)
 
 
 def control_channels(table: Table) -> Floats:

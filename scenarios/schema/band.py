@@ -58,7 +58,7 @@ class Band(Section):
         return self._listed(self.control or [])
 
     def _listed(self, entries: list[int | float | str]) -> list[float]:
-        return [label for entry in entries for label in _spelt_out(entry, self._step)]
+        return [label for entry in entries for label in spelt_out(entry, self._step)]
 
     def _steps(self, labels: Iterable[float]) -> dict[float, float]:
         """Where each channel lies, in steps of the band and in rising order. GSM's ARFCNs from 940
@@ -134,7 +134,7 @@ class Band(Section):
         return counted
 
 
-def _spelt_out(entry: float | str, step: float) -> list[float]:
+def spelt_out(entry: float | str, step: float) -> list[float]:
     if not isinstance(entry, str):
         return [entry]
     match = _RANGE.fullmatch(entry)

@@ -15,7 +15,7 @@ def stray_keys(scenario: BaseModel, keys: Collection[str]) -> Iterator[str]:
         if isinstance(value, BaseModel):
             inner = [key.removeprefix(f"{name}.") for key in keys if key.startswith(f"{name}.")]
             yield from (f"{name}.{stray}" for stray in stray_keys(value, inner))
-        elif value != field.default:
+        elif name in scenario.model_fields_set and value != field.default:
             yield name
 
 

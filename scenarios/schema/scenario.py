@@ -6,145 +6,27 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    Field,
     ModelWrapValidatorHandler,
-    field_validator,
     model_validator,
 )
 
 from scenarios.schema.band import Band
+from scenarios.schema.codes import Codes, codes_in
 from scenarios.schema.demand import Demand
 from scenarios.schema.events import Failure, Opening, Withdrawal
-from scenarios.schema.fields import Gap, Section, key
+from scenarios.schema.fields import Section, key
+from scenarios.schema.interference import Interference, RulesKind
 from scenarios.schema.layouts import Layout, ListedSites
 from scenarios.schema.radio import Radio
 from scenarios.schema.relevance import only, stray_keys
 from scenarios.schema.rules import Barred, Locked, Separation
+from scenarios.schema.run import Planner, Run, Time
 from scenarios.schema.sources import TableFile
 from scenarios.schema.targets import Targets
 from scenarios.schema.wifi import Wifi
 from scenarios.technologies import TECHNOLOGIES
-from scenarios.technologies.technology import Technology, stated
+from scenarios.technologies.technology import Identity, Technology, stated
 from scenarios.technologies.wifi import block_of
-
-MOST_EPOCHS = 20_000
-
-InterferenceKind = Literal["sinr", "pairwise", "hops", "matrix"]
-RulesKind = Literal[InterferenceKind, "outage"]
-
-
-class Interference(Section):
-    """Which cells may share a channel."""
-
-    kind: InterferenceKind = key("sinr", "How the rules are derived.")
-    threshold_db: float = key(9.0, "The least usable SINR.", ge=-20, le=50)
-    control_threshold_db: float | None = key(
-        None, "The least usable SINR on a control carrier; by default the same.", ge=-20, le=50
-    )
-    weights: Literal["share", "quantile"] = key(
-        "share", "An arc weighs the share of its target's users that it spoils, or a quantile."
-    )
-    protect: float = key(0.95, "The share of a cell's area that its arcs protect.", gt=0, le=1)
-    separations: list[Gap] = key(
-        [1, 1], "For hops: the separation 1, 2, ... cells apart.", min_length=1, max_length=16
-    )
-    pairwise_weight: float = key(
-        1.0, "For pairwise: the weight that forbids sharing.", gt=0, le=100
-    )
-    matrix: TableFile | None = key(None, "For matrix: source, target, and weight or C/I.")
-    adjacent_rejection_db: float | None = key(
-        None,
-        "How much weaker an adjacent channel is heard (GSM: 18). By default, not at all.",
-        ge=0,
-        le=100,
-    )
-    adjacent_weight: float = key(
-        0.5, "The leaked weight that forbids adjacent channels.", gt=0, le=100
-    )
-
-
-class Time(Section):
-    """The clock."""
-
-    start_h: float = key(0.0, "Time of day when measurement starts.", ge=0, le=24)
-    duration_h: float = key(24.0, "Time measured, after the warm-up.", gt=0, le=24 * 366)
-    warmup_h: float = key(1.0, "Time simulated first and not measured.", ge=0, le=24 * 31)
-    epoch_min: float = key(60.0, "Time between plans.", ge=0.5, le=60 * 24 * 366)
-    delay_min: float = key(0.0, "Time before a new plan takes effect.", ge=0)
-
-    @property
-    def epoch_h(self) -> float:
-        return self.epoch_min / 60
-
-    @property
-    def epochs(self) -> int:
-        return max(1, math.ceil(self.duration_h / self.epoch_h - 1e-9))
-
-    @model_validator(mode="after")
-    def _bounded(self) -> Self:
-        if self.delay_min >= self.epoch_min:
-            raise ValueError("delay_min must be less than epoch_min")
-        count = self.epochs + math.ceil(self.warmup_h / self.epoch_h)
-        if count > MOST_EPOCHS:
-            raise ValueError(
-                f"{count:,} epochs is past the limit of {MOST_EPOCHS:,}; "
-                "raise epoch_min or lower duration_h"
-            )
-        return self
-
-
-class Planner(Section):
-    """An entry of `run.planners`. A plain string is both its name and its policy."""
-
-    name: str = key(..., "Its name in tables and figures.", min_length=1, max_length=80)
-    policy: str = key(..., "A built-in policy, or `module:object`; by default the name.")
-    method: str = key("auto", "The method that the policy solves with, or `module:object`.")
-    interference: RulesKind | None = key(
-        None,
-        "Its own kind of rules. With outage, static and adaptive plan as `chanplan plan` does.",
-    )
-    retune_price: float = key(0.3, "For adaptive: a retune costs so many lost calls.", ge=0, le=1e6)
-    effort: float = key(1.0, "Multiplies the work allowed for each plan.", gt=0, le=10_000)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, entry: Any) -> Any:
-        if isinstance(entry, str):
-            return {"name": entry, "policy": entry}
-        if isinstance(entry, dict) and (either := entry.get("name", entry.get("policy"))):
-            return {"name": either, "policy": either} | entry
-        return entry
-
-    @model_validator(mode="after")
-    def _can_plan_on_outage(self) -> Self:
-        if self.interference == "outage" and self.policy not in ("static", "adaptive"):
-            raise ValueError(f"only static and adaptive can plan on outage, not {self.policy}")
-        return self
-
-
-class Run(Section):
-    """What to compare, and how carefully."""
-
-    planners: Annotated[list[Planner], Field(validate_default=True)] = key(
-        ["fixed", "static", "reassign", "on-call", "extend"],
-        "The planners.",
-        min_length=1,
-        max_length=24,
-    )
-    replications: int = key(3, "Independent runs of the calls.", ge=1, le=1000)
-    grade_of_service: float = key(0.02, "The share of calls that may be blocked.", ge=1e-6, lt=1)
-    longest_wait_s: float = key(
-        0.0, "In a queue, a longer wait counts as blocked.", ge=0, le=86_400
-    )
-    forecast: Literal["recent", "oracle"] = key("recent", "From past calls, or the true load.")
-
-    @field_validator("planners")
-    @classmethod
-    def _named_apart(cls, planners: list[Planner]) -> list[Planner]:
-        names = [planner.name for planner in planners]
-        if repeated := [name for name in names if names.count(name) > 1]:
-            raise ValueError(f"two planners are called {repeated[0]!r}; give each its own name")
-        return planners
 
 
 class Scenario(Section):
@@ -154,7 +36,7 @@ class Scenario(Section):
     name: str = key("Scenario", "The report's title.", max_length=200)
     seed: int = key(1, "Fixes the network, the calls and the plans.", ge=0, lt=2**63)
     assumed: bool = key(False, "Have the report say that every setting is an assumption.")
-    technology: Literal["gsm", "gsm-r", "tetra", "dmr", "wifi", "none"] | None = key(
+    technology: Literal["gsm", "gsm-r", "tetra", "dmr", "wifi", "lte", "nr", "none"] | None = key(
         None, "Sets the defaults and rules of a technology; any key that you state wins."
     )
     layout: Layout
@@ -163,6 +45,7 @@ class Scenario(Section):
     separation: Separation = Separation()
     band: Annotated[Band, AfterValidator(Band.counted)] = Band()
     wifi: Wifi | None = None
+    codes: Codes | None = None
     existing_plan: TableFile | None = key(None, "Today's plan, unless the site list has it.")
     barred: list[Barred] = key([], "Channels closed to some cells.")
     locked: list[Locked] = key([], "Channels that a cell always has.")
@@ -179,12 +62,25 @@ class Scenario(Section):
         return TECHNOLOGIES.get(self.technology or "")
 
     @property
+    def identity(self) -> Identity | None:
+        """The kind of code that a plan gives each cell. A BSIC needs a control carrier."""
+        technology = self.technology_rules
+        has_one = technology and (technology.codes_only or self.band.has_control)
+        return technology.identity if technology and has_one else None
+
+    @property
+    def codes_only(self) -> bool:
+        return bool(self.technology_rules and self.technology_rules.codes_only)
+
+    @property
     def load_unit(self) -> str:
         return "Mbit/s" if self.wifi else "Erlangs"
 
     def in_force(self) -> dict[str, Any]:
         """Every key that has a value and means something under its technology."""
         document, technology = self.model_dump(exclude_none=True), self.technology_rules
+        if self.codes and self.identity:
+            document["codes"] = only(document["codes"], self.identity.keys)
         if technology and technology.keys:
             return only(document, technology.keys)
         del document["targets"]["unserved"]
@@ -235,7 +131,7 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _fits_its_technology(self) -> Self:
         technology, band = self.technology_rules, self.band
-        if technology and technology.downlink_mhz:
+        if technology and technology.downlink_mhz and not technology.codes_only:
             for number, mhz in zip(band.labels, self.frequencies_mhz(band.labels), strict=True):
                 if math.isnan(mhz):
                     raise ValueError(
@@ -257,9 +153,33 @@ class Scenario(Section):
         technology = self.technology_rules
         if self.technology != "wifi" and (self.wifi or self.targets.unserved != Targets().unserved):
             raise ValueError("[wifi] and targets.unserved need technology = 'wifi'")
-        for name in stray_keys(self, technology.keys) if technology and technology.keys else ():
-            title = technology and technology.title
-            raise ValueError(f"{name} means nothing for {title}; leave it out")
+        if technology and technology.keys and not technology.codes_only:
+            for name in stray_keys(self, technology.keys):
+                raise ValueError(f"{name} means nothing for {technology.title}; leave it out")
+        return self
+
+    @model_validator(mode="after")
+    def _fits_its_codes(self) -> Self:
+        if (codes := self.codes) is None:
+            return self
+        if (identity := self.identity) is None:
+            raise ValueError("[codes] needs the technology lte or nr, or GSM's control carriers")
+        for name in stray_keys(codes, identity.keys):
+            raise ValueError(f"codes.{name} means nothing for a {identity.name}; leave it out")
+        lists = {"allowed": codes.allowed or [], "reserved": codes.reserved}
+        lists |= {f"ranges[{i}].allowed": own.allowed for i, own in enumerate(codes.ranges)}
+        for name, entries in lists.items():
+            if (highest := max(codes_in(entries), default=0)) >= identity.count:
+                raise ValueError(
+                    f"codes.{name} has {highest}; a {identity.name} is at most {identity.count - 1}"
+                )
+        if self.codes_only and (self.barred or self.locked):
+            raise ValueError(
+                f"barred and locked are for channels; for {identity.name}s there are "
+                "codes.reserved, codes.ranges and codes.locked"
+            )
+        if self.codes_only and self.layout.kind == "mesh":
+            raise ValueError(f"a mesh has links, which take no {identity.name}s")
         return self
 
     @model_validator(mode="after")

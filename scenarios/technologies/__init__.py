@@ -3,7 +3,17 @@
 from scenarios.technologies.dmr import DMR
 from scenarios.technologies.gsm import GSM
 from scenarios.technologies.gsm_r import GSM_R
+from scenarios.technologies.lte import LTE
+from scenarios.technologies.nr import NR
 from scenarios.technologies.tetra import TETRA
 from scenarios.technologies.wifi import WIFI
 
-TECHNOLOGIES = {"gsm": GSM, "gsm-r": GSM_R, "tetra": TETRA, "dmr": DMR, "wifi": WIFI}
+TECHNOLOGIES = {
+    "gsm": GSM,
+    "gsm-r": GSM_R,
+    "tetra": TETRA,
+    "dmr": DMR,
+    "wifi": WIFI,
+    "lte": LTE,
+    "nr": NR,
+}

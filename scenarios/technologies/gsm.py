@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from scenarios.schema.band import Band
-from scenarios.technologies.technology import Document, Technology, stated
+from scenarios.technologies.technology import Document, Identity, Technology, stated
 
 RULES: dict[str, Any] = {
     "band.width_khz": 200.0,
@@ -25,6 +25,11 @@ RULES: dict[str, Any] = {
     ],
 }
 NOT_MODELLED = "Hopping, intermodulation, power control and the uplink are not modelled."
+BSIC = Identity(
+    "BSIC",
+    64,
+    ("neighbours", "margin_db", "allowed", "reserved", "ranges", "locked", "nccs", "bsic_as"),
+)
 _USUAL_CHANNELS, _AMERICAS_MHZ = 48, 1900
 
 
@@ -62,4 +67,4 @@ def _first_numbers(frequency_mhz: float, count: int) -> list[str]:
     return [f"{first}-{first + count - 1}"]
 
 
-GSM = Technology("GSM", _defaults, downlink_mhz, NOT_MODELLED)
+GSM = Technology("GSM", _defaults, downlink_mhz, NOT_MODELLED, identity=BSIC)

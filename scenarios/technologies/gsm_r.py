@@ -25,4 +25,4 @@ def _defaults(document: Document) -> dict[str, Any]:
     return defaults
 
 
-GSM_R = Technology("GSM-R", _defaults, gsm.downlink_mhz, gsm.NOT_MODELLED)
+GSM_R = Technology("GSM-R", _defaults, gsm.downlink_mhz, gsm.NOT_MODELLED, identity=gsm.BSIC)

@@ -8,6 +8,17 @@ Document: TypeAlias = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
+class Identity:
+    """The code that tells a cell from its neighbours."""
+
+    name: str
+    count: int
+    """The codes are 0 to one less than this."""
+    keys: tuple[str, ...]
+    """Those of `[codes]` that mean something."""
+
+
+@dataclass(frozen=True)
 class Technology:
     title: str
     defaults: Callable[[Document], dict[str, Any]]
@@ -17,6 +28,11 @@ class Technology:
     not_modelled: str = ""
     keys: tuple[str, ...] | None = None
     """The sections and dotted keys that mean something, if not all do."""
+    identity: Identity | None = None
+    codes_only: bool = False
+    """Whether its carriers are given and its traffic is not simulated, so that only identities are
+    planned. Keys outside `keys` are then noted, not refused: one file can serve both networks of
+    a site list."""
 
 
 def stated(document: Document, name: str) -> Any:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from planners.base.arrays import Floats, Ints, Ragged
-from scenarios.schema.scenario import Planner
+from scenarios.schema.run import Planner
 from sim.calls.arrivals import Calls
 from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool

@@ -38,6 +38,8 @@ class Layout:
     """In a mesh, each link's other node."""
     antenna: tuple[str, ...] = ()
     """Each cell's antenna as its site list names it, if there is a list."""
+    carrier: tuple[str, ...] = ()
+    """Each cell's carrier as its site list names it, where carriers are planned apart."""
     settings: dict[str, Floats] = field(default_factory=dict)
     """Cells' own values for keys of `[radio]`; NaN where the scenario's value holds."""
 

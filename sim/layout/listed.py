@@ -23,9 +23,9 @@ _OWN_SETTINGS = (
 )
 
 
-def listed(spec: ListedSites, sites: SiteList) -> Layout:
-    cells = _in_three_sectors(sites.cells) if spec.sectors == 3 else sites.cells
-    cells = _stacked_as_sectors(cells)
+def listed(spec: ListedSites, sites: SiteList, by_carrier: bool = False) -> Layout:
+    cells = sites.cells.assign(carrier=_carriers(sites.cells) if by_carrier else "")
+    cells = _stacked_as_sectors(_in_three_sectors(cells) if spec.sectors == 3 else cells)
     projection, xy = None, cells[["lon", "lat"]].to_numpy(float)
     if spec.crs != LOCAL:
         projection = Projection.around(xy[:, 1], xy[:, 0])
@@ -40,20 +40,28 @@ def listed(spec: ListedSites, sites: SiteList) -> Layout:
         area_around(site_xy, spec.reach_m),
         projection,
         antenna=tuple(cells["antenna"]),
+        carrier=tuple(cells["carrier"]) if by_carrier else (),
         settings={name: cells[name].to_numpy(float) for name in _OWN_SETTINGS},
     )
 
 
+def _carriers(cells: pd.DataFrame) -> "pd.Series[str]":
+    """By the most telling column that has any. 38400.0 is 38400."""
+    column = next((name for name in ("earfcn", "channels") if any(cells[name])), "band")
+    return cells[column].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
+
+
 def _stacked_as_sectors(cells: pd.DataFrame) -> pd.DataFrame:
     """Omnidirectional cells at one position would be one cell to the radio model."""
-    stacks = cells[cells["azimuth_deg"].isna()].groupby(["lat", "lon"])["id"]
+    stacks = cells[cells["azimuth_deg"].isna()].groupby(["lat", "lon", "carrier"])["id"]
     size = stacks.transform("size")
     spread = (THREE_SECTORS_DEG[0] + 360 * stacks.cumcount() / size)[size > 1]
     return cells.assign(azimuth_deg=cells["azimuth_deg"].fillna(spread))
 
 
 def _in_three_sectors(cells: pd.DataFrame) -> pd.DataFrame:
-    omni = cells[cells["azimuth_deg"].isna() & ~cells.duplicated(["lat", "lon"], keep=False)]
+    alone = ~cells.duplicated(["lat", "lon", "carrier"], keep=False)
+    omni = cells[cells["azimuth_deg"].isna() & alone]
     shared = {"erlangs": omni["erlangs"] / 3, "carriers": np.ceil(omni["carriers"] / 3)}
     sectors = [
         omni.assign(id=omni["id"] + "-" + letter, azimuth_deg=azimuth, **shared)

@@ -18,10 +18,11 @@ from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
 from planners.verify import Violation, violations
 from scenarios.inputs import Inputs
-from scenarios.schema.scenario import Interference, RulesKind
+from scenarios.schema.interference import Interference, RulesKind
 from sim.demand.erlang import Trunking
 from sim.layout import build_layout
 from sim.layout.mesh import strips
+from sim.network.coverage import flat_field, over_terrain, user_points
 from sim.network.events import spells_of
 from sim.network.roles import locked_control
 from sim.network.rules import (
@@ -36,17 +37,13 @@ from sim.network.spectrum import Spectrum
 from sim.radio.areas import service_areas
 from sim.radio.audit import Audit, new_audit
 from sim.radio.beyond import beyond_rasters
-from sim.radio.corrections import corrected
 from sim.radio.digraph import Weights, leakage, sinr_weights
 from sim.radio.exposure import Exposure, new_exposure
-from sim.radio.field import Field, cell_setting, new_field
+from sim.radio.field import Field, cell_setting
 from sim.radio.links import LinkSurvey
 from sim.radio.pathloss import noise_floor_dbm, range_warnings
-from sim.radio.radials import new_terrain
-from sim.radio.sampling import sample, sample_people
-from sim.radio.surface import new_surface
 from sim.radio.survey import Survey
-from sim.streams import derived_seed, stream
+from sim.streams import stream
 
 MOST_CELL_CHANNELS = _MOST_PLAN_ROWS = 30_000_000
 
@@ -79,12 +76,7 @@ class Network:
         self.trunking = Trunking.of(scenario)
         self.on_air: Bools = np.ones(len(self.cells), np.bool_)
         self._ground_notes = beyond_rasters(self.layout, inputs.ground)
-        self._flat_field = new_field(
-            self.layout, scenario.radio, inputs.antennas, derived_seed(scenario.seed, "shadow")
-        )
-        self._flat_field = corrected(self._flat_field, self.layout, inputs.calibration)
-        if not scenario.shadowing_is_known:
-            self._flat_field = self._flat_field.unmapped()
+        self._flat_field = flat_field(inputs, self.layout)
         self.noise_dbm = noise_floor_dbm(scenario)
         self._rules: dict[RulesKind, Problem] = {}
         self._variants: dict[bytes, Network] = {}
@@ -110,8 +102,7 @@ class Network:
     def field(self) -> Field:
         if self._whole is not self:
             return self._whole.field
-        terrain = new_terrain(self.layout, self.scenario.radio, self.inputs.ground)
-        return self._flat_field._replace(terrain=terrain)
+        return over_terrain(self._flat_field, self.inputs, self.layout)
 
     @cached_property
     def survey(self) -> Survey | LinkSurvey:
@@ -310,12 +301,5 @@ class Network:
         if self.layout.far_site is not None:
             seed = self._flat_field.shadowing.seed
             return LinkSurvey(self.layout, self.inputs, seed, self.on_air, floor_dbm)
-        rng, nearest_m = stream(self.scenario.seed, purpose), self.scenario.radio.nearest_m
-        if people := self.inputs.ground.people:
-            surface = new_surface(people, self.layout)
-            points = sample_people(self.layout, per_cell, rng, nearest_m, surface)
-            if not points.users.any():
-                raise InputError(f"{people.path}: nobody was found to live in the network's area")
-        else:
-            points = sample(self.layout, per_cell, rng, nearest_m)
+        points = user_points(self.inputs, self.layout, per_cell, purpose)
         return Survey(self.layout, self.field, points, self.on_air, floor_dbm)

@@ -1,17 +1,19 @@
 """Which cells may share a channel, under each kind of interference."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from planners.base.arrays import ints
+from planners.base.arrays import Ints, ints
 from planners.base.errors import InputError
 from planners.model.cells import Cells
 from planners.model.pairs import NO_ARCS, Digraph, Separations
 from planners.model.problem import Problem
 from planners.runtime.conflicts import with_hops
 from scenarios.inputs import Inputs
-from scenarios.schema.scenario import Interference
+from scenarios.readers.matrix import Matrix
+from scenarios.schema.interference import Interference
 from sim.radio.digraph import Weights, leakage
 
 
@@ -42,15 +44,20 @@ def by_hops(cells: Cells, stated: Separations, adjacent: Separations, hops: list
 def measured_weights(cells: Cells, inputs: Inputs, stricter_db: float = 0.0) -> Weights:
     matrix, spec = inputs.matrix, inputs.scenario.interference.matrix
     assert matrix is not None and spec is not None
+    source, target = ends_of(matrix, spec.file, cells)
+    weight = matrix.weight * 10 ** (stricter_db / 10)
+    return Weights(source, target, weight, weight * leakage(inputs.scenario.interference))
+
+
+def ends_of(matrix: Matrix, file: Path, cells: Cells) -> tuple[Ints, Ints]:
     ends = []
     for u, v, place in zip(matrix.source, matrix.target, matrix.places, strict=True):
         try:
             ends.append((cells.position(u), cells.position(v)))
         except InputError as error:
-            raise InputError(f"{spec.file}: {place}: {error}") from None
+            raise InputError(f"{file}: {place}: {error}") from None
     source, target = ints(ends).reshape(-1, 2).T
-    weight = matrix.weight * 10 ** (stricter_db / 10)
-    return Weights(source, target, weight, weight * leakage(inputs.scenario.interference))
+    return source, target
 
 
 def unmeasured(cells: Cells, inputs: Inputs) -> list[str]:

@@ -17,7 +17,8 @@ from planners.runtime.budget import Meter
 from planners.runtime.task import Task
 from planners.solve import carry_out
 from planners.verify import violations
-from scenarios.schema.scenario import Planner, RulesKind
+from scenarios.schema.interference import RulesKind
+from scenarios.schema.run import Planner
 from sim.network.network import Network
 from sim.network.roles import Carried
 from sim.policies.outage import OutagePlanner

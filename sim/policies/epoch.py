@@ -13,7 +13,8 @@ from planners.model.solution import Plan, PlanLike, Solution
 from planners.runtime.budget import Budget, Meter
 from planners.runtime.task import Task
 from planners.verify import violations
-from scenarios.schema.scenario import Planner, Scenario
+from scenarios.schema.run import Planner
+from scenarios.schema.scenario import Scenario
 from sim.network.network import Network
 from sim.policies.methods import NamedMethod
 

@@ -5,7 +5,7 @@ import shapely
 from contourpy import FillType, contour_generator
 from shapely.geometry.base import BaseGeometry
 
-from planners.base.arrays import Array, Floats, Ints, Ragged
+from planners.base.arrays import Array, Bools, Floats, Ints, Ragged
 from sim.layout import Layout
 from sim.layout.geometry import clipped, patches
 from sim.radio.field import Field, received_dbm
@@ -14,11 +14,13 @@ from sim.radio.sampling import Rivals, best_servers, sample
 _RIVAL_SITES = 8
 
 
-def service_areas(layout: Layout, field: Field, rng: np.random.Generator) -> Array:
+def service_areas(
+    layout: Layout, field: Field, rng: np.random.Generator, on_air: Bools | None = None
+) -> Array:
     """Where each cell's median signal is the strongest. Shadowing would only fray the edges."""
     small = len(layout) <= 1000
     field, points = field.median(), sample(layout, 120 if small else 30, rng)
-    rivals = Rivals(layout, np.ones(len(layout), np.bool_), field)
+    rivals = Rivals(layout, np.ones(len(layout), np.bool_) if on_air is None else on_air, field)
     server, _ = best_servers(field, points, rivals)
     served = Ragged.from_pairs(server, np.arange(len(server)), len(layout))
     shapes = np.full(len(layout), shapely.Polygon())

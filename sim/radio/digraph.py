@@ -14,7 +14,7 @@ from planners.model.problem import Problem
 from planners.runtime.budget import Budget, Meter
 from planners.runtime.task import Task
 from planners.solve import carry_out
-from scenarios.schema.scenario import Interference
+from scenarios.schema.interference import Interference
 from sim.radio.survey import Hearing
 
 _PRUNED = 0.02

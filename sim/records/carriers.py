@@ -17,6 +17,7 @@ class Tuning(NamedTuple):
 
     channels: Sequence[float]
     control: float = math.nan
+    code: float = math.nan
 
 
 def carrier_table(
@@ -49,12 +50,16 @@ def carrier_table(
             swapped.append(cell)
     table = pd.DataFrame(rows, columns=["cell", "role", "channel", "previous"])
     table = table.astype({"channel": float, "previous": float})
+    codes = [
+        {cell: own.code for cell, own in zip(ids, plan, strict=True)} for plan in (after, before)
+    ]
     return table.assign(
         frequency_mhz=scenario.frequencies_mhz(table["channel"].tolist()),
         width_mhz=scenario.band.width_khz / 1000,
-        code=math.nan,
+        code=table["cell"].map(codes[0]),
+        previous_code=table["cell"].map(codes[1]),
         new_role=table["cell"].isin(swapped) & (table["role"] == "control"),
-    )[[*COLUMNS, "new_role"]]
+    )[[*COLUMNS, "previous_code", "new_role"]]
 
 
 def on_air(carriers: pd.DataFrame) -> pd.DataFrame:
@@ -62,21 +67,29 @@ def on_air(carriers: pd.DataFrame) -> pd.DataFrame:
 
 
 def changed(carriers: pd.DataFrame) -> pd.DataFrame:
-    """The work to be done: each carrier to add, retune, remove or make the control carrier."""
-    rows = carriers[(carriers["channel"] != carriers["previous"]) | carriers["new_role"]]
+    """The work to be done: each carrier to add, retune, remove or make the control carrier, and
+    each control carrier that stays but needs a new code."""
+    recoded = (carriers["role"] == "control") & (
+        (carriers["code"] - carriers["previous_code"]).abs() > 0
+    )
+    rows = carriers[(carriers["channel"] != carriers["previous"]) | carriers["new_role"] | recoded]
     action = pd.Series("retune", rows.index).mask(rows["previous"].isna(), "add")
-    action = action.mask(rows["channel"] == rows["previous"], "make control")
+    action = action.mask(rows["channel"] == rows["previous"], "recode")
+    action = action.mask((action == "recode") & rows["new_role"], "make control")
     rows = rows.assign(action=action.mask(rows["channel"].isna(), "remove"))
-    return rows[["cell", "role", "action", "previous", "channel", "frequency_mhz", "code"]]
+    return rows[
+        ["cell", "role", "action", "previous", "channel", "frequency_mhz", "code", "previous_code"]
+    ]
 
 
 def tunings(scenario: Scenario, plan: pd.DataFrame) -> list[Tuning]:
     """From one epoch of a table of plans, which has positions in the band."""
     labels = [math.nan, *scenario.band.labels]
     controls = plan.get("control", [0] * len(plan))
+    codes = plan.get("code", [math.nan] * len(plan))
     return [
-        Tuning([labels[int(word)] for word in text.split()], labels[control])
-        for text, control in zip(plan["channels"], controls, strict=True)
+        Tuning([labels[int(word)] for word in text.split()], labels[control], code)
+        for text, control, code in zip(plan["channels"], controls, codes, strict=True)
     ]
 
 
@@ -85,8 +98,10 @@ def existing_tunings(scenario: Scenario, network: pd.DataFrame) -> list[Tuning] 
     if "existing_numbers" not in network:
         older = network.rename(columns={"existing_channels": "channels"})
         return tunings(scenario, older) if "channels" in older else None
-    controls = network.get("existing_control", [math.nan] * len(network))
+    controls, codes = (
+        network.get(f"existing_{name}", [math.nan] * len(network)) for name in ("control", "code")
+    )
     return [
-        Tuning(list(map(float, text.split())), control)
-        for text, control in zip(network["existing_numbers"], controls, strict=True)
+        Tuning(list(map(float, text.split())), control, code)
+        for text, control, code in zip(network["existing_numbers"], controls, codes, strict=True)
     ]

@@ -9,7 +9,8 @@ import pandas as pd
 from planners.base.arrays import Floats, Ints, Ragged, ints
 from planners.channels.bounds import quick_bound
 from planners.model.problem import Problem
-from scenarios.schema.scenario import Planner, Scenario
+from scenarios.schema.run import Planner
+from scenarios.schema.scenario import Scenario
 from sim.calls.tally import Tally
 from sim.clock import SECOND, Timetable
 from sim.demand.busy import BusyHours

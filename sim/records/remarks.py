@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from scenarios.schema.scenario import Planner
+from scenarios.schema.run import Planner
 from sim.policies.epoch import Decision, Epoch
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from planners.runtime.conflicts import conflicts_of
 from scenarios.schema.scenario import Scenario
 from sim.demand.traffic import Traffic
+from sim.layout import Layout
 from sim.layout.projection import Projection
 from sim.network.network import Network
 from sim.records.appraisal import appraise, stacked
@@ -148,11 +149,9 @@ def _planning_notes(
         yield from notes_on(planner, shown, every)
 
 
-def network_table(network: Network) -> pd.DataFrame:
-    layout, survey = network.layout, network.survey
+def places_of(layout: Layout) -> pd.DataFrame:
     on_earth = layout.projection.to_lon_lat(layout.xy) if layout.projection else layout.xy * np.nan
     north_deg = layout.projection.north_deg(layout.xy) if layout.projection else 0
-    area_m2 = pd.Series(survey.area_m2())
     return pd.DataFrame(
         {
             "cell": layout.ids,
@@ -162,11 +161,17 @@ def network_table(network: Network) -> pd.DataFrame:
             "lat": on_earth[:, 1].round(6),
             "lon": on_earth[:, 0].round(6),
             "azimuth_deg": (layout.azimuth_deg - north_deg).round(2) % 360,
-            "area_km2": area_m2 / 1e6,
-            "covered": ratio(pd.Series(survey.users(only_covered=True)), pd.Series(survey.users())),
-            "service_area": network.service_areas(),
-            **_existing_columns(network),
         }
+    )
+
+
+def network_table(network: Network) -> pd.DataFrame:
+    survey = network.survey
+    return places_of(network.layout).assign(
+        area_km2=survey.area_m2() / 1e6,
+        covered=ratio(pd.Series(survey.users(only_covered=True)), pd.Series(survey.users())),
+        service_area=network.service_areas(),
+        **_existing_columns(network),
     )
 
 

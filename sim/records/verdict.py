@@ -37,6 +37,9 @@ def targets_of(scenario: Scenario) -> list[Target]:
     stated, grade = scenario.targets, scenario.run.grade_of_service
     if scenario.wifi:
         return [Target("unserved", "worst_hour_unserved", stated.unserved)]
+    if scenario.codes_only:
+        faults = {"collision": "collisions", "confusion": "confusions", "range": "out_of_range"}
+        return [Target(name, metric, 0) for name, metric in faults.items()]
     by_cell = stated.blocking_over == "cell"
     return [
         Target(

@@ -14,7 +14,7 @@ from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
 from planners.sharing.cliques import heavy_cliques
 from scenarios.schema.fields import MOST_CHANNELS
-from scenarios.schema.scenario import Planner
+from scenarios.schema.run import Planner
 from sim.clock import Timetable
 from sim.demand.traffic import Traffic
 from sim.network.network import MOST_CELL_CHANNELS, Network

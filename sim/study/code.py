@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from planners.base.sources import COMPUTING, HOME, Sources, digest_of, source_in
-from scenarios.schema.scenario import Planner
+from scenarios.schema.run import Planner
 
 
 def installed_code() -> str:

@@ -1,108 +1,46 @@
 """One plan for the busy hour, with no day of calls."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from planners.base.arrays import Floats, Ints, Ragged
 from planners.base.compiled import clock
-from planners.base.errors import InputError, InvalidPlanError, choices
+from planners.base.errors import InputError, InvalidPlanError
 from planners.base.interrupts import on_ctrl_c
-from planners.base.numbers import whole
-from planners.runtime.budget import Budget, Meter
+from planners.runtime.budget import Meter
 from planners.verify import violations
 from scenarios.inputs import Inputs
+from sim.codes.bsic import plan_bsics
+from sim.codes.network import CodeNetwork
+from sim.codes.pci import plan_pcis
+from sim.codes.records import tables_of
+from sim.codes.rules import Rules
 from sim.demand.sizing import aim, with_handovers
 from sim.demand.traffic import Traffic
+from sim.layout import build_layout
+from sim.network.coverage import flat_field, over_terrain
 from sim.network.network import Network
 from sim.network.roles import Carried, by_role
 from sim.network.sharing import measured_weights
 from sim.radio.digraph import spoilt_share
 from sim.radio.field import cell_setting
 from sim.records.assessment import assess
-from sim.records.blocks import block_table, changed_blocks
-from sim.records.carriers import Tuning, carrier_table, changed, existing_tunings, on_air, tunings
 from sim.records.line import along_line, track
 from sim.records.results import Results, network_table
-from sim.records.verdict import Verdict
 from sim.study.capacity import NO_SEARCH_FOR_CHANNELS
+from sim.study.planned import NAME, Planned, Request
 from sim.study.planning import Planning
 from sim.wifi.network import WifiNetwork
 from sim.wifi.plan import plan_blocks
 
-NAME = "plan"
+_STOPPED = "Ctrl-C ended the search; this is the best plan so far."
 _POINTS = 400_000
 """One plan can afford more than a simulation, and so fits their luck less."""
 _LEAST_SEARCH = 0.5
 """The share of the seconds that the search gets, however long the survey took."""
-
-
-@dataclass(frozen=True)
-class Request:
-    seconds: float = 30.0
-    find: str | None = None
-    least_change: bool = False
-    most_changes: int | None = None
-
-    def __post_init__(self) -> None:
-        Budget(seconds=self.seconds)
-        if self.find not in (None, "channels"):
-            raise InputError(f"find is {self.find!r}; {choices(str(self.find), ['channels'])}")
-        if self.most_changes is not None:
-            whole(self.most_changes, 0, 10**9, "most changes")
-        if bool(self.find) + self.least_change + (self.most_changes is not None) > 1:
-            raise InputError("ask for one of --find, --least-change and --most-changes at a time")
-
-    @property
-    def question(self) -> str:
-        return f"plan {self.find} {self.least_change} {self.most_changes}"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Planned:
-    base: Results
-    """With one planner, `plan`, and no epochs."""
-    request: Request
-    band_channels: int
-    """In the scenario's band, which a search for channels may have gone beyond."""
-    curve: pd.DataFrame
-    """The outage of each plan made on the way, with its channels and changes."""
-    before: pd.DataFrame
-    """One row with the metrics of the existing plan, if there is one."""
-    line: pd.DataFrame
-    """For a corridor, the signal and the C/I along it."""
-
-    @cached_property
-    def moves(self) -> pd.DataFrame:
-        """Each carrier beside the one that it replaces, and those that are removed."""
-        scenario, network = self.base.scenario, self.base.network
-        if scenario.wifi:
-            return block_table(self.base, NAME, 0)
-        before = existing_tunings(scenario, network) or [Tuning([])] * len(network)
-        return carrier_table(
-            scenario, network["cell"].tolist(), tunings(scenario, self.base.plans), before
-        )
-
-    @property
-    def carriers(self) -> pd.DataFrame:
-        """A row for each carrier."""
-        return on_air(self.moves)
-
-    @property
-    def changes(self) -> pd.DataFrame:
-        """Each carrier to add, retune or remove."""
-        return (changed_blocks if self.base.scenario.wifi else changed)(self.moves)
-
-    @property
-    def summary(self) -> pd.DataFrame:
-        return self.base.summary
-
-    @property
-    def verdict(self) -> Verdict:
-        return self.base.verdict
 
 
 def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) -> Planned:
@@ -110,6 +48,8 @@ def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) 
     began, scenario = clock(), inputs.scenario
     if scenario.wifi:
         return _plan_wifi(inputs, request, progress)
+    if scenario.codes_only:
+        return _plan_pcis(inputs, request, progress)
     if inputs.existing is None and (request.least_change or request.most_changes is not None):
         raise InputError(
             "changes are counted from existing_plan, or the site list's channels; give one"
@@ -118,9 +58,12 @@ def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) 
     with on_ctrl_c(whole_time.stop):
         network = Network(inputs, _POINTS)
         erlangs, demand, notes = _busy_hour(network)
-        _ = network.rules("outage"), network.audit, network.exposure
-        seconds = max(request.seconds - (clock() - began), _LEAST_SEARCH * request.seconds)
-        meter = Meter(seconds, np.inf, whole_time)
+        codes = None
+        if inputs.identities and network.layout.far_site is None:
+            codes = CodeNetwork(inputs, network.layout, network.field)
+        _ = network.rules("outage"), network.audit, network.exposure, codes and codes.perhaps_close
+        meter = _search_meter(request, began, whole_time)
+        seconds = meter.seconds_left
         planning = Planning(
             network, erlangs, demand, meter, lambda: progress(1 - meter.seconds_left / seconds)
         )
@@ -129,13 +72,12 @@ def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) 
         else:
             found, needed = planning.in_band(request.least_change, request.most_changes), None
     progress(1.0)
-    notes += [
-        *planning.notes,
-        *["Ctrl-C ended the search; this is the best plan so far."] * meter.stopped,
-    ]
+    notes += [*planning.notes, *[_STOPPED] * meter.stopped]
     _verify(network, found, needed)
     extra = {"channels_needed": np.nan if needed is None else needed} if request.find else {}
     base = _results(network, found, erlangs, demand, extra, notes)
+    if codes is not None:
+        base = _with_bsics(base, codes, found.control)
     if needed is not None and needed > scenario.band.channels:
         base = base.in_wider_band(needed)
     before = [] if network.existing_numbers is None else [_today(network, erlangs, demand)]
@@ -158,6 +100,46 @@ def _plan_wifi(inputs: Inputs, request: Request, progress: Callable[[float], obj
         )
     progress(1.0)
     return Planned(base, request, inputs.scenario.band.channels, curve, before, pd.DataFrame())
+
+
+def _plan_pcis(inputs: Inputs, request: Request, progress: Callable[[float], object]) -> Planned:
+    if request.find:
+        raise InputError("the carriers of LTE and NR are given, so there are no channels to find")
+    whole_time, layout, began = Meter(np.inf, np.inf), build_layout(inputs), clock()
+    with on_ctrl_c(whole_time.stop):
+        field = over_terrain(flat_field(inputs, layout), inputs, layout)
+        network = CodeNetwork(inputs, layout, field)
+        rules = Rules(network, network.carrier, network.costs, network.spec.modulus)
+        _ = network.perhaps_close, network.predicted
+        meter = _search_meter(request, began, whole_time)
+        seconds = meter.seconds_left
+        found = plan_pcis(
+            rules,
+            meter,
+            request.least_change,
+            request.most_changes,
+            lambda: progress(1 - meter.seconds_left / seconds),
+        )
+    base, curve, before, steps, faults = tables_of(rules, found, NAME, [_STOPPED] * meter.stopped)
+    progress(1.0)
+    return Planned(base, request, 0, curve, before, pd.DataFrame(), steps, faults)
+
+
+def _search_meter(request: Request, began: float, whole_time: Meter) -> Meter:
+    seconds = max(request.seconds - (clock() - began), _LEAST_SEARCH * request.seconds)
+    return Meter(seconds, np.inf, whole_time)
+
+
+def _with_bsics(base: Results, codes: CodeNetwork, control: Ints) -> Results:
+    code, measures = plan_bsics(codes, control)
+    today = {"existing_code": np.where(codes.today < 0, np.nan, codes.today)}
+    return replace(
+        base,
+        notes=(*base.notes, *codes.notes),
+        network=base.network.assign(**today) if codes.given.today else base.network,
+        plans=base.plans.assign(code=np.where(code < 0, np.nan, code)),
+        measures=base.measures.assign(**measures),
+    )
 
 
 def _verify(network: Network, found: Carried, channels: int | None) -> None:

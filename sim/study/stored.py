@@ -18,7 +18,7 @@ from sim.study.archive import packed, unpacked
 from sim.study.capacity import Capacity
 from sim.study.compare import Comparison
 from sim.study.migrations import from_version_1
-from sim.study.plan import Planned, Request
+from sim.study.planned import Planned, Request
 from sim.study.store import fingerprint
 
 AnyResults: TypeAlias = Results | Comparison | Capacity | Planned

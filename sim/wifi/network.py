@@ -11,7 +11,7 @@ from planners.base.arrays import Bools, Floats, Ints, ints
 from planners.base.errors import InputError, located
 from planners.options.airtime import Air, Freedom
 from scenarios.inputs import Inputs
-from scenarios.schema.scenario import RulesKind
+from scenarios.schema.interference import RulesKind
 from scenarios.technologies.wifi import Block, block_of, blocks_in
 from sim.network.events import Spell
 from sim.network.network import Network

@@ -190,3 +190,18 @@ def test_kml_has_every_cell_by_its_id(results, tmp_path):
     assert [mark.findtext("{*}name") for mark in marks] == IDS
     assert marks[0].findtext(".//{*}Point/{*}coordinates") == "8.0,47.0"
     assert all(mark.find(".//{*}outerBoundaryIs") is not None for mark in marks)
+
+
+def test_a_map_of_pcis_shows_each_plan_and_carrier(visit, tmp_path):
+    rows = [f"{name},47,{8 + i / 75},7,{6300 if i == 3 else 1300}" for i, name in enumerate(IDS)]
+    (sites := tmp_path / "sites.csv").write_text("\n".join(["id,lat,lon,pci,earfcn", *rows]))
+    planned = chanplan.plan(sites, {"technology": "lte"}, seconds=0.5, out=tmp_path / "out")
+    page = visit(tmp_path / "out/report.html", "#cell=" + quote(IDS[1]))
+    details = page.locator("#cell-details")
+    assert f"PCI: {planned.carriers['code'][1]}" in details.inner_text()
+    assert "No collision or confusion." in details.inner_text()
+    page.select_option("#planner", label="today")
+    assert f"{IDS[0]} has the same PCI" in details.inner_text()
+    page.fill("#search", IDS[3])
+    page.press("#search", "Enter")
+    assert page.locator("#layer option:checked").inner_text() == "6300"

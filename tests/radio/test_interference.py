@@ -5,7 +5,7 @@ from small_scenarios import network
 from chanplan import Budget, solve
 from planners.base.arrays import Ragged, ints
 from planners.model.cells import Cells
-from scenarios.schema.scenario import Interference
+from scenarios.schema.interference import Interference
 from sim.radio.audit import examine
 from sim.radio.digraph import sinr_weights
 from sim.radio.field import received_dbm

@@ -32,8 +32,12 @@ class SiteList:
 
 
 def read_sites(
-    path: str | os.PathLike[str], options: SiteOptions | None = None, beside: Beside | None = None
+    path: str | os.PathLike[str],
+    options: SiteOptions | None = None,
+    beside: Beside | None = None,
+    any_band: bool = False,
 ) -> SiteList:
+    """With `any_band`, several bands are no obstacle."""
     path, options = Path(path), options or SiteOptions()
     local = options.crs == "local"
     with located(path):
@@ -51,7 +55,7 @@ def read_sites(
         roster = rows.named(table)
         cells.insert(0, "id", list(roster.ids))
         table.notes.extend(checks.remarks(cells, local))
-        obstacles = [] if options.mixed else list(checks.mixtures(table))
+        obstacles = [] if options.mixed else list(checks.mixtures(table, any_band))
         obstacles += [] if local else checks.too_wide(cells)
         notes = [*table.notes, *column_notes(table)]
         notes += [note for note in checks.lookalikes(table) if note not in notes]

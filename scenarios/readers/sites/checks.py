@@ -132,7 +132,7 @@ def too_wide(cells: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def mixtures(table: Table) -> Iterator[str]:
+def mixtures(table: Table, any_band: bool) -> Iterator[str]:
     plurals = {
         "operator": "operators",
         "country": "countries",
@@ -140,7 +140,7 @@ def mixtures(table: Table) -> Iterator[str]:
         "technology": "technologies",
     }
     for field, plural in plurals.items():
-        if (column := table.find(field)) is None:
+        if (column := table.find(field)) is None or (any_band and field == "band"):
             continue
         spelling = {text.casefold(): text for text in table.texts(column)}
         counts = Counter(text.casefold() for text in table.texts(column) if text)

@@ -11,7 +11,7 @@ import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
-from scenarios.readers.plans import channel_texts, control_channels
+from scenarios.readers.plans import channel_texts, control_channels, whole_numbers
 from scenarios.readers.tables import Table, Vocabulary, units
 from scenarios.readers.tables.evidence import are_few
 from scenarios.readers.tables.lexicon import words_in
@@ -44,7 +44,7 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
         return _optional(table, field, lambda column: table.amounts(column, field, low, high))
 
     def codes(field: str, most: int) -> Floats:
-        return _optional(table, field, lambda column: _codes(table, column, most))
+        return _optional(table, field, lambda column: whole_numbers(table, column, most))
 
     def power(field: str) -> Floats:
         return _optional(table, field, lambda column: _power_dbm(table, column, field, options))
@@ -102,17 +102,6 @@ def _total_tilt(table: Table, total: Floats, mechanical: Floats, electrical: Flo
     unsaid = np.isnan(mechanical) & np.isnan(electrical)
     added = np.where(unsaid, np.nan, np.nansum([mechanical, electrical], axis=0))
     return np.where(np.isnan(total), added, total)
-
-
-def _codes(table: Table, column: int, most: int) -> Floats:
-    read_numeral = table.numeral_reader(column, 0, most)
-
-    def read(text: str) -> float:
-        if not (code := read_numeral(text)).is_integer():
-            raise InputError(f"found {text!r}; it must be a whole number")
-        return code
-
-    return table.values(column, read)
 
 
 def _carriers(table: Table) -> tuple[Table, Floats]:

@@ -1,0 +1,76 @@
+"""What planning cell identities reads: today's codes, the neighbours and the overlap."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from planners.base.errors import InputError
+from scenarios.readers.matrix import Matrix, read_relations
+from scenarios.readers.plans import PlanTable
+from scenarios.readers.roster import Roster
+from scenarios.readers.sites import SiteList
+from scenarios.schema.codes import Codes
+from scenarios.schema.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Identities:
+    today: dict[str, int]
+    """The code of each cell that has one."""
+    file: Path | None
+    """Where those are from."""
+    neighbours: Matrix | None
+    overlap: Matrix | None
+    notes: list[str]
+
+
+def read_identities(
+    scenario: Scenario, sites: SiteList | None, roster: Roster | None, plan: PlanTable | None
+) -> Identities | None:
+    """Today's codes are those of the existing plan if it has any, and else the site list's."""
+    if (identity := scenario.identity) is None:
+        return None
+    spec, file, today = scenario.codes or Codes(), getattr(scenario.layout, "file", None), {}
+    title, notes = identity.name.lower(), list[str]()
+    if plan and plan.codes:
+        file, title, today = plan.file, plan.code_title, plan.codes
+    elif sites is not None:
+        given = sites.cells.set_index("id")[title].dropna()
+        if roster is None and len(given):
+            notes.append(
+                f"The list's {identity.name}s were not used: layout.sectors makes other cells."
+            )
+        today = {str(name): int(code) for name, code in given.items()} if roster else {}
+    if identity.name == "BSIC" and today:
+        today = _bsics(today, "number" if title == "code" else spec.bsic_as, notes)
+    for name, code in today.items():
+        if code >= identity.count:
+            raise InputError(
+                f"{file}: {name} has the {identity.name} {code}, but for {scenario.technology} "
+                f"the highest is {identity.count - 1}"
+            )
+    neighbours = read_relations(spec.neighbours, roster, False) if spec.neighbours else None
+    overlap = read_relations(spec.overlap, roster, True) if spec.overlap else None
+    notes += [note for table in (neighbours, overlap) if table for note in table.notes]
+    return Identities(today, file, neighbours, overlap, notes)
+
+
+def _bsics(written: dict[str, int], form: str | None, notes: list[str]) -> dict[str, int]:
+    """Some vendors write NCC 5 and BCC 7 as 47, and others as 57."""
+    as_numbers = {name: code for name, code in written.items() if code < 64}
+    digits = {name: divmod(code, 10) for name, code in written.items()}
+    as_digits = {name: 8 * ncc + bcc for name, (ncc, bcc) in digits.items() if max(ncc, bcc) < 8}
+    are_digits = form == "digits" or (form is None and len(as_digits) > len(as_numbers))
+    if form is None and len(as_digits) >= len(as_numbers):
+        notes.append(
+            "Today's BSICs were read as the two digits NCC and BCC; the plan gives 8 NCC + BCC."
+            if are_digits
+            else "Today's BSICs were read as 8 NCC + BCC. If they are those two digits side by "
+            'side, set codes.bsic_as = "digits".'
+        )
+    read = as_digits if are_digits else as_numbers
+    if bad := [name for name in written if name not in read]:
+        notes.append(
+            f"Cells with an impossible BSIC are taken to have none, such as {bad[0]} with "
+            f"{written[bad[0]]}: {len(bad):,}."
+        )
+    return read

@@ -1,0 +1,1 @@
+"""Cell identities: PCIs for LTE and NR, and BSICs for GSM."""
