@@ -1,4 +1,4 @@
-"""PCIs for a real LTE network: what changes buy, and how well neighbours are predicted.
+"""PCIs for a real LTE network: what changes buy, and what a prediction alone achieves.
 
     python benchmarks/pci.py ../shared/data/operator
 
@@ -12,10 +12,6 @@ from pathlib import Path
 import pandas as pd
 
 import chanplan
-from scenarios.inputs import gather
-from sim.codes.network import CodeNetwork
-from sim.layout import build_layout
-from sim.network.coverage import flat_field
 
 
 def main() -> None:
@@ -46,12 +42,15 @@ def main() -> None:
                 f"| {most} | {co_site} | {(code != live).sum()} | {mod_3(code) / mod_3(live):.1%} |"
             )
 
-    inputs = gather(chanplan.load_scenario(scenario))
-    layout = build_layout(inputs)
-    network = CodeNetwork(inputs, layout, flat_field(inputs, layout))
-    real, guessed = network.neighbours, network.predicted_neighbours
-    both = len(real) + len(guessed) - len(real | guessed)
-    print(f"The prediction finds {both / len(real):.0%} of the {len(real):,} pairs with handovers.")
+    blind = scenario | {"codes": {}}
+    code = chanplan.plan(blind, seconds=given.seconds).carriers.set_index("cell")["code"]
+    pairs = pd.read_csv(given.folder / "neighbours.csv").to_numpy()
+    around = pd.DataFrame([*pairs, *pairs[:, ::-1], *pairs[:, [0, 0]], *pairs[:, [1, 1]]])
+    heard = around.drop_duplicates().assign(code=lambda rows: rows[1].map(code))
+    print(
+        f"With neither table: {mod_3(code) / mod_3(live):.1%} of today's overlap, and "
+        f"{heard.duplicated([0, 'code']).sum()} collisions or confusions by the real handovers."
+    )
 
 
 if __name__ == "__main__":
