@@ -20,7 +20,7 @@ from sim.calls.circuits import Circuits
 from sim.calls.tally import Tally
 from sim.network.network import Network
 from sim.policies.adaptive import adaptive
-from sim.radio.field import milliwatts, received_dbm
+from sim.radio.signal import milliwatts, received_dbm
 from sim.simulation import Job, Simulation
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

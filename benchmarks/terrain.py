@@ -18,9 +18,9 @@ from scenarios.inputs import gather
 from scenarios.readers.sites import read_sites
 from scenarios.schema.sources import SiteOptions
 from sim.network.network import Network
-from sim.radio.field import received_dbm
 from sim.radio.paths import STEP_M, exact_paths
 from sim.radio.sampling import sample
+from sim.radio.signal import received_dbm
 from sim.radio.surface import height_at, new_surface
 
 

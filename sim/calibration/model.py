@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from planners.base.compiled import kernel
 from planners.base.errors import InputError
 from scenarios.inputs import Inputs
 from scenarios.readers.roster import Roster
@@ -14,7 +13,7 @@ from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import LOCAL
 from sim.layout import Layout, build_layout
 from sim.radio.corrections import corrected, refuse_mesh
-from sim.radio.field import GROUND_M, Field, new_field, off_beam_db
+from sim.radio.field import GROUND_M, Field, new_field
 from sim.radio.paths import exact_paths, mast_heights_m
 from sim.radio.residuals import residuals_db
 
@@ -81,7 +80,7 @@ class Model:
         height_m = mast_heights_m(self.layout, radio)[cells]
         above_m = height_m - radio.mobile_height_m - rise_m
         down_deg = np.degrees(np.arctan2(above_m, np.maximum(np.hypot(*offset.T), 1)))
-        return _off_beam(self.field, cells, np.degrees(np.arctan2(*offset.T)) - turn_deg, down_deg)
+        return self.field.off_beam_db(cells, np.degrees(np.arctan2(*offset.T)) - turn_deg, down_deg)
 
 
 def layout_crs(scenario: Scenario) -> str | None:
@@ -90,11 +89,3 @@ def layout_crs(scenario: Scenario) -> str | None:
     if getattr(layout, "file", None) or getattr(layout, "line_file", None):
         return getattr(layout, "crs", None)
     return LOCAL if getattr(layout, "lat", None) is None else None
-
-
-@kernel
-def _off_beam(field: Field, cells: Ints, bearing_deg: Floats, down_deg: Floats) -> Floats:
-    loss_db = np.empty(len(cells))
-    for row in range(len(cells)):
-        loss_db[row] = off_beam_db(field, cells[row], bearing_deg[row], down_deg[row])
-    return loss_db

@@ -24,7 +24,7 @@ from sim.network.coverage import user_points
 from sim.network.sharing import ends_of
 from sim.radio.areas import service_areas
 from sim.radio.field import Field
-from sim.radio.sampling import Rivals
+from sim.radio.rivals import Rivals
 from sim.streams import stream
 
 NEIGHBOUR_SHARE = 0.02

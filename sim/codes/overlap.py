@@ -6,8 +6,9 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from planners.base.arrays import Bools, Floats, Ints, ints
-from sim.radio.field import Field, received_dbm
-from sim.radio.sampling import Points, Rivals
+from sim.radio.field import Field
+from sim.radio.rivals import Rivals
+from sim.radio.sampling import Heard, Points, over_patches
 
 _RIVAL_SITES = 24
 
@@ -43,17 +44,16 @@ NO_OVERLAP = Overlap(ints([]), ints([]), np.zeros(0))
 
 def predicted_overlap(field: Field, points: Points, rivals: Rivals, margin_db: float) -> Overlap:
     """The share of the target's users that hear the source within the margin of it."""
-    cells, parts = len(field.site), []
-    served = np.zeros(cells)
-    for first, last in zip(points.patch_start[:-1], points.patch_start[1:], strict=True):
-        if last > first:
-            xy, users = points.xy[first:last], points.users[first:last]
-            heard = rivals(xy, _RIVAL_SITES)
-            table = received_dbm(field, xy, heard)
-            server = heard[table.argmax(axis=1)]
-            point, rival = np.nonzero(table >= table.max(axis=1, keepdims=True) - margin_db)
-            parts.append(Overlap(heard[rival], server[point], users[point]))
-            np.add.at(served, server, users)
-    found = Overlap.summed(parts, cells)
+    cells = len(field.site)
+
+    def within_margin(heard: Heard) -> Overlap:
+        """A server is within the margin of itself, at all its users."""
+        near = heard.dbm >= heard.dbm.max(axis=1, keepdims=True) - margin_db
+        patch, rival, at = np.nonzero(near & heard.is_first[:, None])
+        users = points.users[heard.point[patch, at]]
+        return Overlap(heard.cells[patch, rival], heard.server[patch, at], users)
+
+    found = Overlap.summed(over_patches(field, points, rivals, _RIVAL_SITES, within_margin), cells)
+    served = found.where(found.source == found.target).by_target(cells)
     found = found.where((found.source != found.target) & (found.weight > 0))
     return found._replace(weight=found.weight / served[found.target])

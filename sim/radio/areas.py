@@ -1,17 +1,21 @@
 """Best-server service areas, as polygons."""
 
+from typing import Any, cast
+
 import numpy as np
 import shapely
 from contourpy import FillType, contour_generator
-from shapely.geometry.base import BaseGeometry
 
-from planners.base.arrays import Array, Bools, Floats, Ints, Ragged
+from planners.base.arrays import Array, Bools, Floats, Ints, Ragged, ints
+from planners.runtime.threads import batches, in_threads
 from sim.layout import Layout
 from sim.layout.geometry import clipped, patches
-from sim.radio.field import Field, received_dbm
-from sim.radio.sampling import Rivals, best_servers, sample
+from sim.radio.field import Field
+from sim.radio.rivals import Rivals
+from sim.radio.sampling import best_servers, sample
+from sim.radio.signal import received_in_groups
 
-_RIVAL_SITES = 8
+_RIVAL_SITES, _PROBES = 8, 16
 
 
 def service_areas(
@@ -29,27 +33,46 @@ def service_areas(
         for cell in np.flatnonzero(served.sizes).tolist():
             shapes[cell] = shapely.union_all(tiles[served.row(cell)])
         return shapes
-    for cell in np.flatnonzero(served.sizes).tolist():
-        own = served.row(cell)
-        xy, margin = points.xy[own], 2.5 * np.sqrt(points.area_m2[own].max())
-        xs, ys = np.linspace(xy.min(0) - margin, xy.max(0) + margin, 64 if small else 22).T
-        others = rivals(xy, _RIVAL_SITES)
-        shapes[cell] = _where_strongest(field, cell, others[others != cell], xs, ys)
+    cells, side = np.flatnonzero(served.sizes), 64 if small else 22
+
+    def outline(part: slice) -> None:
+        own = served.take(cells[part])
+        first = own.start[:-1]
+        xy = points.xy[own.values]
+        margin = 2.5 * np.sqrt(np.maximum.reduceat(points.area_m2[own.values], first))[:, None]
+        low, high = np.minimum.reduceat(xy, first) - margin, np.maximum.reduceat(xy, first) + margin
+        some = first[:, None] + np.arange(_PROBES) * own.sizes[:, None] // _PROBES
+        others = rivals(xy[some], _RIVAL_SITES)
+        shapes[cells[part]] = _where_strongest(field, cells[part], others, low, high, side)
+
+    in_threads(outline, batches(len(cells), side * side * rivals.about(_RIVAL_SITES), 4e6))
     return clipped(shapes, layout.area)
 
 
-def _where_strongest(field: Field, cell: int, others: Ints, xs: Floats, ys: Floats) -> BaseGeometry:
-    grid = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
-    table = received_dbm(field, grid, np.concatenate([[cell], others]))
+def _where_strongest(
+    field: Field, cells: Ints, others: Ints, low: Floats, high: Floats, side: int
+) -> Array:
+    """For each cell, on a grid of its own between two corners."""
+    pitch, own = (high - low) / (side - 1), cells[:, None]
+    grid = low[:, None] + pitch[:, None] * np.indices((side, side))[::-1].reshape(2, -1).T
+    table = received_in_groups(field, grid, np.where(others == own, -1, others))
     # Behind all its antennas a site's cells tie; as at the sample points, the first one wins.
-    tied = np.where(others < cell, 1e-3, -1e-3)
-    lead_db = table[:, 0] - (table[:, 1:] + tied).max(axis=1, initial=-1e3)
+    table += np.where(others < own, 1e-3, -1e-3).astype(np.float32)[:, :, None]
+    lead_db = received_in_groups(field, grid, own)[:, 0] - table.max(axis=1)
+    # One sheet holds all the grids, each above the last with a row of NaN between.
+    sheet = np.full((len(cells), side + 1, side), np.nan)
+    sheet[:, :side] = lead_db.reshape(-1, side, side)
     contours = contour_generator(
-        xs, ys, lead_db.reshape(len(ys), -1), fill_type=FillType.OuterOffset
+        z=sheet.reshape(-1, side), fill_type=FillType.ChunkCombinedOffsetOffset, corner_mask=False
     )
-    outlines: tuple[list[Floats], list[Ints]] = contours.filled(0, np.inf)  # type: ignore[assignment]
-    polygons = []
-    for corners, offsets in zip(*outlines, strict=True):
-        shell, *holes = np.split(corners, offsets[1:-1])
-        polygons.append(shapely.Polygon(shell, holes))
-    return shapely.MultiPolygon(polygons).simplify((xs[1] - xs[0]) / 10).buffer(0)
+    (corners,), (rings,), (outers,) = cast(Any, contours.filled(0, np.inf))
+    shapes = np.full(len(cells), shapely.MultiPolygon())
+    if corners is not None:
+        grid_of = ((corners[:, 1] + 0.5) // (side + 1)).astype(int)
+        corners[:, 1] -= grid_of * (side + 1)
+        xy, offsets = low[grid_of] + pitch[grid_of] * corners, (ints(rings), ints(outers))
+        polygons = shapely.from_ragged_array(shapely.GeometryType.POLYGON, xy, offsets)
+        owner = grid_of[rings[outers[:-1]]]
+        order = np.argsort(owner, kind="stable")
+        shapely.multipolygons(polygons[order], indices=owner[order], out=shapes)
+    return np.asarray(shapely.buffer(shapely.simplify(shapes, pitch[:, 0] / 10), 0))

@@ -1,15 +1,16 @@
 """The real SINR under a plan, at points drawn apart from those that built the digraph."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planners.base.arrays import Bools, Floats, Ints, Ragged
-from planners.base.compiled import kernel
-from sim.radio.survey import INTERFERERS, Hearing
+from planners.base.arrays import Bools, Floats, Ints, Ragged, Singles
+from planners.base.compiled import inner
+from planners.runtime.threads import batches, in_threads
+from sim.radio.quick import quick_log
+from sim.radio.survey import INTERFERERS, Hearing, Hearings
 
 _DB_PER_E = 10 / math.log(10)
 LOWEST_DB, BINS_PER_DB, BINS = -20, 2, 200
@@ -35,6 +36,7 @@ class Audit(NamedTuple):
 class Findings(NamedTuple):
     outage: Floats
     """The share of each cell's points and channels below the threshold."""
+    outage_loaded: Floats
     weight: Floats
     """Each cell's traffic, or 0 if it has no channel or covers no ground."""
     histogram: Floats
@@ -42,7 +44,7 @@ class Findings(NamedTuple):
 
 
 def new_audit(
-    hearings: Iterable[Hearing], cells: int, points: int, threshold_db: float, leakage: float
+    hearings: Hearings, cells: int, points: int, threshold_db: float, leakage: float
 ) -> Audit:
     most = min(cells - 1, INTERFERERS)
     audit = Audit(
@@ -55,12 +57,26 @@ def new_audit(
         leakage,
         threshold_db,
     )
-    for heard in hearings:
-        v, count = heard.cell, len(heard.interferers)
+
+    def note(heard: Hearing) -> None:
+        v, count = heard.cells, heard.interferers.shape[1]
         audit.covers[v], audit.distant[v], audit.noise[v] = True, heard.distant, heard.noise
         audit.interferers[v, :count] = heard.interferers
         audit.interference[v, :count] = heard.interference
+
+    in_threads(lambda hear: note(hear()), hearings)
     return audit
+
+
+class _Air(NamedTuple):
+    """How much of its power each cell puts on each channel: with all on air, and under load."""
+
+    power: Singles
+    """By channel, cell and those two. A last cell is silent, and stands for none."""
+    mean_power: Singles
+    own_leak: Singles
+    """For each carrier, from its own cell's others."""
+    tolerable: Singles
 
 
 def examine(
@@ -70,57 +86,71 @@ def examine(
     occupancy: Floats | None = None,
     control: Ints | None = None,
 ) -> Findings:
-    """With every assigned channel on air, or each cell's on air for its share of the time. A
+    """With every assigned channel on air, and with each cell's on air for its `occupancy`. A
     cell's `control` channel is always on air, and has its own threshold."""
-    is_control = plan.values == (0 if control is None else control[plan.owners])
+    owners = plan.owners
+    is_control = plan.values == (0 if control is None else control[owners])
     tolerable = 10 ** (-np.where(is_control, audit.control_threshold_db, audit.threshold_db) / 10)
-    on_air = np.zeros((plan.top + 2, plan.rows), np.float32)
-    on_air[plan.values, plan.owners] = (
-        1 if occupancy is None else np.maximum(occupancy[plan.owners], is_control)
-    )
-    power = on_air.copy()
-    if audit.leakage:
-        power[1:-1] += audit.leakage * (on_air[:-2] + on_air[2:])
-    own_leak = (power - on_air)[plan.values, plan.owners]
-    weight = erlangs * (audit.covers & (plan.sizes > 0))
-    outage, histogram = _examine(
-        audit, plan, power, power.mean(axis=1), own_leak, tolerable, weight
-    )
-    return Findings(outage, weight, histogram)
+    on_air = np.ones((len(owners), 2), np.float32)
+    on_air[:, 1] = 1 if occupancy is None else np.maximum(occupancy[owners], is_control)
+    power = np.zeros((plan.top + 2, plan.rows + 1, 2), np.float32)
+    total = np.zeros((plan.top + 2, 2))
+    for step, share in ((-1, audit.leakage), (0, 1), (1, audit.leakage)):
+        if share:
+            power[plan.values + step, owners] += share * on_air
+            np.add.at(total, plan.values + step, share * on_air)
+    own_leak, mean_power = power[plan.values, owners] - on_air, total / plan.rows
+    air = _Air(power, mean_power.astype(np.float32), own_leak, tolerable.astype(np.float32))
+    weight, failing = erlangs * (audit.covers & (plan.sizes > 0)), np.zeros((plan.rows, 2))
+    heard, points = np.flatnonzero(audit.covers), audit.noise.shape[1]
+
+    def histogram_of(part: slice) -> Floats:
+        histogram, unwanted = np.zeros(BINS), np.zeros((2, points), np.float32)
+        _examine(audit, plan, air, heard[part], weight, unwanted, failing, histogram)
+        return histogram
+
+    histogram = sum(in_threads(histogram_of, batches(len(heard), 1, 2000)), np.zeros(BINS))
+    outage, loaded = failing.T / (points * np.maximum(plan.sizes, 1))
+    return Findings(outage, loaded, weight, histogram)
 
 
-@kernel
+@inner
 def _examine(
     audit: Audit,
     plan: Ragged,
-    power: NDArray[np.float32],
-    mean_power: NDArray[np.float32],
-    own_leak: NDArray[np.float32],
-    tolerable: Floats,
+    air: _Air,
+    cells: Ints,
     weight: Floats,
-) -> tuple[Floats, Floats]:
-    """`power[c, u]` is how much of its power u puts on channel c."""
-    points = audit.noise.shape[1]
-    outage, histogram = np.zeros(len(weight)), np.zeros(BINS)
-    unwanted = np.empty(points, np.float32)
-    for v in np.flatnonzero(audit.covers):
-        channels = plan.values[plan.start[v] : plan.start[v + 1]]
-        for k, c in enumerate(channels):
-            far, leak = mean_power[c], own_leak[plan.start[v] + k]
-            for p in range(points):
-                unwanted[p] = audit.noise[v, p] + far * audit.distant[v, p] + leak
-            for i, u in enumerate(audit.interferers[v]):
-                share = power[c, u]
-                if u >= 0 and share > 0:
+    unwanted: Singles,
+    failing: Floats,
+    histogram: Floats,
+) -> None:
+    """Count each cell's failing points and channels, and add its traffic to the histogram."""
+    full, loaded, points = unwanted[0], unwanted[1], unwanted.shape[1]
+    for v in cells:
+        for carrier in range(plan.start[v], plan.start[v + 1]):
+            c, noise, distant = plan.values[carrier], audit.noise[v], audit.distant[v]
+            for case in range(2):
+                far, leak = air.mean_power[c, case], air.own_leak[carrier, case]
+                for p in range(points):
+                    unwanted[case, p] = noise[p] + far * distant[p] + leak
+            power = air.power[c]
+            for i in range(audit.interferers.shape[1]):
+                u = audit.interferers[v, i]
+                if share := power[u, 0]:
+                    under_load, heard = power[u, 1], audit.interference[v, i]
                     for p in range(points):
-                        unwanted[p] += share * audit.interference[v, i, p]
-            each = 1 / (points * len(channels))
-            failing, most = 0, tolerable[plan.start[v] + k]
+                        full[p] += share * heard[p]
+                        loaded[p] += under_load * heard[p]
+            for case in range(2):
+                count, most = 0, air.tolerable[carrier]
+                for p in range(points):
+                    count += unwanted[case, p] > most
+                failing[v, case] += count
+            for p in range(points):  # `full` becomes each point's bin
+                sinr_db = np.float32(-_DB_PER_E) * quick_log(full[p] + np.float32(1e-30))
+                step = (sinr_db - np.float32(LOWEST_DB)) * np.float32(BINS_PER_DB)
+                full[p] = min(max(step, np.float32(0)), np.float32(BINS - 1))
+            each = weight[v] / (points * (plan.start[v + 1] - plan.start[v]))
             for p in range(points):
-                failing += unwanted[p] > most
-            outage[v] += each * failing
-            for p in range(points if weight[v] else 0):
-                sinr_db = -_DB_PER_E * math.log(unwanted[p] + np.float32(1e-30))
-                step = min(max((sinr_db - LOWEST_DB) * BINS_PER_DB, 0), BINS - 1)
-                histogram[int(step)] += each * weight[v]
-    return outage, histogram
+                histogram[int(full[p])] += each

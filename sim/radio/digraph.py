@@ -1,7 +1,6 @@
 """The interference digraph: weights that sum below 1 where the SINR is above its threshold."""
 
 import math
-from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -13,9 +12,10 @@ from planners.model.pairs import Digraph
 from planners.model.problem import Problem
 from planners.runtime.budget import Budget, Meter
 from planners.runtime.task import Task
+from planners.runtime.threads import in_threads
 from planners.solve import carry_out
 from scenarios.schema.interference import Interference
-from sim.radio.survey import Hearing
+from sim.radio.survey import Hearing, Hearings
 
 _PRUNED = 0.02
 """A cell's lightest arcs are dropped up to this total, and its budget shrinks by as much."""
@@ -34,39 +34,50 @@ class Weights(NamedTuple):
     """The weight from an adjacent channel."""
 
 
-def sinr_weights(cells: Cells, hearings: Iterable[Hearing], rule: Interference) -> Weights:
+class _Arcs(NamedTuple):
+    """Into a batch of cells."""
+
+    weights: Weights
+    cells: Ints
+    pruned: Floats
+    distant: Array
+    """By cell and point, in units of weight."""
+
+
+def sinr_weights(cells: Cells, hearings: Hearings, rule: Interference) -> Weights:
     """At each of its target's points, an arc weighs threshold * interference / (signal -
     threshold * noise). The rule says how these become one weight."""
-    threshold, leak = 10 ** (rule.threshold_db / 10), leakage(rule)
-    over_points = partial(_WEIGHTS[rule.weights], protect=rule.protect)
-    sources: list[Ints] = [ints([])]
-    weights: list[Floats] = [np.zeros((2, 0))]
-    kept, pruned, distant = np.zeros(len(cells), int), np.zeros(len(cells)), {}
-    for heard in hearings:
-        per_unit = threshold / np.maximum(1 - threshold * heard.noise, np.float32(1e-6))
-        per_unit *= threshold * heard.noise < 1  # no plan can help where noise alone is too much
-        table = heard.interference * per_unit
-        weight = over_points(table)
-        lightest_first = np.argsort(weight, kind="stable")
-        is_heavy = np.cumsum(weight[lightest_first]) > _PRUNED
-        heavy = lightest_first[is_heavy]
-        leaked = over_points(table[heavy] * leak) if leak else np.zeros(len(heavy))
-        sources.append(heard.interferers[heavy])
-        weights.append(np.array([weight[heavy], leaked]))
-        kept[heard.cell], pruned[heard.cell] = len(heavy), weight[lightest_first[~is_heavy]].sum()
-        if heard.distant.any():
-            distant[heard.cell] = heard.distant * per_unit
-
-    source, (weight, leaked) = np.concatenate(sources), np.concatenate(weights, axis=1)
-    target = np.repeat(np.arange(len(cells)), kept)
-    if distant:
+    parts = in_threads(lambda hear: _arcs_into(hear(), rule), hearings)
+    none = Weights(ints([]), ints([]), np.zeros(0), np.zeros(0))
+    source, target, weight, leaked = map(
+        np.concatenate, zip(none, *(part.weights for part in parts), strict=True)
+    )
+    pruned, sharing = np.zeros(len(cells)), 0.0
+    if any(part.distant.any() for part in parts):
         # Only so many of the distant cells can be on any one channel.
         arcs = Digraph.computed(source, target, weight)
         sharing = (_usually_sharing if rule.weights == "share" else _most_sharing)(cells, arcs)
-        charged = over_points(np.array(list(distant.values())) * sharing)
-        pruned[list(distant)] += np.minimum(charged, _MOST_DISTANT[rule.weights])
+    for part in parts:
+        charged = _WEIGHTS[rule.weights](part.distant * sharing, rule.protect)
+        pruned[part.cells] = part.pruned + np.minimum(charged, _MOST_DISTANT[rule.weights])
     budget = np.maximum(1 - pruned[target], 1e-3)
     return Weights(source, target, weight / budget, leaked / budget)
+
+
+def _arcs_into(heard: Hearing, rule: Interference) -> _Arcs:
+    threshold, leak = 10 ** (rule.threshold_db / 10), leakage(rule)
+    over_points = partial(_WEIGHTS[rule.weights], protect=rule.protect)
+    per_unit = threshold / np.maximum(1 - threshold * heard.noise, np.float32(1e-6))
+    per_unit *= threshold * heard.noise < 1  # no plan can help where noise alone is too much
+    table = heard.interference * per_unit[:, None]
+    weight = over_points(table)
+    lightest_first = np.argsort(weight, kind="stable")
+    rising = np.take_along_axis(weight, lightest_first, axis=1)
+    is_heavy = np.cumsum(rising, axis=1) > _PRUNED
+    heavy = np.nonzero(is_heavy)[0], lightest_first[is_heavy]
+    leaked = over_points(table[heavy] * leak) if leak else np.zeros(len(heavy[0]))
+    arcs = Weights(heard.interferers[heavy], heard.cells[heavy[0]], weight[heavy], leaked)
+    return _Arcs(arcs, heard.cells, (rising * ~is_heavy).sum(axis=1), heard.distant * per_unit)
 
 
 def leakage(rule: Interference) -> float:
@@ -78,16 +89,19 @@ def spoilt_share(table: Array, protect: float) -> Floats:
     """For each row, the share of the points that it spoils alone, as a part of the share that may
     be spoilt. A light interferer spoils points only together with others, so it weighs at least
     its mean: were their sum exponential, it would pass 1 at no more than that share."""
-    tolerated = max(1 - protect, 1 / table.shape[1])
-    alone = (table >= 1).mean(axis=1) / tolerated
-    together = np.minimum(table, 1).mean(axis=1, dtype=float) * max(-math.log(tolerated), 1)
+    points = table.shape[-1]
+    tolerated = max(1 - protect, 1 / points)
+    alone = np.count_nonzero(table >= 1, axis=-1) / points / tolerated
+    together = (
+        np.minimum(table, 1).sum(axis=-1).astype(float) / points * max(-math.log(tolerated), 1)
+    )
     return np.asarray(np.maximum(alone, together))
 
 
 def _quantile(table: Array, protect: float) -> Floats:
     """A few points near the noise floor can give every interferer a weight above 1."""
-    rank = max(math.ceil(protect * table.shape[1] - 1e-9) - 1, 0)
-    return np.asarray(np.partition(table, rank)[:, rank], float)
+    rank = max(math.ceil(protect * table.shape[-1] - 1e-9) - 1, 0)
+    return np.asarray(np.partition(table, rank)[..., rank], float)
 
 
 _WEIGHTS = {"share": spoilt_share, "quantile": _quantile}

@@ -1,12 +1,12 @@
 """What each cell's users are exposed to, point by point, in the form that a plan is searched on."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from planners.base.arrays import Ragged, Singles, ints, starts
-from sim.radio.survey import Hearing
+from planners.base.arrays import Ragged, Singles, starts
+from planners.runtime.threads import batches, in_threads
+from sim.radio.survey import Hearing, Hearings
 
 _STRONGEST = 64
 """The interferers that are followed one by one in each cell."""
@@ -24,21 +24,29 @@ class Exposure(NamedTuple):
 
 
 def new_exposure(
-    hearings: Iterable[Hearing], cells: int, points: int, threshold_db: float, hears_itself: bool
+    hearings: Hearings, cells: int, points: int, threshold_db: float, hears_itself: bool
 ) -> Exposure:
     """A cell hears itself if its own carriers leak into one another."""
-    interference = np.empty((cells * (min(cells - 1, _STRONGEST) + 1), points), np.float32)
+    most = min(cells - 1, _STRONGEST)
+    sources = np.full((cells, most + hears_itself), -1)
+    interference = np.empty((*sources.shape, points), np.float32)
     rest, noise = np.zeros((2, cells, points), np.float32)
-    sizes, sources, at = np.zeros(cells, np.int64), [ints([])], 0
     tolerable = np.float32(10 ** (-threshold_db / 10))
-    for heard in hearings:
-        harm = np.minimum(heard.interference, tolerable).mean(axis=1)
-        strong, weak = np.split(np.argsort(-harm, kind="stable"), [_STRONGEST])
-        sizes[heard.cell] = len(strong) + hears_itself
-        interference[at : at + len(strong)] = heard.interference[strong]
-        interference[at + len(strong)] = 1
-        sources.append(np.append(heard.interferers[strong], [heard.cell] * hears_itself))
-        rest[heard.cell] = heard.distant + heard.interference[weak].sum(axis=0)
-        noise[heard.cell], at = heard.noise, at + sizes[heard.cell]
-    listed = Ragged(starts(sizes), ints(np.concatenate(sources)))
-    return Exposure(listed, interference[:at], rest, noise)
+
+    def note(heard: Hearing) -> None:
+        own, table = heard.cells, heard.interference
+        harm = np.where(heard.interferers < 0, -1, np.minimum(table, tolerable).sum(axis=2))
+        strong = np.arange(len(own))[:, None], np.argsort(-harm, kind="stable")[:, :most]
+        count = strong[1].shape[1]
+        sources[own, :count], interference[own, :count] = heard.interferers[strong], table[strong]
+        sources[own, most:], interference[own, most:] = own[:, None], 1
+        table[strong] = 0
+        rest[own], noise[own] = heard.distant + table.sum(axis=1), heard.noise
+
+    in_threads(lambda hear: note(hear()), hearings)
+    listed = np.flatnonzero(sources >= 0)
+    rows = interference.reshape(-1, points)
+    for part in batches(len(listed), points):  # closing the gaps in place halves the memory
+        rows[: len(listed)][part] = rows[listed[part]]
+    ragged = Ragged(starts((sources >= 0).sum(axis=1)), sources.ravel()[listed])
+    return Exposure(ragged, rows[: len(listed)], rest, noise)

@@ -1,7 +1,7 @@
 """What a mesh's links hear. Each has a sector antenna at both ends, and either end may send."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +11,11 @@ from scenarios.inputs import Inputs
 from sim.layout import Layout
 from sim.layout.geometry import Nearby
 from sim.radio.antennas import ANGLES_DEG
-from sim.radio.field import milliwatts, new_field, received_dbm
+from sim.radio.field import new_field
 from sim.radio.paths import over_profiles, wave_of
+from sim.radio.signal import milliwatts, received_dbm
 from sim.radio.surface import new_surface, values_at
-from sim.radio.survey import INTERFERERS, Hearing
+from sim.radio.survey import INTERFERERS, Hearing, Hearings
 
 
 class LinkSurvey:
@@ -62,25 +63,27 @@ class LinkSurvey:
             np.hypot(*(self._radios.xy[: self._count] - self._radios.xy[self._count :]).T)
         )
 
-    def hearings(self, per_cell: int, noise_dbm: float) -> Iterator[Hearing]:
+    def hearings(self, per_cell: int, noise_dbm: float) -> Hearings:
+        links = np.flatnonzero(self._covered).tolist()
+        return [partial(self._hear, link, np.arange(per_cell) % 2, noise_dbm) for link in links]
+
+    def _hear(self, link: int, end_of: Ints, noise_dbm: float) -> Hearing:
         """Links that share a node never share a channel, so they are left out."""
         site, count = self._radios.site, self._count
-        end_of = np.arange(per_cell) % 2
-        for link in np.flatnonzero(self._covered).tolist():
-            ends = np.array([link, link + count])
-            near = np.unique(self._nearby(self._radios.xy[ends], INTERFERERS // 2)[1] % count)
-            apart = ~np.isin(site[near], site[ends]) & ~np.isin(site[near + count], site[ends])
-            near = near[apart & self._on_air[near]]
-            both = np.concatenate([near, near + count])
-            heard = np.array([self._heard(end, both).reshape(2, -1).max(axis=0) for end in ends])
-            signal = self._signal_dbm[:, link].astype(np.float32)
-            yield Hearing(
-                link,
-                near,
-                milliwatts(heard.T - signal)[:, end_of],
-                np.zeros(per_cell, np.float32),
-                milliwatts(noise_dbm - signal)[end_of],
-            )
+        ends = np.array([link, link + count])
+        near = np.unique(self._nearby(self._radios.xy[ends], INTERFERERS // 2)[1] % count)
+        apart = ~np.isin(site[near], site[ends]) & ~np.isin(site[near + count], site[ends])
+        near = near[apart & self._on_air[near]]
+        both = np.concatenate([near, near + count])
+        heard = np.array([self._heard(end, both).reshape(2, -1).max(axis=0) for end in ends])
+        signal = self._signal_dbm[:, link].astype(np.float32)
+        return Hearing(
+            ends[:1],
+            near[None],
+            milliwatts(heard.T - signal)[None, :, end_of],
+            np.zeros((1, len(end_of)), np.float32),
+            milliwatts(noise_dbm - signal)[None, end_of],
+        )
 
     def _heard(self, receiver: int, senders: Ints) -> NDArray[np.float32]:
         field, xy = self._field, self._radios.xy

@@ -1,24 +1,34 @@
 """Sample points, and the cell that serves each."""
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
-from planners.base.arrays import Bools, Floats, Ints, Ragged, starts
+from planners.base.arrays import (
+    Array,
+    Bools,
+    Floats,
+    Ints,
+    Ragged,
+    Singles,
+    ints,
+    ranks_within,
+    starts,
+)
 from planners.base.errors import InputError
+from planners.runtime.threads import batches, in_threads
 from sim.layout import Layout
-from sim.layout.geometry import Nearby
-from sim.radio.field import Field, received_dbm
+from sim.radio.field import Field
+from sim.radio.rivals import Rivals
+from sim.radio.signal import received_in_groups
 from sim.radio.surface import Surface, densities_at
 
+Answer = TypeVar("Answer")
 _SERVING_SITES = 16
 _MOST_DARTS = 200_000
-_MOST_TRIED = 1280
-"""Over terrain, so many cells are all tried everywhere. More are first tried at some probes."""
-_PROBES, _PER_PROBE = 32, 8
 _DARTS_PER_POINT, _BY_PEOPLE = 16, 0.7
 
 
@@ -39,32 +49,20 @@ class Points:
         return self.area_m2 if self.people is None else self.people
 
 
-class Rivals:
-    """The cells on air near any set of points; over terrain, also those heard well from afar."""
+class Heard(NamedTuple):
+    """The signals in a batch of patches."""
 
-    def __init__(self, layout: Layout, on_air: Bools, field: Field) -> None:
-        cells = np.flatnonzero(on_air)
-        self._cells, self._field = cells, field.median()
-        sites, place = np.unique(layout.site[cells], return_inverse=True)
-        self._cells_at = Ragged.from_pairs(place, cells, len(sites))
-        self._nearby = Nearby(layout.site_xy[sites], layout.shifts)
+    point: Ints
+    """By patch, its points, repeated to fill the row."""
+    is_first: Bools
+    """False for those repeats."""
+    cells: Ints
+    dbm: Singles
+    """By patch, cell and point."""
 
-    def __call__(self, xy: Floats, sites: int) -> Ints:
-        """The cells of the sites closest to some of the points, then to the points' middle."""
-        if self._field.terrain is None:
-            return self._near(xy, sites)
-        if len(self._cells) <= _MOST_TRIED:
-            return self._cells
-        probes = np.ascontiguousarray(xy[:: max(len(xy) // _PROBES, 1)])
-        table = received_dbm(self._field, probes, self._cells)
-        loudest = np.argpartition(-table, _PER_PROBE, axis=1)[:, :_PER_PROBE]
-        return np.union1d(self._near(xy, sites), self._cells[loudest])
-
-    def _near(self, xy: Floats, sites: int) -> Ints:
-        _, close = self._nearby(xy[:: max(len(xy) // 12, 1)], 4)
-        _, central = self._nearby(xy.mean(axis=0, keepdims=True), sites)
-        ranked = np.concatenate([close.T.ravel(), central[0]])
-        return self._cells_at.take(ranked[np.sort(np.unique(ranked, return_index=True)[1])]).values
+    @property
+    def server(self) -> Ints:
+        return np.take_along_axis(self.cells, self.dbm.argmax(axis=1), axis=1)
 
 
 def sample(layout: Layout, per_cell: int, rng: np.random.Generator, nearest_m: float = 0) -> Points:
@@ -75,10 +73,9 @@ def sample(layout: Layout, per_cell: int, rng: np.random.Generator, nearest_m: f
         )
         if not shapely.area(patches).any():
             raise InputError(f"radio.nearest_m is {nearest_m:g}, which leaves no room for users")
-    drawn = [_jittered(patch, n, rng) for patch, n in zip(patches, wanted, strict=True)]
-    sizes = np.array([len(xy) for xy in drawn])
-    area_m2 = np.repeat(shapely.area(patches) / np.maximum(sizes, 1), sizes)
-    return Points(np.concatenate(drawn), area_m2, starts(sizes))
+    xy, owner = _jittered(patches, wanted, rng)
+    sizes = np.bincount(owner, minlength=len(patches))
+    return Points(xy, (shapely.area(patches) / np.maximum(sizes, 1))[owner], starts(sizes))
 
 
 def sample_people(
@@ -107,31 +104,63 @@ def sample_people(
     )
 
 
+def over_patches(
+    field: Field, points: Points, rivals: Rivals, sites: int, work: Callable[[Heard], Answer]
+) -> list[Answer]:
+    """Work out the signals at all points, from the cells of so many sites around each, and hand
+    them on in batches."""
+    sizes = np.diff(points.patch_start)
+    by_size = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+
+    def heard_in(part: slice) -> Answer:
+        own = sizes[by_size[part], None]
+        rank = np.arange(own.max())
+        point = points.patch_start[by_size[part], None] + rank % own
+        xy = points.xy[point]
+        cells = rivals(xy, sites)
+        return work(Heard(point, rank < own, cells, received_in_groups(field, xy, cells)))
+
+    each = np.quantile(sizes, 0.99) * rivals.about(sites)
+    return in_threads(heard_in, batches(len(by_size), each))
+
+
 def best_servers(field: Field, points: Points, rivals: Rivals) -> tuple[Ints, Floats]:
     """The strongest cell at each point, and its signal in dBm."""
     server, signal_dbm = np.zeros(len(points.xy), np.int64), np.zeros(len(points.xy))
-    for first, last in zip(points.patch_start[:-1], points.patch_start[1:], strict=True):
-        if last > first:
-            cells = rivals(points.xy[first:last], _SERVING_SITES)
-            table = received_dbm(field, points.xy[first:last], cells)
-            server[first:last], signal_dbm[first:last] = cells[table.argmax(1)], table.max(1)
+
+    def note(heard: Heard) -> None:
+        server[heard.point], signal_dbm[heard.point] = heard.server, heard.dbm.max(axis=1)
+
+    over_patches(field, points, rivals, _SERVING_SITES, note)
     return server, signal_dbm
 
 
-def evenly_by_area(area_m2: Floats, count: int) -> Ints:
-    """The indices of `count` points, repeats allowed, that each stand for the same area."""
-    total = np.cumsum(area_m2)
-    return np.asarray(np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1]))
+def evenly_by(shares: Floats, rows: Ragged, count: int) -> Ints:
+    """For each row that is not empty, `count` of its values, repeats allowed, that each stand for
+    the same share."""
+    total = np.append(0, np.cumsum(shares / np.bincount(rows.owners, shares)[rows.owners]))
+    first, last = (ends[rows.sizes > 0, None] for ends in (rows.start[:-1], rows.start[1:]))
+    index = np.searchsorted(total, total[first] + (np.arange(count) + 0.5) / count) - 1
+    return ints(rows.values[np.clip(index, first, last - 1)])
 
 
-def _jittered(patch: BaseGeometry, count: int, rng: np.random.Generator) -> Floats:
-    """About `count` points in the patch, one at random in each square of a grid."""
-    if not patch.area:
-        return np.zeros((0, 2))
-    west, south, east, north = patch.bounds
-    pitch = math.sqrt(max(patch.area / count, (east - west) * (north - south) / _MOST_DARTS))
-    shape = math.ceil((east - west) / pitch), math.ceil((north - south) / pitch)
-    corners = np.indices(shape).reshape(2, -1).T
-    xy = (corners + rng.random(corners.shape)) * pitch + (west, south)
-    shapely.prepare(patch)
-    return np.ascontiguousarray(xy[shapely.contains_xy(patch, xy[:, 0], xy[:, 1])])
+def _jittered(patches: Array, wanted: Ints, rng: np.random.Generator) -> tuple[Floats, Ints]:
+    """About so many points in each patch, one at random in each square of a grid; and each
+    point's patch."""
+    solid = np.flatnonzero(shapely.area(patches) > 0)
+    patches, (south_west, north_east) = patches[solid], np.hsplit(shapely.bounds(patches[solid]), 2)
+    extent = north_east - south_west
+    each_m2 = np.maximum(shapely.area(patches) / wanted[solid], extent.prod(axis=1) / _MOST_DARTS)
+    pitch = np.sqrt(each_m2)[:, None]
+    columns, rows = ints(np.ceil(extent / pitch)).T
+    shapely.prepare(patches)
+    found = [(np.zeros((0, 2)), ints([]))]
+    for part in batches(len(solid), (columns * rows).mean() if len(solid) else 0):
+        darts = (columns * rows)[part]
+        owner = np.repeat(np.arange(len(solid))[part], darts)
+        corners = np.column_stack(np.divmod(ranks_within(darts), rows[owner]))
+        xy = (corners + rng.random(corners.shape)) * pitch[owner] + south_west[owner]
+        inside = shapely.contains_xy(patches[owner], xy[:, 0], xy[:, 1])
+        found.append((xy[inside], solid[owner[inside]]))
+    xy, owner = map(np.concatenate, zip(*found, strict=True))
+    return xy, owner

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from planners.base.arrays import Floats
+from planners.base.arrays import Floats, Ints, Singles
 from planners.base.compiled import inner, int64
 from planners.runtime.dice import scramble
 from scenarios.schema.radio import Radio
@@ -30,11 +30,15 @@ class Shadowing(NamedTuple):
     normal: Floats
 
 
-class Stencil(NamedTuple):
-    """The four lattice nodes around a point: their hashes and weights."""
+class Stencils(NamedTuple):
+    """By point and corner, the four lattice nodes around some points: their hashes and weights."""
 
-    nodes: tuple[int, int, int, int]
-    weights: tuple[float, float, float, float]
+    nodes: Ints
+    weights: Floats
+
+    @staticmethod
+    def of(points: int) -> "Stencils":
+        return Stencils(np.zeros((points, 4), np.int64), np.zeros((points, 4)))
 
 
 def new_shadowing(radio: Radio, seed: int) -> Shadowing:
@@ -49,25 +53,27 @@ def new_shadowing(radio: Radio, seed: int) -> Shadowing:
 
 
 @inner
-def stencil_at(shadowing: Shadowing, x: float, y: float) -> Stencil:
+def lay_stencil(shadowing: Shadowing, x: float, y: float, stencils: Stencils, p: int) -> None:
     i, j = math.floor(x / shadowing.pitch_m), math.floor(y / shadowing.pitch_m)
     s, t = x / shadowing.pitch_m - i, y / shadowing.pitch_m - j
     scale = 1 / math.sqrt((s * s + (1 - s) ** 2) * (t * t + (1 - t) ** 2))
-    node, east = shadowing.seed + (i << 32) + j, 1 << 32
-    return Stencil(
-        (_hash(node), _hash(node + east), _hash(node + 1), _hash(node + east + 1)),
-        ((1 - s) * (1 - t) * scale, s * (1 - t) * scale, (1 - s) * t * scale, s * t * scale),
-    )
+    for corner in range(4):
+        east, north = corner & 1, corner >> 1
+        stencils.nodes[p, corner] = _hash(shadowing.seed + ((i + east) << 32) + j + north)
+        stencils.weights[p, corner] = (s if east else 1 - s) * (t if north else 1 - t) * scale
 
 
 @inner
-def unit_field(shadowing: Shadowing, stencil: Stencil, site: int) -> float:
-    """A standard normal value for this site at the stencil's point. Site -1 is the shared one."""
-    total = 0.0
-    for corner in range(4):
-        level = _hash(stencil.nodes[corner] + site) & (_LEVELS - 1)
-        total += stencil.weights[corner] * shadowing.normal[level]
-    return total
+def add_shadow(
+    normal: Floats, stencils: Stencils, site: int, deviation_db: float, row: Singles, points: int
+) -> None:
+    """Add this site's field at the stencils' points. Site -1 is the one that all share."""
+    for p in range(points if deviation_db else 0):
+        total = 0.0
+        for corner in range(4):
+            level = _hash(stencils.nodes[p, corner] + site) & (_LEVELS - 1)
+            total += stencils.weights[p, corner] * normal[level]
+        row[p] += deviation_db * total
 
 
 @inner

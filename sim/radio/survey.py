@@ -1,17 +1,21 @@
 """What each cell's users hear: their own signal, noise, and the cells around."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from planners.base.arrays import Bools, Floats, Ints, Ragged, Singles
+from planners.base.arrays import Array, Bools, Floats, Ints, Ragged, Singles, starts
+from planners.runtime.threads import batches
 from sim.layout import Layout
 from sim.layout.geometry import Nearby
-from sim.radio.field import Field, milliwatts, received_dbm
-from sim.radio.sampling import Points, Rivals, best_servers, evenly_by_area
+from sim.radio.field import Field
+from sim.radio.rivals import Rivals, padded
+from sim.radio.sampling import Points, best_servers, evenly_by
+from sim.radio.signal import milliwatts, received_in_groups
 
 INTERFERERS = 160
 """The cells heard one by one in each cell. All weaker ones are lumped together."""
@@ -21,15 +25,20 @@ _CANDIDATES, _PROBES = 640, 8
 
 @dataclass(frozen=True)
 class Hearing:
-    """Powers at a cell's covered points, as multiples of its own signal there."""
+    """Powers at some cells' covered points, as multiples of each one's own signal there."""
 
-    cell: int
+    cells: Ints
     interferers: Ints
-    interference: NDArray[np.float32]
-    """A row for each interferer and a column for each point."""
-    distant: NDArray[np.float32]
-    """From all the other cells together, were they all on one channel."""
-    noise: NDArray[np.float32]
+    """A row for each cell, padded with -1."""
+    interference: Singles
+    """By cell, interferer and point."""
+    distant: Singles
+    """By cell and point, from all the other cells together, were they all on one channel."""
+    noise: Singles
+
+
+Hearings: TypeAlias = Sequence[Callable[[], Hearing]]
+"""Batches of cells in rising order, each worked out when it is called, on any thread."""
 
 
 class Survey:
@@ -39,19 +48,17 @@ class Survey:
         self, layout: Layout, field: Field, points: Points, on_air: Bools, floor_dbm: float
     ) -> None:
         """Points whose signal is not above `floor_dbm` are defeated by noise alone."""
-        self._layout, self._field, self._on_air, self.points = layout, field, on_air, points
+        self._layout, self._field, self.points = layout, field, points
         self._rivals = Rivals(layout, on_air, field)
         self.server, signal_dbm = best_servers(field, points, self._rivals)
         self.covered = signal_dbm > floor_dbm + 1e-3
 
     def area_m2(self, only_covered: bool = False) -> Floats:
-        weights = self.points.area_m2 * (self.covered if only_covered else 1)
-        return np.bincount(self.server, weights, len(self._layout)).astype(float)
+        return self._by_cell(self.points.area_m2 * (self.covered if only_covered else 1))
 
     def users(self, only_covered: bool = False) -> Floats:
         """Each cell's people, if a raster says where they live, or else its area."""
-        weights = self.points.users * (self.covered if only_covered else 1)
-        return np.bincount(self.server, weights, len(self._layout)).astype(float)
+        return self._by_cell(self.points.users * (self.covered if only_covered else 1))
 
     def served_m(self) -> Floats:
         """How far each point is from the cell that serves it."""
@@ -60,54 +67,72 @@ class Survey:
             np.min([np.hypot(*(offsets - shift).T) for shift in self._layout.shifts], axis=0)
         )
 
-    def hearings(self, per_cell: int, noise_dbm: float) -> Iterator[Hearing]:
+    def hearings(self, per_cell: int, noise_dbm: float) -> Hearings:
         """For each cell that covers any ground, `per_cell` points with equal shares of its
         people, or where there are none, of its area."""
-        layout, covered = self._layout, np.flatnonzero(self.covered)
-        served = Ragged.from_pairs(self.server[covered], covered, len(layout))
-        everyone = np.flatnonzero(self._on_air)
-        sites = math.ceil(_CANDIDATES * len(layout.site_xy) / len(layout))
-        few = len(everyone) <= 2 * _CANDIDATES
-        far_field = _FarField(layout, self._field, everyone[:0] if few else everyone)
-        for cell in np.flatnonzero(served.sizes).tolist():
-            own = served.row(cell)
-            users = self.points.users[own]
-            shares = users if users.any() else self.points.area_m2[own]
-            xy = self.points.xy[own[evenly_by_area(shares, per_cell)]]
-            near = everyone if few else self._rivals(xy, sites)
-            others, rest_mw = self._strongest(near[near != cell], xy)
-            rest_mw = rest_mw + far_field.milliwatts(cell, near, xy)
-            table = received_dbm(self._field, xy, np.concatenate([[cell], others]))
-            signal = table[:, 0]
-            yield Hearing(
-                cell,
-                others,
-                milliwatts(table[:, 1:].T - signal),
-                rest_mw * self._shadowed(cell, xy) / milliwatts(signal),
-                milliwatts(noise_dbm - signal),
-            )
+        covered = np.flatnonzero(self.covered)
+        order = np.argsort(self.server[covered], kind="stable")
+        served = Ragged(starts(self._by_cell(self.covered).astype(int)), covered[order])
+        users, area_m2 = self.points.users[served.values], self.points.area_m2[served.values]
+        shares = np.where((self.users(only_covered=True) > 0)[served.owners], users, area_m2)
+        chosen, cells = evenly_by(shares, served, per_cell), np.flatnonzero(served.sizes)
+        everyone = self._rivals.everyone
+        far_field = None
+        if len(everyone) > 2 * _CANDIDATES:
+            far_field = _FarField(self._layout, self._field, everyone)
+        return [
+            partial(self._hear, cells[part], chosen[part], far_field, noise_dbm)
+            for part in batches(len(cells), min(len(everyone), INTERFERERS) * per_cell)
+        ]
+
+    def _hear(
+        self, cells: Ints, points: Ints, far_field: "_FarField | None", noise_dbm: float
+    ) -> Hearing:
+        layout, xy, own = self._layout, self.points.xy[points], cells[:, None]
+        if far_field is None:
+            near = np.tile(self._rivals.everyone, (len(cells), 1))
+        else:
+            near = self._rivals(xy, math.ceil(_CANDIDATES * len(layout.site_xy) / len(layout)))
+        kept = (near != own) & (near >= 0)
+        others, rest_mw = self._strongest(padded(np.nonzero(kept)[0], near[kept], len(cells)), xy)
+        if far_field is not None:
+            rest_mw += far_field.milliwatts(np.hstack([own, near]), xy)[:, None]
+        signal = received_in_groups(self._field, xy, own)
+        table = received_in_groups(self._field, xy, others)
+        table -= signal
+        distant = rest_mw * milliwatts(self._shadow_db(own, xy) - signal[:, 0])
+        return Hearing(
+            cells, others, milliwatts(table), distant, milliwatts(noise_dbm - signal[:, 0])
+        )
 
     def _strongest(self, candidates: Ints, xy: Floats) -> tuple[Ints, Singles]:
         """The cells that are heard best at a few of the points, however far away they are; and
         at each point, the median power of the others at the nearest of those few."""
-        if len(candidates) <= INTERFERERS:
-            return candidates, np.zeros(len(xy), np.float32)
-        probes = xy[(np.arange(_PROBES) * 2 + 1) * len(xy) // (2 * _PROBES)]
-        power = milliwatts(received_dbm(self._field.median(), probes, candidates))
-        relative = (power / (power.sum(axis=1, keepdims=True) + np.float32(1e-30))).sum(axis=0)
-        order = np.argpartition(-relative, INTERFERERS)
-        nearest = np.square(xy[:, None] - probes).sum(axis=2).argmin(axis=1)
-        return candidates[np.sort(order[:INTERFERERS])], power[:, order[INTERFERERS:]].sum(axis=1)[
-            nearest
-        ]
+        if candidates.shape[1] <= INTERFERERS:
+            return candidates, np.zeros(xy.shape[:2], np.float32)
+        probes = xy[:, (np.arange(_PROBES) * 2 + 1) * xy.shape[1] // (2 * _PROBES)]
+        power = milliwatts(received_in_groups(self._field.median(), probes, candidates))
+        relative = np.einsum(
+            "gkp,gp->gk", power, 1 / (np.einsum("gkp->gp", power) + np.float32(1e-30))
+        )
+        strong = np.sort(np.argpartition(-relative, INTERFERERS)[:, :INTERFERERS])
+        power[np.arange(len(xy))[:, None], strong] = 0
+        east, north = (xy[:, :, None, axis] - probes[:, None, :, axis] for axis in (0, 1))
+        nearest = (east * east + north * north).argmin(axis=2)
+        rest_mw = np.take_along_axis(np.einsum("gkp->gp", power), nearest, axis=1)
+        return np.take_along_axis(candidates, strong, axis=1), rest_mw
 
-    def _shadowed(self, cell: int, xy: Floats) -> Singles:
+    def _shadow_db(self, own: Ints, xy: Floats) -> Singles:
         """What shadowing makes of the median power of many cells together: the part that all
         sites share is taken at each point, and the rest averages out."""
-        shadowing, own = self._field.shadowing, np.array([cell])
+        shadowing = self._field.shadowing
         alike = self._field._replace(shadowing=shadowing._replace(own_db=0.0))
-        shared_db = received_dbm(alike, xy, own) - received_dbm(self._field.median(), xy, own)
-        return milliwatts(shared_db[:, 0] + shadowing.own_db**2 * math.log(10) / 20)
+        shared_db = received_in_groups(alike, xy, own)
+        shared_db -= received_in_groups(self._field.median(), xy, own)
+        return np.asarray(shared_db[:, 0] + shadowing.own_db**2 * math.log(10) / 20)
+
+    def _by_cell(self, weights: Array) -> Floats:
+        return np.bincount(self.server, weights, len(self._layout)).astype(float)
 
 
 class _FarField:
@@ -122,16 +147,21 @@ class _FarField:
             kept = shuffled[:: (thinning := 4 * thinning)]
             self._levels.append((thinning, kept, Nearby(layout.xy[kept], layout.shifts)))
 
-    def milliwatts(self, cell: int, heard: Ints, xy: Floats) -> float:
-        """Leaving out the cell itself and those already heard."""
-        if not self._levels:
-            return 0.0
-        middle, total, inner_m = xy.mean(axis=0, keepdims=True), 0.0, 0.0
-        counted = {cell, *heard.tolist()}
+    def milliwatts(self, heard: Ints, xy: Floats) -> Singles:
+        """In the middle of each group of points, leaving out the cells that it has heard."""
+        middle, inner_m = xy.mean(axis=1), np.zeros((len(xy), 1))
+        rings, factors = [], []
         for thinning, kept, nearby in self._levels:
             distance_m, index = nearby(middle, INTERFERERS // 2)
-            ring = set(kept[index[distance_m > inner_m]].tolist()) - counted
-            counted |= ring
-            power = milliwatts(received_dbm(self._field, middle, np.array(sorted(ring), np.int64)))
-            total, inner_m = total + thinning * float(power.sum()), float(distance_m.max())
-        return total
+            rings.append(np.where(distance_m > inner_m, kept[index], -1))
+            factors += [thinning] * index.shape[1]
+            inner_m = distance_m[:, -1:]
+        # With its column in the low digits, a cell's first mention sorts before its others.
+        listed = np.hstack([heard, *rings])
+        cell, column = np.divmod(
+            np.sort(listed * listed.shape[1] + np.arange(listed.shape[1])), listed.shape[1]
+        )
+        row, at = np.nonzero(cell[:, 1:] == cell[:, :-1])
+        listed[row, column[row, at + 1]] = -1
+        table = received_in_groups(self._field, middle[:, None], listed[:, heard.shape[1] :])
+        return np.asarray((milliwatts(table[:, :, 0]) * np.array(factors, np.float32)).sum(axis=1))

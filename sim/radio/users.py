@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.base.arrays import Floats
+from planners.base.arrays import Floats, Ints
 from planners.base.compiled import inner, int64
 from planners.runtime.dice import scramble
 from scenarios.schema.radio import Radio
@@ -31,12 +31,20 @@ class Users(NamedTuple):
         return self._replace(indoor_share=0.0, draws_sight=False)
 
 
-class User(NamedTuple):
-    luck: int
-    floor: int
+class Draws(NamedTuple):
+    """What is drawn for the user at each of some points."""
+
+    luck: Ints
+    floor: Ints
     """0 outdoors, and from 1 indoors."""
-    depth_m: float
-    loss_db: float
+    kind: Ints
+    """Its place in `kinds_of_user`, towards the site in hand."""
+    depth_m: Floats
+
+    @staticmethod
+    def of(points: int) -> "Draws":
+        luck, floor, kind = np.zeros((3, points), np.int64)
+        return Draws(luck, floor, kind, np.zeros(points))
 
 
 def new_users(radio: Radio) -> Users:
@@ -67,19 +75,30 @@ def kinds_of_user(radio: Radio) -> list[Radio]:
 
 
 @inner
-def user_at(users: Users, seed: int, x: float, y: float) -> User:
+def draw_user(users: Users, seed: int, x: float, y: float, draws: Draws, p: int) -> float:
+    """Draw user p, and return the loss of the building that it is in."""
     if not (users.indoor_share or users.draws_sight):
-        return User(0, 0, 0.0, 0.0)
+        return 0.0
     luck = int64(scramble(np.uint64(seed + (math.floor(x * 100) << 32) + math.floor(y * 100))))
+    draws.luck[p], draws.floor[p], draws.depth_m[p] = luck, 0, 0.0
     if chance(luck, int64(-1)) >= users.indoor_share:
-        return User(luck, 0, 0.0, 0.0)
+        return 0.0
     floors = 4 + int(5 * chance(luck, int64(-2)))
-    depth_m = _DEEPEST_M * min(chance(luck, int64(-3)), chance(luck, int64(-4)))
-    mean_db, spread_db = users.walls_db[int(2 * chance(luck, int64(-5)))]
+    draws.floor[p] = 1 + int(floors * chance(luck, int64(-8)))
+    draws.depth_m[p] = _DEEPEST_M * min(chance(luck, int64(-3)), chance(luck, int64(-4)))
+    walls = int(2 * chance(luck, int64(-5)))
     radius = math.sqrt(-2 * math.log(chance(luck, int64(-6))))
-    wall_db = mean_db + spread_db * radius * math.cos(2 * math.pi * chance(luck, int64(-7)))
-    floor = 1 + int(floors * chance(luck, int64(-8)))
-    return User(luck, floor, depth_m, wall_db + _DB_PER_M * depth_m)
+    normal = radius * math.cos(2 * math.pi * chance(luck, int64(-7)))
+    wall_db = users.walls_db[walls, 0] + users.walls_db[walls, 1] * normal
+    return float(wall_db + _DB_PER_M * draws.depth_m[p])
+
+
+@inner
+def draw_sight(users: Users, draws: Draws, p: int, site: int, in_sight: float) -> float:
+    """Draw whether user p sees a site, and return its factor on the shadowing."""
+    hidden = int64(chance(draws.luck[p], site) >= in_sight)
+    draws.kind[p] = 3 * draws.floor[p] + 1 + hidden
+    return float(users.shadowing[2 if draws.floor[p] else hidden])
 
 
 @inner

@@ -9,7 +9,7 @@ from planners.base.arrays import Floats, Singles
 from sim.network.network import Network
 from sim.network.roles import Carried
 from sim.radio.digraph import leakage
-from sim.radio.field import milliwatts, received_dbm
+from sim.radio.signal import milliwatts, received_dbm
 
 _STEP_M, _MOST_STEPS, _MOST_VALUES = 100.0, 5000, 20_000_000
 _MOST_DRAWN, _STRONGEST = 1500, 40

@@ -103,16 +103,15 @@ class Logbook:
             self._last = self._network.existing or plan
             return
         before, self._last = self._last or plan, plan
-        found = examine(outcome.audit, plan, erlangs * hours, control=decision.control)
         circuit_s = self._network.trunking.circuits(plan.sizes) * hours * 3600
         occupancy = np.clip(tally.carried_s / np.maximum(circuit_s, 1), 0, 1)
-        loaded = examine(outcome.audit, plan, 0 * erlangs, occupancy, decision.control)
+        found = examine(outcome.audit, plan, erlangs * hours, occupancy, decision.control)
         spectrum, highest = self._network.spectrum, decision.wanted * decision.is_per_call
         used = spectrum.channels_for(np.append(plan.values, highest))
         # A cell that takes channels call by call has none whenever it is idle.
         silent = (plan.sizes == 0) & (not decision.is_per_call)
         audited = np.where(silent, erlangs * hours, found.weight)
-        in_outage, in_loaded = (np.where(silent, 1, x.outage) * audited for x in (found, loaded))
+        in_outage, in_loaded = np.where(silent, 1, [found.outage, found.outage_loaded]) * audited
         counts = {
             "calls_offered": tally.offered,
             "calls_blocked": tally.blocked,

@@ -5,8 +5,8 @@ import pytest
 from small_scenarios import mean, network
 
 import chanplan
-from sim.radio.field import received_dbm
 from sim.radio.pathloss import path_loss_db
+from sim.radio.signal import received_dbm
 
 LONE = {"kind": "hex", "rings": 0}
 ANGLES = np.linspace(0, 6.28, 20_000)

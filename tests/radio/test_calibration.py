@@ -10,7 +10,7 @@ import chanplan
 from chanplan import InputError
 from scenarios.inputs import gather
 from sim.network.network import Network
-from sim.radio.field import received_dbm
+from sim.radio.signal import received_dbm
 
 SITES = {"A": (0, 0, 90), "B": (2000, 300, 270), "=<b>C": (900, 1800, 180)}
 OFFSETS_DB = dict(zip(SITES, (4, -4, 0), strict=True))

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from small_scenarios import network
 
-from sim.radio.field import received_dbm
 from sim.radio.pathloss import path_loss_db
+from sim.radio.signal import received_dbm
 
 LINE = np.column_stack([np.arange(40_000) * 10.0, np.arange(40_000) * 3.7])
 

@@ -8,7 +8,7 @@ from planners.model.cells import Cells
 from scenarios.schema.interference import Interference
 from sim.radio.audit import examine
 from sim.radio.digraph import sinr_weights
-from sim.radio.field import received_dbm
+from sim.radio.signal import received_dbm
 from sim.radio.survey import Hearing
 
 
@@ -50,11 +50,16 @@ def test_more_protection_costs_channels_and_saves_outage():
     assert outages[0] > 0.05 > outages[1] > outages[2]
 
 
+def hearings_of_the_first(interference, noise):
+    others = ints([range(1, len(interference) + 1)])
+    return [lambda: Hearing(ints([0]), others, interference[None], 0 * noise[None], noise[None])]
+
+
 def test_weights_follow_the_formula_and_pruned_weight_is_charged():
     interference = np.array([[0.01] * 4, [0.001] * 4], np.float32)
-    heard = Hearing(0, ints([1, 2]), interference, np.zeros(4), np.full(4, 0.02))
+    heard = hearings_of_the_first(interference, np.full(4, 0.02))
     arcs = sinr_weights(
-        Cells.plain("ABC"), [heard], Interference(threshold_db=10, weights="quantile")
+        Cells.plain("ABC"), heard, Interference(threshold_db=10, weights="quantile")
     )
     assert arcs.source.tolist() == [1]
     assert arcs.weight == pytest.approx([0.125 / (1 - 0.0125)], abs=2e-6)
@@ -65,15 +70,14 @@ def test_a_share_arc_is_not_set_by_a_few_points_at_the_noise_floor():
     interference = np.array(
         [[0.0002] * 100, [0.11] * 20 + [0.01] * 80, [1e-7] * 100, [0.0] * 6 + [0.02] * 94]
     )
-    heard = Hearing(0, ints([1, 2, 3, 4]), interference, np.zeros(100), noise)
+    heard = hearings_of_the_first(interference, noise)
     cells, together = Cells.plain("ABCDE"), np.log(10)
-    arcs = sinr_weights(cells, [heard], Interference(threshold_db=10, protect=0.9))
+    arcs = sinr_weights(cells, heard, Interference(threshold_db=10, protect=0.9))
     pruned = together * (0.06 * 0.001 + 0.94e-6)
     assert arcs.source.tolist() == [4, 1, 2]
     assert arcs.weight == pytest.approx(np.array([together * 0.94 * 0.2, 0.6, 2]) / (1 - pruned))
     assert (
-        sinr_weights(cells, [heard], Interference(threshold_db=10, weights="quantile")).weight[1]
-        > 1
+        sinr_weights(cells, heard, Interference(threshold_db=10, weights="quantile")).weight[1] > 1
     )
 
 

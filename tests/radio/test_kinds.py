@@ -8,7 +8,7 @@ from planners.base.arrays import Ragged
 from reports.finding import find
 from scenarios.readers.antennas import read_antenna
 from sim.radio.audit import examine
-from sim.radio.field import received_dbm
+from sim.radio.signal import received_dbm
 
 
 def test_pairwise_planning_saves_channels_and_costs_outage():
@@ -45,7 +45,7 @@ def test_the_audit_hears_adjacent_channels_and_occupancy():
     everyone = examine(plain, together, erlangs).outage
     assert examine(leaky, alternating, erlangs).outage == pytest.approx(everyone, abs=0.01)
     assert examine(plain, alternating, erlangs).outage.mean() < everyone.mean()
-    assert examine(plain, together, erlangs, np.zeros(16)).outage.max() == 0
+    assert examine(plain, together, erlangs, np.zeros(16)).outage_loaded.max() == 0
 
 
 def test_an_msi_pattern_for_one_cell(tmp_path):

@@ -15,8 +15,8 @@ from scenarios.inputs import gather
 from sim.demand.daily import DailyLoad
 from sim.network.network import Network
 from sim.radio import sampling
-from sim.radio.field import received_dbm
 from sim.radio.paths import exact_paths
+from sim.radio.signal import received_dbm
 
 SIDE = 601
 LON, LAT = np.meshgrid(np.linspace(9, 10, SIDE), np.linspace(47, 46, SIDE))

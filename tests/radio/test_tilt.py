@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from small_scenarios import network
 
-from sim.radio.field import new_field, received_dbm
+from sim.radio.field import new_field
+from sim.radio.signal import received_dbm
 
 RADIO = {"shadowing_db": 0, "model": "free-space", "front_to_back_db": 60, "beamwidth_deg": 200}
 

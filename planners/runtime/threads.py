@@ -1,0 +1,52 @@
+"""Several cores inside one job. Kernels, NumPy and GEOS release the GIL, so threads suffice.
+
+Work is cut into pieces by its size alone, so that its result is the same on any number of threads.
+"""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+Piece = TypeVar("Piece")
+Answer = TypeVar("Answer")
+_MOST = 16
+"""Past this, the Python between the kernels is what threads wait for."""
+_limit: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def thread_count() -> int:
+    return min(_limit.get() or cores(), _MOST)
+
+
+@contextmanager
+def at_most_threads(count: int | None) -> Iterator[None]:
+    token = _limit.set(count)
+    try:
+        yield
+    finally:
+        _limit.reset(token)
+
+
+def in_threads(work: Callable[[Piece], Answer], pieces: Sequence[Piece]) -> list[Answer]:
+    """The answers, in order. No thread outlives the call, so the process may fork afterwards."""
+    if (count := min(thread_count(), len(pieces))) <= 1:
+        return [work(piece) for piece in pieces]
+    pool = ThreadPoolExecutor(count, initializer=_limit.set, initargs=(1,))
+    try:
+        return list(pool.map(work, pieces))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def batches(count: int, each: float, room: float = 1e6) -> list[slice]:
+    """Of `count` items that take `each`, as many to a batch as fit the room."""
+    size = max(int(room / max(each, 1)), 1)
+    return [slice(first, first + size) for first in range(0, count, size)]
