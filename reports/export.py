@@ -2,11 +2,12 @@
 
 import json
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
-from pandas.api.types import is_string_dtype
+from pandas.api.types import is_float_dtype
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
@@ -15,17 +16,38 @@ from sim.layout.projection import Projection
 from sim.records.results import Results
 
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?$)[=+\-@\t\r]")
+_SPECIAL = re.compile(r'[,"\r\n]')
+_ROWS_AT_ONCE = 200_000
 
 
 def as_csv(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    safe = table.copy()
-    for name, column in table.items():
-        if is_string_dtype(column.dtype):
-            risky = [t for t in column.unique() if isinstance(t, str) and _FORMULA.match(t)]
-            if risky:
-                safe[name] = column.mask(column.isin(risky), "'" + column)
-    return safe.to_csv(index=False, lineterminator="\n", float_format="%.10g")
+    empty = '""' if table.shape[1] == 1 else ""  # or the line would be blank
+    columns = [_spelt(column, empty) for _, column in table.items()]
+    lines = [",".join(_quoted(str(name)) for name in table.columns)]
+    for first in range(0, len(table), _ROWS_AT_ONCE):
+        texts = (spelt[index[first : first + _ROWS_AT_ONCE]].tolist() for index, spelt in columns)
+        lines.append("\n".join(map(",".join, zip(*texts, strict=True))))
+    return "\n".join([*lines, ""])
+
+
+def _spelt(column: "pd.Series[Any]", empty: str) -> tuple[Array, Array]:
+    """Each row's place among the distinct texts. Spelling each once makes this several times as
+    fast as `DataFrame.to_csv`."""
+    index, distinct = pd.factorize(column)
+    if is_float_dtype(column.dtype):
+        texts = [f"{value:.10g}" for value in distinct.tolist()]
+    else:
+        safe = (
+            f"'{v}" if isinstance(v, str) and _FORMULA.match(v) else str(v)
+            for v in distinct.tolist()
+        )
+        texts = [_quoted(text) or empty for text in safe]
+    return index, np.array([*texts, empty], object)
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _SPECIAL.search(text) else text
 
 
 def as_geojson(table: pd.DataFrame, shapes: Array, projection: Projection) -> str:

@@ -1,6 +1,7 @@
 """Still maps of the network."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.ticker import PercentFormatter
 
-from planners.base.arrays import Array
+from planners.base.arrays import Array, starts
 from reports.drawing import INK, WIDTH_IN, Picture, panels, picture
 from reports.verdicts import cell_blocking
 from sim.records.results import Results
@@ -35,7 +36,7 @@ class Atlas:
             areas = shapely.buffer(
                 areas, max(extent_km / 90 - layout.width_m / 2000, 0), quad_segs=2
             )
-        self._outlines = [_outline(area) for area in shapely.orient_polygons(areas)]
+        self._outlines = _outlines(shapely.orient_polygons(areas))
         self._sites_km = network[["x_m", "y_m"]].to_numpy() / 1000
         self._bounds = shapely.total_bounds([*areas, shapely.multipoints(self._sites_km)])
         self._is_mesh = results.scenario.layout.kind == "mesh"
@@ -150,6 +151,12 @@ class Atlas:
         axes.set_title(title)
 
 
-def _outline(area: Any) -> Path:
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(area))]
-    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings if len(ring)))
+def _outlines(areas: Array) -> list[Path]:
+    parts, owner = shapely.get_parts(areas, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    moves = np.full(len(xy), Path.LINETO, np.uint8)
+    moves[np.diff(ring, prepend=-1) > 0] = Path.MOVETO
+    moves[np.diff(ring, append=len(rings)) > 0] = Path.CLOSEPOLY
+    start = starts(np.bincount(owner[part[ring]], minlength=len(areas))).tolist()
+    return [Path(xy[a:b], moves[a:b]) for a, b in pairwise(start)]

@@ -11,8 +11,8 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 
 from planners.base.arrays import Ints, Ragged, ints
-from planners.channels.anneal import Worth, anneal
-from planners.channels.board import new_board
+from planners.channels.anneal import anneal, worth_of
+from planners.channels.ledger import new_ledger
 from planners.model.problem import Problem
 from planners.runtime import lp
 from planners.runtime.budget import Meter
@@ -68,7 +68,8 @@ class Columns:
             rules.separations().co_channel(),
             rules.digraph(),
         )
-        self._board, self._dice = new_board(relaxed, _SETS_PER_ROUND), new_dice(seed)
+        self._ledger = new_ledger(conflicts_of(relaxed), relaxed.cells, _SETS_PER_ROUND)
+        self._dice = new_dice(seed)
         self._rng = np.random.default_rng(seed)
         self.value = np.inf
 
@@ -139,10 +140,10 @@ class Columns:
 
     def _guess(self, price: Ints, worthwhile: int, meter: Meter) -> bool:
         """Look for improving sets by annealing; whether any was new."""
-        board, scale = self._board, price[price > 0].mean() if price.any() else 1
-        worth = Worth.of(board, np.repeat(price / scale + 1e-6, _SETS_PER_ROUND))
+        ledger, scale = self._ledger, price[price > 0].mean() if price.any() else 1
+        worth = worth_of(ledger, np.repeat(price / scale + 1e-6, _SETS_PER_ROUND), 1)
         for steps in (2e3 * len(price), 3e4 * len(price)):
-            plan = anneal(board, worth, (0.3, 0.05), steps, meter, self._dice)
+            plan = anneal(ledger, worth, (0.3, 0.05), steps, meter, self._dice)
             sets = plan.transposed().lists()
             if sum(self._add(members) for members in sets if price[members].sum() > worthwhile):
                 return True

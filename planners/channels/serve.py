@@ -12,11 +12,12 @@ import numpy as np
 from planners.base.arrays import Floats, Ints, Ragged, ranks_within
 from planners.channels import columns
 from planners.channels import exact as models
-from planners.channels.anneal import Worth, anneal
+from planners.channels.anneal import anneal, worth_of
 from planners.channels.board import new_board
 from planners.channels.bounds import alone, fault_in_fixed, named
 from planners.channels.columns import Columns
 from planners.channels.construct import by_saturation, by_sweep, construct, horizon
+from planners.channels.ledger import new_ledger
 from planners.channels.span import refuse_large_model
 from planners.channels.squeeze import Squeeze
 from planners.model.problem import Problem
@@ -118,10 +119,12 @@ def _search(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
                 race.offer(plan, 0)
         if not meter.running:
             return
-        board = new_board(problem, top, race.plan)
-        worth = Worth.of(board, 1 + 0.05 * _need(board.demand))
+        ledger = new_ledger(conflicts_of(problem), problem.cells, top, race.plan)
+        worth = worth_of(ledger, 1 + 0.05 * _need(ledger.demand), 1.1, 1.2)
         steps = min(steps, meter.steps_left, meter.seconds_left * 3e8 + 1e6)
-        _offer(problem, race, anneal(board, worth, (0.2, 0.08), steps, meter, new_dice(seed, turn)))
+        _offer(
+            problem, race, anneal(ledger, worth, (0.2, 0.08), steps, meter, new_dice(seed, turn))
+        )
 
 
 def _prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
@@ -148,8 +151,8 @@ def _need(demand: Ints) -> Floats:
 def _fairest(task: Task, plan: Ragged) -> Ragged:
     """Anneal the need that is met, with each channel worth so much that none is given up."""
     problem, meter = task.problem, task.meter
-    board = new_board(problem, max(horizon(problem), plan.top), plan)
-    need = _need(board.demand)
+    ledger = new_ledger(conflicts_of(problem), problem.cells, max(horizon(problem), plan.top), plan)
+    need = _need(ledger.demand)
     steps = min(_STEPS_PER_CARRIER * len(need), meter.steps_left, meter.seconds_left * 3e8)
-    worth = Worth.of(board, need.sum() + 100 + need)
-    return anneal(board, worth, (0.3, 0.02), steps, meter, new_dice(task.seed))
+    worth = worth_of(ledger, need.sum() + 100 + need, need.sum() + 103)
+    return anneal(ledger, worth, (0.3, 0.02), steps, meter, new_dice(task.seed))

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from planners.base import limits
-from planners.base.arrays import Ints, Ragged, ints, starts
+from planners.base.arrays import Ints, Ragged, ints, ranges, starts
 from planners.base.compiled import kernel
 from planners.model.pairs import Digraph, Separations
 from planners.model.problem import Problem
@@ -46,6 +47,15 @@ class Conflicts(NamedTuple):
     @property
     def widest(self) -> int:
         return int(self.gap.max(initial=1))
+
+    def renumbered(self, order: Ints) -> "Conflicts":
+        """With cell `order[i]` called i. Each list keeps its order, and so no longer rises."""
+        place, lists = np.argsort(order), []
+        for start, cell, *columns in (self[:3], self[3:6], self[6:10]):
+            sizes = np.diff(start)[order]
+            entries = ranges(start[order], sizes)
+            lists += [starts(sizes), place[cell[entries]], *(c[entries] for c in columns)]
+        return Conflicts._make([*lists, self.limit])
 
     def separations(self) -> Separations:
         owners = self.neighbours.owners
@@ -111,8 +121,8 @@ def _that_matter(arcs: Digraph, pairs: Separations, count: int) -> Digraph:
     bear all of its interferers at once."""
     if not len(arcs):
         return arcs
-    keys = np.minimum(arcs.source, arcs.target) * count + np.maximum(arcs.source, arcs.target)
-    kept = ~np.isin(keys, pairs.first * count + pairs.second)
+    apart = csr_array((np.ones(len(pairs), np.bool_), (pairs.first, pairs.second)), (count, count))
+    kept = ~apart[np.minimum(arcs.source, arcs.target), np.maximum(arcs.source, arcs.target)]
     total = np.zeros(count, np.int64)
     np.add.at(total, arcs.target[kept], arcs.units[kept])
     kept &= total[arcs.target] >= arcs.scale
@@ -121,18 +131,25 @@ def _that_matter(arcs: Digraph, pairs: Separations, count: int) -> Digraph:
 
 def _arc_lists(arcs: Digraph, count: int) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]:
     source, target, units = arcs.source, arcs.target, arcs.units
-    outward, inward = np.lexsort((target, source)), np.lexsort((-units, target))
-    keys, opposite = (source * count + target)[outward], (target * count + source)[inward]
-    at = np.minimum(np.searchsorted(keys, opposite), len(keys) - 1)
+    outward = csr_array((units, (source, target)), (count, count))
+    outward.sort_indices()
+    inward = _heaviest_first(target, units, count)
     return (
-        starts(np.bincount(source, minlength=count)),
-        target[outward],
-        units[outward],
+        ints(outward.indptr),
+        ints(outward.indices),
+        ints(outward.data),
         starts(np.bincount(target, minlength=count)),
         source[inward],
         units[inward],
-        np.where(keys[at] == opposite, units[outward][at], 0),
+        ints(outward[target[inward], source[inward]] if len(units) else []),
     )
+
+
+def _heaviest_first(target: Ints, units: Ints, count: int) -> Ints:
+    """The arcs by their targets. One key sorts several times as fast as two, where it fits."""
+    if (heaviest := int(units.max(initial=0))) * count < 2**62:
+        return np.argsort(target * (heaviest + 1) - units, kind="stable")
+    return np.lexsort((-units, target))
 
 
 @kernel

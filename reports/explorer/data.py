@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from planners.base.arrays import Array, Floats
+from planners.base.arrays import Array, Floats, ranks_within
 from reports.finding import by_epoch
 from reports.verdicts import cell_blocking, cells_of
 from reports.words import channel_name, count, time_of_day
@@ -111,14 +111,14 @@ def _outlines(results: Results) -> dict[str, Any]:
 
 def _interferers(results: Results, ids: "pd.Index[str]") -> list[list[float]]:
     """For each cell, the strongest: a source, its weight, the next source, and so on."""
-    arcs = results.interference.sort_values("weight", ascending=False, kind="stable")
-    arcs = arcs.groupby("target", sort=False).head(
-        min(_MOST_INTERFERERS, max(_MOST_ARCS // len(ids), 6))
-    )
-    source, target = (ids.get_indexer(pd.Index(arcs[end])).tolist() for end in ("source", "target"))
+    arcs, most = results.interference, min(_MOST_INTERFERERS, max(_MOST_ARCS // len(ids), 6))
+    target, weight = ids.get_indexer(pd.Index(arcs["target"])), arcs["weight"].to_numpy(float)
+    order = np.argsort(2 * target - weight / (weight.max(initial=0) or 1), kind="stable")
+    kept = order[ranks_within(np.bincount(target, minlength=len(ids))) < most]
+    source = ids.get_indexer(pd.Index(arcs["source"].iloc[kept])).tolist()
     rows: list[list[float]] = [[] for _ in ids]
-    for u, v, weight in zip(source, target, arcs["weight"].tolist(), strict=True):
-        rows[v] += u, float(f"{weight:.3g}")
+    for u, v, own in zip(source, target[kept].tolist(), weight[kept].tolist(), strict=True):
+        rows[v] += u, float(f"{own:.3g}")
     return rows
 
 

@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
+from scipy.spatial import KDTree
 
-from planners.base.arrays import Array, Bools, Floats, Ints
+from planners.base.arrays import Array, Bools, Floats, Ints, ints
 from planners.base.errors import InputError
 from planners.base.limits import within
 from planners.channels.bounds import fault_in_fixed
+from planners.channels.halves import Halves
 from planners.model.cells import Cells
 from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
@@ -149,6 +151,13 @@ class Network:
             if channels in (None, band)
             else self.spectrum.within(self._rules[kind], channels or 0)
         )
+
+    def halves(self, problem: Problem) -> Halves:
+        """For a problem on all the cells, or any with the same rules."""
+        return problem.derived(self._halves)
+
+    def _halves(self, problem: Problem) -> Halves:
+        return Halves.of(problem, ints(KDTree(self.layout.xy, leafsize=4).indices))
 
     def control_rules(self, kind: RulesKind) -> Problem:
         """The rules, with no band, as they would be if every carrier were a control carrier."""

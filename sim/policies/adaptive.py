@@ -9,11 +9,13 @@ from planners.channels.bounds import quick_bound
 from planners.model.solution import Plan
 from planners.runtime.budget import Budget, Meter
 from sim.network.roles import Carried
-from sim.policies.carrying import carry_most, most_useful
+from sim.policies.carrying import carry_most, meet_demand, most_useful
 from sim.policies.epoch import Decision, Epoch
 from sim.policies.outage import OutagePlanner
 
-_WORK, _FIRST_EFFORT = 60.0, 5
+_WORK_PER_CELL, _FIRST_EFFORT = 0.03, 5
+_LARGE = 1000
+"""A smaller network gets the work of so many cells, and the whole solver to meet its demand."""
 _OUTAGE_STEPS, _OUTAGE_FIRST_EFFORT = 1500, 8
 _POINTS, _CHANCES = np.array([-(3**0.5), 0, 3**0.5]), np.array([1, 4, 1]) / 6
 """Gauss-Hermite: loads, in standard deviations, over which the expectation is taken."""
@@ -24,24 +26,25 @@ def adaptive(epoch: Epoch) -> Decision:
         return _least_outage(epoch)
     problem, before = epoch.problem, epoch.inherited()
     demand, band = problem.cells.demand, problem.channels or 0
-    start = before if len(before.values) else _serving_most(epoch, None)
+    effort = epoch.planner.effort * (_FIRST_EFFORT if epoch.previous is None else 1)
+    start = before if len(before.values) else _serving_most(epoch, before, effort)
     essential = np.minimum(demand, epoch.scenario.band.least_per_cell)
     if quick_bound(problem, band).channels <= band:
-        enough = start if (start.sizes >= demand).all() else _serving_most(epoch, start)
+        enough = start if (start.sizes >= demand).all() else _serving_most(epoch, start, effort)
         if (enough.sizes >= demand).all():
             start, essential = enough, demand
     most, calls = _calls_saved(epoch)
-    effort = epoch.planner.effort * (_FIRST_EFFORT if epoch.previous is None else 1)
     plan = carry_most(
         problem.with_cells(demand=most),
         calls,
         essential,
         start,
-        Meter.start(Budget(work=_WORK * effort)),
+        _meter(epoch, effort),
         epoch.seed,
         before,
         epoch.planner.retune_price,
         effort,
+        epoch.network.halves(problem),
     )
     started = epoch.method.asked and epoch.method.name != "auto"
     remark = f"anneals its own plans; the method {epoch.method.name} only gave it a start"
@@ -69,9 +72,17 @@ def _least_outage(epoch: Epoch) -> Decision:
     return Decision(found.plan, control=found.control)
 
 
-def _serving_most(epoch: Epoch, start: Ragged | None) -> Ragged:
-    warm = None if start is None else Plan(epoch.problem.cells, start)
-    return epoch.channels(epoch.solve(epoch.problem, "serve", start=warm).plan)
+def _meter(epoch: Epoch, effort: float) -> Meter:
+    return Meter.start(Budget(work=_WORK_PER_CELL * max(len(epoch.erlangs), _LARGE) * effort))
+
+
+def _serving_most(epoch: Epoch, start: Ragged, effort: float) -> Ragged:
+    problem = epoch.problem
+    if epoch.method.name == "auto" and len(problem.cells) >= _LARGE:
+        halves = epoch.network.halves(problem)
+        return meet_demand(problem, start, _meter(epoch, effort / 2), epoch.seed, halves)
+    warm = Plan(problem.cells, start) if len(start.values) else None
+    return epoch.channels(epoch.solve(problem, "serve", start=warm).plan)
 
 
 def _calls_saved(epoch: Epoch) -> tuple[Ints, Floats]:

@@ -137,8 +137,8 @@ def _examine(
             power = air.power[c]
             for i in range(audit.interferers.shape[1]):
                 u = audit.interferers[v, i]
-                if share := power[u, 0]:
-                    under_load, heard = power[u, 1], audit.interference[v, i]
+                if power[u, 0]:
+                    share, under_load, heard = power[u, 0], power[u, 1], audit.interference[v, i]
                     for p in range(points):
                         full[p] += share * heard[p]
                         loaded[p] += under_load * heard[p]

@@ -26,7 +26,7 @@ from sim.simulation import Job
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """The columns of each table are described in docs/formats.md."""
+    """The columns of each table are described in docs/outputs.md."""
 
     scenario: Scenario
     notes: tuple[str, ...]
@@ -193,7 +193,7 @@ def _interference_table(network: Network) -> pd.DataFrame:
     if not len(source):
         near = conflicts_of(problem).neighbours
         source, target, weight = near.values, near.owners, np.ones(len(near.values))
-    order = np.lexsort((target, source))
+    order = np.argsort(source * len(ids) + target)
     return pd.DataFrame(
         {"source": ids[source[order]], "target": ids[target[order]], "weight": weight[order]}
     )

@@ -1,0 +1,245 @@
+"""The move of the annealing: a cell takes a channel, whatever stands in the way is evicted, and
+the cells nearby take what that frees. If the move is rejected, it is undone from a log."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.base.arrays import Bools, Floats, Ints
+from planners.base.compiled import inner, int64
+from planners.channels.ledger import CLOSED, HELD, Ledger, enter, harms_none, has_room, reach
+from planners.runtime.dice import Dice, below, uniform
+
+_DOUBT = 1.2
+"""A move whose evictions outweigh its gain by one typical channel is tried e**_DOUBT times less
+often. Only what they free can redeem it."""
+_HEAVY = 16
+"""An arc of this share of a budget has an opposite that may have been in the way."""
+
+
+class Worth(NamedTuple):
+    """A plan is worth its cells' first `held` rates, and a bonus for each favoured holding."""
+
+    start: Ints
+    rate: Floats
+    """`rate[start[v] + k]` is what v gains by a channel when it has k."""
+    bonus: Floats
+    """By channel and cell."""
+    typical: float
+    """About what the channels are worth that cells contend for."""
+    hope: float
+    """What a cell that merely changes its channel may be hoped to bring."""
+
+
+class Lane(NamedTuple):
+    """One thread's share of the cells, and its workings."""
+
+    cells: Ints
+    """These propose moves, in turn."""
+    movable: Bools
+    """By cell, whether a move may change its channels."""
+    dice: Dice
+    counts: Ints
+    """By the indices below."""
+    gain: Floats
+    """Of the move in hand, and of all that were accepted."""
+    log: Ints
+    """Rows of (cell, channel, +1 if taken or -1 if given up) for the move in hand."""
+    offers: Ints
+    """Rows of (cell, channel)."""
+
+
+STEPS, _LOGGED, _VISITS = range(3)
+
+
+@inner
+def sweep(ledger: Ledger, worth: Worth, lane: Lane, temperature: float, steps: int) -> None:
+    """Go on through the lane's cells, letting each try each channel."""
+    counts, channels = lane.counts, len(ledger.holds) - 1
+    while counts[STEPS] < steps:
+        v = lane.cells[counts[_VISITS] % len(lane.cells)]
+        counts[_VISITS] += 1
+        counts[STEPS] += 12 * channels + 1
+        first = below(lane.dice, channels)
+        for i in range(channels if ledger.demand[v] else 0):
+            c = 1 + (first + i) % channels
+            if ledger.holds[c, v] or ledger.blocked[c, v] >= CLOSED:
+                continue
+            bearable = (
+                _hoped(ledger, worth, v, c) - math.log(uniform(lane.dice)) * worth.typical / _DOUBT
+            )
+            # A cell with nothing is worth trying for whatever it takes.
+            if not _list_evictions(
+                ledger, worth, lane, v, c, bearable if ledger.held[v] else np.inf
+            ):
+                continue
+            _force(ledger, worth, lane, v, c)
+            if lane.gain[0] >= temperature * math.log(uniform(lane.dice)) - 1e-12:
+                lane.gain[1] += lane.gain[0]
+                continue
+            for row in range(counts[_LOGGED] - 1, -1, -1):
+                u, d, sign = lane.log[row, 0], lane.log[row, 1], lane.log[row, 2]
+                counts[STEPS] += enter(ledger, u, d, -sign)
+
+
+@inner
+def take_all_free(ledger: Ledger, worth: Worth, lane: Lane) -> None:
+    for v in lane.cells:
+        for c in range(1, len(ledger.holds) if ledger.held[v] < ledger.demand[v] else 0):
+            if (
+                has_room(ledger, v, c)
+                and _gain(ledger, worth, v, c) > 0
+                and harms_none(ledger, v, c)
+            ):
+                lane.gain[1] += _gain(ledger, worth, v, c)
+                enter(ledger, v, c, int64(1))
+
+
+@inner
+def _hoped(ledger: Ledger, worth: Worth, v: int, c: int) -> float:
+    if ledger.held[v] < ledger.demand[v]:
+        return max(_gain(ledger, worth, v, c), worth.hope)
+    return float(worth.hope + worth.bonus[c, v])
+
+
+@inner
+def _list_evictions(
+    ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int, bearable: float
+) -> bool:
+    """Log the holdings that v would have to evict to take c, without evicting them. False as soon
+    as they are worth more than is bearable, or one cannot be evicted."""
+    rules, holds, loads = ledger.rules, ledger.holds[c], ledger.load[c]
+    lane.counts[_LOGGED], lane.gain[0] = 0, bearable
+    if ledger.blocked[c, v]:
+        if not _list_around(ledger, worth, lane, v, c, ledger.self_gap[v]):
+            return False
+        for i in range(rules.near_start[v], rules.near_start[v + 1]):
+            if lane.counts[_LOGGED] == ledger.blocked[c, v]:
+                break
+            lane.counts[STEPS] += 1
+            u, gap = rules.near[i], rules.gap[i]
+            if (gap > 1 or holds[u]) and not _list_around(ledger, worth, lane, u, c, gap):
+                return False
+    load, separated = loads[v], lane.counts[_LOGGED]
+    for i in range(rules.in_start[v], rules.in_start[v + 1]):
+        if load < rules.limit:
+            break
+        lane.counts[STEPS] += 1
+        u = rules.in_cell[i]
+        if holds[u] == HELD and lane.movable[u]:
+            load -= rules.in_weight[i]
+            if not _list(ledger, worth, lane, u, c):
+                return False
+    if load >= rules.limit:
+        return False
+    lane.counts[STEPS] += reach(rules, v)
+    for j in range(np.uint64(rules.out_start[v]), np.uint64(rules.out_start[v + 1])):
+        w = np.uint64(rules.out_cell[j])
+        if (holds[w] != 0) & (loads[w] + rules.out_weight[j] >= rules.limit):
+            is_listed = False
+            for row in range(separated, lane.counts[_LOGGED]):
+                is_listed |= lane.log[row, 0] == int64(w)
+            if not is_listed and not _list(ledger, worth, lane, int64(w), c):
+                return False
+    return True
+
+
+@inner
+def _list_around(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int, gap: int) -> bool:
+    for d in range(max(c - gap + 1, 1), min(c + gap, len(ledger.holds))):
+        if ledger.holds[d, u] and not _list(ledger, worth, lane, u, d):
+            return False
+    return True
+
+
+@inner
+def _list(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> bool:
+    """A cell that has all it wants may well find another channel, and so lose less."""
+    row = lane.counts[_LOGGED]
+    lane.log[row, 0], lane.log[row, 1], lane.log[row, 2] = u, c, -1
+    lane.counts[_LOGGED] += 1
+    loss = worth.rate[worth.start[u] + ledger.held[u] - 1]
+    if ledger.held[u] == ledger.demand[u]:
+        loss = min(loss, worth.typical)
+    lane.gain[0] -= loss + worth.bonus[c, u]
+    return bool(ledger.holds[c, u] == HELD and lane.movable[u] and lane.gain[0] >= 0)
+
+
+@inner
+def _force(ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int) -> None:
+    """Carry out the evictions in the log, and the rest of the move."""
+    evictions, lane.counts[_LOGGED], lane.gain[0] = lane.counts[_LOGGED], 0, 0.0
+    for row in range(evictions):
+        _change(ledger, worth, lane, lane.log[row, 0], lane.log[row, 1], int64(-1))
+    if ledger.held[v] == ledger.demand[v] or _gain(ledger, worth, v, c) < 0:
+        channels = len(ledger.holds) - 1
+        first = below(lane.dice, channels)
+        for i in range(channels):
+            if ledger.holds[1 + (first + i) % channels, v] == HELD:
+                _change(ledger, worth, lane, v, 1 + (first + i) % channels, int64(-1))
+                break
+    if ledger.held[v] < ledger.demand[v]:
+        _change(ledger, worth, lane, v, c, int64(1))
+    for row in range(lane.counts[_LOGGED]):
+        if lane.log[row, 2] < 0:
+            _refill(ledger, worth, lane, lane.log[row, 0], lane.log[row, 1])
+
+
+@inner
+def _refill(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> None:
+    """Hand out, best first, what became free when u gave up c; and any free channel to u."""
+    rules, offers, width = ledger.rules, lane.offers, len(ledger.holds)
+    count, load = int64(0), ledger.load[c]
+    for i in range(rules.near_start[u], rules.near_start[u + 1]):
+        for d in range(max(c - rules.gap[i] + 1, 1), min(c + rules.gap[i], width)):
+            if has_room(ledger, rules.near[i], d):
+                count = _offer(lane, rules.near[i], d, count)
+    for j in range(np.uint64(rules.out_start[u]), np.uint64(rules.out_start[u + 1])):
+        # Either u was what it could not bear, or u may have been unable to bear it.
+        w, weight = np.uint64(rules.out_cell[j]), rules.out_weight[j]
+        is_freed = (load[w] + weight >= rules.limit) | (weight >= rules.limit // _HEAVY)
+        if is_freed & (load[w] < rules.limit) and has_room(ledger, int64(w), c):
+            count = _offer(lane, int64(w), c, count)
+    for d in range(1, width):
+        if has_room(ledger, u, d):
+            count = _offer(lane, u, d, count)
+    lane.counts[STEPS] += 40 + 2 * (width + reach(rules, u))
+    first = below(lane.dice, count)
+    while True:
+        best, best_gain = -1, 0.0
+        lane.counts[STEPS] += 4 * count
+        for i in range(count):
+            row = first + i - count * (first + i >= count)
+            v, d = offers[row, 0], offers[row, 1]
+            if has_room(ledger, v, d) and _gain(ledger, worth, v, d) > best_gain:
+                best, best_gain = row, _gain(ledger, worth, v, d)
+        if best < 0:
+            return
+        v, d, offers[best, 1] = offers[best, 0], offers[best, 1], 0
+        lane.counts[STEPS] += reach(rules, v) // 2
+        if harms_none(ledger, v, d):
+            _change(ledger, worth, lane, v, d, int64(1))
+
+
+@inner
+def _offer(lane: Lane, v: int, c: int, count: int) -> int:
+    if not lane.movable[v] or count == len(lane.offers):
+        return count
+    lane.offers[count, 0], lane.offers[count, 1] = v, c
+    return count + 1
+
+
+@inner
+def _gain(ledger: Ledger, worth: Worth, v: int, c: int) -> float:
+    return float(worth.rate[worth.start[v] + ledger.held[v]] + worth.bonus[c, v])
+
+
+@inner
+def _change(ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int, sign: int) -> None:
+    row = lane.counts[_LOGGED]
+    lane.log[row, 0], lane.log[row, 1], lane.log[row, 2] = v, c, sign
+    lane.counts[_LOGGED] += 1
+    others = ledger.held[v] - (sign < 0)
+    lane.gain[0] += sign * (worth.rate[worth.start[v] + others] + worth.bonus[c, v])
+    lane.counts[STEPS] += enter(ledger, v, c, sign)

@@ -1,0 +1,115 @@
+"""A partial plan that is always valid, and cheap to change.
+
+A `Board` knows at once what any channel would cost, and pays for that at every change. Annealing
+undoes most of its changes, so here the harm to others is looked up only when it is asked for.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planners.base import limits
+from planners.base.arrays import Ints, Ragged
+from planners.base.compiled import inner, int64
+from planners.model.cells import Cells
+from planners.runtime.conflicts import Conflicts
+
+HELD, FIXED = 1, 2
+CLOSED = 1 << 30
+"""In `blocked`, a channel that the cell may not use."""
+
+
+class Ledger(NamedTuple):
+    """Tables are by channel and cell, so that a move stays within a row. Row 0 is unused."""
+
+    rules: Conflicts
+    demand: Ints
+    self_gap: Ints
+    holds: NDArray[np.uint8]
+    """HELD, FIXED or 0."""
+    blocked: NDArray[np.int32]
+    """How many holdings are within a separation, the cell's own included."""
+    load: Ints
+    """The interference that arrives."""
+    held: Ints
+
+    @property
+    def complete(self) -> bool:
+        return bool((self.held >= self.demand).all())
+
+    def plan(self) -> Ragged:
+        return Ragged.from_mask(self.holds.T != 0)
+
+
+def new_ledger(rules: Conflicts, cells: Cells, top: int, *starts: Ragged | None) -> Ledger:
+    """Channels 1..top, holding the fixed channels and then as much of each start as is valid."""
+    shape = top + 1, len(cells)
+    limits.within(shape[0] * shape[1], limits.CELL_CHANNELS, "cells times channels")
+    blocked = np.zeros(shape, np.int32)
+    blocked[0] = CLOSED
+    if not cells.unrestricted:
+        blocked[~cells.usable(top).T] = CLOSED
+    holds, load = np.zeros(shape, np.uint8), np.zeros(shape, np.int64)
+    held = np.zeros(len(cells), np.int64)
+    ledger = Ledger(rules, cells.demand, cells.self_separation, holds, blocked, load, held)
+    if len(cells.fixed.values):
+        _take_all(ledger, cells.fixed)
+        holds *= FIXED
+    for start in filter(None, starts):
+        _take_all(ledger, start)
+    return ledger
+
+
+@inner
+def _take_all(ledger: Ledger, plan: Ragged) -> None:
+    for v in range(len(ledger.held)):
+        for i in range(plan.start[v], plan.start[v + 1]):
+            c = plan.values[i]
+            if c < len(ledger.holds) and has_room(ledger, v, c) and harms_none(ledger, v, c):
+                enter(ledger, v, c, int64(1))
+
+
+@inner
+def has_room(ledger: Ledger, v: int, c: int) -> bool:
+    """Whether v wants a channel and could bear c. It might still harm others."""
+    is_quiet = ledger.load[c, v] < ledger.rules.limit and ledger.blocked[c, v] == 0
+    return bool(is_quiet and ledger.held[v] < ledger.demand[v])
+
+
+@inner
+def harms_none(ledger: Ledger, v: int, c: int) -> bool:
+    rules, holds, load = ledger.rules, ledger.holds[c], ledger.load[c]
+    for i in range(np.uint64(rules.out_start[v]), np.uint64(rules.out_start[v + 1])):
+        u = np.uint64(rules.out_cell[i])
+        if (holds[u] != 0) & (load[u] + rules.out_weight[i] >= rules.limit):
+            return False
+    return True
+
+
+@inner
+def enter(ledger: Ledger, v: int, c: int, sign: int) -> int:
+    """Let v take c (+1) or give it up (-1), and return the steps that this took."""
+    rules, blocked, load, width = ledger.rules, ledger.blocked, ledger.load[c], len(ledger.holds)
+    ledger.holds[c, v] = HELD * (sign > 0)
+    ledger.held[v] += sign
+    for d in range(max(c - ledger.self_gap[v] + 1, 1), min(c + ledger.self_gap[v], width)):
+        blocked[d, v] += sign
+    for i in range(rules.near_start[v], rules.near_start[v + 1]):
+        u, gap = rules.near[i], rules.gap[i]
+        blocked[c, u] += sign
+        for offset in range(1, min(gap, width)):
+            if c - offset > 0:
+                blocked[c - offset, u] += sign
+            if c + offset < width:
+                blocked[c + offset, u] += sign
+    for j in range(np.uint64(rules.out_start[v]), np.uint64(rules.out_start[v + 1])):
+        load[np.uint64(rules.out_cell[j])] += sign * rules.out_weight[j]
+    return 10 + reach(rules, v)
+
+
+@inner
+def reach(rules: Conflicts, v: int) -> int:
+    """How many cells a channel of v bears on."""
+    near: int = rules.near_start[v + 1] - rules.near_start[v]
+    return near + int(rules.out_start[v + 1] - rules.out_start[v])
