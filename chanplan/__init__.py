@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from scenarios.examples import example as example
     from scenarios.load import load_scenario as load_scenario
     from scenarios.readers.problems import read_problem as read_problem
+    from scenarios.readers.problems.json_writer import write_problem as write_problem
     from scenarios.schema.scenario import Scenario as Scenario
     from sim.calibration.calibrate import Calibrated as Calibrated
     from sim.policies.epoch import Epoch as Epoch
@@ -67,6 +68,7 @@ _HOMES = {
     "scenarios.examples": ["example"],
     "scenarios.load": ["load_scenario"],
     "scenarios.readers.problems": ["read_problem"],
+    "scenarios.readers.problems.json_writer": ["write_problem"],
     "scenarios.schema.scenario": ["Scenario"],
     "sim.records.results": ["Results"],
     "sim.policies.epoch": ["Epoch"],

@@ -62,6 +62,12 @@ METHODS = {
         "search": "penalties.methods:search",
         "exact": "penalties.methods:exact",
     },
+    "codes": {
+        "auto": "codes.methods:auto",
+        "greedy": "codes.methods:greedy",
+        "search": "codes.methods:search",
+        "exact": "codes.methods:exact",
+    },
 }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 from planners.base.arrays import Bools, Ints, Ragged, ranges
-from planners.model.goals import goal_named
+from planners.model.goals import goal_named, no_codes
 from planners.model.problem import Problem
 from planners.model.solution import Plan, PlanLike
 
@@ -21,7 +21,7 @@ class Violation:
     """One broken rule."""
 
     rule: str
-    """demand, band, list, fixed, self-separation, separation, handover or interference."""
+    """demand, band, list, fixed, self-separation, separation, handover, interference or residue."""
     cells: tuple[str, ...]
     channels: tuple[int, ...]
     message: str
@@ -32,6 +32,7 @@ class Violation:
 
 def verify(problem: Problem, plan: PlanLike, goal: str = "span") -> list[Violation]:
     """Every way in which a plan breaks the problem's rules; an empty list for a valid plan."""
+    (goal_named(goal).check if goal == "codes" else no_codes)(problem)
     return list(violations(problem, Plan.of(problem.cells, plan).channels, goal))
 
 
@@ -43,6 +44,7 @@ def violations(problem: Problem, plan: Ragged, goal: str) -> Iterator[Violation]
     yield from _self_separations(problem, ordered)
     yield from _separations(problem, ordered)
     yield from _handovers(problem, plan)
+    yield from _residues(problem, ordered)
     if not rules.soft:
         yield from _interference(problem, ordered)
 
@@ -51,7 +53,7 @@ def _demands(problem: Problem, plan: Ragged, partial: bool) -> Iterator[Violatio
     have, need = plan.sizes, problem.cells.demand
     for v in np.flatnonzero(have > need if partial else have != need).tolist():
         name = problem.cells.ids[v]
-        message = f"cell {name} has {have[v]} channels for a demand of {need[v]}"
+        message = f"cell {name} has {have[v]} {_unit(problem)}s for a demand of {need[v]}"
         yield Violation("demand", (name,), tuple(plan.row(v).tolist()), message)
 
 
@@ -61,17 +63,19 @@ def _lists(problem: Problem, plan: Ragged) -> Iterator[Violation]:
     def each(rule: str, rows: Ragged, wrong: Bools, text: str) -> Iterator[Violation]:
         for v, channel in zip(rows.owners[wrong], rows.values[wrong].tolist(), strict=True):
             name = cells.ids[v]
-            yield Violation(rule, (name,), (channel,), f"cell {name} {text.format(channel)}")
+            message = f"cell {name} " + text.format(f"{_unit(problem)} {channel}")
+            yield Violation(rule, (name,), (channel,), message)
 
-    top = plan.top if problem.channels is None else problem.channels
-    outside = (plan.values < 1) | (plan.values > top)
-    yield from each("band", plan, outside, f"uses channel {{}}, outside the band 1-{top}")
+    low, top = problem.codes or (1, plan.top if problem.channels is None else problem.channels)
+    outside = (plan.values < low) | (plan.values > top)
+    band = "range" if problem.codes else "band"
+    yield from each("band", plan, outside, f"uses {{}}, outside the {band} {low}-{top}")
     if cells.unrestricted:
         return
     unlisted = cells.listed[plan.owners] & ~plan.found_in(cells.allowed)
-    yield from each("list", plan, unlisted, "uses channel {}, which is not on its list")
-    yield from each("list", plan, plan.found_in(cells.barred), "uses channel {}, barred to it")
-    yield from each("fixed", cells.fixed, ~cells.fixed.found_in(plan), "lacks fixed channel {}")
+    yield from each("list", plan, unlisted, "uses {}, which is not on its list")
+    yield from each("list", plan, plan.found_in(cells.barred), "uses {}, barred to it")
+    yield from each("fixed", cells.fixed, ~cells.fixed.found_in(plan), "lacks fixed {}")
 
 
 def _self_separations(problem: Problem, plan: Ragged) -> Iterator[Violation]:
@@ -79,7 +83,9 @@ def _self_separations(problem: Problem, plan: Ragged) -> Iterator[Violation]:
     need = problem.cells.self_separation[owners[1:]]
     for i in np.flatnonzero((np.diff(owners) == 0) & (np.diff(plan.values) < need)):
         name, (low, high) = problem.cells.ids[owners[i]], plan.values[i : i + 2].tolist()
-        message = f"cell {name} has channels {low} and {high}, which must be {need[i]} apart"
+        message = (
+            f"cell {name} has {_unit(problem)}s {low} and {high}, which must be {need[i]} apart"
+        )
         yield Violation("self-separation", (name,), (low, high), message)
 
 
@@ -99,6 +105,8 @@ def _separations(problem: Problem, plan: Ragged) -> Iterator[Violation]:
                     f"cell {u} on channel {channel} and cell {v} on channel {theirs} "
                     f"must be {gap[pair[i]]} apart"
                 )
+                if problem.codes:
+                    message = f"cells {u} and {v} both have code {channel}; they must differ"
                 yield Violation("separation", (u, v), (channel, theirs), message)
 
 
@@ -138,6 +146,24 @@ def _handovers(problem: Problem, plan: Ragged) -> Iterator[Violation]:
                     f"so they must be {gap} apart"
                 )
                 yield Violation("handover", (ids[u], ids[v]), (c, d), message)
+
+
+def _residues(problem: Problem, plan: Ragged) -> Iterator[Violation]:
+    if (coding := problem.coding) is None:
+        return
+    ids, rows = problem.cells.ids, plan.lists()
+    for u, v in np.unique(np.sort(coding.pairs[coding.forbidden]), axis=0).tolist():
+        for c, d in product(rows[u], rows[v]):
+            if (c - d) % coding.modulus == 0:
+                message = (
+                    f"cell {ids[u]} with code {c} and cell {ids[v]} with code {d} "
+                    f"must differ modulo {coding.modulus}"
+                )
+                yield Violation("residue", (ids[u], ids[v]), (c, d), message)
+
+
+def _unit(problem: Problem) -> str:
+    return "code" if problem.codes else "channel"
 
 
 def _interference(problem: Problem, plan: Ragged) -> Iterator[Violation]:

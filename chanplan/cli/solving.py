@@ -11,7 +11,7 @@ from planners.base.errors import located
 if TYPE_CHECKING:
     from planners.model.solution import Solution
 
-Goal = Annotated[str, Option(help="span, serve, frame, regret or interference.")]
+Goal = Annotated[str, Option(help="span, serve, frame, regret, interference or codes.")]
 
 
 def solve(
@@ -22,7 +22,7 @@ def solve(
     seed: Annotated[int, Option(help="Seeds the search.")] = 0,
     as_json: Annotated[bool, Option("--json", help="One line of JSON for each file.")] = False,
 ) -> None:
-    """Plan channels for problem files. Ctrl-C gives the best plan so far."""
+    """Plan channels or codes for problem files. Ctrl-C gives the best plan so far."""
     import chanplan
     from chanplan.cli import terminal
     from planners.registry import find_method

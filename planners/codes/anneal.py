@@ -16,15 +16,15 @@ _PENALTY = 1.2
 _STEPS_PER_SECOND, _STEPS_PER_VISIT = 6e8, 30
 _FEWEST_SWEEPS, _MOST_SWEEPS, _SWEEPS_PER_CELL = 8, 300_000, 100
 _REGION, _REGION_SWEEPS = (20, 300), (100, 1000)
-_BIAS = 0.02
+_BIAS, _REGION_BIAS = 0.02, (0.005, 0.2)
 
 
 class Annealer:
-    """Minimises broken rules, then cost, then changes. `plan` never gets worse."""
+    """Minimises broken rules, then cost, then changes. `plan` gets worse only on request."""
 
     def __init__(self, network: Network, start: Ints, seed: int, cap: int = NO_CAP) -> None:
         """A cell whose `start` is not allowed takes the best code that the others leave it."""
-        self.network, self._cap, count = network, cap, len(start)
+        self.network, self.cap, count = network, cap, len(start)
         self._state, self._dice = empty_state(network), new_dice(seed)
         self._random = np.random.default_rng(seed)
         width, self._all = network.allowed.shape[1], np.arange(count)
@@ -39,7 +39,6 @@ class Annealer:
         squares = np.bincount(network.near.owners, network.weight.astype(float) ** 2, count)
         # How far apart a cell's residues lie in cost, were its neighbours' drawn by lot.
         self._scale = np.sqrt(squares / network.modulus)
-        self._has_costs = bool(self._scale[self._free].any())
         self._least = (0, 0, network.forced)
 
     @property
@@ -61,19 +60,25 @@ class Annealer:
         place(self.network, self._state, self._all, plan, self._dice)
         self._judge(self._all, before)
 
-    def cool_all(self, meter: Meter, most_sweeps: int = _MOST_SWEEPS) -> None:
-        """One cooling of every cell, as slow as the meter allows."""
+    def cool_all(
+        self, meter: Meter, most_sweeps: int = _MOST_SWEEPS, regardless: bool = False
+    ) -> None:
+        """One cooling of every cell, as slow as the meter allows. With `regardless`, its end
+        becomes the plan even if that is worse."""
         if self.is_settled or not meter.running:
             return
         cells, scales = self._free, self._scale[self._free]
         most = min(most_sweeps, _SWEEPS_PER_CELL * len(cells))
-        if not self._has_costs:
-            self._cool(cells, self._for_changes(most), meter, paced=True)
-            return
-        low, middle, high = np.quantile(scales[scales > 0], [0.05, 0.5, 0.9]).tolist()
-        high = high if high > 2 * middle else middle
-        cooling = self._for_costs(most, high, middle, low, _BIAS * low)
+        before, cooling = self.score, self._for_changes(most)
+        if scales.any():
+            low, middle, high = np.quantile(scales[scales > 0], [0.05, 0.5, 0.9]).tolist()
+            high = high if high > 2 * middle else middle
+            cooling = self._for_costs(most, high, middle, low, _BIAS * low)
         self._cool(cells, cooling, meter, paced=True)
+        if regardless:
+            self.plan = self._state.code.copy()
+        else:
+            self._judge(cells, before)
 
     def polish(self, meter: Meter, patience: float, until_valid: bool = False) -> bool:
         """Reheat neighbourhoods, until each cell has been in `patience` of them to no gain.
@@ -92,10 +97,12 @@ class Annealer:
                 scales = self._scale[cells]
                 scale *= self._between(0.6, 1.2)
                 low = min(scales[scales > 0].min(), scale)
-                price = low * self._between(_BIAS / 4, _BIAS * 4)
+                price = low * self._between(*_REGION_BIAS)
                 self._cool(cells, self._for_costs(sweeps, scale, scale, low, price), meter)
             else:
                 self._cool(cells, self._for_changes(sweeps), meter)
+            self._judge(cells, before)
+            meter.charge(int(self._state.tally[STEPS]))
             idle = 0 if self.score < before else idle + len(cells)
         return True
 
@@ -103,21 +110,21 @@ class Annealer:
         self, sweeps: int, high: float, middle: float, low: float, price: float
     ) -> Cooling:
         return Cooling(
-            sweeps, _HOT * high, _COLD * middle, _COLD * low, price, _PENALTY * high, self._cap, 0
+            sweeps, _HOT * high, _COLD * middle, _COLD * low, price, _PENALTY * high, self.cap, 0
         )
 
     def _for_changes(self, sweeps: int) -> Cooling:
         """While rules are broken, half of the coolings care for nothing else."""
         price = 1.0 if self.is_valid or self._random.random() < 0.5 else 0.01
-        return Cooling(sweeps, 0.35, 0.08, 0.08, price, 1.2, self._cap, 0)
+        return Cooling(sweeps, 0.35, 0.08, 0.08, price, 1.2, self.cap, 0)
 
     def _cool(self, cells: Ints, cooling: Cooling, meter: Meter, paced: bool = False) -> None:
         """If `paced`, sweeps are skipped as need be to end with the meter."""
         state, before = self._state, self.score
         if not self.is_valid:
-            cooling = cooling._replace(faults=max(before[0] - int(self._faults(cells).sum()), 0))
+            cooling = cooling._replace(faults=max(before[0] - int(self.faults(cells).sum()), 0))
         rates = np.array([cooling.price, cooling.penalty])
-        if self._cap < NO_CAP:
+        if self.cap < NO_CAP:
             rates[0] = 3 * cooling.hot
         steps, seconds, done = 0, meter.seconds_left, 0.0
         rate, sweeps = _STEPS_PER_SECOND, cooling.sweeps
@@ -140,17 +147,16 @@ class Annealer:
                 steps += spent
                 rate = steps / max(seconds - meter.seconds_left, 1e-6)
         state.tally[STEPS] = inside[cells] = 0
-        self._judge(cells, before)
-        meter.charge(int(state.tally[STEPS]))
 
     def _judge(self, cells: Ints, before: tuple[int, int, int]) -> None:
         network, state, old = self.network, self._state, self.plan[cells]
-        sift(network, state, cells, self.plan, self._cap, self._marks, self._found)
-        if self.score > before or state.tally[CHANGES] > self._cap:  # the cap held a part back
+        sift(network, state, cells, self.plan, self.cap, self._marks, self._found)
+        if self.score > before or state.tally[CHANGES] > self.cap:  # the cap held a part back
             self.plan[cells] = old
             place(network, state, cells, self.plan, self._dice)
 
-    def _faults(self, cells: Ints) -> Ints:
+    def faults(self, cells: Ints) -> Ints:
+        """How many rules each of these cells breaks."""
         state = self._state
         return state.clashes[cells, state.code[cells]] + state.banned[cells, state.residue[cells]]
 
@@ -163,7 +169,7 @@ class Annealer:
         has_moved = (current >= 0) & (current < self.network.allowed.shape[1])
         has_moved &= current != state.code[cells]
         pays = state.paid[cells, state.residue[cells]] > 0
-        urge = 2 * (self._faults(cells) > 0) + (has_moved | pays) + self._random.random(len(cells))
+        urge = 2 * (self.faults(cells) > 0) + (has_moved | pays) + self._random.random(len(cells))
         return int(cells[urge.argmax()])
 
     def _around(self, seed: int, most: int) -> Ints:

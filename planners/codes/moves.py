@@ -128,7 +128,7 @@ def _sweep(
         aside = new
         if u != v:
             aside = freest(network, state, u, was, dice)
-            if width > modulus and _are_rivals(network, state, v, u):
+            if _are_rivals(network, state, v, u):
                 if clashes[v, theirs] <= clashes[v, new] and network.allowed[v, theirs]:
                     new = theirs
                 if clashes[u, old] <= clashes[u, aside] and network.allowed[u, old]:
@@ -148,8 +148,8 @@ def _sweep(
 def _are_rivals(network: Network, state: State, v: int, u: int) -> bool:
     """Whether two cells must differ. Rows of `differ` are in rising order."""
     low, high = network.differ.start[v], network.differ.start[v + 1]
-    state.tally[STEPS] += 20
     while high - low > 1:
+        state.tally[STEPS] += 3
         middle = (low + high) // 2
         low, high = (middle, high) if network.differ.values[middle] <= u else (low, middle)
     return bool(low < high and network.differ.values[low] == u)

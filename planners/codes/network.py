@@ -36,28 +36,32 @@ class Network(NamedTuple):
         """The cells that cannot keep today's code, whatever the others do."""
         return int(np.count_nonzero(self.current == self.allowed.shape[1]))
 
-    def residues_only(self) -> "Network":
-        """With residues for codes, as if each residue had codes to spare."""
-        is_lost = self.current == self.allowed.shape[1]
-        current = np.where(self.current < 0, -1, self.current % self.modulus)
-        current[is_lost] = self.modulus
+    def residues_only(self, may_stay: Bools) -> "Network":
+        """With residues for codes, as if each residue had codes to spare. Cells other than those
+        that `may_stay` count as changed wherever they go."""
+        current = np.where(may_stay, self.current % self.modulus, self.modulus)
+        current[self.current < 0] = -1
         return self._replace(allowed=self.open, current=current, differ=Ragged.empty(len(current)))
 
     def within(self, residue: Ints) -> "Network":
         """With each cell held to one residue, which leaves a list colouring."""
-        width, nothing = self.allowed.shape[1], ints([])
-        allowed = self.allowed & (np.arange(width) % self.modulus == residue[:, None])
-        current, alone = _usable(self.current, allowed), Ragged.empty(len(residue))
-        return Network(allowed, _open(allowed, 1), current, self.differ, alone, nothing, nothing)
+        allowed = self.allowed & (
+            np.arange(self.allowed.shape[1]) % self.modulus == residue[:, None]
+        )
+        return self._replace(allowed=allowed, current=_usable(self.current, allowed)).codes_only()
+
+    def codes_only(self) -> "Network":
+        """Without any rule or cost on residues."""
+        alone, nothing = Ragged.empty(len(self.current)), ints([])
+        return self._replace(open=_open(self.allowed, 1), near=alone, weight=nothing, hard=nothing)
 
     def rules_only(self) -> "Network":
         """Without the costs."""
         kept = self.hard > 0
+        if not kept.any():
+            return self.codes_only()
         return self._replace(
-            near=self.near.where(kept),
-            weight=self.weight[kept],
-            hard=self.hard[kept],
-            open=self.open if kept.any() else _open(self.allowed, 1),
+            near=self.near.where(kept), weight=self.weight[kept], hard=self.hard[kept]
         )
 
 

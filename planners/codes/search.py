@@ -1,21 +1,19 @@
 """Search for codes: residues first and codes second, or both together where codes are scarce or
 changes are capped."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from planners.base.arrays import Ints, ints
 from planners.codes.anneal import NO_CAP, Annealer
 from planners.codes.instance import Instance
 from planners.codes.network import Network, network_of
+from planners.codes.team import improved
 from planners.runtime.budget import Meter
 
-_PATIENCE, _PATIENCE_FOR_CHANGES, _PATIENCE_FOR_RULES = 150, 15, 1000
+_PATIENCE_FOR_CHANGES, _PATIENCE_FOR_RULES = 15, 1000
 """How many fruitless reheatings of each cell end a search."""
-_FIRST_COOLING, _EXCHANGES = 0.3, 20
-_FEWEST_FOR_TWO = 60
+_TRIAL, _IN_EARNEST = (0.04, 0.02), (0.8, 0.1)
+"""Shares of the time left, for residues and then for codes within them."""
 
 
 def assign(
@@ -56,6 +54,20 @@ def repair(instance: Instance, meter: Meter, seed: int) -> Ints | None:
     return assign(instance, meter, seed, instance.changes(plan), plan)
 
 
+def constructed(instance: Instance, seed: int) -> Ints | None:
+    """A valid plan from one pass, or None. Today's codes stay where they break no rule; failing
+    that, every cell is placed anew."""
+    if not instance.allowed.any(axis=1).all() or not len(instance.current):
+        return None if len(instance.current) else ints([])
+    network = network_of(instance)
+    annealer = Annealer(network, network.current, seed)
+    is_sound = annealer.faults(np.arange(len(annealer.plan))) == 0
+    for start in (np.where(is_sound, annealer.plan, -1), np.full(len(is_sound), -1)):
+        if not annealer.is_valid:
+            annealer = Annealer(network, start, seed)
+    return annealer.plan if instance.accepts(annealer.plan) else None
+
+
 def _mended(
     network: Network, meter: Meter, seed: int, enough: int, share: float = 0.5
 ) -> Ints | None:
@@ -77,43 +89,24 @@ def _shed(annealer: Annealer, meter: Meter) -> None:
 
 
 def _cheapest(network: Network, start: Ints, meter: Meter, seed: int, cap: int) -> Ints:
+    if network.weight.any() and cap < NO_CAP:
+        return improved(network, start, meter, seed, cap)
+    best = Annealer(network, start, seed, cap)
     if not network.weight.any():
-        annealer = Annealer(network, start, seed, cap)
-        _shed(annealer, meter)
-        return annealer.plan
-    if cap == NO_CAP:
-        best = Annealer(network, start, seed)
-        loose, residue = network.residues_only(), start % network.modulus
-        for share in (0.03, 0.92):
-            residue = _improved(loose, residue, meter.portion(share), seed, cap)
-            coded = Annealer(network.within(residue), network.current, seed)
-            _shed(coded, meter.portion(0.01 if share < 0.5 else 0.3))
-            if not coded.is_valid:
-                break
-            best.adopt(coded.plan)
-        else:
-            best.polish(meter, _PATIENCE_FOR_CHANGES)
+        _shed(best, meter)
+        return best.plan
+    # A cell that must leave a code which others share gains nothing by keeping its residue.
+    apart = Annealer(network.codes_only(), network.current, seed)
+    _shed(apart, meter.portion(0.01))
+    loose, residue = network.residues_only(apart.plan == network.current), start % network.modulus
+    for for_residues, for_codes in (_TRIAL, _IN_EARNEST):
+        if best.is_settled or not meter.running:
             return best.plan
-        start = best.plan
-    return _improved(network, start, meter, seed, cap)
-
-
-def _improved(network: Network, start: Ints, meter: Meter, seed: int, cap: int) -> Ints:
-    cores = 2 if meter.timed and len(start) >= _FEWEST_FOR_TWO else 1
-    team = [Annealer(network, start, seed + core, cap) for core in range(cores)]
-    with ThreadPoolExecutor(cores) as pool:
-
-        def together(work: Callable[[Annealer], object]) -> list[object]:
-            answers = list(pool.map(work, team))
-            for other in team[1:]:
-                team[0].adopt(other.plan)
-                other.adopt(team[0].plan)
-            return answers
-
-        share = meter.portion(_FIRST_COOLING)
-        together(lambda annealer: annealer.cool_all(share))
-        for turn in range(_EXCHANGES, 0, -1):
-            share = meter.portion(1 / turn)
-            if not any(together(lambda annealer: annealer.polish(share, _PATIENCE))):
-                break
-    return team[0].plan
+        residue = improved(loose, residue, meter.portion(for_residues), seed)
+        coded = Annealer(network.within(residue), network.current, seed)
+        _shed(coded, meter.portion(for_codes))
+        if not coded.is_valid:  # some residue has too few codes
+            best.adopt(improved(network, coded.plan, meter, seed))
+            return best.plan
+        best.adopt(coded.plan)
+    return improved(network, best.plan, meter, seed, afresh=False)

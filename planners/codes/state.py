@@ -20,7 +20,7 @@ class State(NamedTuple):
     code: Ints
     """-1 until a cell is placed."""
     residue: Ints
-    clashes: NDArray[np.int32]
+    clashes: NDArray[np.int16]
     banned: Ints
     paid: Ints
     tally: Ints
@@ -32,7 +32,7 @@ def empty_state(network: Network) -> State:
     return State(
         unplaced,
         unplaced.copy(),
-        np.zeros(network.allowed.shape, np.int32),
+        np.zeros(network.allowed.shape, np.int16),
         np.zeros(network.open.shape, np.int64),
         np.zeros(network.open.shape, np.int64),
         np.array([0, 0, np.count_nonzero(network.current >= 0), 0]),

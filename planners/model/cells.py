@@ -33,6 +33,8 @@ class Cell:
     """Its load for the goal `frame`, or the range of its load for `regret`."""
     interval: tuple[float, float] | None = None
     """Its stretch of a corridor, ends included."""
+    current: int | None = None
+    """Its code today, for the goal `codes`. There, its lists are of codes, which count from 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,10 @@ class Cells:
     load: Floats = field(repr=False)
     """Low and high ends in two columns, NaN where not given; likewise `interval`."""
     interval: Floats = field(repr=False)
+    current: Ints | None = field(default=None, repr=False)
+    """-1 for a cell with no code today, and None if no cell has one."""
+    lowest: int = field(default=1, repr=False)
+    """What lists and plans count from: 1 for channels, 0 for codes."""
 
     @staticmethod
     def plain(ids: Iterable[str]) -> "Cells":
@@ -61,8 +67,9 @@ class Cells:
         return Cells(names, ones, ones, ones == 0, nothing, nothing, nothing, unset, unset)
 
     @staticmethod
-    def of(cells: Iterable[Cell | str]) -> "Cells":
-        checked = [_checked(cell if isinstance(cell, Cell) else Cell(cell)) for cell in cells]
+    def of(cells: Iterable[Cell | str], lowest: int = 1) -> "Cells":
+        checked = [_checked(c if isinstance(c, Cell) else Cell(c), lowest) for c in cells]
+        current = ints([-1 if cell.current is None else cell.current for cell in checked])
         limits.within(len(checked), limits.CELLS, "cells")
         table = Cells(
             ids=tuple(cell.id for cell in checked),
@@ -74,6 +81,8 @@ class Cells:
             fixed=Ragged.from_rows(sorted(cell.fixed) for cell in checked),
             load=_columns([cell.load for cell in checked]),
             interval=_columns([cell.interval for cell in checked]),
+            current=current if (current >= 0).any() else None,
+            lowest=lowest,
         )
         limits.within(table.demand.sum(), limits.TOTAL_DEMAND, "channels of total demand")
         if len(table.index) < len(table):
@@ -96,6 +105,7 @@ class Cells:
                 tuple(self.barred.row(v).tolist()),
                 None if np.isnan(low) else low if low == high else (low, high),
                 None if np.isnan(left) else (left, right),
+                None if self.current is None or self.current[v] < 0 else int(self.current[v]),
             )
 
     @cached_property
@@ -138,6 +148,8 @@ class Cells:
             self.fixed.take(chosen),
             self.load[chosen],
             self.interval[chosen],
+            None if self.current is None else self.current[chosen],
+            self.lowest,
         )
 
 
@@ -150,29 +162,35 @@ def as_id(name: object) -> str:
     raise InputError(f"the id {shown(name)} is not usable; an id is text that is not empty")
 
 
-def channel_list(channels: object, name: str, lenient: bool = False) -> list[int]:
+def channel_list(channels: object, name: str, lenient: bool = False, lowest: int = 1) -> list[int]:
+    kind = "channel" if lowest else "code"
     if isinstance(channels, str | Mapping) or not isinstance(channels, Iterable):
-        raise InputError(f"{name} is {shown(channels)}; it must be a list of channels")
+        raise InputError(f"{name} is {shown(channels)}; it must be a list of {kind}s")
     if lenient:
         channels = [
             c for c in channels if not isinstance(c, int | np.integer) or c <= limits.CHANNEL
         ]
-    return [whole(channel, 1, limits.CHANNEL, f"a channel of {name}") for channel in channels]
+    return [whole(channel, lowest, limits.CHANNEL, f"a {kind} of {name}") for channel in channels]
 
 
-def _checked(cell: Cell) -> Cell:
+def _checked(cell: Cell, lowest: int) -> Cell:
     name = as_id(cell.id)
     load = cell.load if _is_pair(cell.load) or cell.load is None else (cell.load, cell.load)
     try:
         return Cell(
             name,
             whole(cell.demand, 0, limits.CHANNEL, "demand"),
-            None if cell.allowed is None else set(channel_list(cell.allowed, "allowed")),
-            () if _is_unset(cell.fixed) else set(channel_list(cell.fixed, "fixed")),
+            None
+            if cell.allowed is None
+            else set(channel_list(cell.allowed, "allowed", lowest=lowest)),
+            () if _is_unset(cell.fixed) else set(channel_list(cell.fixed, "fixed", lowest=lowest)),
             whole(cell.self_separation, 1, limits.CHANNEL, "self_separation"),
-            () if _is_unset(cell.barred) else set(channel_list(cell.barred, "barred")),
+            ()
+            if _is_unset(cell.barred)
+            else set(channel_list(cell.barred, "barred", lowest=lowest)),
             _range(load, 0, limits.LOAD, "load"),
             _range(cell.interval, -1e300, 1e300, "interval"),
+            None if cell.current is None else whole(cell.current, 0, limits.CHANNEL, "current"),
         )
     except InputError as error:
         raise InputError(f"cell {name!r}: {error}") from None

@@ -12,7 +12,7 @@ from planners.base.errors import InputError, choices, located
 from planners.base.numbers import shown, whole
 from planners.model.cells import Cells, as_id, channel_list
 
-_NAMES = tuple(column.name for column in fields(Cells))
+_NAMES = tuple(column.name for column in fields(Cells) if column.name != "lowest")
 
 
 def with_columns(cells: Cells, columns: Mapping[str, Any]) -> Cells:
@@ -31,6 +31,8 @@ def _checked(cells: Cells, name: str, column: Any) -> object:
             return demand
         case "self_separation":
             return _wholes(cells, name, column, least=1)
+        case "current":
+            return _wholes(cells, name, column, least=-1)
         case "listed":
             return _table(cells, name, column, "true or false", kinds="b")
         case "allowed" | "barred" | "fixed":
@@ -104,13 +106,17 @@ def _channels(cells: Cells, name: str, column: Any) -> Ragged:
     if not isinstance(column, Ragged):
         rows: Iterable[Any] = _rows(cells, name, column, "a list of channels")
         return Ragged.from_rows(
-            [] if row is None else sorted(set(channel_list(row, f"{name} of cell {cell!r}")))
+            []
+            if row is None
+            else sorted(set(channel_list(row, f"{name} of cell {cell!r}", lowest=cells.lowest)))
             for cell, row in zip(cells.ids, rows, strict=True)
         )
     if column.rows != len(cells):
         raise _misshapen(cells, name, f"{column.rows} long", "a list of channels")
-    right = (column.values >= 1) & (column.values <= limits.CHANNEL)
+    right = (column.values >= cells.lowest) & (column.values <= limits.CHANNEL)
     if not right.all():
         v = int(column.owners[right.argmin()])
-        channel_list(column.row(v).tolist(), f"{name} of cell {cells.ids[v]!r}")
+        channel_list(
+            column.row(v).tolist(), f"{name} of cell {cells.ids[v]!r}", lowest=cells.lowest
+        )
     return column

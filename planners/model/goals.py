@@ -11,7 +11,20 @@ from planners.model.loads import Loads, frame_length
 from planners.model.problem import Problem
 
 
-def _no_handovers(problem: Problem) -> None:
+def no_codes(problem: Problem) -> None:
+    if problem.coding is not None:
+        raise UnsuitableError(
+            "the problem has codes, which only the goal codes plans; use that goal"
+        )
+    if (current := problem.cells.current) is not None and (current >= 0).any():
+        raise UnsuitableError(
+            f"cell {problem.cells.ids[(current >= 0).argmax()]} has a current code, which only "
+            "the goal codes reads; leave it out, or give the problem codes and use that goal"
+        )
+
+
+def _plain_channels(problem: Problem) -> None:
+    no_codes(problem)
     if len(problem.handovers.source):
         raise UnsuitableError(
             "the problem tells control channels from traffic channels, which only the goal "
@@ -28,7 +41,7 @@ class Goal:
     """Whether a cell may get less than its demand."""
     soft: bool = False
     """Whether interference is a cost, and no longer has to stay below 1."""
-    check: Callable[[Problem], None] = _no_handovers
+    check: Callable[[Problem], None] = _plain_channels
     """Refuses a problem that the goal does not fit."""
 
 
@@ -57,7 +70,7 @@ def _crude_regret(problem: Problem, plan: Ragged) -> float:
 
 
 def _one_slot_each(problem: Problem) -> None:
-    _no_handovers(problem)
+    _plain_channels(problem)
     cells = problem.cells
     for wrong, cause in [
         (np.isnan(cells.load[:, 0]), "has no load; in DIMACS, loads go in NAME.col.w"),
@@ -79,6 +92,29 @@ def _certain_loads(problem: Problem) -> None:
         raise UnsuitableError(f"cell {name} has a range of loads, which is for the goal regret")
 
 
+def _residue_cost(problem: Problem, plan: Ragged) -> float:
+    assert problem.coding is not None
+    return problem.coding.total(plan.values) / problem.coding.scale
+
+
+def _one_code_each(problem: Problem) -> None:
+    if problem.coding is None:
+        raise UnsuitableError("the goal codes needs codes, the lowest and highest, as in [0, 503]")
+    if (wrong := problem.cells.demand != 1).any():
+        name = problem.cells.ids[wrong.argmax()]
+        raise UnsuitableError(f"cell {name} has a demand other than 1, but each cell gets one code")
+    if max([problem.pairs.gap.max(initial=0), *problem.hop_separations]) > 1:
+        raise UnsuitableError("codes have no order, so separations above 1 have no meaning")
+    for given, name, instead in [
+        (problem.channels is not None, "channels", "codes gives the range"),
+        (len(problem.arcs), "interference", "its costs are residues"),
+        (len(problem.costs.source), "penalties", "its costs are residues"),
+        (len(problem.handovers.source), "handovers", "its rules are separations"),
+    ]:
+        if given:
+            raise UnsuitableError(f"the goal codes takes no {name}; {instead}")
+
+
 GOALS = {
     "span": Goal(lambda problem, plan: plan.top),
     "serve": Goal(
@@ -89,7 +125,8 @@ GOALS = {
     ),
     "frame": Goal(_frame, check=_certain_loads),
     "regret": Goal(_crude_regret, check=_one_slot_each),
-    "interference": Goal(_penalty, soft=True, check=lambda problem: None),
+    "interference": Goal(_penalty, soft=True, check=no_codes),
+    "codes": Goal(_residue_cost, check=_one_code_each),
 }
 
 

@@ -44,7 +44,7 @@ class Separations:
         def gap(value: object) -> int:
             return whole(value, 0, limits.CHANNEL, "the separation")
 
-        table = ints(list(_entries(rows, cells, "separations", gap))).reshape(-1, 3)
+        table = ints(list(entries(rows, cells, "separations", gap))).reshape(-1, 3)
         return Separations.between(*table.T)
 
     def __len__(self) -> int:
@@ -96,7 +96,7 @@ class Digraph:
             return exact(value, 0, math.inf, "the weight")
 
         summed: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
-        for source, target, amount in _entries(rows, cells, "interference", weight):
+        for source, target, amount in entries(rows, cells, "interference", weight):
             if amount:
                 summed[source, target] += amount
         weights = [min(amount, Fraction(1)) for amount in summed.values()]
@@ -133,9 +133,9 @@ class Penalties:
         def amounts(*values: object) -> list[Fraction]:
             return [exact(value, 0, 10**6, "a penalty") for value in values]
 
-        entries = list(_entries(rows, cells, "penalties", amounts, numbers=2))
-        units, scale = in_units([value for entry in entries for value in entry[2]], 10**9)
-        source, target = ints([u for u, _, _ in entries]), ints([v for _, v, _ in entries])
+        found = list(entries(rows, cells, "penalties", amounts, numbers=2))
+        units, scale = in_units([value for entry in found for value in entry[2]], 10**9)
+        source, target = ints([u for u, _, _ in found]), ints([v for _, v, _ in found])
         return Penalties(source, target, ints(units[::2]), ints(units[1::2]), scale)
 
 
@@ -157,12 +157,13 @@ NO_SEPARATIONS = Separations(ints([]), ints([]), ints([]))
 NO_ARCS = Digraph(ints([]), ints([]), ints([]))
 
 
-def _entries(
+def entries(
     rows: Iterable[Sequence[Any]],
     cells: Cells,
     name: str,
     amount: Callable[..., Amount],
     numbers: int = 1,
+    alone: str = "within a cell, use its self_separation",
 ) -> Iterator[tuple[int, int, Amount]]:
     for number, row in enumerate(rows):
         try:
@@ -171,9 +172,7 @@ def _entries(
                 raise InputError(f"found {shown(row)}; an entry is two cell ids and {ending}")
             first, second = cells.position(row[0]), cells.position(row[1])
             if first == second:
-                raise InputError(
-                    f"both ends are {row[0]!r}; within a cell, use its self_separation"
-                )
+                raise InputError(f"both ends are {row[0]!r}; {alone}")
             yield first, second, amount(*row[2:])
         except InputError as error:
             raise InputError(f"{name}[{number}]: {error}") from None

@@ -11,6 +11,7 @@ from planners.base import limits
 from planners.base.arrays import Ints, Ragged, ints
 from planners.base.numbers import Number, whole
 from planners.model.cells import Cell, Cells
+from planners.model.codes import Coding
 from planners.model.columns import with_columns
 from planners.model.pairs import NO_HANDOVERS, Digraph, Handovers, Penalties, Separations
 
@@ -29,6 +30,9 @@ class Problem:
     or None for no top. `hop_separations[i]` is the least difference between cells i + 1 hops
     apart in the graph of `separations`. `penalties` are (source, target, cost of an equal
     channel, cost of an adjacent one), for the goal `interference`.
+
+    For the goal `codes`, `codes` is the lowest code and the highest. `residues` are (cell, cell,
+    cost if their codes are equal modulo `modulus`), where None forbids it and repeats add.
     """
 
     def __init__(
@@ -40,8 +44,16 @@ class Problem:
         channels: int | None = None,
         hop_separations: Sequence[int] = (),
         penalties: Iterable[tuple[str, str, Number, Number]] = (),
+        codes: Sequence[int] | None = None,
+        modulus: int | None = None,
+        residues: Iterable[tuple[str, str, Number | None]] = (),
     ) -> None:
-        self.cells = cells if isinstance(cells, Cells) else Cells.of(cells)
+        lowest = 1 if codes is None else 0
+        if isinstance(cells, Cells) and cells.lowest == lowest:
+            self.cells = cells
+        else:
+            self.cells = Cells.of(cells, lowest)
+        self.coding = Coding.of(codes, modulus, residues, self.cells)
         self.channels = _band(channels)
         limits.within(len(hop_separations), limits.HOPS, "hop_separations")
         self.hop_separations = tuple(
@@ -79,7 +91,8 @@ class Problem:
 
     def __repr__(self) -> str:
         sizes = f"{len(self.cells)} cells, {len(self.pairs)} separations, {len(self.arcs)} arcs"
-        return f"<Problem: {sizes}, channels={self.channels}>"
+        band = f"channels={self.channels}" if self.coding is None else f"codes={self.codes}"
+        return f"<Problem: {sizes}, {band}>"
 
     @property
     def separations(self) -> list[tuple[str, str, int]]:
@@ -92,6 +105,32 @@ class Problem:
         ids, arcs = self.cells.ids, self.arcs
         rows = zip(arcs.source.tolist(), arcs.target.tolist(), arcs.units.tolist(), strict=True)
         return [(ids[u], ids[v], Fraction(units, arcs.scale)) for u, v, units in rows]
+
+    @property
+    def penalties(self) -> list[tuple[str, str, Fraction, Fraction]]:
+        ids, own = self.cells.ids, self._penalties
+        rows = np.column_stack([own.source, own.target, own.co, own.adjacent]).tolist()
+        return [
+            (ids[u], ids[v], Fraction(a, own.scale), Fraction(b, own.scale)) for u, v, a, b in rows
+        ]
+
+    @property
+    def codes(self) -> tuple[int, int] | None:
+        return None if self.coding is None else (self.coding.low, self.coding.high)
+
+    @property
+    def modulus(self) -> int | None:
+        return None if self.coding is None else self.coding.modulus
+
+    @property
+    def residues(self) -> list[tuple[str, str, Fraction | None]]:
+        if (coding := self.coding) is None:
+            return []
+        ids, rows = self.cells.ids, zip(coding.pairs, coding.forbidden, coding.units, strict=True)
+        return [
+            (ids[u], ids[v], None if forbidden else Fraction(units, coding.scale))
+            for (u, v), forbidden, units in rows
+        ]
 
     @property
     def costs(self) -> Penalties:

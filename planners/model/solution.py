@@ -31,7 +31,9 @@ class Plan(Mapping[str, tuple[int, ...]]):
             raise InputError(f"a plan maps cell ids to channels; found {type(plan).__name__}")
         rows: list[list[int]] = [[] for _ in cells.ids]
         for name, channels in plan.items():
-            rows[cells.position(name)] = channel_list(channels, f"cell {name!r}", lenient)
+            rows[cells.position(name)] = channel_list(
+                channels, f"cell {name!r}", lenient, cells.lowest
+            )
         return Plan(cells, Ragged.from_rows(rows))
 
     def __getitem__(self, cell: str) -> tuple[int, ...]:

@@ -14,6 +14,7 @@ from itertools import combinations, permutations
 
 import networkx as nx
 import pytest
+from brute_codes import best_codes, code_cost, codes_are_valid, random_codes
 from brute_force import Rules, frame, groups_of, least_span, regrets, schedules, total_penalty
 
 from chanplan import Budget, Cell, Problem, UnsuitableError, solve, verify, worst_case
@@ -144,12 +145,32 @@ def slot_case(rng, goal):
     return Case(problem, Rules(problem), lambda plan: worth[groups_of(plan)], min(worth.values()))
 
 
+@dataclass(frozen=True)
+class CodeRules:
+    problem: Problem
+
+    def valid(self, plan, partial):
+        return codes_are_valid(self.problem, plan)
+
+
+def code_case(rng, goal):
+    problem = random_codes(rng)
+    best = best_codes(problem)
+    return Case(
+        problem,
+        CodeRules(problem),
+        lambda plan: float(code_cost(problem, plan)),
+        None if best is None else float(best[0]),
+    )
+
+
 BUILDERS = {
     "span": channel_case,
     "serve": channel_case,
     "interference": channel_case,
     "frame": slot_case,
     "regret": slot_case,
+    "codes": code_case,
 }
 
 

@@ -10,11 +10,12 @@ from planners.model.problem import Problem
 from scenarios.readers.strict_json import parse_json
 
 VERSION = 1
-_LISTS = ("cells", "separations", "interference", "hop_separations", "penalties")
+_LISTS = ("cells", "separations", "interference", "hop_separations", "penalties", "residues")
+_KEYS = ("version", "channels", "codes", "modulus", *_LISTS)
 
 
 def parse_problem(text: str) -> Problem:
-    document = _object(parse_json(text), ("version", "channels", *_LISTS), ("version", "cells"))
+    document = _object(parse_json(text), _KEYS, ("version", "cells"))
     if document["version"] != VERSION or document["version"] is True:
         raise InputError(f"version is {shown(document['version'])}; this chanplan reads {VERSION}")
     for name in _LISTS:
@@ -27,6 +28,9 @@ def parse_problem(text: str) -> Problem:
         channels=document.get("channels"),
         hop_separations=document["hop_separations"],
         penalties=document["penalties"],
+        codes=document.get("codes"),
+        modulus=document.get("modulus"),
+        residues=document["residues"],
     )
 
 

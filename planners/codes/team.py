@@ -1,0 +1,84 @@
+"""Annealers side by side, which take over the better parts of each other's plans."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import islice, permutations
+
+from planners.base.arrays import Ints, ints
+from planners.codes.anneal import NO_CAP, Annealer
+from planners.codes.network import Network
+from planners.codes.relabel import nearest_to_today
+from planners.runtime.budget import Meter
+
+_COOLING, _EXCHANGES = 0.4, 20
+"""The share of the time for coolings of the whole network."""
+_STEPS_PER_COOLING, _MOST_COOLINGS, _STEPS_PER_SECOND = 1e6, 8, 6e8
+"""For each cell. With more steps than this, several coolings do better than a slower one."""
+_PATIENCE, _PATIENCE_IN_MENDING = 150, 10
+_FEWEST_FOR_TWO, _MOST_RENAMINGS, _MOST_TO_RENAME = 60, 24, 20_000
+
+
+def improved(
+    network: Network, start: Ints, meter: Meter, seed: int, cap: int = NO_CAP, afresh: bool = True
+) -> Ints:
+    """A plan no worse than `start`. It takes two cores against the clock, and one otherwise."""
+    cores = 2 if meter.timed and len(start) >= _FEWEST_FOR_TWO else 1
+    team = [Annealer(network, start, seed + core, cap) for core in range(cores)]
+    leader, cooling = team[0], meter.portion(_COOLING)
+    is_loose = not len(network.differ.values) and network.allowed.shape[1] == network.modulus
+    is_loose &= cap == NO_CAP
+    steps = min(cooling.steps_left, cooling.seconds_left * _STEPS_PER_SECOND)
+    coolings = int(min(steps / len(start) / _STEPS_PER_COOLING + 1, _MOST_COOLINGS))
+    with ThreadPoolExecutor(cores) as pool:
+
+        def together(work: Callable[[Annealer], object]) -> list[object]:
+            return [work(leader)] if cores == 1 else list(pool.map(work, team))
+
+        for turn in range(coolings * afresh, 0, -1):
+            if leader.is_settled or not meter.running:
+                break
+            best = leader.plan.copy()
+            together(partial(_afresh, meter=cooling.portion(1 / turn), seed=seed + turn))
+            for plan in [best, *(other.plan for other in team[1:])]:
+                _cross(leader, plan, is_loose, meter)
+        for turn in range(_EXCHANGES, 0, -1):
+            if is_loose and turn % 5 == 0 and meter.running:
+                leader.adopt(nearest_to_today(network, leader.plan))
+            for other in team[1:]:
+                other.adopt(leader.plan)
+            hopes = together(
+                partial(Annealer.polish, meter=meter.portion(1 / turn), patience=_PATIENCE)
+            )
+            for other in team[1:]:
+                leader.adopt(other.plan)
+            if not any(hopes) or not meter.running:
+                break
+    return leader.plan
+
+
+def _afresh(annealer: Annealer, meter: Meter, seed: int) -> None:
+    """A cooling may end with a few rules broken. Those that stay so while costs count are mended
+    without the costs, by moving as few cells as will do."""
+    annealer.cool_all(meter.portion(0.8), regardless=True)
+    annealer.polish(meter.portion(0.3), _PATIENCE, until_valid=True)
+    if not annealer.is_valid and annealer.cap == NO_CAP and meter.running:
+        rules = annealer.network.rules_only()._replace(current=annealer.plan.copy())
+        mender = Annealer(rules, annealer.plan, seed)
+        mender.polish(meter, _PATIENCE, until_valid=True)
+        mender.polish(meter.portion(0.5), _PATIENCE_IN_MENDING)
+        annealer.adopt(mender.plan)
+
+
+def _cross(annealer: Annealer, plan: Ints, may_rename: bool, meter: Meter) -> None:
+    """Two plans may agree on a stretch but for the names of its residues, so each naming is tried,
+    and the better plan is the one that takes parts from the other."""
+    network, mine = annealer.network, annealer.plan.copy()
+    annealer.adopt(plan)
+    if not may_rename:
+        return
+    if len(plan) <= _MOST_TO_RENAME and network.open.all():
+        for names in islice(permutations(range(network.modulus)), _MOST_RENAMINGS):
+            for other in (mine, plan) if meter.running else ():
+                annealer.adopt(ints(names)[other])
+    annealer.adopt(nearest_to_today(network, annealer.plan))
