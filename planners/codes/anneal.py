@@ -1,4 +1,10 @@
-"""Anneal a plan of codes, whole or a neighbourhood at a time, and keep the parts that improve."""
+"""Anneal a plan of codes, whole or a neighbourhood at a time, and keep the parts that improve.
+
+`planners/options` does not serve here. It moves only between valid plans, and its hard rules are
+distances between options, which cannot say that two residues differ. It also books a cost for
+each option, so a move would touch a third of all codes at each neighbour, where here it touches
+two residues.
+"""
 
 import numpy as np
 
@@ -16,7 +22,8 @@ _PENALTY = 1.2
 _STEPS_PER_SECOND, _STEPS_PER_VISIT = 6e8, 30
 _FEWEST_SWEEPS, _MOST_SWEEPS, _SWEEPS_PER_CELL = 8, 300_000, 100
 _REGION, _REGION_SWEEPS = (20, 300), (100, 1000)
-_BIAS, _REGION_BIAS = 0.02, (0.005, 0.2)
+_BIAS, _PULL, _REGION_PULL = 0.08, 0.2, (0.01, 0.6)
+"""The price of a change while costs come first, as shares of a low scale."""
 
 
 class Annealer:
@@ -39,6 +46,8 @@ class Annealer:
         squares = np.bincount(network.near.owners, network.weight.astype(float) ** 2, count)
         # How far apart a cell's residues lie in cost, were its neighbours' drawn by lot.
         self._scale = np.sqrt(squares / network.modulus)
+        self.stiffness = 1.0
+        """A factor on the penalty. Rules that are hard to mend had better not be broken."""
         self._least = (0, 0, network.forced)
 
     @property
@@ -73,7 +82,7 @@ class Annealer:
         if scales.any():
             low, middle, high = np.quantile(scales[scales > 0], [0.05, 0.5, 0.9]).tolist()
             high = high if high > 2 * middle else middle
-            cooling = self._for_costs(most, high, middle, low, _BIAS * low)
+            cooling = self._for_costs(most, high, middle, low, _PULL, self.stiffness)
         self._cool(cells, cooling, meter, paced=True)
         if regardless:
             self.plan = self._state.code.copy()
@@ -97,8 +106,11 @@ class Annealer:
                 scales = self._scale[cells]
                 scale *= self._between(0.6, 1.2)
                 low = min(scales[scales > 0].min(), scale)
-                price = low * self._between(*_REGION_BIAS)
-                self._cool(cells, self._for_costs(sweeps, scale, scale, low, price), meter)
+                stiffness = self._between(1, self.stiffness)
+                pull = self._between(*_REGION_PULL)
+                self._cool(
+                    cells, self._for_costs(sweeps, scale, scale, low, pull, stiffness), meter
+                )
             else:
                 self._cool(cells, self._for_changes(sweeps), meter)
             self._judge(cells, before)
@@ -107,16 +119,18 @@ class Annealer:
         return True
 
     def _for_costs(
-        self, sweeps: int, high: float, middle: float, low: float, price: float
+        self, sweeps: int, high: float, middle: float, low: float, pull: float, stiffness: float
     ) -> Cooling:
+        """`high`, `middle` and `low` are among the cells' scales."""
+        heats = _HOT * high, _COLD * middle, _COLD * low
         return Cooling(
-            sweeps, _HOT * high, _COLD * middle, _COLD * low, price, _PENALTY * high, self.cap, 0
+            sweeps, *heats, _BIAS * low, pull * low, stiffness * _PENALTY * high, self.cap, 0
         )
 
     def _for_changes(self, sweeps: int) -> Cooling:
         """While rules are broken, half of the coolings care for nothing else."""
         price = 1.0 if self.is_valid or self._random.random() < 0.5 else 0.01
-        return Cooling(sweeps, 0.35, 0.08, 0.08, price, 1.2, self.cap, 0)
+        return Cooling(sweeps, 0.35, 0.08, 0.08, price, 0.0, 1.2, self.cap, 0)
 
     def _cool(self, cells: Ints, cooling: Cooling, meter: Meter, paced: bool = False) -> None:
         """If `paced`, sweeps are skipped as need be to end with the meter."""

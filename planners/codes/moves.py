@@ -6,14 +6,14 @@ A rule may be broken on the way at a penalty, which rises until none is.
 import math
 from typing import NamedTuple
 
-from planners.base.arrays import Floats, Ints
+from planners.base.arrays import Floats, Ints, Ragged
 from planners.base.compiled import inner, int64
 from planners.codes.network import Network
 from planners.codes.state import CHANGES, FAULTS, STEPS, State, freest, move
 from planners.runtime.dice import Dice, below, uniform
 
 PRICE, PENALTY = range(2)
-_QUENCH = 3
+_QUENCH = 4
 """The last sweeps take only what does no harm."""
 _TIE_BREAK, _NEVER = 0.4, 1e30
 _BROKEN_SHARE, _MENDED_BY = 0.05, 0.8
@@ -28,6 +28,8 @@ class Cooling(NamedTuple):
     """The last fifth of the sweeps go on from `cold` to this, for the cells that pay little."""
     price: float
     """Of a change, at the least."""
+    pull: float
+    """A further price that fades. It turns all regions the same way, and towards today's plan."""
     penalty: float
     """Of a broken rule, at the least."""
     cap: int
@@ -60,6 +62,7 @@ def cool(
         heat = cooling.hot * (cooling.cold / cooling.hot) ** done
         heat *= (cooling.frozen / cooling.cold) ** max(5 * done - 4, 0.0)
         price, penalty = rates[PRICE], rates[PENALTY]
+        price += cooling.pull * max(1 - done / _MENDED_BY, 0.0)
         if sweep >= cooling.sweeps - _QUENCH:
             heat, price, penalty = 0.0, _TIE_BREAK, _NEVER
         _sweep(network, state, cells, inside, heat, price, penalty, cooling.cap, dice)
@@ -85,18 +88,21 @@ def _sweep(
     cap: int,
     dice: Dice,
 ) -> None:
+    """Most moves are turned down by their residues alone, before any code is sought."""
     width, modulus = network.allowed.shape[1], network.open.shape[1]
-    paid, banned, clashes, current = state.paid, state.banned, state.clashes, network.current
-    state.tally[STEPS] += 12 * len(cells)
+    paid, banned, clashes = state.paid, state.banned, state.clashes
+    current, home = network.current, state.home
+    steps, start = 20 * len(cells), network.near.start
+    trades = below(dice, 3) == 0 and len(network.weight) > 0
     for v in cells:
-        old, was, roll = state.code[v], state.residue[v], below(dice, 16)
+        old, was = state.code[v], state.residue[v]
         u, new, faults, cost = v, -1, 0, 0
-        degree = network.near.start[v + 1] - network.near.start[v]
-        if roll < 5 and degree:
-            i = network.near.start[v] + below(dice, min(degree, 2 + roll // 2))
+        if trades and start[v] < start[v + 1]:
+            reach = min(start[v + 1] - start[v], 2 + below(dice, 3))
+            i = start[v] + below(dice, reach)
             u = network.near.values[i]
             now = state.residue[u]
-            if now == was or not network.open[u, was] or not inside[u]:
+            if (now == was) | (not network.open[u, was]) | (not inside[u]):
                 continue
             faults = banned[u, was] - banned[u, now] - 2 * network.hard[i]
             faults -= clashes[u, state.code[u]]
@@ -104,31 +110,30 @@ def _sweep(
         elif width == modulus:
             now = below(dice, modulus - 1)
             now += now >= was
-        elif roll > 12 and old != current[v] and 0 <= current[v] < width:
+        elif old != current[v] and 0 <= current[v] < width and below(dice, 4) == 0:
             new = current[v]
             now = new % modulus
         else:
             now = below(dice, modulus)
-        if not network.open[v, now]:
-            continue
         faults += banned[v, now] - banned[v, was] - clashes[v, old]
         cost += paid[v, now] - paid[v, was]
-        theirs = state.code[u]
-        more = int64(old == current[v]) + (u != v and theirs == current[u])
-        homing = (current[v] >= 0 and old != current[v]) + (u != v and theirs != current[u])
-        at_best = cost + penalty * faults + price * (more - homing)
-        if at_best > 14 * heat:
+        theirs, is_pair = state.code[u], u != v
+        more = int64(old == current[v]) + (is_pair & (theirs == current[u]))
+        homing = int64(home[v] == now) + (is_pair & (home[u] == was))
+        at_best, luck = cost + penalty * faults + price * (more - homing), uniform(dice)
+        # -log(x) is at most (1 - x) / sqrt(x), which spares most of the logarithms.
+        if (at_best * abs(at_best) * luck > (heat * (1 - luck)) ** 2) | (not network.open[v, now]):
             continue
-        allowed = -heat * math.log(uniform(dice))
-        state.tally[STEPS] += 10
+        allowed = -heat * math.log(luck)
         if at_best > allowed:
             continue
+        steps += 20
         if new < 0:
-            new = freest(network, state, v, now, dice)
+            new = now if width == modulus else freest(network, state, v, now, dice)
         aside = new
-        if u != v:
-            aside = freest(network, state, u, was, dice)
-            if _are_rivals(network, state, v, u):
+        if is_pair:
+            aside = was if width == modulus else freest(network, state, u, was, dice)
+            if clashes[v, theirs] and _are_rivals(network.differ, v, u):
                 if clashes[v, theirs] <= clashes[v, new] and network.allowed[v, theirs]:
                     new = theirs
                 if clashes[u, old] <= clashes[u, aside] and network.allowed[u, old]:
@@ -140,16 +145,16 @@ def _sweep(
             continue
         if cost + penalty * faults + price * more <= allowed:
             move(network, state, v, new)
-            if u != v:
+            if is_pair:
                 move(network, state, u, aside)
+    state.tally[STEPS] += steps
 
 
 @inner
-def _are_rivals(network: Network, state: State, v: int, u: int) -> bool:
+def _are_rivals(differ: Ragged, v: int, u: int) -> bool:
     """Whether two cells must differ. Rows of `differ` are in rising order."""
-    low, high = network.differ.start[v], network.differ.start[v + 1]
+    low, high = differ.start[v], differ.start[v + 1]
     while high - low > 1:
-        state.tally[STEPS] += 3
         middle = (low + high) // 2
-        low, high = (middle, high) if network.differ.values[middle] <= u else (low, middle)
-    return bool(low < high and network.differ.values[low] == u)
+        low, high = (middle, high) if differ.values[middle] <= u else (low, middle)
+    return bool(low < high and differ.values[low] == u)

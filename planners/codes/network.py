@@ -29,7 +29,7 @@ class Network(NamedTuple):
 
     @property
     def modulus(self) -> int:
-        return self.open.shape[1]
+        return int(self.open.shape[1])
 
     @property
     def forced(self) -> int:

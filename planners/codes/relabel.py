@@ -14,9 +14,7 @@ _MOST_ENTRIES = 5_000_000
 def parts_of(*graphs: Ragged) -> Ints:
     """Each cell's connected part, numbered from 0, under the links of all these graphs."""
     shape = (graphs[0].rows,) * 2
-    links = [
-        csr_array((np.ones(len(g.values), np.bool_), g.values, g.start), shape) for g in graphs
-    ]
+    links = [csr_array((np.ones(len(g.values), np.int8), g.values, g.start), shape) for g in graphs]
     return ints(connected_components(sum(links[1:], links[0]), directed=False)[1])
 
 

@@ -106,7 +106,6 @@ def _cheapest(network: Network, start: Ints, meter: Meter, seed: int, cap: int) 
         coded = Annealer(network.within(residue), network.current, seed)
         _shed(coded, meter.portion(for_codes))
         if not coded.is_valid:  # some residue has too few codes
-            best.adopt(improved(network, coded.plan, meter, seed))
-            return best.plan
+            return improved(network, best.plan, meter, seed)
         best.adopt(coded.plan)
     return improved(network, best.plan, meter, seed, afresh=False)

@@ -20,6 +20,8 @@ class State(NamedTuple):
     code: Ints
     """-1 until a cell is placed."""
     residue: Ints
+    home: Ints
+    """The residue of today's code, or -1 if the cell cannot have that code."""
     clashes: NDArray[np.int16]
     banned: Ints
     paid: Ints
@@ -29,9 +31,11 @@ class State(NamedTuple):
 
 def empty_state(network: Network) -> State:
     unplaced = np.full(len(network.current), -1)
+    may_stay = (network.current >= 0) & (network.current < network.allowed.shape[1])
     return State(
         unplaced,
         unplaced.copy(),
+        np.where(may_stay, network.current % network.modulus, -1),
         np.zeros(network.allowed.shape, np.int16),
         np.zeros(network.open.shape, np.int64),
         np.zeros(network.open.shape, np.int64),
@@ -41,7 +45,8 @@ def empty_state(network: Network) -> State:
 
 @inner
 def move(network: Network, state: State, v: int, code: int) -> None:
-    old, was, now = state.code[v], state.residue[v], code % network.open.shape[1]
+    old, was, modulus = state.code[v], state.residue[v], network.open.shape[1]
+    now = code if code < modulus else code % modulus
     placed, tally = int64(old >= 0), state.tally
     old, was = max(old, 0), max(was, 0)
     tally[FAULTS] += state.clashes[v, code] + state.banned[v, now]
@@ -71,9 +76,7 @@ def move(network: Network, state: State, v: int, code: int) -> None:
 def freest(network: Network, state: State, v: int, residue: int, dice: Dice) -> int:
     """Of an open residue's codes, one that the fewest of v's rivals hold: today's if it is free."""
     width, modulus, home = network.allowed.shape[1], network.open.shape[1], network.current[v]
-    if width == modulus:
-        return residue
-    if 0 <= home < width and home % modulus == residue and not state.clashes[v, home]:
+    if state.home[v] == residue and not state.clashes[v, home]:
         return int64(home)
     count = (width - residue + modulus - 1) // modulus
     code, best, least = residue + modulus * below(dice, count), -1, 2**31

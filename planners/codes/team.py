@@ -15,6 +15,7 @@ _COOLING, _EXCHANGES = 0.4, 20
 """The share of the time for coolings of the whole network."""
 _STEPS_PER_COOLING, _MOST_COOLINGS, _STEPS_PER_SECOND = 1e6, 8, 6e8
 """For each cell. With more steps than this, several coolings do better than a slower one."""
+_STIFFNESS = 3.0, 5.0
 _PATIENCE, _PATIENCE_IN_MENDING = 150, 10
 _FEWEST_FOR_TWO, _MOST_RENAMINGS, _MOST_TO_RENAME = 60, 24, 20_000
 
@@ -28,6 +29,8 @@ def improved(
     leader, cooling = team[0], meter.portion(_COOLING)
     is_loose = not len(network.differ.values) and network.allowed.shape[1] == network.modulus
     is_loose &= cap == NO_CAP
+    for core, annealer in enumerate(team):
+        annealer.stiffness = 1.0 if is_loose else _STIFFNESS[core]
     steps = min(cooling.steps_left, cooling.seconds_left * _STEPS_PER_SECOND)
     coolings = int(min(steps / len(start) / _STEPS_PER_COOLING + 1, _MOST_COOLINGS))
     with ThreadPoolExecutor(cores) as pool:
@@ -39,6 +42,8 @@ def improved(
             if leader.is_settled or not meter.running:
                 break
             best = leader.plan.copy()
+            for other in team[1:]:
+                other.adopt(best)
             together(partial(_afresh, meter=cooling.portion(1 / turn), seed=seed + turn))
             for plan in [best, *(other.plan for other in team[1:])]:
                 _cross(leader, plan, is_loose, meter)
@@ -61,6 +66,8 @@ def _afresh(annealer: Annealer, meter: Meter, seed: int) -> None:
     """A cooling may end with a few rules broken. Those that stay so while costs count are mended
     without the costs, by moving as few cells as will do."""
     annealer.cool_all(meter.portion(0.8), regardless=True)
+    if not annealer.is_valid:
+        annealer.stiffness *= 1.4
     annealer.polish(meter.portion(0.3), _PATIENCE, until_valid=True)
     if not annealer.is_valid and annealer.cap == NO_CAP and meter.running:
         rules = annealer.network.rules_only()._replace(current=annealer.plan.copy())
