@@ -9,7 +9,7 @@ two residues.
 import numpy as np
 
 from planners.base.arrays import Ints, ints
-from planners.codes.moves import Cooling, cool
+from planners.codes.moves import QUENCH, Cooling, cool
 from planners.codes.network import Network
 from planners.codes.state import CHANGES, FAULTS, STEPS, empty_state, place, sift, spread
 from planners.runtime.budget import Meter
@@ -19,11 +19,17 @@ NO_CAP = 2**62
 _HOT, _COLD = 0.4, 0.07
 """Temperatures, as shares of a cell's scale."""
 _PENALTY = 1.2
-_STEPS_PER_SECOND, _STEPS_PER_VISIT = 6e8, 30
+_STEPS_PER_SECOND, _STEPS_PER_VISIT = 4e8, 30
 _FEWEST_SWEEPS, _MOST_SWEEPS, _SWEEPS_PER_CELL = 8, 300_000, 100
+_DESCENTS = 10
 _REGION, _REGION_SWEEPS = (20, 300), (100, 1000)
 _BIAS, _PULL, _REGION_PULL = 0.08, 0.2, (0.01, 0.6)
 """The price of a change while costs come first, as shares of a low scale."""
+
+
+def steps_in(meter: Meter) -> float:
+    """Roughly the work that is left."""
+    return min(meter.steps_left, meter.seconds_left * _STEPS_PER_SECOND)
 
 
 class Annealer:
@@ -68,6 +74,21 @@ class Annealer:
         before = self.score
         place(self.network, self._state, self._all, plan, self._dice)
         self._judge(self._all, before)
+
+    def descend(self, meter: Meter) -> None:
+        """Take the moves that do no harm, for some sweeps or until they stop helping. Under a cap
+        it adds no change, which would go to the first gain that it meets and not the greatest."""
+        for _ in range(_DESCENTS):
+            if self.is_settled or not meter.running:
+                return
+            before = self.score
+            cap = NO_CAP if self.cap == NO_CAP else before[CHANGES]
+            self._cool(self._free, self._for_changes(QUENCH)._replace(cap=cap), meter)
+            if self.score > before:
+                self._judge(self._free, before)
+            self.plan = self._state.code.copy()
+            if self.score == before:
+                return
 
     def cool_all(
         self, meter: Meter, most_sweeps: int = _MOST_SWEEPS, regardless: bool = False

@@ -36,9 +36,10 @@ def least_costs(network: Network, coding: Coding, meter: Meter) -> list[int]:
     for i in np.flatnonzero(is_settled & (first == second)).tolist():
         shares[coding.pairs[i, 0]] += coding.units[i]
     links: Links = defaultdict(dict)
-    for number, i in enumerate(np.flatnonzero(~is_settled).tolist()):
-        if not number % 10_000 and not meter.running:
-            return shares
+    order, listing = np.argsort(coding.pairs.max(axis=1), kind="stable"), meter.portion(0.3)
+    for number, i in enumerate(order[~is_settled[order]].tolist()):
+        if not number % 10_000 and not listing.running:
+            break  # the pairs among the first cells bound the whole too
         (u, v), cost = coding.pairs[i].tolist(), coding.units[i]
         if coding.forbidden[i] or links[u].get(v) == math.inf:
             links[u][v] = links[v][u] = math.inf

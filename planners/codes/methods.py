@@ -12,7 +12,7 @@ from planners.codes.exact import Part
 from planners.codes.instance import Instance
 from planners.codes.network import network_of
 from planners.codes.relabel import parts_of
-from planners.codes.search import assign, constructed
+from planners.codes.search import any_valid, assign, constructed
 from planners.model.codes import Coding
 from planners.model.problem import Problem
 from planners.runtime import sat
@@ -48,13 +48,19 @@ def auto(task: Task) -> Outcome:
     """Cliques, then annealing; and CP-SAT for small parts, or where annealing finds no plan."""
     work, meter = _Work(task), task.meter
     work.bound(meter.portion(0.05))
-    small = [part for part in work.parts(_SMALL_PART) if part.terms <= _WORTHWHILE_MODEL]
+    if not work.has_plan:
+        work.find(meter.portion(0.5))
+    if not work.has_plan:
+        work.prove(_worthwhile(work.parts(math.inf)), meter.portion(0.5))
+    small = _worthwhile(work.parts(_SMALL_PART))
     share = sum(len(part.cells) for part in small) / max(len(work.code), 1)
     work.search(meter.portion(1 - 0.7 * share))
-    if not work.has_plan:
-        small = [part for part in work.parts(math.inf) if part.terms <= _WORTHWHILE_MODEL]
     work.prove(small, meter)
     return work.outcome()
+
+
+def _worthwhile(parts: list[Part]) -> list[Part]:
+    return [part for part in parts if part.terms <= _WORTHWHILE_MODEL]
 
 
 def instance_of(problem: Problem, coding: Coding) -> Instance:
@@ -98,6 +104,10 @@ class _Work:
     @property
     def has_plan(self) -> bool:
         return bool((self.code >= 0).all())
+
+    def find(self, meter: Meter) -> None:
+        if not self._fault:
+            self._offer(any_valid(self._instance, meter, self._seed))
 
     def search(self, meter: Meter) -> None:
         if not self._fault:

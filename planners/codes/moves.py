@@ -13,7 +13,7 @@ from planners.codes.state import CHANGES, FAULTS, STEPS, State, freest, move
 from planners.runtime.dice import Dice, below, uniform
 
 PRICE, PENALTY = range(2)
-_QUENCH = 4
+QUENCH = 4
 """The last sweeps take only what does no harm."""
 _TIE_BREAK, _NEVER = 0.4, 1e30
 _BROKEN_SHARE, _MENDED_BY = 0.05, 0.8
@@ -63,7 +63,7 @@ def cool(
         heat *= (cooling.frozen / cooling.cold) ** max(5 * done - 4, 0.0)
         price, penalty = rates[PRICE], rates[PENALTY]
         price += cooling.pull * max(1 - done / _MENDED_BY, 0.0)
-        if sweep >= cooling.sweeps - _QUENCH:
+        if sweep >= cooling.sweeps - QUENCH:
             heat, price, penalty = 0.0, _TIE_BREAK, _NEVER
         _sweep(network, state, cells, inside, heat, price, penalty, cooling.cap, dice)
         tolerated = cooling.faults + _BROKEN_SHARE * len(cells) * max(1 - done / _MENDED_BY, 0.0)

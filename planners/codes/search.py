@@ -4,7 +4,7 @@ changes are capped."""
 import numpy as np
 
 from planners.base.arrays import Ints, ints
-from planners.codes.anneal import NO_CAP, Annealer
+from planners.codes.anneal import NO_CAP, Annealer, steps_in
 from planners.codes.instance import Instance
 from planners.codes.network import Network, network_of
 from planners.codes.team import improved
@@ -13,7 +13,10 @@ from planners.runtime.budget import Meter
 _PATIENCE_FOR_CHANGES, _PATIENCE_FOR_RULES = 15, 1000
 """How many fruitless reheatings of each cell end a search."""
 _TRIAL, _IN_EARNEST = (0.04, 0.02), (0.8, 0.1)
-"""Shares of the time left, for residues and then for codes within them."""
+"""Shares of the time left, for residues and then for codes within them. The trial
+tells early whether codes are scarce."""
+_STEPS_TO_SET_UP, _STEPS_FOR_STAGES, _STEPS_FOR_TRIAL = 5000, 15_000, 100_000
+"""For each cell. With fewer, setting these up would take much of the time."""
 
 
 def assign(
@@ -68,6 +71,11 @@ def constructed(instance: Instance, seed: int) -> Ints | None:
     return annealer.plan if instance.accepts(annealer.plan) else None
 
 
+def any_valid(instance: Instance, meter: Meter, seed: int) -> Ints | None:
+    """The first valid plan found, where every cell has some allowed code."""
+    return _mended(network_of(instance), meter, seed, NO_CAP)
+
+
 def _mended(
     network: Network, meter: Meter, seed: int, enough: int, share: float = 0.5
 ) -> Ints | None:
@@ -89,7 +97,8 @@ def _shed(annealer: Annealer, meter: Meter) -> None:
 
 
 def _cheapest(network: Network, start: Ints, meter: Meter, seed: int, cap: int) -> Ints:
-    if network.weight.any() and cap < NO_CAP:
+    each = steps_in(meter) / len(start)
+    if network.weight.any() and (cap < NO_CAP or each < _STEPS_FOR_STAGES):
         return improved(network, start, meter, seed, cap)
     best = Annealer(network, start, seed, cap)
     if not network.weight.any():
@@ -99,7 +108,7 @@ def _cheapest(network: Network, start: Ints, meter: Meter, seed: int, cap: int) 
     apart = Annealer(network.codes_only(), network.current, seed)
     _shed(apart, meter.portion(0.01))
     loose, residue = network.residues_only(apart.plan == network.current), start % network.modulus
-    for for_residues, for_codes in (_TRIAL, _IN_EARNEST):
+    for for_residues, for_codes in [_TRIAL] * (each > _STEPS_FOR_TRIAL) + [_IN_EARNEST]:
         if best.is_settled or not meter.running:
             return best.plan
         residue = improved(loose, residue, meter.portion(for_residues), seed)
@@ -108,4 +117,6 @@ def _cheapest(network: Network, start: Ints, meter: Meter, seed: int, cap: int) 
         if not coded.is_valid:  # some residue has too few codes
             return improved(network, best.plan, meter, seed)
         best.adopt(coded.plan)
+    if steps_in(meter) < _STEPS_TO_SET_UP * len(start):
+        return best.plan
     return improved(network, best.plan, meter, seed, afresh=False)

@@ -6,14 +6,14 @@ from functools import partial
 from itertools import islice, permutations
 
 from planners.base.arrays import Ints, ints
-from planners.codes.anneal import NO_CAP, Annealer
+from planners.codes.anneal import NO_CAP, Annealer, steps_in
 from planners.codes.network import Network
 from planners.codes.relabel import nearest_to_today
 from planners.runtime.budget import Meter
 
 _COOLING, _EXCHANGES = 0.4, 20
 """The share of the time for coolings of the whole network."""
-_STEPS_PER_COOLING, _MOST_COOLINGS, _STEPS_PER_SECOND = 1e6, 8, 6e8
+_STEPS_PER_COOLING, _MOST_COOLINGS = 7e5, 8
 """For each cell. With more steps than this, several coolings do better than a slower one."""
 _STIFFNESS = 3.0, 5.0
 _PATIENCE, _PATIENCE_IN_MENDING = 150, 10
@@ -26,13 +26,14 @@ def improved(
     """A plan no worse than `start`. It takes two cores against the clock, and one otherwise."""
     cores = 2 if meter.timed and len(start) >= _FEWEST_FOR_TWO else 1
     team = [Annealer(network, start, seed + core, cap) for core in range(cores)]
-    leader, cooling = team[0], meter.portion(_COOLING)
+    leader = team[0]
+    leader.descend(meter.portion(0.2))
+    cooling = meter.portion(_COOLING)
     is_loose = not len(network.differ.values) and network.allowed.shape[1] == network.modulus
     is_loose &= cap == NO_CAP
     for core, annealer in enumerate(team):
         annealer.stiffness = 1.0 if is_loose else _STIFFNESS[core]
-    steps = min(cooling.steps_left, cooling.seconds_left * _STEPS_PER_SECOND)
-    coolings = int(min(steps / len(start) / _STEPS_PER_COOLING + 1, _MOST_COOLINGS))
+    coolings = int(min(steps_in(cooling) / len(start) / _STEPS_PER_COOLING + 1, _MOST_COOLINGS))
     with ThreadPoolExecutor(cores) as pool:
 
         def together(work: Callable[[Annealer], object]) -> list[object]:
@@ -50,6 +51,8 @@ def improved(
         for turn in range(_EXCHANGES, 0, -1):
             if is_loose and turn % 5 == 0 and meter.running:
                 leader.adopt(nearest_to_today(network, leader.plan))
+            if leader.is_settled or not meter.running:
+                break
             for other in team[1:]:
                 other.adopt(leader.plan)
             hopes = together(
@@ -57,7 +60,7 @@ def improved(
             )
             for other in team[1:]:
                 leader.adopt(other.plan)
-            if not any(hopes) or not meter.running:
+            if not any(hopes):
                 break
     return leader.plan
 

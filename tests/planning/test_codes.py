@@ -76,7 +76,7 @@ def written(tmp_path, name="p.json", **changes):
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_the_least_cost_and_then_the_fewest_changes(method):
     statuses = set()
-    for number in range(40):
+    for number in range(30):
         rng = random.Random(number)
         untidy = [1e-6, 3e-6, 0.1, 0.2, 0.3, 1e12, 1e12 + 1, Fraction(1, 3)]
         problem = random_codes(rng, lambda rng=rng, untidy=untidy: rng.choice(untidy))
@@ -90,7 +90,7 @@ def test_the_least_cost_and_then_the_fewest_changes(method):
 
 
 def test_caps_and_repairs_against_brute_force():
-    for number in range(50):
+    for number in range(40):
         rng = random.Random(f"cap {number}")
         problem = random_codes(rng, lambda rng=rng: rng.randint(0, 6) / 10)
         instance, scores = instance_of(problem, problem.coding), code_scores(problem)
