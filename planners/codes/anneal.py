@@ -1,9 +1,15 @@
-"""Anneal a plan of codes, whole or a neighbourhood at a time, and keep the parts that improve."""
+"""Anneal a plan of codes, whole or a neighbourhood at a time, and keep the parts that improve.
+
+`planners/options` does not serve here. It moves only between valid plans, and its hard rules are
+distances between options, which cannot say that two residues differ. It also books a cost for
+each option, so a move would touch a third of all codes at each neighbour, where here it touches
+two residues.
+"""
 
 import numpy as np
 
 from planners.base.arrays import Ints, ints
-from planners.codes.moves import Cooling, cool
+from planners.codes.moves import QUENCH, Cooling, cool
 from planners.codes.network import Network
 from planners.codes.state import CHANGES, FAULTS, STEPS, empty_state, place, sift, spread
 from planners.runtime.budget import Meter
@@ -13,18 +19,25 @@ NO_CAP = 2**62
 _HOT, _COLD = 0.4, 0.07
 """Temperatures, as shares of a cell's scale."""
 _PENALTY = 1.2
-_STEPS_PER_SECOND, _STEPS_PER_VISIT = 6e8, 30
+_STEPS_PER_SECOND, _STEPS_PER_VISIT = 4e8, 30
 _FEWEST_SWEEPS, _MOST_SWEEPS, _SWEEPS_PER_CELL = 8, 300_000, 100
+_DESCENTS = 10
 _REGION, _REGION_SWEEPS = (20, 300), (100, 1000)
-_BIAS = 0.02
+_BIAS, _PULL, _REGION_PULL = 0.08, 0.2, (0.01, 0.6)
+"""The price of a change while costs come first, as shares of a low scale."""
+
+
+def steps_in(meter: Meter) -> float:
+    """Roughly the work that is left."""
+    return min(meter.steps_left, meter.seconds_left * _STEPS_PER_SECOND)
 
 
 class Annealer:
-    """Minimises broken rules, then cost, then changes. `plan` never gets worse."""
+    """Minimises broken rules, then cost, then changes. `plan` gets worse only on request."""
 
     def __init__(self, network: Network, start: Ints, seed: int, cap: int = NO_CAP) -> None:
         """A cell whose `start` is not allowed takes the best code that the others leave it."""
-        self.network, self._cap, count = network, cap, len(start)
+        self.network, self.cap, count = network, cap, len(start)
         self._state, self._dice = empty_state(network), new_dice(seed)
         self._random = np.random.default_rng(seed)
         width, self._all = network.allowed.shape[1], np.arange(count)
@@ -39,7 +52,8 @@ class Annealer:
         squares = np.bincount(network.near.owners, network.weight.astype(float) ** 2, count)
         # How far apart a cell's residues lie in cost, were its neighbours' drawn by lot.
         self._scale = np.sqrt(squares / network.modulus)
-        self._has_costs = bool(self._scale[self._free].any())
+        self.stiffness = 1.0
+        """A factor on the penalty. Rules that are hard to mend had better not be broken."""
         self._least = (0, 0, network.forced)
 
     @property
@@ -61,19 +75,40 @@ class Annealer:
         place(self.network, self._state, self._all, plan, self._dice)
         self._judge(self._all, before)
 
-    def cool_all(self, meter: Meter, most_sweeps: int = _MOST_SWEEPS) -> None:
-        """One cooling of every cell, as slow as the meter allows."""
+    def descend(self, meter: Meter) -> None:
+        """Take the moves that do no harm, for some sweeps or until they stop helping. Under a cap
+        it adds no change, which would go to the first gain that it meets and not the greatest."""
+        for _ in range(_DESCENTS):
+            if self.is_settled or not meter.running:
+                return
+            before = self.score
+            cap = NO_CAP if self.cap == NO_CAP else before[CHANGES]
+            self._cool(self._free, self._for_changes(QUENCH)._replace(cap=cap), meter)
+            if self.score > before:
+                self._judge(self._free, before)
+            self.plan = self._state.code.copy()
+            if self.score == before:
+                return
+
+    def cool_all(
+        self, meter: Meter, most_sweeps: int = _MOST_SWEEPS, regardless: bool = False
+    ) -> None:
+        """One cooling of every cell, as slow as the meter allows. With `regardless`, its end
+        becomes the plan even if that is worse."""
         if self.is_settled or not meter.running:
             return
         cells, scales = self._free, self._scale[self._free]
         most = min(most_sweeps, _SWEEPS_PER_CELL * len(cells))
-        if not self._has_costs:
-            self._cool(cells, self._for_changes(most), meter, paced=True)
-            return
-        low, middle, high = np.quantile(scales[scales > 0], [0.05, 0.5, 0.9]).tolist()
-        high = high if high > 2 * middle else middle
-        cooling = self._for_costs(most, high, middle, low, _BIAS * low)
+        before, cooling = self.score, self._for_changes(most)
+        if scales.any():
+            low, middle, high = np.quantile(scales[scales > 0], [0.05, 0.5, 0.9]).tolist()
+            high = high if high > 2 * middle else middle
+            cooling = self._for_costs(most, high, middle, low, _PULL, self.stiffness)
         self._cool(cells, cooling, meter, paced=True)
+        if regardless:
+            self.plan = self._state.code.copy()
+        else:
+            self._judge(cells, before)
 
     def polish(self, meter: Meter, patience: float, until_valid: bool = False) -> bool:
         """Reheat neighbourhoods, until each cell has been in `patience` of them to no gain.
@@ -92,32 +127,39 @@ class Annealer:
                 scales = self._scale[cells]
                 scale *= self._between(0.6, 1.2)
                 low = min(scales[scales > 0].min(), scale)
-                price = low * self._between(_BIAS / 4, _BIAS * 4)
-                self._cool(cells, self._for_costs(sweeps, scale, scale, low, price), meter)
+                stiffness = self._between(1, self.stiffness)
+                pull = self._between(*_REGION_PULL)
+                self._cool(
+                    cells, self._for_costs(sweeps, scale, scale, low, pull, stiffness), meter
+                )
             else:
                 self._cool(cells, self._for_changes(sweeps), meter)
+            self._judge(cells, before)
+            meter.charge(int(self._state.tally[STEPS]))
             idle = 0 if self.score < before else idle + len(cells)
         return True
 
     def _for_costs(
-        self, sweeps: int, high: float, middle: float, low: float, price: float
+        self, sweeps: int, high: float, middle: float, low: float, pull: float, stiffness: float
     ) -> Cooling:
+        """`high`, `middle` and `low` are among the cells' scales."""
+        heats = _HOT * high, _COLD * middle, _COLD * low
         return Cooling(
-            sweeps, _HOT * high, _COLD * middle, _COLD * low, price, _PENALTY * high, self._cap, 0
+            sweeps, *heats, _BIAS * low, pull * low, stiffness * _PENALTY * high, self.cap, 0
         )
 
     def _for_changes(self, sweeps: int) -> Cooling:
         """While rules are broken, half of the coolings care for nothing else."""
         price = 1.0 if self.is_valid or self._random.random() < 0.5 else 0.01
-        return Cooling(sweeps, 0.35, 0.08, 0.08, price, 1.2, self._cap, 0)
+        return Cooling(sweeps, 0.35, 0.08, 0.08, price, 0.0, 1.2, self.cap, 0)
 
     def _cool(self, cells: Ints, cooling: Cooling, meter: Meter, paced: bool = False) -> None:
         """If `paced`, sweeps are skipped as need be to end with the meter."""
         state, before = self._state, self.score
         if not self.is_valid:
-            cooling = cooling._replace(faults=max(before[0] - int(self._faults(cells).sum()), 0))
+            cooling = cooling._replace(faults=max(before[0] - int(self.faults(cells).sum()), 0))
         rates = np.array([cooling.price, cooling.penalty])
-        if self._cap < NO_CAP:
+        if self.cap < NO_CAP:
             rates[0] = 3 * cooling.hot
         steps, seconds, done = 0, meter.seconds_left, 0.0
         rate, sweeps = _STEPS_PER_SECOND, cooling.sweeps
@@ -140,17 +182,16 @@ class Annealer:
                 steps += spent
                 rate = steps / max(seconds - meter.seconds_left, 1e-6)
         state.tally[STEPS] = inside[cells] = 0
-        self._judge(cells, before)
-        meter.charge(int(state.tally[STEPS]))
 
     def _judge(self, cells: Ints, before: tuple[int, int, int]) -> None:
         network, state, old = self.network, self._state, self.plan[cells]
-        sift(network, state, cells, self.plan, self._cap, self._marks, self._found)
-        if self.score > before or state.tally[CHANGES] > self._cap:  # the cap held a part back
+        sift(network, state, cells, self.plan, self.cap, self._marks, self._found)
+        if self.score > before or state.tally[CHANGES] > self.cap:  # the cap held a part back
             self.plan[cells] = old
             place(network, state, cells, self.plan, self._dice)
 
-    def _faults(self, cells: Ints) -> Ints:
+    def faults(self, cells: Ints) -> Ints:
+        """How many rules each of these cells breaks."""
         state = self._state
         return state.clashes[cells, state.code[cells]] + state.banned[cells, state.residue[cells]]
 
@@ -163,7 +204,7 @@ class Annealer:
         has_moved = (current >= 0) & (current < self.network.allowed.shape[1])
         has_moved &= current != state.code[cells]
         pays = state.paid[cells, state.residue[cells]] > 0
-        urge = 2 * (self._faults(cells) > 0) + (has_moved | pays) + self._random.random(len(cells))
+        urge = 2 * (self.faults(cells) > 0) + (has_moved | pays) + self._random.random(len(cells))
         return int(cells[urge.argmax()])
 
     def _around(self, seed: int, most: int) -> Ints:
