@@ -1,31 +1,43 @@
-"""Files written by each released format version must open, whole."""
+"""Files written by each release must open, whole."""
 
+import io
 import json
+from operator import attrgetter
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import chanplan
+from scenarios.inputs import gather
 
 STORED = Path(__file__).parents[1] / "stored"
+SECOND = STORED / "v0.2"
+STUDIES = ["run", "compare", "capacity"]
+PLANS = ["gsm-plan", "wifi-plan", "pci-plan"]
 
 
 def leaves(tree, path=()):
     if not isinstance(tree, dict):
-        return {path: tree}
+        return {path: repr(tree) if isinstance(tree, list) else tree}
     return {k: v for name, part in tree.items() for k, v in leaves(part, (*path, name)).items()}
 
 
+def expected(name):
+    return json.loads((SECOND / name / "expected.json").read_text())
+
+
 @pytest.mark.parametrize(
-    "file", sorted(STORED.glob("*/*/results.zip")), ids=lambda f: f.parent.name
+    "name", [*(f"v1/{name}" for name in STUDIES), *(f"v0.2/{name}" for name in STUDIES + PLANS)]
 )
-def test_stored_results_give_the_summary_that_they_gave(file, tmp_path):
-    chanplan.write_report(chanplan.load_results(file.parent), tmp_path)
+def test_stored_results_give_the_summary_that_they_gave(name, tmp_path):
+    report = chanplan.write_report(chanplan.load_results(STORED / name), tmp_path)
     then, now = (
         leaves(json.loads((folder / "summary.json").read_text()))
-        for folder in (file.parent, tmp_path)
+        for folder in (STORED / name, tmp_path)
     )
     assert {key: now[key] for key in then} == pytest.approx(then)
+    assert "</html>" in report.read_text(encoding="utf-8")
 
 
 def test_a_scenario_and_a_problem_of_version_1():
@@ -33,3 +45,49 @@ def test_a_scenario_and_a_problem_of_version_1():
     assert (len(results.network), results.scenario.band.labels[-1]) == (3, 41)
     problem = chanplan.read_problem(STORED / "v1/problem.json")
     assert chanplan.solve(problem).value == 5  # hill has 1 and 5, with port on 3 between them
+
+
+@pytest.mark.parametrize("name", STUDIES + PLANS)
+def test_results_of_release_0_2_keep_every_table(name):
+    results, then = chanplan.load_results(SECOND / name), expected(name)
+    assert type(results).__name__ == then["kind"]
+    for title, shape in then["tables"].items():
+        table = attrgetter(title)(results)
+        assert len(table) == shape["rows"], title
+        assert set(shape["columns"].split()) <= set(table.columns), title
+
+
+@pytest.mark.parametrize("name", STUDIES + PLANS)
+def test_results_of_release_0_2_export_the_plan_that_they_did(name, tmp_path):
+    chanplan.export_plan(chanplan.load_results(SECOND / name), tmp_path / "plan.csv")
+    for file, lines in expected(name)["export"].items():
+        then = pd.read_csv(io.StringIO("\n".join(lines)))
+        pd.testing.assert_frame_equal(pd.read_csv(tmp_path / file)[then.columns], then)
+
+
+@pytest.mark.parametrize("name", STUDIES + PLANS)
+def test_the_scenario_that_release_0_2_wrote_is_the_one_in_its_results(name, monkeypatch):
+    monkeypatch.chdir(SECOND)  # the paths in these results were made relative to it
+    results = chanplan.load_results(SECOND / name)
+    written = chanplan.load_scenario(SECOND / name / "scenario.toml")
+    assert written.in_force() == getattr(results, "base", results).scenario.in_force()
+
+
+def test_the_scenarios_of_release_0_2_and_their_files():
+    gsm, wifi, lte = (
+        gather(chanplan.load_scenario(SECOND / f"{name}.toml")) for name in ("gsm", "wifi", "lte")
+    )
+    assert gsm.scenario.band.labels[3:5] == [1023, 0]
+    assert gsm.existing.control["north-2"] == 1022
+    assert gsm.identities.today["south-1"] == 40
+    assert wifi.premises.points.table["mbps"].tolist() == [120, 260, 90]
+    assert wifi.premises.hearing is not None
+    assert lte.identities.today == {"north-1": 12, "north-2": 13, "south-1": 13, "south-2": 460}
+    assert lte.identities.overlap.weight.sum() == 380
+
+
+def test_a_problem_of_codes_of_release_0_2():
+    problem = chanplan.read_problem(SECOND / "codes.json")
+    answer = chanplan.solve(problem, "codes")
+    assert (answer.status, answer.value, list(answer.plan["A"])) == ("optimal", 0, [17])
+    assert chanplan.verify(problem, answer.plan, "codes") == []
