@@ -36,7 +36,8 @@ def examples(page):
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
 @pytest.mark.slow
 def test_the_examples_run(page, tmp_path):
-    for _, file, body in blocks(text("tutorial.md") + page.read_text(encoding="utf-8")):
+    samples = "".join(map(text, ("tutorial.md", "wifi.md", "codes.md")))
+    for _, file, body in blocks(samples + page.read_text(encoding="utf-8")):
         if file:
             (tmp_path / file).write_text(body, encoding="utf-8")
     for command in examples(page):
@@ -61,6 +62,11 @@ def test_the_scenario_reference_follows_the_schema():
 )
 def test_every_public_name_is_documented(page, names):
     assert [name for name in names if not re.search(rf"`{name}[`(]", text(page))] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = PAGES[0].read_text(encoding="utf-8").partition("## Docs")[2]
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in listed] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
