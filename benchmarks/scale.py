@@ -1,80 +1,115 @@
-"""Whole runs: growth with the cells, two workers against one, and the time to a first report.
+"""Whole runs of the command line, beside release 0.1 in the same run.
 
-python benchmarks/scale.py [growth] [effort] [workers] [startup]
+python benchmarks/scale.py [region] [tight] [country] [workers] [startup]
+
+The release is taken from this checkout's git history.
 """
 
+import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
+from io import BytesIO
 from pathlib import Path
+from typing import NamedTuple
 
 import tomli_w
 from harness import header, national, row
 
+RELEASE, HOME = "bdd959a", Path(__file__).parents[1]
 
-def command(*args: object, **environment: str) -> tuple[float, float]:
-    """The seconds and the peak gigabytes of one `chanplan` command, in a scratch folder."""
+
+class Run(NamedTuple):
+    seconds: float
+    gigabytes: float
+    blocking: float | None
+
+    def shown(self) -> tuple[str, str, str]:
+        return f"{self.seconds:.0f}", f"{self.gigabytes:.1f}", f"{100 * (self.blocking or 0):.4f} %"
+
+
+def command(source: Path, *args: object, **environment: str) -> Run:
+    """One `chanplan` command of the code in `source`, in a scratch folder."""
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         process = subprocess.Popen(
             [sys.executable, "-m", "chanplan", *map(str, args)],
             cwd=folder,
-            env=os.environ | environment,
+            env=os.environ | {"PYTHONPATH": str(source)} | environment,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
         _, status, usage = os.wait4(process.pid, 0)
         assert status == 0, f"chanplan {args} failed"
-        return time.perf_counter() - began, usage.ru_maxrss / 2**20
+        seconds, blocking = time.perf_counter() - began, None
+        for file in Path(folder).glob("results/*/summary.json"):
+            first, *_ = json.loads(file.read_text())["planners"].values()
+            blocking = first["blocking"]["mean"]
+        return Run(seconds, usage.ru_maxrss / 2**20, blocking)
 
 
-def growth(folder: Path) -> None:
-    header("Cells, 96 epochs of adaptive", "Seconds", "GB", "Time ratio", "Memory ratio")
-    first = None
-    for sites in (334, 334, 3334):  # the first run may compile
-        (folder / "s.toml").write_text(tomli_w.dumps(national(sites)))
-        seconds, memory = command("run", folder / "s.toml")
-        if sites > 334 and first:
-            row(f"{3 * 334:,}", f"{first[0]:.0f}", f"{first[1]:.2f}", None, None)
-            ratios = f"{seconds / first[0]:.1f}", f"{memory / first[1]:.1f}"
-            row(f"{3 * sites:,}", f"{seconds:.0f}", f"{memory:.2f}", *ratios)
-        first = seconds, memory
+def adaptive(source: Path, sites: int, *settings: str) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder, "s.toml")).write_text(tomli_w.dumps(national(sites)))
+        return command(source, "run", file, *(f"--set={setting}" for setting in settings))
 
 
-def effort(folder: Path) -> None:
-    """What `adaptive` loses on a large network by doing no more work than on a small one."""
-    import chanplan
+def compiled(source: Path) -> Path:
+    adaptive(source, 450, "time.duration_h=0.5", "time.warmup_h=0", "band.channels=16")
+    return source
 
-    planners = [{"name": f"{n}", "policy": "adaptive", "effort": n} for n in (1, 10)]
-    evening = {"time.start_h": 18, "time.duration_h": 3, "run.planners": planners}
-    header("Cells", "Channels", "Blocking, effort 1", "Effort 10")
+
+def region(release: Path) -> None:
+    header("10,002 cells, 96 epochs", "Seconds", "GB", "Blocking", "Time ratio")
+    old, new = (adaptive(compiled(source), 3334) for source in (release, HOME))
+    row("0.1", *old.shown(), None)
+    row("0.2", *new.shown(), f"{new.seconds / old.seconds:.2f}")
+
+
+def tight(release: Path) -> None:
+    """Under the rules of 0.1, so that only the planner differs."""
+    evening = "time.start_h=18", "time.duration_h=3", "band.channels=24"
+    rules = "interference.weights=quantile", "targets.blocking_over=day"
+    header("24 channels, 18:00 to 21:00", "Seconds", "GB", "Blocking")
     for sites in (334, 3334):
-        for channels in (48, 24):
-            results = chanplan.run(national(sites), evening | {"band.channels": channels})
-            blocking = results.summary["mean"].xs("blocking", level="metric")
-            row(f"{3 * sites:,}", channels, *(f"{100 * share:.2f} %" for share in blocking))
+        row(f"{3 * sites:,} cells, 0.1", *adaptive(release, sites, *evening).shown())
+        row(f"{3 * sites:,} cells, 0.2", *adaptive(HOME, sites, *evening, *rules).shown())
 
 
-def workers(folder: Path) -> None:
+def country(_: Path) -> None:
+    header("Cells, 24 hourly epochs", "Seconds", "GB", "Blocking", "Time ratio")
+    small, large = (adaptive(HOME, sites, "time.epoch_min=60") for sites in (3334, 33_334))
+    row("10,002", *small.shown(), None)
+    row("100,002", *large.shown(), f"{large.seconds / small.seconds:.1f}")
+
+
+def workers(_: Path) -> None:
     from scenarios.examples import example
 
     study = "compare", example(), "--loads=0.75,1,1.25,1.5", "--set=run.replications=6", "--workers"
-    two, one = (command(*study, count)[0] for count in (2, 1))
-    header("Study of 96 jobs", "One worker", "Two workers", "Ratio")
-    row("city", f"{one:.0f} s", f"{two:.0f} s", f"{one / two:.2f}")
+    two, one = (command(HOME, *study, count).seconds for count in (2, 1))
+    header("Study", "One worker", "Two workers", "Ratio")
+    row("city, 4 loads, 6 replications", f"{one:.0f} s", f"{two:.0f} s", f"{one / two:.2f}")
 
 
-def startup(folder: Path) -> None:
-    header("Command", "Seconds")
-    row("chanplan --help", f"{min(command('--help')[0] for _ in range(5)):.2f}")
-    for label in ("the first time", "once compiled"):
-        row(f"chanplan run, {label}", f"{command('run', NUMBA_CACHE_DIR=str(folder))[0]:.0f}")
+def startup(release: Path) -> None:
+    header("chanplan run", "The first time, s", "Once compiled, s", "Compiling, s", "--help, s")
+    for label, source in (("0.1", release), ("0.2", HOME)):
+        quickest = min(command(source, "--help").seconds for _ in range(5))
+        with tempfile.TemporaryDirectory() as cache:
+            cold, warm = (command(source, "run", NUMBA_CACHE_DIR=cache).seconds for _ in range(2))
+        row(label, f"{cold:.0f}", f"{warm:.0f}", f"{cold - warm:.0f}", f"{quickest:.2f}")
 
 
 if __name__ == "__main__":
-    for part in (growth, effort, workers, startup):
-        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-            with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch:
+        archive = subprocess.check_output(["git", "-C", HOME, "archive", RELEASE])
+        with tarfile.open(fileobj=BytesIO(archive)) as files:
+            files.extractall(scratch, filter="data")
+        subprocess.run([sys.executable, "-m", "compileall", "-q", scratch], check=True)
+        for part in (region, tight, country, workers, startup):
+            if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 part(Path(scratch))

@@ -14,6 +14,7 @@ import numpy as np
 from harness import header, national, row, timed
 
 import chanplan
+from planners.runtime.threads import at_most_threads
 from scenarios.inputs import gather
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
@@ -63,17 +64,17 @@ def calls() -> None:
 
 
 def signals() -> None:
-    """3GPP urban macro in line of sight, no shadowing, every cell on one channel."""
+    """3GPP urban macro in line of sight, with sectors and shadowing, all on one channel."""
     import CRRM
 
-    layout = {"kind": "random", "sites": 1000, "width_m": 20_000, "height_m": 20_000}
-    radio = {"model": "38.901-uma", "sight": "los", "frequency_mhz": 3500, "shadowing_db": 0}
+    layout = {"kind": "random", "sites": 334, "sectors": 3, "width_m": 20_000, "height_m": 20_000}
+    radio = {"model": "38.901-uma", "sight": "los", "frequency_mhz": 3500, "shadowing_db": 4}
     network = network_of(layout=layout, radio=radio)
-    sites = network.layout.xy
+    sites = network.layout.site_xy
     points = np.random.default_rng(1).uniform(sites.min(0), sites.max(0), (10_000, 2))
 
     def ours() -> Any:
-        power = milliwatts(received_dbm(network.field, points, np.arange(len(sites))))
+        power = milliwatts(received_dbm(network.field, points, np.arange(3 * len(sites))))
         signal = power.max(axis=1)
         return signal / (power.sum(axis=1) - signal + 10 ** (network.noise_dbm / 10))
 
@@ -84,12 +85,17 @@ def signals() -> None:
             cell_locations=np.c_[sites, np.full(len(sites), 30.0)],
             ue_initial_locations=np.c_[points, np.full(len(points), 1.5)],
             pathloss_model_name="UMa",
+            n_sectors=3,
+            shadow_fading=True,
         )
         CRRM.Simulator(parameters).sinr.update()
 
-    seconds, peer = timed(ours, 5)[0], timed(theirs, 3)[0]
+    with at_most_threads(1):  # as CRRM has
+        seconds, peer = timed(ours, 5)[0], timed(theirs, 3)[0]
     header("Signal strengths and SINR", "chanplan", "CRRM", "Ratio")
-    row("1,000 cells, 10,000 points", f"{seconds:.3f} s", f"{peer:.2f} s", f"{peer / seconds:.1f}")
+    row(
+        "1,002 sectors, 10,000 points", f"{seconds:.3f} s", f"{peer:.2f} s", f"{peer / seconds:.1f}"
+    )
 
 
 def first_plan() -> None:

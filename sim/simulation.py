@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import partial
 
 import simpy
 
 from planners.base.arrays import Ints
 from planners.model.solution import Plan
+from planners.runtime.threads import alongside
 from scenarios.schema.run import Planner
 from sim.calls.air import Air
 from sim.calls.arrivals import Arrivals
@@ -23,6 +25,9 @@ from sim.records.logbook import Logbook, Trial
 from sim.streams import stream
 
 Process = Generator[simpy.Event, None, None]
+Work = Callable[[], object]
+_WORTH_A_THREAD = 1000
+"""From so many cells on, an epoch is audited while the next is planned."""
 
 
 @dataclass(frozen=True)
@@ -54,14 +59,15 @@ class Simulation:
     def now(self) -> int:
         return int(self.env.now)
 
-    def run(self, on_epoch: Callable[[], object] = lambda: None) -> Trial:
+    def run(self, on_epoch: Work = lambda: None) -> Trial:
         for spell in self.network.spells:
             self.env.process(self._spell(spell))
-        epochs = self.env.process(self._epochs(on_epoch))
-        self.env.process(self._load_changes())
-        while not epochs.processed:
-            self._play_calls(until=int(self.env.peek()))
-            self.env.step()
+        with alongside(len(self.network.cells) >= _WORTH_A_THREAD) as meanwhile:
+            epochs = self.env.process(self._epochs(on_epoch, meanwhile))
+            self.env.process(self._load_changes())
+            while not epochs.processed:
+                self._play_calls(until=int(self.env.peek()))
+                self.env.step()
         return self.logbook.close()
 
     def rehearse(self) -> None:
@@ -71,7 +77,7 @@ class Simulation:
         if epoch.method.refusal is not None:
             raise epoch.method.refusal
 
-    def _epochs(self, on_epoch: Callable[[], object]) -> Process:
+    def _epochs(self, on_epoch: Work, meanwhile: Callable[[Work], None]) -> Process:
         previous, control = None, None
         for index, start, end in self.timetable.epochs():
             yield self.env.timeout(0)  # whatever else happens at this moment happens first
@@ -86,7 +92,7 @@ class Simulation:
             outcome = self.air.close_epoch(
                 epoch, spells, self.traffic.mean(start, end), end - start
             )
-            self.logbook.record(epoch, outcome)
+            meanwhile(partial(self.logbook.record, epoch, outcome))
             previous, control = Plan(self.network.cells, decision.plan), decision.control
             on_epoch()
 

@@ -103,7 +103,8 @@ def init(
             copy.write(source.read_bytes())
     except OSError as error:
         raise InputError(f"{source.name}: not written: {error.strerror}") from None
-    print(f"Wrote {source.name}. Simulate it with: chanplan run {source.name}")
+    verb = "plan" if "chanplan plan" in source.read_text(encoding="utf-8") else "run"
+    print(f"Wrote {source.name}. Try it with: chanplan {verb} {source.name}")
 
 
 def _conduct(

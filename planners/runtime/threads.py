@@ -6,7 +6,7 @@ Work is cut into pieces by its size alone, so that its result is the same on any
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -44,6 +44,25 @@ def in_threads(work: Callable[[Piece], Answer], pieces: Sequence[Piece]) -> list
         return list(pool.map(work, pieces))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def alongside(is_worthwhile: bool) -> Iterator[Callable[[Callable[[], object]], None]]:
+    """Gives a function that starts some work on another thread, once the last has ended."""
+    started: list[Future[object]] = []
+    with ThreadPoolExecutor(1, initializer=_limit.set, initargs=(1,)) as pool:
+
+        def start(work: Callable[[], object]) -> None:
+            while started:
+                started.pop().result()
+            if is_worthwhile and thread_count() > 1:
+                started.append(pool.submit(work))
+            else:
+                work()
+
+        yield start
+        for last in started:
+            last.result()
 
 
 def batches(count: int, each: float, room: float = 1e6) -> list[slice]:

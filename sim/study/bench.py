@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from planners.base.errors import located
 from planners.registry import find_method
+from planners.runtime.threads import at_most_threads
 from scenarios.inputs import Inputs
 from sim.clock import Timetable
 from sim.demand.traffic import Traffic
@@ -86,5 +87,5 @@ def bench_for(
         if planner.method != "auto" and not own_references([planner]):
             with located(f"run.planners[{number}]"):
                 Simulation(network, Job(planner)).rehearse()
-    with workers_for(network, workers, scheduler) as running:
+    with workers_for(network, workers, scheduler) as running, at_most_threads(workers):
         yield Bench(network, running, store, progress)

@@ -16,6 +16,7 @@ from importlib.util import find_spec
 from typing import TypeAlias
 
 from planners.base.errors import InputError, WorkerLostError
+from planners.runtime.threads import at_most_threads, cores
 from scenarios.inputs import Inputs
 from sim.network.network import Network
 from sim.records.logbook import Trial
@@ -53,8 +54,7 @@ def workers_for(network: Network, count: int | None, scheduler: str | None) -> I
 
 def local_count(asked: int | None) -> int:
     """How many processes to use: by default one for each core."""
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    count = asked or cores
+    count = asked or cores()
     return min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
 
 
@@ -117,4 +117,5 @@ def _adopt(gift: Network | Inputs) -> None:
 
 
 def _run_adopted(job: Job) -> Trial:
-    return run_job(_networks["adopted"], job)
+    with at_most_threads(1):  # the other workers have the other cores
+        return run_job(_networks["adopted"], job)

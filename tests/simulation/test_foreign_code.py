@@ -158,7 +158,7 @@ def test_a_scheduler_without_workers_is_noted_and_one_may_join(tmp_path, caplog)
 
 
 def test_windows_gets_at_most_61_processes(monkeypatch):
-    monkeypatch.setattr(workers, "os", SimpleNamespace(cpu_count=lambda: 128))
+    monkeypatch.setattr(workers, "cores", lambda: 128)
     for platform, expected in (("win32", [61, 61, 8]), ("darwin", [128, 100, 8])):
         monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
         assert [workers.local_count(asked) for asked in (None, 100, 8)] == expected
