@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, TypeVar, Unpack
 
 from planners.base.errors import InputError
-from reports.folder import write_files
 from scenarios.examples import example
 from scenarios.inputs import Inputs, gather
 from scenarios.load import load_scenario
@@ -18,6 +17,7 @@ from sim.study import plan as plans
 from sim.study.bench import Bench, bench_for
 from sim.study.planned import Planned, Request
 from sim.study.store import FirstFree, Store, fingerprint
+from sim.study.stored import AnyResults
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario | None
 Settings: TypeAlias = Mapping[str, Any] | None
@@ -88,8 +88,14 @@ def plan(
     inputs, store = _opened(loaded, request.question, out, overwrite)
     planned = plans.plan(inputs, request, progress)
     if store is not None:
-        write_files(planned, store)
+        _write(planned, store)
     return planned
+
+
+def _write(found: AnyResults, store: Store) -> None:
+    from reports.folder import write_files  # it loads Matplotlib
+
+    write_files(found, store)
 
 
 def _opened(
@@ -123,5 +129,5 @@ def _study(
     ) as bench:
         results = work(bench)
     if store is not None:
-        write_files(results, store)
+        _write(results, store)
     return results

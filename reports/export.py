@@ -1,7 +1,10 @@
 """Tables as CSV and GeoJSON, in which users' text stays text."""
 
+from __future__ import annotations
+
 import json
 import re
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,8 +14,10 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from planners.base.arrays import Array
-from sim.layout.projection import Projection
-from sim.records.results import Results
+
+if TYPE_CHECKING:  # `chanplan sites` writes CSV, and must not load the simulator
+    from sim.layout.projection import Projection
+    from sim.records.results import Results
 
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?$)[=+\-@\t\r]")
 

@@ -11,6 +11,7 @@ import typer
 from chanplan.cli import files, measuring, simulating, solving
 from chanplan.cli.options import with_groups_spread
 from planners.base.errors import InputError, InvalidPlanError, WorkerLostError
+from planners.base.first_use import on_first_compilation
 
 app = typer.Typer(
     help="Simulate channel planning in wireless networks.",
@@ -36,10 +37,17 @@ for command in (
     app.command()(with_groups_spread(command))
 
 
+def _announce_compilation(kept: bool) -> None:
+    from chanplan.cli import terminal
+
+    terminal.announce_compilation(kept)
+
+
 def main() -> None:
     """Exit with 0 when done, 1 for no plan or an invalid one, and 2 for bad input."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # ids need not fit the locale
+    on_first_compilation(_announce_compilation)
     try:
         app(prog_name="chanplan")
     except (InputError, InvalidPlanError, WorkerLostError) as error:

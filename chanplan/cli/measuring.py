@@ -44,7 +44,6 @@ def calibrate(
     from sim.study.store import FirstFree
 
     folder = writing.out or FirstFree(Path("results", f"{scenario.stem}-calibrated"))
-    terminal.announce_compilation()
     found = chanplan.calibrate(
         scenario,
         measurements,
@@ -76,7 +75,6 @@ def predict(
     from reports.export import as_csv
     from scenarios.load import parse_setting
 
-    terminal.announce_compilation()
     overrides = dict(map(parse_setting, settings or []))
     found = chanplan.predict(scenario, points, overrides, reading=reading.given())
     terminal.say(f"Note: {note}" for note in found.attrs.pop("notes"))

@@ -123,7 +123,6 @@ def _conduct(
     folder = running.out or FirstFree(Path("results", source.stem + suffix))
     overrides = {f"layout.{name}": value for name, value in reading.layout_keys().items()}
     overrides |= map(parse_setting, running.settings or [])
-    terminal.announce_compilation()
     if simulates := isinstance(running, Running):
         study = partial(study, workers=running.workers, scheduler=running.scheduler)
     with (

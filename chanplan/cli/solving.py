@@ -30,7 +30,6 @@ def solve(
     budget = chanplan.Budget(seconds=seconds)
     find_method(goal, method)
     problems = [chanplan.read_problem(path) for path in files]
-    terminal.announce_compilation()
     failed = False
     for number, (path, problem) in enumerate(zip(files, problems, strict=True), 1):
         with located(path):

@@ -10,9 +10,6 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table as RichTable
 
-from planners.base.compiled import on_first_compilation
-from planners.base.kernel_cache import all_kept
-
 if TYPE_CHECKING:
     from reports.tables import Table
 
@@ -22,11 +19,9 @@ def say(lines: Iterable[str]) -> None:
         print(line, file=sys.stderr)
 
 
-def announce_compilation() -> None:
-    def announce() -> None:
-        say(["Compiling for this machine." + " This happens only once." * all_kept()])
-
-    on_first_compilation(announce)
+def announce_compilation(kept: bool) -> None:
+    wait = "Compiling the numerical code for this machine, which takes up to about half a minute."
+    say([wait + " This happens only once for each kind of work." * kept])
 
 
 @contextmanager

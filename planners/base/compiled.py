@@ -1,17 +1,22 @@
 """Numba decorators, and a clock that stands still while Numba compiles."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
-from numba import njit
 from numba.core import event
 
-from planners.base.kernel_cache import cache_for
+from planners.base.dispatch import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+LINKED_RELEASES = {(0, 68)}
+"""The releases of Numba that `linking` was tried on. Others compile in Numba's own, slower way."""
 
 int64 = cast(Callable[[Any], int], np.int64)
 """Widens a value in a kernel. Passed a bare constant, a callee would be compiled anew for it."""
@@ -32,9 +37,20 @@ def inner(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: object) -> Function:
-    dispatcher = njit(nogil=True, error_model="numpy", **options)(function)
-    dispatcher._cache = cache_for(function)  # where `cache=True` would put Numba's own
+    if numba.config.DISABLE_JIT:
+        return function
+    options |= {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher = _kind()(function, {}, options)
+    dispatcher.enable_caching()
     return cast(Function, dispatcher)
+
+
+def _kind() -> type[Kernel]:
+    if numba.version_info.short not in LINKED_RELEASES:
+        return Kernel
+    from planners.base.linking import LinkedKernel
+
+    return LinkedKernel
 
 
 def summing(function: Function) -> Function:
@@ -49,6 +65,10 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
         self.lock = threading.Lock()
         self.depth = 0
         self.since = self.total = 0.0
+
+    def forget_threads(self) -> None:
+        """After a fork, those that were waiting to compile are gone."""
+        self.lock, self.depth = threading.Lock(), 0
 
     def on_start(self, _: object) -> None:
         with self.lock:
@@ -65,24 +85,11 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
 
 _compiling = _Stopwatch()
 event.register("numba:compiler_lock", _compiling)
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_compiling.forget_threads)
 
 
 def clock() -> float:
     """Seconds from an arbitrary start, leaving out compilation."""
     with _compiling.lock:
         return (_compiling.since if _compiling.depth else time.perf_counter()) - _compiling.total
-
-
-def on_first_compilation(callback: Callable[[], None]) -> None:
-    """Call back once, when a kernel is first found missing from the cache."""
-    pending = [callback]
-
-    class Watcher(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            if pending:
-                pending.pop()()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    event.register("numba:compile", Watcher())

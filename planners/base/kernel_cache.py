@@ -8,30 +8,27 @@ wrote is never opened: it may name classes that no longer exist. Numba chooses t
 import inspect
 import logging
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
 
+from planners.base.first_use import note_compilation
 from planners.base.sources import COMPUTING, HOME, Sources, digest_of
+from planners.base.turns import turn_at
 
 _sources = Sources(HOME, COMPUTING.__contains__)
 _noted_uncached = False
 
 
-def cache_for(function: Callable[..., Any]) -> object:
+def cache_for(function: Callable[..., Any]) -> "_Cache | _NoCache":
     """Call it as the function is defined, while the files are those that were imported."""
     try:
         return _Cache(function)
     except RuntimeError:  # Numba found no folder that it may write to
         return _NoCache()
-
-
-def all_kept() -> bool:
-    """Whether every kernel compiled so far had a place on disk."""
-    return not _noted_uncached
 
 
 @cache
@@ -64,8 +61,18 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._source, self._stamp = Path(inspect.getfile(function)), _stamp(function.__module__)
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        self.turn = ExitStack()
+        """From a miss until this is closed, other processes that need the kernel wait for it."""
 
     def load_overload(self, signature: object, context: object) -> object:
+        if (found := self._load(signature, context)) is not None:
+            return found
+        note_compilation(kept=not _noted_uncached)
+        self.turn.enter_context(turn_at(self._name, Path(self.cache_path, "kernels.lock")))
+        return self._load(signature, context)
+
+    def _load(self, signature: object, context: object) -> object:
         try:
             return super().load_overload(signature, context)
         except OSError:
@@ -92,5 +99,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 
 class _NoCache(NullCache):  # type: ignore[misc]
+    turn = ExitStack()
+
     def load_overload(self, signature: object, context: object) -> None:
         _note_uncached()
+        note_compilation(kept=False)

@@ -14,7 +14,6 @@ from planners.hops.trees import tree
 from planners.improper.digraph import Weighted, suits_paper
 from planners.improper.guarantees import crowding_bound, upper_bounds
 from planners.improper.treewidth import treewidth_degree
-from planners.lists.brooks import brooks
 from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
 from planners.runtime.task import Method, Outcome, Task, withdrawn
@@ -73,6 +72,8 @@ def _structured(problem: Problem) -> Iterator[tuple[str, Method]]:
             yield "interval", interval
             yield "unit-interval", unit_interval
     if problem.channels is not None or problem.cells.listed.any():
+        from planners.lists.brooks import brooks  # it loads NetworkX
+
         yield "brooks", brooks
 
 

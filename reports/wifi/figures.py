@@ -2,7 +2,6 @@
 
 import math
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
@@ -77,6 +76,8 @@ def _sharing(
 
 def _spread(count: int, source: np.ndarray, target: np.ndarray) -> Floats:
     """Each connected part by springs, or a large one by its eigenvectors, side by side."""
+    import networkx as nx
+
     graph: nx.Graph[int] = nx.empty_graph(count)
     graph.add_edges_from(zip(source.tolist(), target.tolist(), strict=True))
     xy, left, bottom, tallest = np.zeros((count, 2)), 0.0, 0.0, 0.0

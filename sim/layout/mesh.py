@@ -2,7 +2,6 @@
 
 import math
 
-import networkx as nx
 import numpy as np
 import shapely
 
@@ -39,6 +38,8 @@ def random_mesh(spec: MeshLayout, rng: np.random.Generator) -> Layout:
 
 
 def listed_mesh(spec: MeshLayout, links: LinkList) -> Layout:
+    import networkx as nx
+
     if links.lon_lat is not None:
         projection = Projection.around(links.lon_lat[:, 1], links.lon_lat[:, 0])
         return _mesh(links.nodes, projection.to_xy(links.lon_lat), links.ends, projection)

@@ -13,7 +13,6 @@ from planners.channels.squeeze import Squeeze
 from planners.model.problem import Problem
 from planners.options.anneal import Annealer, Choice
 from planners.options.costs import Costs, Curve, adjacent_coupling
-from planners.options.keep import fewest_changes
 from planners.runtime.budget import Meter
 from sim.network.network import Network
 from sim.network.roles import Carried, by_role
@@ -85,6 +84,8 @@ class OutagePlanner:
 
     def change_least(self, meter: Meter) -> int:
         """Move to a plan with the fewest changes found. Returns how many are proved forced."""
+        from planners.options.keep import fewest_changes
+
         self._annealer.shed_changes(meter.portion(0.3))
         plan, top = self._annealer.plan(), self._problem.channels or 0
         keepable = (self._problem.cells.usable(top) & ~self._is_change).sum(axis=1)

@@ -3,19 +3,22 @@
 A job's result depends on nothing but the inputs and the job, so all three give the same tables.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from ctypes import c_byte
 from importlib.util import find_spec
 from typing import TypeAlias
 
 from planners.base.errors import InputError, WorkerLostError
+from planners.base.first_use import note_compilation, on_first_compilation
 from scenarios.inputs import Inputs
 from sim.network.network import Network
 from sim.records.logbook import Trial
@@ -28,6 +31,7 @@ Workers: TypeAlias = Callable[[Sequence[Job], Callable[[], object]], Iterator[tu
 
 _MOST_ON_WINDOWS = 61
 """A process pool there can wait on no more."""
+_GLANCE_S = 0.25
 _networks: dict[str, Network] = {}
 """In a worker: the network of the study in hand, built once."""
 
@@ -64,6 +68,8 @@ class _Local:
     def __init__(self, network: Network, count: int) -> None:
         self._network, self._count = network, count
         self._pool: ProcessPoolExecutor | None = None
+        self._compiling: c_byte | None = None
+        """Shared with the workers: 0 until one compiles, then 1 if the code is kept, or else -1."""
 
     def __call__(
         self, jobs: Sequence[Job], on_epoch: Callable[[], object]
@@ -71,12 +77,12 @@ class _Local:
         if min(self._count, len(jobs)) <= 1:
             yield from ((job, run_job(self._network, job, on_epoch)) for job in jobs)
             return
-        left = list(jobs)
+        left = _varied(jobs)
         for last_try in (False, True):
             try:
                 pool = self._started(len(jobs))
                 futures = {pool.submit(_run_adopted, job): job for job in left}
-                for future in as_completed(futures):
+                for future in self._as_completed(set(futures)):
                     yield futures[future], future.result()
                     left.remove(futures[future])
                 return
@@ -86,6 +92,13 @@ class _Local:
                     raise WorkerLostError(
                         "a worker died twice; if memory is short, use fewer workers"
                     ) from None
+
+    def _as_completed(self, running: set[Future[Trial]]) -> Iterator[Future[Trial]]:
+        while running:
+            done, running = wait(running, _GLANCE_S, FIRST_COMPLETED)
+            if self._compiling is not None and self._compiling.value:
+                note_compilation(kept=self._compiling.value > 0)
+            yield from done
 
     def close(self) -> None:
         if self._pool is not None:
@@ -99,13 +112,28 @@ class _Local:
             forked = sys.platform == "linux"
             context = multiprocessing.get_context("fork" if forked else "spawn")
             gift = self._network.prepared() if forked else self._network.inputs
-            self._pool = ProcessPoolExecutor(min(self._count, jobs), context, _adopt, (gift,))
+            self._compiling = context.RawValue(c_byte)
+            self._pool = ProcessPoolExecutor(
+                min(self._count, jobs), context, _adopt, (gift, self._compiling)
+            )
         return self._pool
 
 
-def _adopt(gift: Network | Inputs) -> None:
+def _varied(jobs: Sequence[Job]) -> list[Job]:
+    """Unlike planners side by side, so that on a first run the workers compile different kernels.
+
+    Planners are mostly listed from the plainest to the most elaborate, so both ends go first.
+    """
+    names = list(dict.fromkeys(job.planner.name for job in jobs))
+    from_an_end = {name: min(i, len(names) - 1 - i) for i, name in enumerate(names)}
+    return sorted(jobs, key=lambda job: (job.replication, from_an_end[job.planner.name]))
+
+
+def _adopt(gift: Network | Inputs, compiling: c_byte) -> None:
     """Ctrl-C is the parent's to handle, and a worker must not outlive a parent that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # a collection would copy every inherited page
+    on_first_compilation(lambda kept: setattr(compiling, "value", 1 if kept else -1))
     _networks["adopted"] = gift if isinstance(gift, Network) else new_network(gift)
 
     def follow_parent() -> None:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 from pyproj import Transformer
-from scipy.ndimage import map_coordinates
 
 from planners.base.arrays import Array, Bools, Floats, Singles
 from planners.base.errors import InputError, located
@@ -128,6 +127,8 @@ def _outline(tile: Tile, box: Floats, grid: Tile | Raster) -> Floats:
 
 def _paste(tile: Tile, box: Floats, raster: Raster, smooth: bool) -> None:
     """Into the pixels that have no value yet."""
+    from scipy.ndimage import map_coordinates
+
     outline = _outline(tile, box, raster)
     low = np.maximum(np.floor(outline.min(axis=0)) - 1, 0).astype(int)
     high = np.minimum(np.ceil(outline.max(axis=0)) + 2, raster.values.shape[::-1]).astype(int)

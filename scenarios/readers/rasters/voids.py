@@ -1,7 +1,6 @@
 """Heights where an elevation raster has none."""
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from planners.base.arrays import Singles
 from scenarios.readers.rasters import Raster
@@ -12,6 +11,8 @@ _ROUNDS = 60
 def without_voids(raster: Raster) -> tuple[Singles, int]:
     """The heights, and how many voids were filled. A void takes the nearest height, and then
     relaxes towards the mean of its neighbours. Between tiles the nearest height stays."""
+    from scipy.ndimage import distance_transform_edt
+
     missing = np.isnan(raster.values)
     if not missing.any():
         return raster.values, 0

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from scenarios.readers.sites import SiteList
 from scenarios.technologies.gsm import downlink_mhz
@@ -47,6 +46,8 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
 
 
 def _spacing_m(cells: pd.DataFrame, local: bool) -> float:
+    from scipy.spatial import KDTree
+
     points = cells[["lat", "lon"]].drop_duplicates().to_numpy()
     if not local:
         lat, lon = np.radians(points).T

@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
-from scipy.spatial import KDTree
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
@@ -109,6 +108,8 @@ def _doubts_about_xy(table: Table, found: Floats, system: CRS | None) -> list[st
             f"{x!r} was taken as the easting and {y!r} as the northing, though {system.name} puts "
             f"the northing first. If the list does too, say --column 'x={y}' --column 'y={x}'."
         ]
+    from scipy.spatial import KDTree
+
     points = np.unique(found[np.isfinite(found).all(axis=1)][:2000], axis=0)
     if len(points) < 2 or np.median(KDTree(points).query(points, [2])[0]) < _SPARSE_DEG:
         return []

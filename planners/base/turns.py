@@ -1,0 +1,39 @@
+"""Processes taking turns at a piece of work, so that one does it and the others use the result."""
+
+import errno
+import sys
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+_PAUSE_S = 0.02
+
+
+@contextmanager
+def turn_at(name: str, file: Path, patience_s: float = 60) -> Iterator[None]:
+    """Lock the byte of `file` that stands for `name`. The lock ends with its process.
+
+    A turn only saves work, so the caller goes ahead without one where files cannot be locked,
+    or when the holder seems to be suspended.
+    """
+    with ExitStack() as stack:
+        with suppress(OSError):
+            opened, until = stack.enter_context(file.open("ab")), time.monotonic() + patience_s
+            while _is_taken(opened, zlib.crc32(name.encode()) >> 1) and time.monotonic() < until:
+                time.sleep(_PAUSE_S)
+        yield
+
+
+def _is_taken(file: IO[bytes], byte: int) -> bool:
+    """Whether another process holds the byte. If none does, this one now holds it."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, byte)
+        except OSError as error:
+            return error.errno in (errno.EACCES, errno.EAGAIN)
+    return False
