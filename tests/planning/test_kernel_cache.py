@@ -6,12 +6,16 @@ import shutil
 import subprocess
 import sys
 
+import numba
 import pytest
 
+from planners.base.compiled import LINKED_RELEASES
 from planners.base.sources import COMPUTING, HOME, Sources
+from planners.base.turns import turn_at
 
 pytestmark = pytest.mark.slow
 
+LINKED = numba.version_info.short in LINKED_RELEASES
 KERNEL = "from planners.base.compiled import kernel\n"
 TOY = {
     "constant": "STEP = 1\n",
@@ -48,14 +52,81 @@ def test_an_edit_recompiles_the_kernels_that_reach_it_and_no_others(toy, tmp_pat
     cache = tmp_path / "cache"
     assert run(toy, NUMBA_CACHE_DIR=str(cache)) == (["22", "1", "1", "1"], "")
     first = sorted(cache.rglob("*.nb[ic]"))
-    assert len(first) == 6
+    assert len(first) == (4 if LINKED else 6)
     assert not list(toy.rglob("*.nb[ic]"))
 
     for leftover in ("gone.old-3.py311.nbi", "caller.renamed-3.py311.1.nbc"):
         first[0].with_name(leftover).write_bytes(b"")
     (toy / "constant.py").write_text("STEP = 2\n")
     assert run(toy, NUMBA_CACHE_DIR=str(cache)) == (["24", "1", "1", "0"], "")
-    assert len(list(cache.rglob("*.nb[ic]"))) == 6
+    assert len(list(cache.rglob("*.nb[ic]"))) == len(first)
+
+
+@pytest.mark.skipif(not LINKED, reason="add this release of Numba to LINKED_RELEASES to try it")
+def test_a_callee_gets_machine_code_only_once_python_calls_it(toy):
+    script = (
+        "from planners.caller import go, step\n"
+        "print(go(10), len(step.signatures), step(1), len(step.signatures), go(0.5))"
+    )
+    assert run(toy, script)[0] == ["22", "0", "2", "1", "3.0"]
+
+
+@pytest.mark.parametrize("releases", ["compiled.LINKED_RELEASES", "set()"])
+def test_callees_may_recurse_allocate_and_raise_on_any_release_of_numba(toy, releases):
+    (toy / "deep.py").write_text(
+        f"{KERNEL}import numpy as np\n"
+        "@kernel\ndef ones(n):\n    if n > 9: raise ValueError('many')\n    return np.ones(n)\n"
+        "@kernel\ndef down(n): return 0 if n == 0 else len(ones(n)) + down(n - 1)\n"
+        "@kernel\ndef top(n): return len(ones(n)) + down(n)\n"
+    )
+    script = (
+        f"from planners.base import compiled; compiled.LINKED_RELEASES = {releases}\n"
+        "from planners.deep import down, top\nprint(top(3), down(3))\n"
+        "try: top(10)\nexcept ValueError as error: print(error)"
+    )
+    assert run(toy, script)[0] == run(toy, script)[0] == ["9", "6", "many"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_of_two_processes_with_two_threads_each_only_one_compiles(toy):
+    script = """
+import os
+from concurrent.futures import ThreadPoolExecutor
+from planners.caller import go
+child = os.fork()
+assert list(ThreadPoolExecutor(2).map(go, [1, 2])) == [4, 6]
+print(len(go.stats.cache_misses), flush=True)
+os.wait() if child else os._exit(0)
+"""
+    assert sorted("".join(run(toy, script)[0])) == ["0", "1"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_fork_while_a_thread_compiles_leaves_the_child_able_to(toy):
+    script = """
+import os, signal, threading
+from planners.apart import stay
+from planners.base.compiled import clock
+from planners.base.first_use import on_first_compilation
+from planners.caller import go
+begun = threading.Event()
+on_first_compilation(lambda kept: begun.set())
+threading.Thread(target=go, args=(1,)).start()
+begun.wait()
+if not os.fork():
+    signal.alarm(100)
+    print(stay(7), clock() < clock(), flush=True)
+    os._exit(0)
+os.wait()
+"""
+    assert run(toy, script)[0] == ["7", "True"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="locks")
+def test_a_turn_that_is_never_given_up_is_not_awaited_for_ever(toy):
+    script = "from planners.base.turns import *\nwith turn_at('a', Path('lock'), 0.1): print('on')"
+    with turn_at("a", toy.parent / "lock"):
+        assert run(toy, script)[0] == ["on"]
 
 
 def test_without_a_writable_cache_kernels_run_with_one_note(toy):
