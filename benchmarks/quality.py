@@ -2,92 +2,68 @@
 
     python benchmarks/quality.py FOLDER [SUITE...] [--seconds S] [--no-peers]
 
-FOLDER holds the instances and `targets.csv`, with the columns suite, file, goal, best, target
-and seconds. GCol and NetworkX know no separations, so they run only where all are 1.
+FOLDER holds the instances and `targets.csv`, with the columns suite, file, goal, best, proven,
+target and seconds. chanplan and CP-SAT have two cores each; GCol and NetworkX can use only one, and
+run side by side. Building a peer's graph or model is not timed. A peer stops early only at a
+proven optimum. "n/a" marks a problem that a peer cannot express, and "*" the first-fit plan that
+CP-SAT was given, where it reported none of its own.
 """
 
 import argparse
 import csv
 import multiprocessing
-import random
-from collections.abc import Callable, Iterator
-from itertools import combinations
+import time
 from pathlib import Path
 from typing import Any
 
-import gcol
-import networkx as nx
 import numpy as np
 from harness import header, row
-from ortools.sat.python import cp_model
+from peers import Peer, by_cp_sat, by_gcol, by_networkx, first_fit, is_colouring, span_of
 
 import chanplan
 
-Peer = Callable[[chanplan.Problem, float], Iterator[float]]
+CONTEXT: Any = multiprocessing.get_context(
+    "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
+)
 
 
-def carrier_graph(problem: chanplan.Problem) -> "nx.Graph[Any]":
-    """A vertex for each channel demanded, and the separation on each edge."""
-    cells = {cell.id: cell for cell in problem.cells}
-    carriers = {name: [(name, k) for k in range(cell.demand)] for name, cell in cells.items()}
-    graph: nx.Graph[Any] = nx.Graph()
-    for name, own in carriers.items():
-        graph.add_nodes_from(own)
-        graph.add_edges_from(combinations(own, 2), gap=cells[name].self_separation)
-    for u, v, gap in problem.separations:
-        graph.add_edges_from(((a, b) for a in carriers[u] for b in carriers[v]), gap=gap)
-    return graph
+def _work(peer: Peer, problem: chanplan.Problem, seconds: float, best: Any, began: Any) -> None:
+    def report(value: int) -> None:
+        if time.time() <= began.value + seconds or not best.value:
+            best.value = min(best.value or value, value)
+
+    search = peer(problem, seconds)
+    began.value = time.time()
+    search(report)
 
 
-def by_networkx(problem: chanplan.Problem, seconds: float) -> Iterator[float]:
-    graph = carrier_graph(problem)
-    for strategy in ("largest_first", "smallest_last", "DSATUR", *["random_sequential"] * 10**5):
-        yield 1 + max(nx.greedy_color(graph, strategy).values())
+def side_by_side(
+    peers: list[Peer], problem: chanplan.Problem, seconds: float, optimum: int
+) -> list[int]:
+    """Each peer's best span, or 0 for none. A first plan counts even if it comes late."""
+    running = []
+    for peer in peers:
+        best, began = CONTEXT.RawValue("q"), CONTEXT.RawValue("d", np.inf)
+        process = CONTEXT.Process(target=_work, args=(peer, problem, seconds, best, began))
+        process.start()
+        running.append((peer, process, best, began))
+    while any(process.is_alive() for _, process, _, _ in running):
+        time.sleep(0.05)
+        for peer, process, best, began in running:
+            late = time.time() > began.value + seconds
+            if best.value and peer is not by_cp_sat and (late or best.value <= optimum):
+                process.kill()
+    if any(process.exitcode == 1 for _, process, _, _ in running):
+        raise RuntimeError("a peer failed")
+    return [best.value for _, _, best, _ in running]
 
 
-def by_gcol(problem: chanplan.Problem, seconds: float) -> Iterator[float]:
-    graph = carrier_graph(problem)
-    random.seed(1)
-    for limit in (0, *(1000 * 3**k for k in range(12))):
-        yield 1 + max(gcol.node_coloring(graph, opt_alg=3, it_limit=limit).values())
-
-
-def by_cp_sat(problem: chanplan.Problem, seconds: float) -> Iterator[float]:
-    """The textbook model: an integer for each carrier, and a disjunction for each separation."""
-    graph, model = carrier_graph(problem), cp_model.CpModel()
-    top = 1 + max(degree for _, degree in graph.degree(weight="gap"))
-    span = model.new_int_var(1, top, "")
-    channel = {carrier: model.new_int_var(1, top, "") for carrier in graph}
-    model.add_max_equality(span, list(channel.values()))
-    for a, b, gap in graph.edges(data="gap"):
-        if a[0] == b[0]:
-            model.add(channel[max(a, b)] >= channel[min(a, b)] + gap)
-        else:
-            apart = cp_model.Domain.from_intervals([[-top, -gap], [gap, top]])
-            model.add_linear_expression_in_domain(channel[a] - channel[b], apart)
-    model.minimize(span)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 2
-    if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        yield solver.value(span)
-
-
-def _report(peer: Peer, problem: chanplan.Problem, seconds: float, best: Any, ready: Any) -> None:
-    ready.set()
-    for value in peer(problem, seconds):
-        best.value = min(best.value, value)
-
-
-def best_within(peer: Peer, problem: chanplan.Problem, seconds: float) -> str | None:
-    """CP-SAT keeps its own time, once its model is built; the others are stopped."""
-    context = multiprocessing.get_context("spawn")
-    best, ready = context.Value("d", np.inf), context.Event()
-    process = context.Process(target=_report, args=(peer, problem, seconds, best, ready))
-    process.start()
-    ready.wait()
-    process.join(None if peer is by_cp_sat else seconds)
-    process.kill()
-    return "no plan" if best.value == np.inf else f"{best.value:g}"
+def by_peers(problem: chanplan.Problem, seconds: float, optimum: int) -> list[object]:
+    colourers: list[object] = ["n/a", "n/a"]
+    if is_colouring(problem):
+        colourers = [*side_by_side([by_gcol, by_networkx], problem, seconds, optimum)]
+    (modelled,) = side_by_side([by_cp_sat], problem, seconds, optimum)
+    return [*colourers, modelled or f"{span_of(first_fit(problem))}*"]
 
 
 def main() -> None:
@@ -97,8 +73,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, help="instead of each instance's own")
     parser.add_argument("--no-peers", action="store_true")
     args = parser.parse_args()
-    peers = {"GCol": by_gcol, "NetworkX": by_networkx, "CP-SAT": by_cp_sat}
-    header("Instance", "Best known", "chanplan", "Bound", "Seconds", *peers)
+    CONTEXT.set_forkserver_preload(["gcol", "ortools.sat.python.cp_model", "numba"])
+    header("Instance", "Best known", "chanplan", "Bound", "Seconds", "GCol", "NetworkX", "CP-SAT")
     with (args.folder / "targets.csv").open() as file:
         targets = [t for t in csv.DictReader(file) if t["suite"] in args.suites or not args.suites]
     for target in targets:
@@ -107,13 +83,10 @@ def main() -> None:
         if target["goal"].endswith("unit-demand"):
             problem = problem.with_cells(demand=np.ones_like(problem.cells.demand))
         ours = chanplan.solve(problem, goal, budget=chanplan.Budget(seconds))
-        separated = problem.pairs.gap.max(initial=1) > 1
-        theirs = [
-            None
-            if args.no_peers or goal != "span" or (separated and peer is not by_cp_sat)
-            else best_within(peer, problem, seconds)
-            for peer in peers.values()
-        ]
+        theirs: list[object] = [None] * 3
+        if goal == "span" and not args.no_peers:
+            optimum = int(target["best"]) if target.get("proven") == "yes" else 0
+            theirs = by_peers(problem, seconds, optimum)
         name = Path(target["file"]).stem
         row(name, target["best"], ours.value, ours.bound, f"{ours.seconds:.1f}", *theirs)
 
