@@ -1,12 +1,17 @@
 import csv
 import json
 
+import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 from small_scenarios import mean, run, scenario
 
 import chanplan
 from chanplan import InputError
+from reports.export import as_csv
 
 SITES = "id,lat,lon\n=1+1,47,8\n<b>,47.01,8\n007,47,8.01\n"
 PLAN = "Cell;BCCH;TCH1;TCH2\n=1+1;10;12;\n<b>;11;;\n007;40;11;42\n"
@@ -110,3 +115,18 @@ def test_a_failed_export_leaves_nothing_behind(results, tmp_path):
 def test_limits(settings):
     with pytest.raises(InputError, match="past the limit"):
         run(**settings)
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.text('a,"\n ü', min_size=1),
+            st.floats(-1e9, 1e9) | st.just(np.nan),
+            st.integers(-9, 9),
+        )
+    )
+)
+def test_csv_is_what_pandas_would_write(rows):
+    table = pd.DataFrame(rows, columns=["a,b", "x", "n"]).astype({"x": float, "n": int})
+    table["x"] += 0.0
+    assert as_csv(table) == table.to_csv(index=False, lineterminator="\n", float_format="%.10g")

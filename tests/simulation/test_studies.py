@@ -170,3 +170,18 @@ def test_a_grade_that_no_band_meets_is_reported(tmp_path):
     assert digest(study)[1].startswith("No planner meets")
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["planners"]["fixed"]["channels_needed"]["mean"] is None
+
+
+@pytest.mark.slow
+def test_a_large_job_gives_the_same_tables_on_one_thread_and_two():
+    large = {
+        "version": 1,
+        "layout": {"kind": "random", "sites": 700, "sectors": 3, "width_m": 4e4, "height_m": 4e4},
+        "radio": {"samples_per_cell": 20},
+        "band": {"channels": 16},
+        "time": {"duration_h": 2, "warmup_h": 0},
+        "run": {"planners": ["adaptive"], "replications": 1},
+    }
+    one, two = (chanplan.run(large, workers=count) for count in (1, 2))
+    for table in ("epochs", "cells", "plans", "interference", "sinr", "network"):
+        assert getattr(one, table).equals(getattr(two, table)), table
