@@ -35,7 +35,7 @@ def as_csv(table: pd.DataFrame) -> str:
     return "\n".join([*lines, ""])
 
 
-def _spelt(column: "pd.Series[Any]", empty: str) -> tuple[Array, Array]:
+def _spelt(column: pd.Series[Any], empty: str) -> tuple[Array, Array]:
     """Each row's place among the distinct texts. Spelling each once makes this several times as
     fast as `DataFrame.to_csv`."""
     index, distinct = pd.factorize(column)

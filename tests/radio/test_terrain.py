@@ -14,7 +14,7 @@ from planners.base.errors import InputError
 from scenarios.inputs import gather
 from sim.demand.daily import DailyLoad
 from sim.network.network import Network
-from sim.radio import sampling
+from sim.radio import rivals
 from sim.radio.paths import exact_paths
 from sim.radio.signal import received_dbm
 
@@ -94,7 +94,7 @@ def test_ground_sets_the_angle_to_the_antenna(tmp_path):
 
 @pytest.mark.parametrize("most_tried", [1280, 10])
 def test_a_far_summit_serves(tmp_path, monkeypatch, most_tried):
-    monkeypatch.setattr(sampling, "_MOST_TRIED", most_tried)
+    monkeypatch.setattr(rivals, "_MOST_TRIED", most_tried)
     weak = "".join(f"c{i},{46.5 + i // 6 / 100},{9.4 + i % 6 / 100},-20\n" for i in range(36))
     sites = f"id,lat,lon,EIRP (dBm)\n{weak}top,46.5,9.7,60\n"
     summit = 500 + 2000 * np.exp(-((LON - 9.7) ** 2 + (LAT - 46.5) ** 2) / 0.01**2)
