@@ -1,5 +1,6 @@
 """Simulations and studies from Python."""
 
+import gc
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -128,6 +129,8 @@ def _study(
         inputs, store, options.get("workers"), options.get("scheduler"), progress
     ) as bench:
         results = work(bench)
+    del bench
+    gc.collect()  # a large network's survey must go before its tables are spelt out
     if store is not None:
         _write(results, store)
     return results

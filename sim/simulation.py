@@ -10,7 +10,7 @@ from planners.base.arrays import Ints
 from planners.model.solution import Plan
 from planners.runtime.threads import alongside
 from scenarios.schema.run import Planner
-from sim.calls.air import Air
+from sim.calls.air import WORTH_A_THREAD, Air
 from sim.calls.arrivals import Arrivals
 from sim.clock import HOUR, SECOND, Timetable
 from sim.demand.forecast import new_forecaster
@@ -26,8 +26,6 @@ from sim.streams import stream
 
 Process = Generator[simpy.Event, None, None]
 Work = Callable[[], object]
-_WORTH_A_THREAD = 1000
-"""From so many cells on, an epoch is audited while the next is planned."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ class Simulation:
     def run(self, on_epoch: Work = lambda: None) -> Trial:
         for spell in self.network.spells:
             self.env.process(self._spell(spell))
-        with alongside(len(self.network.cells) >= _WORTH_A_THREAD) as meanwhile:
+        with alongside(len(self.network.cells) >= WORTH_A_THREAD) as meanwhile:
             epochs = self.env.process(self._epochs(on_epoch, meanwhile))
             self.env.process(self._load_changes())
             while not epochs.processed:
@@ -92,7 +90,7 @@ class Simulation:
             outcome = self.air.close_epoch(
                 epoch, spells, self.traffic.mean(start, end), end - start
             )
-            meanwhile(partial(self.logbook.record, epoch, outcome))
+            meanwhile(partial(self.logbook.record, epoch, outcome))  # as the next is planned
             previous, control = Plan(self.network.cells, decision.plan), decision.control
             on_epoch()
 

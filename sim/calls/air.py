@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from planners.base.arrays import Floats, Ints, Ragged
+from planners.runtime.threads import alongside
 from scenarios.schema.run import Planner
 from sim.calls.arrivals import Calls
 from sim.calls.circuits import Circuits
@@ -22,6 +24,9 @@ from sim.policies.epoch import Decision, Epoch
 from sim.policies.frames import lay_out
 from sim.policies.slots import in_hindsight
 from sim.records.logbook import EpochOutcome
+
+WORTH_A_THREAD = 1000
+"""From so many cells on, the steps of a simulation overlap."""
 
 
 class Air:
@@ -58,8 +63,9 @@ class Air:
     def carry(self, batches: Iterable[Calls], duration: int) -> tuple[Ints, Ints]:
         """Play calls, and return how many each cell was offered, and how many it blocked."""
         offered, blocked = self._tally.offered.copy(), self._tally.blocked.copy()
-        for calls in batches:
-            self._exchange.play(calls, self._tally)
+        with alongside(len(offered) >= WORTH_A_THREAD) as meanwhile:  # the next batch is drawn
+            for calls in batches:
+                meanwhile(partial(self._exchange.play, calls, self._tally))
         self._overflow += duration * (self._frame > self._band)
         return self._tally.offered - offered, self._tally.blocked - blocked
 

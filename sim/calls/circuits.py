@@ -10,6 +10,8 @@ from sim.calls.agenda import Agenda, Entry, is_due, pop, push, with_room
 from sim.calls.arrivals import Calls
 from sim.calls.tally import Tally
 
+_SEATS_IN_CACHE = 100_000
+
 
 class Seats(NamedTuple):
     """Cell v has the circuits from `start[v]` to `start[v + 1]`. A call's end needs no event:
@@ -45,7 +47,24 @@ class Circuits:
 
     def play(self, calls: Calls, tally: Tally) -> None:
         self._handovers = with_room(self._handovers, len(calls.next_cell))
+        if len(self._state.busy_until) > _SEATS_IN_CACHE and not len(calls.next_cell):
+            calls = _cell_by_cell(calls, len(tally.offered))
         _play(self._state, self._guard, self._handovers, calls, tally)
+
+
+def _cell_by_cell(calls: Calls, cells: int) -> Calls:
+    """With no handover, cells do not affect each other, and this order reads the seats in turn."""
+    counts = np.bincount(calls.cell, minlength=cells)
+    time, holding = np.empty((2, len(calls.time)))
+    _deal(calls, starts(counts), time, holding)
+    return calls._replace(time=time, cell=np.repeat(np.arange(cells), counts), holding=holding)
+
+
+@inner
+def _deal(calls: Calls, place: Ints, time: Floats, holding: Floats) -> None:
+    for i in range(len(calls.time)):
+        at = place[calls.cell[i]]
+        time[at], holding[at], place[calls.cell[i]] = calls.time[i], calls.holding[i], at + 1
 
 
 @inner

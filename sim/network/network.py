@@ -48,6 +48,8 @@ from sim.radio.survey import Survey
 from sim.streams import stream
 
 MOST_CELL_CHANNELS = _MOST_PLAN_ROWS = 30_000_000
+_MOST_TO_KEEP_WEIGHTS = 50_000
+"""Past so many cells, memory is dearer than working them out again for other rules."""
 
 
 class Network:
@@ -146,6 +148,8 @@ class Network:
             if fault := fault_in_fixed(problem):
                 raise InputError(f"locked: {fault}")
             self._rules[kind] = problem
+            if len(self.cells) > _MOST_TO_KEEP_WEIGHTS:
+                vars(self).pop("weights", None)
         return (
             self._rules[kind]
             if channels in (None, band)

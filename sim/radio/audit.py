@@ -22,7 +22,7 @@ class Audit(NamedTuple):
     """The fields of `Hearing`, stacked by cell."""
 
     covers: Bools
-    interferers: Ints
+    interferers: NDArray[np.int32]
     """Padded with -1."""
     interference: NDArray[np.float32]
     distant: NDArray[np.float32]
@@ -49,7 +49,7 @@ def new_audit(
     most = min(cells - 1, INTERFERERS)
     audit = Audit(
         np.zeros(cells, np.bool_),
-        np.full((cells, most), -1),
+        np.full((cells, most), -1, np.int32),
         np.zeros((cells, most, points), np.float32),
         np.zeros((cells, points), np.float32),
         np.zeros((cells, points), np.float32),

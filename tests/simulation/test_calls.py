@@ -10,6 +10,7 @@ from small_scenarios import mean, network, run, scenario
 from chanplan import Problem
 from planners.base.arrays import Ragged
 from scenarios.schema.demand import Demand
+from sim.calls import circuits
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool
@@ -150,3 +151,10 @@ def test_a_whole_run_blocks_as_erlang_b_says():
     blocking = results.replications["blocking"]
     expected = stats.t.interval(0.95, 3, blocking.mean(), stats.sem(blocking))
     assert tuple(results.summary.loc["fixed", "blocking"])[1:] == pytest.approx(expected)
+
+
+def test_playing_cell_by_cell_changes_nothing(monkeypatch):
+    usual = run(band__channels=12)
+    monkeypatch.setattr(circuits, "_SEATS_IN_CACHE", 0)
+    assert usual.epochs["calls_blocked"].sum() > 100
+    assert run(band__channels=12).cells.equals(usual.cells)
