@@ -128,7 +128,7 @@ def _notes(network: CodeNetwork) -> Iterator[str]:
     yield from range_warnings(radio, cell_setting(layout, "height_m", radio.height_m).clip(1))
     if network.carrier_names == [""] and layout.carrier:
         yield "The list names no carriers (column earfcn), so all cells are taken to share one."
-    yield from network.notes
+    yield from dict.fromkeys(network.notes)
     strays = network.locked & ~network.permitted[np.arange(len(today)), today]
     if strays.any():
         yield (

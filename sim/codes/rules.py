@@ -15,7 +15,7 @@ from sim.layout.layout import sharing_a_site
 
 class Rules:
     """`carrier` is each cell's, or -1 for one that is off the air. Precautions are rules that
-    force no change, and that are dropped if the codes do not suffice for them."""
+    today's codes keep, and that are dropped where they would force a change."""
 
     def __init__(
         self, network: CodeNetwork, carrier: Ints, costs: Overlap = NO_OVERLAP, modulus: int = 1
@@ -73,19 +73,25 @@ class Rules:
         name = self.network.identity.name
         self._refuse_crowding(locked)
         careful, bare = (self.instance(locked, precautions) for precautions in (True, False))
-        if (code := repair(careful, meter.portion(0.5), seed)) is not None:
-            return careful, code
-        if (code := repair(bare, meter, seed)) is None:
+        if (len(careful.differ), len(careful.pairs)) == (len(bare.differ), len(bare.pairs)):
+            cautious, code = None, repair(bare, meter, seed)
+        else:
+            code = cautious = repair(careful, meter.portion(0.5), seed)
+            if cautious is None or careful.changes(cautious):
+                code = repair(bare, meter, seed)
+        if cautious is not None and (code is None or bare.changes(cautious) <= bare.changes(code)):
+            return careful, cautious
+        if code is None:
             raise InputError(
                 f"no valid {name}s were found; allow more codes, lock fewer cells, or give more "
                 "seconds"
             )
-        equal = code[careful.differ[:, 0]] == code[careful.differ[:, 1]]
-        if equal.any() or len(careful.pairs) > len(bare.pairs):
-            self.network.notes.append(
-                f"The {name}s did not suffice for the precautions: a site's cells may share a "
-                "residue, and a merely predicted neighbour a code."
-            )
+        if careful.accepts(code):
+            return careful, code
+        self.network.notes.append(
+            "The precautions were dropped, as they would force changes or leave no plan: a site's "
+            f"cells may share a residue, and merely predicted neighbours a {name}."
+        )
         return bare, code
 
     def _refuse_crowding(self, locked: Bools) -> None:

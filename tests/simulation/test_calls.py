@@ -10,7 +10,6 @@ from small_scenarios import mean, network, run, scenario
 from chanplan import Problem
 from planners.base.arrays import Ragged
 from scenarios.schema.demand import Demand
-from sim.calls import circuits
 from sim.calls.arrivals import Arrivals
 from sim.calls.circuits import Circuits
 from sim.calls.pool import ChannelPool
@@ -155,6 +154,6 @@ def test_a_whole_run_blocks_as_erlang_b_says():
 
 def test_playing_cell_by_cell_changes_nothing(monkeypatch):
     usual = run(band__channels=12)
-    monkeypatch.setattr(circuits, "_SEATS_IN_CACHE", 0)
+    monkeypatch.setattr("sim.calls.circuits._SEATS_IN_CACHE", 0)
     assert usual.epochs["calls_blocked"].sum() > 100
     assert run(band__channels=12).cells.equals(usual.cells)

@@ -111,6 +111,14 @@ def test_a_new_site_gets_codes_while_all_others_stay_with_their_faults(tmp_path)
     assert (planned.verdict.recommended, planned.verdict.fails) == (None, {"plan": ["collision"]})
 
 
+def test_a_precaution_forces_no_change(tmp_path):
+    planned = plan(
+        street(tmp_path, [0, 1, "", 2], [(0, 1), (1, 3)], allowed=["0-2"]), least_change=True
+    )
+    assert metric(planned, "retunes") == 0
+    assert sum("precautions were dropped" in note for note in planned.base.notes) == 1
+
+
 def test_only_cells_on_one_carrier_clash(tmp_path):
     more = {"earfcn": [1300, 6300, "1300.0", 6300, 1300], "band": ["B3", "B20", "B3", "B20", "B3"]}
     planned = plan(street(tmp_path, [5, 5, 5, 6, 6], more=more), least_change=True)
