@@ -17,7 +17,8 @@ from planners.runtime.conflicts import conflicts_of
 from planners.runtime.dice import Dice, below, new_dice
 
 _MOST_LINKS = 2_000_000
-_TENURE = 10
+_SHORTEST_TENURE, _LONGEST_TENURE = 10, 40
+"""A channel that was left is tabu for up to half as many moves as the band has channels."""
 _NEVER = 1 << 60
 
 
@@ -46,6 +47,7 @@ class _Search(NamedTuple):
     """Scratch: by how much one carrier's cost on each channel exceeds that on the one below."""
     period: int
     """The length of the band if it closes into a ring, else _NEVER."""
+    tenure: int
     dice: Dice
 
 
@@ -80,6 +82,7 @@ class Repair:
             np.zeros(2, np.int64),
             np.zeros(top + 2, np.int64),
             top if ring else _NEVER,
+            _SHORTEST_TENURE if ring else min(max(top // 2, _SHORTEST_TENURE), _LONGEST_TENURE),
             self._dice,
         )
         _list_broken(links, search)
@@ -167,7 +170,7 @@ def _cheapest(links: _Links, search: _Search, carrier: int) -> tuple[int, int]:
 
 @inner
 def _retune(links: _Links, search: _Search, carrier: int, channel: int) -> None:
-    rest = 2 + below(search.dice, _TENURE)
+    rest = 2 + below(search.dice, search.tenure)
     search.tabu_until[carrier, search.channel[carrier]] = search.counters[1] + rest
     search.channel[carrier] = channel
     for i in range(links.start[carrier], links.start[carrier + 1]):
