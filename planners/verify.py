@@ -173,7 +173,12 @@ def _interference(problem: Problem, plan: Ragged) -> Iterator[Violation]:
     numbers, columns = np.unique(plan.values, return_inverse=True)
     on_air = csr_array((np.ones_like(columns), (plan.owners, columns)), (len(ids), len(numbers)))
     on_air.data[:] = 1
-    incoming = problem.derived(_incoming)
+    # Only an arc whose ends may share a channel can count.
+    bits = np.zeros(len(ids), np.int64)
+    np.bitwise_or.at(bits, plan.owners, 1 << columns % 63)
+    live = np.flatnonzero(bits[arcs.source] & bits[arcs.target])
+    ends = arcs.target[live], arcs.source[live]
+    incoming = csr_array((arcs.units[live], ends), (len(ids), len(ids)))
     heard = (incoming @ on_air).multiply(on_air).tocoo()
     for i in np.flatnonzero(heard.data >= arcs.scale):
         v, channel = heard.row[i], int(numbers[heard.col[i]])
@@ -185,8 +190,3 @@ def _interference(problem: Problem, plan: Ragged) -> Iterator[Violation]:
             f"from {', '.join(sources)}; it must stay below 1"
         )
         yield Violation("interference", (ids[v], *sources), (channel,), message)
-
-
-def _incoming(problem: Problem) -> "csr_array[np.int64]":
-    arcs, count = problem.arcs, len(problem.cells)
-    return csr_array((arcs.units, (arcs.target, arcs.source)), (count, count))

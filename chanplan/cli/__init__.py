@@ -3,6 +3,7 @@
 Commands import what they need when they run, so that `--help` loads nothing heavy.
 """
 
+import gc
 import io
 import sys
 
@@ -47,6 +48,7 @@ def main() -> None:
     """Exit with 0 when done, 1 for no plan or an invalid one, and 2 for bad input."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # ids need not fit the locale
+    gc.set_threshold(100_000)  # a command makes many objects and few cycles
     on_first_compilation(_announce_compilation)
     try:
         app(prog_name="chanplan")

@@ -116,7 +116,10 @@ class Ragged(NamedTuple):
 
     def texts(self) -> list[str]:
         """Each row's values, apart by spaces."""
-        return [" ".join(map(str, row)) for row in self.lists()]
+        distinct, index = np.unique(self.values, return_inverse=True)
+        words = np.array([*(f"{value} " for value in distinct.tolist()), "\n"], object)
+        text = "".join(words[np.insert(index, self.start[1:], -1)].tolist())
+        return text.replace(" \n", "\n").split("\n")[:-1]
 
     def transposed(self) -> "Ragged":
         """Row k lists the rows that hold the value k."""

@@ -73,6 +73,8 @@ class _Air(NamedTuple):
 
     power: Singles
     """By channel, cell and those two. A last cell is silent, and stands for none."""
+    is_on: Bools
+    """By channel and cell. It is asked far more often than the power, and fits the cache."""
     mean_power: Singles
     own_leak: Singles
     """For each carrier, from its own cell's others."""
@@ -100,7 +102,13 @@ def examine(
             power[plan.values + step, owners] += share * on_air
             np.add.at(total, plan.values + step, share * on_air)
     own_leak, mean_power = power[plan.values, owners] - on_air, total / plan.rows
-    air = _Air(power, mean_power.astype(np.float32), own_leak, tolerable.astype(np.float32))
+    air = _Air(
+        power,
+        power[:, :, 0] > 0,
+        mean_power.astype(np.float32),
+        own_leak,
+        tolerable.astype(np.float32),
+    )
     weight, failing = erlangs * (audit.covers & (plan.sizes > 0)), np.zeros((plan.rows, 2))
     heard, points = np.flatnonzero(audit.covers), audit.noise.shape[1]
 
@@ -134,10 +142,10 @@ def _examine(
                 far, leak = air.mean_power[c, case], air.own_leak[carrier, case]
                 for p in range(points):
                     unwanted[case, p] = noise[p] + far * distant[p] + leak
-            power = air.power[c]
+            power, is_on = air.power[c], air.is_on[c]
             for i in range(audit.interferers.shape[1]):
                 u = audit.interferers[v, i]
-                if power[u, 0]:
+                if is_on[u]:
                     share, under_load, heard = power[u, 0], power[u, 1], audit.interference[v, i]
                     for p in range(points):
                         full[p] += share * heard[p]

@@ -4,6 +4,7 @@ A job's result depends on nothing but the inputs and the job, so all three give 
 """
 
 import gc
+import logging
 import multiprocessing
 import os
 import signal
@@ -15,11 +16,14 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from ctypes import c_byte
 from importlib.util import find_spec
+from multiprocessing.process import BaseProcess
 from typing import TypeAlias
 
 from planners.base.errors import InputError, WorkerLostError
 from planners.base.first_use import note_compilation, on_first_compilation
+from planners.model.problem import Problem
 from planners.runtime.threads import at_most_threads, cores
+from planners.solve import solve
 from scenarios.inputs import Inputs
 from sim.network.network import Network
 from sim.records.logbook import Trial
@@ -68,6 +72,7 @@ class _Local:
     def __init__(self, network: Network, count: int) -> None:
         self._network, self._count = network, count
         self._pool: ProcessPoolExecutor | None = None
+        self._head_start: BaseProcess | None = None
         self._compiling: c_byte | None = None
         """Shared with the workers: 0 until one compiles, then 1 if the code is kept, or else -1."""
 
@@ -101,6 +106,9 @@ class _Local:
             yield from done
 
     def close(self) -> None:
+        if self._head_start is not None:
+            self._head_start.kill()
+            self._head_start.join()
         if self._pool is not None:
             for process in list(self._pool._processes.values()):  # no public way before 3.14
                 process.kill()
@@ -111,12 +119,27 @@ class _Local:
         if self._pool is None:
             forked = sys.platform == "linux"
             context = multiprocessing.get_context("fork" if forked else "spawn")
+            if forked and self._head_start is None:
+                self._head_start = multiprocessing.get_context("fork").Process(
+                    target=_compile_ahead
+                )
+                self._head_start.start()
             gift = self._network.prepared() if forked else self._network.inputs
             self._compiling = context.RawValue(c_byte)
             self._pool = ProcessPoolExecutor(
                 min(self._count, jobs), context, _adopt, (gift, self._compiling)
             )
         return self._pool
+
+
+def _compile_ahead() -> None:
+    """On a first run, this compiles what every planner starts with, while the parent compiles the
+    radio model."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    on_first_compilation(lambda kept: None)
+    logging.disable()
+    ring = [(str(n), str((n + 1) % 5), 1) for n in range(5)]
+    solve(Problem(map(str, range(5)), ring), method="greedy")
 
 
 def _varied(jobs: Sequence[Job]) -> list[Job]:
