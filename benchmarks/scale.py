@@ -70,7 +70,7 @@ def region(release: Path) -> None:
 
 
 def tight(release: Path) -> None:
-    """Under the rules of 0.1, so that only the planner differs."""
+    """With the keys for the rules of 0.1."""
     evening = "time.start_h=18", "time.duration_h=3", "band.channels=24"
     rules = "interference.weights=quantile", "targets.blocking_over=day"
     header("24 channels, 18:00 to 21:00", "Seconds", "GB", "Blocking")
@@ -96,11 +96,18 @@ def workers(_: Path) -> None:
 
 
 def startup(release: Path) -> None:
-    header("chanplan run", "The first time, s", "Once compiled, s", "Compiling, s", "--help, s")
-    for label, source in (("0.1", release), ("0.2", HOME)):
-        quickest = min(command(source, "--help").seconds for _ in range(5))
+    """The quickest of two turns each, since a difference of two times is easily upset."""
+
+    def cold_and_warm(source: Path) -> list[float]:
         with tempfile.TemporaryDirectory() as cache:
-            cold, warm = (command(source, "run", NUMBA_CACHE_DIR=cache).seconds for _ in range(2))
+            return [command(source, "run", NUMBA_CACHE_DIR=cache).seconds for _ in range(2)]
+
+    sources = {"0.1": release, "0.2": HOME}
+    turns = [{label: cold_and_warm(source) for label, source in sources.items()} for _ in range(2)]
+    header("chanplan run", "The first time, s", "Once compiled, s", "Compiling, s", "--help, s")
+    for label, source in sources.items():
+        cold, warm = map(min, *(turn[label] for turn in turns))
+        quickest = min(command(source, "--help").seconds for _ in range(5))
         row(label, f"{cold:.0f}", f"{warm:.0f}", f"{cold - warm:.0f}", f"{quickest:.2f}")
 
 

@@ -100,7 +100,7 @@ def signals() -> None:
 
 def first_plan() -> None:
     import gcol
-    from quality import carrier_graph
+    from peers import carrier_graph
 
     layout = {"kind": "hex", "rows": 32, "columns": 32}
     rules = network_of(layout=layout, interference={"kind": "hops", "separations": [1]}).problem
