@@ -12,6 +12,7 @@ from scenarios.readers.roster import Roster
 from scenarios.readers.sites import checks, rows
 from scenarios.readers.sites.beside import Beside
 from scenarios.readers.sites.columns import VOCABULARY, radio_columns
+from scenarios.readers.sites.naming import named
 from scenarios.readers.sites.positions import positions
 from scenarios.readers.tables import column_notes, read_table
 from scenarios.schema.fields import MOST_CELLS
@@ -52,7 +53,7 @@ def read_sites(
             {"lat": lon_lat[:, 1], "lon": lon_lat[:, 0], **radio_columns(table, options)}
         )
         table, cells = rows.merged(table, cells)
-        roster = rows.named(table)
+        roster = named(table)
         cells.insert(0, "id", list(roster.ids))
         table.notes.extend(checks.remarks(cells, local))
         obstacles = [] if options.mixed else list(checks.mixtures(table, any_band))

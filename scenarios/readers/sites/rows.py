@@ -1,19 +1,17 @@
-"""Which rows of a site list are one cell, and what each cell is called."""
+"""Which rows of a site list are one cell."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from scenarios.readers.roster import Roster
 from scenarios.readers.sites.checks import look_like_azimuths
+from scenarios.readers.sites.naming import SERIALS, is_unique
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.evidence import numbers_in
 from scenarios.readers.tables.names import plain
 from scenarios.readers.tables.unread import unread
 
-_SERIALS = ("fid", "objectid")
 _PER_CARRIER = ("channels", "control_channel", "carriers", "band")
 _ONE_BAND = 1.05
 
@@ -22,9 +20,9 @@ def merged(table: Table, cells: pd.DataFrame) -> tuple[Table, pd.DataFrame]:
     """Rows with one name, position and antenna are one cell, if they show why they repeat: each
     is a carrier or a permit, or they point the same way."""
     columns = table.candidates("id")
-    columns = [i for i in columns if plain(table.header[i]) not in _SERIALS]
+    columns = [i for i in columns if plain(table.header[i]) not in SERIALS]
     columns[1:] = [i for i in columns[1:] if plain(table.header[i]) != "id"]
-    if not columns or _is_unique(table.peek(columns[0])):
+    if not columns or is_unique(table.peek(columns[0])):
         return table, cells
     apart = [i for i in map(table.find, ("operator", "country", "technology")) if i is not None]
     if cells["azimuth_deg"].isna().all():
@@ -64,54 +62,6 @@ def merged(table: Table, cells: pd.DataFrame) -> tuple[Table, pd.DataFrame]:
     )
     cells = cells.assign(channels=channels, control_channel=control, carriers=carriers)
     return table.where(keep), cells[keep].reset_index(drop=True)
-
-
-def named(table: Table) -> Roster:
-    """Ids that are unique, and as written wherever that is possible."""
-    columns, usual = table.candidates("id"), table.find("id")
-    if usual is None or usual in table.guessed:
-        usual = max(columns, key=lambda i: len(set(table.peek(i))), default=None)
-    unique = [i for i in columns if _is_unique(table.peek(i)) and all(table.peek(i))]
-    column = usual
-    if usual is not None and not _is_unique(table.peek(usual)):
-        column = next((i for i in unique if plain(table.header[i]) not in _SERIALS), usual)
-        if column != usual:
-            table.notes.append(
-                f"The ids are from {table.header[column]!r}, since {table.header[usual]!r} repeats."
-            )
-    written = [""] * len(table) if column is None else table.texts(column)
-    if column is not None and column not in table.vocabulary.candidates("id", table.header):
-        table.guessed[column] = "id"
-    if missing := written.count(""):
-        table.notes.append(f"Cells with no id were named after their {table.grid.unit}: {missing}.")
-    ids, renamed = _numbered(table, written)
-    if renamed:
-        table.notes.append(f"Repeated ids were numbered, as in {renamed[0]}: {len(renamed)}.")
-    others = [i for i in dict.fromkeys([usual, *unique]) if i is not None and i != column]
-    return Roster(
-        ids, [dict(zip(_numbered(table, table.peek(i))[0], ids, strict=True)) for i in others]
-    )
-
-
-def _numbered(table: Table, written: list[str]) -> tuple[list[str], list[str]]:
-    """The ids, and those of them that had to be numbered."""
-    ids = [
-        name or f"{table.grid.unit}{n}" for name, n in zip(written, table.grid.numbers, strict=True)
-    ]
-    taken, copies, renamed = set(ids), dict[str, int](), []
-    for i in np.flatnonzero(pd.Index(ids).duplicated()).tolist():
-        name = ids[i]
-        while ids[i] in taken:
-            copies[name] = copies.get(name, 1) + 1
-            ids[i] = f"{name}#{copies[name]}"
-        taken.add(ids[i])
-        renamed.append(ids[i])
-    return ids, renamed
-
-
-def _is_unique(texts: Sequence[str]) -> bool:
-    given = list(filter(None, texts))
-    return len(set(given)) == len(given)
 
 
 def _is_one_band(bands: set[str]) -> bool:
