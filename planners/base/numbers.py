@@ -60,3 +60,8 @@ def _is_number(value: object, low: float, high: float) -> bool:
     if isinstance(value, Decimal) and not value.is_finite():
         return False
     return bool(low <= value <= high) and value != math.inf
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """As in "1 cell" and "1,024 cells"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

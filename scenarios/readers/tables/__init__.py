@@ -5,6 +5,7 @@ from pathlib import Path
 from planners.base.errors import InputError
 from scenarios.readers.gis import is_gis, read_layer
 from scenarios.readers.tables import units
+from scenarios.readers.tables.account import note_opened
 from scenarios.readers.tables.delimited import delimited_grid
 from scenarios.readers.tables.encodings import decode_table
 from scenarios.readers.tables.extract import table_in
@@ -12,18 +13,20 @@ from scenarios.readers.tables.features import geojson_grid, kml_grid, layer_grid
 from scenarios.readers.tables.grid import Grid
 from scenarios.readers.tables.names import SheetVocabulary, Vocabulary
 from scenarios.readers.tables.table import Table
-from scenarios.readers.tables.unread import column_notes
+from scenarios.readers.tables.unread import column_notes, refuse_guess
 from scenarios.readers.tables.workbook import workbook_grid
 from scenarios.readers.text import read_bytes
 from scenarios.schema.sources import TableOptions
 
-__all__ = ["Table", "Vocabulary", "column_notes", "read_table", "units"]
+__all__ = ["Table", "Vocabulary", "column_notes", "read_table", "refuse_guess", "units"]
 
 
 def read_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Table:
     """The format is told from the contents. Errors do not name the file: the caller does."""
     vocabulary = vocabulary.overridden(options.columns)
-    return table_in(_grid(path, vocabulary, options), vocabulary, options)
+    table = table_in(_grid(path, vocabulary, options), vocabulary, options)
+    note_opened(path, table)
+    return table
 
 
 def _grid(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Grid:

@@ -19,7 +19,11 @@ def are_few(bad: int, given: int) -> bool:
 
 
 def confirms(term: Term, quantity: Quantity | None, texts: Sequence[str]) -> bool:
-    counts = Counter(text for text in _sample(texts) if text.casefold() not in MISSING)
+    counts = Counter(
+        text
+        for text in _sample(texts)
+        if text.casefold() not in MISSING and not term.is_placeholder(text)
+    )
 
     def in_range(text: str) -> bool:
         number = quantity.split(text)[0] if quantity and quantity.units else text

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from planners.base.errors import InputError, choices
 from planners.base.limits import within
+from scenarios.readers.tables.account import Account
 from scenarios.readers.tables.grid import MOST_COLUMNS, Grid
 from scenarios.readers.tables.names import Vocabulary, columns_called, plain
 from scenarios.readers.tables.numerals import reading, tidy
@@ -43,7 +44,7 @@ def table_in(grid: Grid, vocabulary: Vocabulary, options: TableOptions) -> Table
         body.rows.append(row)
     if not body.rows:
         raise InputError("it has a header but no rows of data")
-    table = Table(header, body, vocabulary, options.decimal)
+    table = Table(header, body, vocabulary, options.decimal, account=Account(len(body.rows)))
     for name, wanted in options.where.items():
         table = _filtered(table, name, wanted if isinstance(wanted, list) else [wanted])
     return table

@@ -10,6 +10,8 @@ from importlib.resources import files
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
+from scenarios.readers.tables.numerals import tidy
+
 BRACKETED = re.compile(r"[(\[（].*?[)\]）]")
 _HAN = "\u3400-\u9fff"
 _WORD = re.compile(rf"[{_HAN}]|\d+|[^\W\d_{_HAN}]+")
@@ -60,6 +62,11 @@ class Term:
     holds: str
     low: float
     high: float
+    placeholders: frozenset[str | float]
+    """The values that stand for "unknown"."""
+
+    def is_placeholder(self, text: str) -> bool:
+        return bool(self.placeholders) and _as_value(text) in self.placeholders
 
     def fit(self, title: str) -> Fit | None:
         runs = _runs(title)
@@ -139,6 +146,7 @@ def terms(name: str, units: Mapping[str, Iterable[str]]) -> dict[str, Term]:
             entry.get("holds", "numbers"),
             low,
             high,
+            frozenset(map(_as_value, entry.get("unknown", "").split())),
         )
 
     return {field: term(field, entry) for field, entry in fields.items()}
@@ -151,3 +159,10 @@ def _runs(title: str) -> frozenset[str]:
     return frozenset(
         "".join(words[start:end]) for end in range(len(words) + 1) for start in range(end)
     )
+
+
+def _as_value(text: str) -> str | float:
+    """So that -1, -1.0 and -1,00 are one value."""
+    if re.fullmatch(r"[-+]?\d+([.,]0{1,2}|\.\d*)?", number := tidy(text), re.ASCII):
+        return float(number.replace(",", "."))
+    return text.casefold()

@@ -10,7 +10,8 @@ import numpy as np
 
 from planners.base.arrays import Bools, Floats
 from planners.base.errors import InputError, choices
-from planners.base.numbers import shown
+from planners.base.numbers import counted, shown
+from scenarios.readers.tables.account import Account
 from scenarios.readers.tables.evidence import are_few, confirms
 from scenarios.readers.tables.grid import Grid
 from scenarios.readers.tables.names import Vocabulary, plain
@@ -36,6 +37,7 @@ class Table:
     """The columns read so far. Like the notes, it is shared with tables made from this one."""
     guessed: dict[int, str] = attribute(default_factory=dict)
     """The field of each column that was found by the words of its title; shared likewise."""
+    account: Account = attribute(default_factory=Account)
 
     def __len__(self) -> int:
         return len(self.grid.rows)
@@ -56,6 +58,10 @@ class Table:
         """Count columns as read, so that they are not reported."""
         self.claimed.update(column for column in columns if column is not None)
 
+    def used(self, rows: int) -> None:
+        """Record how many rows the reader joined and kept."""
+        self.account.used = rows
+
     def optional(self) -> "Table":
         return replace(self, forgiving=True)
 
@@ -67,6 +73,11 @@ class Table:
     def find(self, field: str) -> int | None:
         """The likeliest column for a field that is not empty throughout. Failing a usual name,
         the one whose words suggest the field and whose values agree, unless another does too."""
+        if (column := self._likeliest(field)) is not None and column not in self.account.numbers:
+            self.account.fields[column] = field
+        return column
+
+    def _likeliest(self, field: str) -> int | None:
         found = self.vocabulary.candidates(field, self.header)
         if not found and self.vocabulary.chosen.get(field):
             name = self.vocabulary.chosen[field]
@@ -114,9 +125,27 @@ class Table:
             raise InputError(f"{self.place(texts.index(''), column)} is empty")
         return texts
 
-    def values(self, column: int, read: Callable[[str], float]) -> Floats:
-        """Each distinct text is read once; NaN where it is empty. `read` raises InputError."""
-        texts, known, faults = self.texts(column), {}, {}
+    def given(self, column: int, field: str | None = None) -> list[str]:
+        """A column's texts, with the field's placeholders for "unknown" made empty and counted.
+        By default the field is the one that the column was found for."""
+        texts, field = self.texts(column), field or self.account.fields.get(column)
+        if field is None:
+            return texts
+        term = self.vocabulary.titles.terms[field]
+        placeholders = [text for text in dict.fromkeys(texts) if term.is_placeholder(text)]
+        if not placeholders:
+            return texts
+        count = sum(text in placeholders for text in texts)
+        self.note(
+            f"In the column {self.header[column]!r}, {' or '.join(placeholders[:4])} is a "
+            f"placeholder for an unknown value, and was read as empty in {counted(count, 'row')}."
+        )
+        return ["" if text in placeholders else text for text in texts]
+
+    def values(self, column: int, read: Callable[[str], float], field: str | None = None) -> Floats:
+        """Each distinct text is read once; NaN where it is empty or a placeholder. `read` raises
+        InputError."""
+        texts, known, faults = self.given(column, field), {}, {}
         for text in dict.fromkeys(texts):
             try:
                 known[text] = (
@@ -127,7 +156,8 @@ class Table:
                     raise InputError(f"{self.place(texts.index(text), column)}: {error}") from None
                 known[text], faults[text] = math.nan, str(error)
         self.forgive(column, faults)
-        return np.array([known[text] for text in texts], float)
+        self.account.numbers[column] = np.array([known[text] for text in texts], float)
+        return self.account.numbers[column].copy()
 
     def forgive(self, column: int, faults: dict[str, str]) -> None:
         """Note a few bad texts, given with what is wrong with each; refuse many."""
@@ -170,7 +200,7 @@ class Table:
             number, own = quantity.split(text)
             return reader(own or in_title)(number)
 
-        return self.values(column, read)
+        return self.values(column, read, field)
 
     def unit(self, column: int, field: str) -> str | None:
         """The unit that the column's title states."""

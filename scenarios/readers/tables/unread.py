@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterator
 
+from planners.base.errors import InputError
 from scenarios.readers.tables.table import Table
 
 _MOST_NAMED = 100
@@ -31,6 +32,20 @@ def column_notes(table: Table) -> Iterator[str]:
             continue
         for i in [i for i in columns if term.mentioned_in(table.header[i])][:2]:
             yield suggestion(table, i, name)
+
+
+def refuse_guess(table: Table, field: str, purpose: str) -> None:
+    """Ask about an unread column that looks like a field on which the job rests. Call it when the
+    reader has taken all that it wants. `purpose` is the job, as in "planning PCIs"."""
+    term = table.vocabulary.titles.terms[field]
+    for column in unread(table) if is_open(table, field) else []:
+        title = table.header[column]
+        if term.mentioned_in(title) and not term.denied_by(title):
+            raise InputError(
+                f"the column {title!r} was not read, but it may hold {field}, on which {purpose} "
+                f"depends. {suggestion(table, column, field)} If the file has no such column, "
+                f"leave the name empty, as in {field}=."
+            )
 
 
 def unread(table: Table) -> list[int]:
