@@ -26,7 +26,7 @@ from scenarios.readers.shapes import read_line, read_polygons
 from scenarios.readers.sites import SiteList, read_sites
 from scenarios.readers.sites.beside import Beside
 from scenarios.readers.traces import Trace, read_trace
-from scenarios.readers.wifi.premises import Premises, read_premises
+from scenarios.readers.wifi.inputs import WifiInputs, read_wifi_inputs
 from scenarios.readers.wifi.scans import scan_files
 from scenarios.schema.layouts import CorridorLayout, ListedSites, MeshLayout
 from scenarios.schema.rules import Region
@@ -70,7 +70,7 @@ class Inputs:
     matrix: Matrix | None
     antennas: Mapping[Path, Antenna]
     ground: Ground
-    premises: Premises | None
+    premises: WifiInputs | None
     calibration: Calibration | None
     identities: Identities | None
 
@@ -117,7 +117,7 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
         regions += [*codes.ranges, *filter(None, [codes.locked])]
     polygon_files = [region.polygon_file for region in regions]
     line = read_line(line_file) if line_file else None
-    premises = read_premises(scenario)
+    premises = read_wifi_inputs(scenario)
     sites = None
     if isinstance(layout, ListedSites) and not premises:
         sites = _sites(layout, line, scenario.codes_only)

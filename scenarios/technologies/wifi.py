@@ -14,7 +14,7 @@ _RUNS = {
 _HIGHEST_IN_EUROPE = {5: 140, 6: 93}
 
 
-class Block(NamedTuple):
+class WifiChannel(NamedTuple):
     """The channels of 20 MHz that an access point occupies, in rising order."""
 
     channels: tuple[int, ...]
@@ -38,24 +38,26 @@ class Block(NamedTuple):
         naming = (n for n in self.channels if block_of(n, self.width_mhz, self.band_ghz) == self)
         return tuple(sorted(naming, key=lambda n: self.band_ghz != 6 or n % 16 != 5))
 
-    def overlaps(self, other: "Block") -> bool:
+    def overlaps(self, other: "WifiChannel") -> bool:
         return abs(self.centre_mhz - other.centre_mhz) < (self.width_mhz + other.width_mhz) / 2
 
 
-def block_of(primary: float, width_mhz: float, band_ghz: float) -> Block | None:
+def block_of(primary: float, width_mhz: float, band_ghz: float) -> WifiChannel | None:
     """None if there is no such block. At 2.4 GHz, channels up to 7 bond upwards."""
     run = next((run for run in _RUNS[band_ghz] if primary in run), None)
     if run is None or width_mhz not in ((20, 40) if band_ghz == 2.4 else (20, 40, 80, 160)):
         return None
     n, size = int(primary), int(width_mhz) // 20
     if band_ghz == 2.4:
-        return Block((n,) if size == 1 else (n, n + 4) if n <= 7 else (n - 4, n), band_ghz)
+        return WifiChannel((n,) if size == 1 else (n, n + 4) if n <= 7 else (n - 4, n), band_ghz)
     first = run.index(n) // size * size
     channels = tuple(run[first : first + size])
-    return Block(channels, band_ghz) if len(channels) == size else None
+    return WifiChannel(channels, band_ghz) if len(channels) == size else None
 
 
-def blocks_in(numbers: list[float], widths: list[int], band_ghz: float, dfs: bool) -> list[Block]:
+def blocks_in(
+    numbers: list[float], widths: list[int], band_ghz: float, dfs: bool
+) -> list[WifiChannel]:
     """At 2.4 GHz the numbers are primaries, and a bonded channel may lie between them."""
     named = (block_of(n, width, band_ghz) for width in widths for n in numbers)
     allowed = range(int(numbers[0]), int(numbers[-1]) + 1) if band_ghz == 2.4 else numbers
@@ -76,7 +78,7 @@ def _defaults(document: Document) -> dict[str, Any]:
     return {
         "wifi.band_ghz": 5.0,
         "band.numbers": [
-            n for n in every if n <= highest and (dfs or not Block((n,), band).needs_dfs)
+            n for n in every if n <= highest and (dfs or not WifiChannel((n,), band).needs_dfs)
         ],
         "band.width_khz": 20_000.0,
         "run.planners": [*["existing"] * listed, "static", "adaptive"],

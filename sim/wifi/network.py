@@ -12,7 +12,7 @@ from planners.base.errors import InputError, located
 from planners.options.airtime import Air, Freedom
 from scenarios.inputs import Inputs
 from scenarios.schema.interference import RulesKind
-from scenarios.technologies.wifi import Block, block_of, blocks_in
+from scenarios.technologies.wifi import WifiChannel, block_of, blocks_in
 from sim.network.events import Spell
 from sim.network.network import Network
 from sim.wifi.indoor import hearing_from
@@ -63,7 +63,7 @@ class WifiNetwork(Network):
         for spell in spells:
             assert spell.channels is not None
             shut[np.ix_(np.flatnonzero(spell.cells), spell.channels)] = True
-        singles = [Block((int(n),), self.wifi.band_ghz) for n in self.scenario.band.labels]
+        singles = [WifiChannel((int(n),), self.wifi.band_ghz) for n in self.scenario.band.labels]
         touches = np.pad([[a.overlaps(b) for b in self.blocks] for a in singles], (1, 0))
         return np.asarray(shut @ touches)
 
@@ -106,11 +106,11 @@ class WifiNetwork(Network):
         if by_place and points and points.table["x_m"].isna().any():
             raise InputError("hot spots, surges at a place and polygons need x and y for all")
 
-    def _today(self) -> tuple[Floats, dict[int, Block], dict[int, Block]]:
+    def _today(self) -> tuple[Floats, dict[int, WifiChannel], dict[int, WifiChannel]]:
         """Each one's primary channel and block, and the blocks that are locked."""
         primary, band = np.full(len(self.cells), np.nan), self.wifi.band_ghz
-        today: dict[int, Block] = {}
-        locks: dict[int, Block] = {}
+        today: dict[int, WifiChannel] = {}
+        locks: dict[int, WifiChannel] = {}
         plan = self.scenario.existing_plan
         for listed in filter(None, [self.premises.points, self.premises.existing]):
             for row in listed.table.dropna(subset="channel").to_dict("records"):
@@ -137,7 +137,7 @@ class WifiNetwork(Network):
     def on_air_today(self) -> pd.DataFrame:
         return self.named(self.today).assign(channel=self._today_primary)
 
-    def _numbered(self, blocks: dict[int, Block]) -> Ints:
+    def _numbered(self, blocks: dict[int, WifiChannel]) -> Ints:
         number = {block: i for i, block in enumerate(self.blocks, 1)}
         return ints([number[blocks[v]] if v in blocks else 0 for v in range(len(self.cells))])
 

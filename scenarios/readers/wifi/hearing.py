@@ -18,7 +18,7 @@ Shares = dict[tuple[str, str], float]
 
 
 @dataclass(frozen=True)
-class Hearing:
+class HearingTable:
     shares: Shares
     notes: list[str]
     foreign: list[Foreign] = field(default_factory=list)
@@ -31,7 +31,7 @@ class Hearing:
 
 def read_hearing(
     spec: TableFile, ids: Sequence[str], foreign: Sequence[str], heard_dbm: float
-) -> Hearing:
+) -> HearingTable:
     """The form is told from the titles. `foreign` are further names that a source may have."""
     with located(spec.file):
         table, known = read_table(spec.file, _VOCABULARY, spec), {*ids, *foreign}
@@ -44,7 +44,7 @@ def read_hearing(
             shares = _survey(table, columns, set(ids), heard_dbm)
         notes = [f"{spec.file.name}: {note}" for note in [*table.notes, *column_notes(table)]]
     own = set(ids)
-    return Hearing({(u, v): x for (u, v), x in shares.items() if u != v and v in own}, notes)
+    return HearingTable({(u, v): x for (u, v), x in shares.items() if u != v and v in own}, notes)
 
 
 def _unknown(place: str, name: str, known: Sequence[str]) -> InputError:

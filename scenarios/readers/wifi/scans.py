@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 from planners.base.errors import InputError, choices, located
 from scenarios.readers.text import read_text
-from scenarios.readers.wifi.hearing import Hearing, Shares
+from scenarios.readers.wifi.hearing import HearingTable, Shares
 from scenarios.readers.wifi.points import addresses
 from scenarios.schema.wifi import Foreign, Width, Wifi
 from scenarios.technologies.wifi import block_of
@@ -28,7 +28,7 @@ def scan_files(folder: Path) -> list[Path]:
     return sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
 
 
-def read_scans(folder: Path, bssids: Mapping[str, str], wifi: Wifi) -> Hearing:
+def read_scans(folder: Path, bssids: Mapping[str, str], wifi: Wifi) -> HearingTable:
     """`bssids` has each access point's addresses. Any other beacon is a foreign network's, and
     those on one channel whose addresses differ in the last digit alone are one radio."""
     own = {address: name for name, text in bssids.items() for address in addresses(text)}
@@ -70,7 +70,7 @@ def read_scans(folder: Path, bssids: Mapping[str, str], wifi: Wifi) -> Hearing:
         f"taken to send {100 * wifi.scanned_airtime:g} % of the time (wifi.scanned_airtime). An "
         "address of yours that is not in the column bssid counts among them."
     )
-    return Hearing({pair: x for pair, x in shares.items() if x}, [note], foreign)
+    return HearingTable({pair: x for pair, x in shares.items() if x}, [note], foreign)
 
 
 def _beacons(text: str) -> Iterator[Beacon]:
