@@ -6,6 +6,7 @@ import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError, choices, located
+from scenarios.readers.key_titles import pair_columns
 from scenarios.readers.roster import Roster, cell_names
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
 from scenarios.schema.sources import TableFile
@@ -84,8 +85,8 @@ def _overlaps(table: Table) -> Floats:
 
 def _ends(table: Table, roster: Roster | None) -> tuple[list[str], list[str]]:
     source, target = (
-        cell_names(table, end, roster) or table.names(table.require(end))
-        for end in ("source", "target")
+        cell_names(table, end, roster, columns=columns) or table.names(table.require(end))
+        for end, columns in zip(("source", "target"), pair_columns(table), strict=True)
     )
     return source, target
 

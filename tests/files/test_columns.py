@@ -162,9 +162,9 @@ def test_a_whole_matrix_serves_part_of_a_network(write, roster):
     matrix = read("11,12,9,5", "11,99,3,5")
     assert (matrix.source, matrix.target, matrix.weight.tolist()) == (["12"], ["11"], [1])
     assert "1 of 2" in said(matrix)
-    for rows in (["98,99,9,5"], ["11,12,9,5", "012,11,9,5"]):
-        with pytest.raises(InputError, match="no cell has the id"):
-            read(*rows)
+    assert read("11,12,9,5", "012,11,9,5").target == ["11", "12"]
+    with pytest.raises(InputError, match="no cell has the id"):
+        read("98,99,9,5")
 
 
 def test_cells_that_a_matrix_never_mentions_are_counted(write):

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from scenarios.readers.roster import Roster
+from scenarios.readers.key_titles import is_node, key_columns, meaning
+from scenarios.readers.roster import Column, Roster, spelling
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.names import plain
 
@@ -31,12 +32,39 @@ def named(table: Table) -> Roster:
     if missing := written.count(""):
         table.notes.append(f"Cells with no id were named after their {table.grid.unit}: {missing}.")
     ids, renamed = _numbered(table, written)
+    keys = key_columns(table, "id")
+    naming = [i for i in dict.fromkeys([column, *keys.names]) if i is not None]
+    naming = [i for i in naming if i == column or plain(table.header[i]) not in SERIALS]
+    numbered = None
     if renamed:
-        table.notes.append(f"Repeated ids were numbered, as in {renamed[0]}: {len(renamed)}.")
-    others = [i for i in dict.fromkeys([usual, *unique]) if i is not None and i != column]
-    return Roster(
-        ids, [dict(zip(_numbered(table, table.peek(i))[0], ids, strict=True)) for i in others]
+        whole = _with_nodes(table, column, keys.nodes)
+        if not whole:
+            table.notes.append(f"Repeated ids were numbered, as in {renamed[0]}: {len(renamed)}.")
+        numbered, ids = dict(zip(ids, whole or ids, strict=True)), whole or ids
+    names, nodes = (
+        [Column(table.header[i], table.peek(i)) for i in own] for own in (naming, keys.nodes)
     )
+    return Roster(ids, (), names, nodes, numbered)
+
+
+def _with_nodes(table: Table, column: int | None, nodes: list[int]) -> list[str] | None:
+    """Ids such as 501-2, where cells are numbered afresh at each eNodeB or site."""
+    if column is None or is_node(table.header[column]):
+        return None
+    local = list(map(spelling, table.peek(column)))
+    if not all(map(str.isdecimal, local)):
+        return None
+    for node in sorted(nodes, key=lambda i: meaning(table.header[i])[1] != "enodeb"):
+        texts = [text.removesuffix(".0") for text in table.peek(node)]
+        ids = [f"{text}-{number}" for text, number in zip(texts, local, strict=True)]
+        if meaning(table.header[node])[1] != "area" and all(texts) and is_unique(ids):
+            table.claim(node)
+            table.note(
+                f"The ids in {table.header[column]!r} repeat, so each cell is named with its "
+                f"{table.header[node]!r} too, as in {ids[0]}."
+            )
+            return ids
+    return None
 
 
 def _numbered(table: Table, written: list[str]) -> tuple[list[str], list[str]]:

@@ -1,6 +1,8 @@
 """Recognising columns by their usual names, or by the words in their titles."""
 
+import json
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -39,6 +41,9 @@ class Vocabulary:
     titles: Titles
     chosen: Mapping[str, str] = field(default_factory=dict)
     """The user's own choice of column; an empty one says that the table has no such field."""
+    setting: str | None = ""
+    """The scenario key that names the table. It is empty for the table that --column goes to, and
+    None for one that takes no options."""
 
     @classmethod
     def of(cls, name: str, quantities: Mapping[str, Quantity] | None = None) -> "Vocabulary":
@@ -54,6 +59,19 @@ class Vocabulary:
     @property
     def quantities(self) -> Mapping[str, Quantity]:
         return self.titles.quantities
+
+    def under(self, setting: str | None) -> "Vocabulary":
+        return replace(self, setting=setting)
+
+    def advice(self, name: str, title: str = "NAME") -> str:
+        """What a user types to say that the column with this title holds a field."""
+        if self.setting is None:
+            return f"the title {name!r}"
+        if not self.setting:
+            return f"--column {shlex.quote(f'{name}={title}')}"
+        if title and not title[0].isalpha():
+            title = json.dumps(title, ensure_ascii=False)
+        return f"--set {shlex.quote(f'{self.setting}.columns.{name}={title}')}"
 
     def overridden(self, columns: Mapping[str, str]) -> "Vocabulary":
         chosen = {}
