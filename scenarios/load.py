@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from copy import deepcopy
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +16,7 @@ from planners.base.errors import InputError, located
 from scenarios.readers.sites import read_sites
 from scenarios.readers.sites.assumed import assumed_scenario
 from scenarios.readers.text import read_bytes, read_text
+from scenarios.schema.demand import TraceFile
 from scenarios.schema.explain import explain
 from scenarios.schema.layouts import ListedSites
 from scenarios.schema.relevance import only
@@ -22,6 +24,7 @@ from scenarios.schema.scenario import Scenario
 from scenarios.technologies import TECHNOLOGIES
 
 Model = TypeVar("Model", bound=BaseModel)
+_TABLES = ("existing_plan", "trace", "matrix", "neighbours", "overlap", "hearing")
 
 
 def load_scenario(
@@ -107,6 +110,8 @@ def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
     if not isinstance(layout, ListedSites):
         raise InputError(f"{path}: layout.kind is {layout.kind}, which reads no site list")
     document = assumed_scenario(path, read_sites(path, layout))
+    if any(name.startswith("demand.trace") for name in settings):
+        del document["demand"]["profile"]
     technology = TECHNOLOGIES.get(str(settings.get("technology")))
     if technology and technology.codes_only and technology.keys:
         document["radio"].pop("model", None)
@@ -125,11 +130,23 @@ def _parse(text: str) -> dict[str, Any]:
 
 def _validated(document: dict[str, Any], settings: Mapping[str, Any], folder: Path) -> Scenario:
     for name, value in settings.items():
-        *sections, last = name.split(".")
+        *sections, last = parts = name.split(".")
         table = document
-        for section in sections:
+        if sections[-1:] == ["columns"] and isinstance(value, int):
+            value = str(value)  # a column's number, where there is no header
+        for section, inner in pairwise(parts):
+            if _names_table(section, table.get(section)) and inner in TraceFile.model_fields:
+                table[section] = {"file": table[section]}
             table = table.setdefault(section, {})
             if not isinstance(table, dict):
                 raise InputError(f"{name}: {section} is not a table, so set it as a whole")
+        options = table.get(last)
+        if _names_table(last, value) and isinstance(options, dict) and "file" not in options:
+            value = options | {"file": value}
         table[last] = value
     return validated(Scenario, document, folder)
+
+
+def _names_table(key: str, value: object) -> bool:
+    """Whether this is a table given by its file's name alone, to which options may be added."""
+    return key in _TABLES and isinstance(value, str | os.PathLike)

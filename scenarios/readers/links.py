@@ -9,12 +9,13 @@ import pandas as pd
 from planners.base.arrays import Array, Floats, Ints
 from planners.base.errors import InputError, choices, located
 from planners.base.limits import within
+from scenarios.readers.roster import cell_names
 from scenarios.readers.sites import read_sites
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table
 from scenarios.schema.fields import MOST_CELLS
 from scenarios.schema.layouts import MeshLayout
 
-_VOCABULARY = Vocabulary.of("links")
+_VOCABULARY = Vocabulary.of("links").under("layout")
 _DECIMALS = 5
 """Ends that agree to this many decimals of a degree, about a metre, are one node."""
 
@@ -44,6 +45,7 @@ def read_links(spec: MeshLayout) -> LinkList:
         distinct = real[np.sort(np.unique(np.sort(real), axis=0, return_index=True)[1])]
         if not len(distinct):
             raise InputError("no link joins two different places")
+    table.used(len(distinct))
     labels = [f"n{i + 1}" for i in range(len(first))] if names is None else names[first].tolist()
     notes = list(table.notes)
     if len(real) < len(ends):
@@ -78,7 +80,10 @@ def _ends(table: Table, spec: MeshLayout) -> tuple[Any, Floats | None]:
         return names, lon_lat
     if spec.nodes_file is None or names is None:
         return names, None
-    nodes = read_sites(spec.nodes_file).cells.set_index("id")
+    sites = read_sites(spec.nodes_file, takes_options=False)
+    nodes = sites.cells.set_index("id")
+    ends = [cell_names(table, end, sites.roster) for end in ("source", "target")]
+    names = np.array(ends, object).T.ravel()
     if (at := nodes.index.get_indexer(pd.Index(names))).min() < 0:
         row, name = int(at.argmin()) // 2, names[at.argmin()]
         raise InputError(

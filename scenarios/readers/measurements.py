@@ -6,23 +6,27 @@ from pathlib import Path
 import numpy as np
 
 from planners.base.arrays import Bools, Floats, Ints
-from planners.base.errors import InputError, choices, located
-from scenarios.readers.roster import Roster, cell_names
+from planners.base.errors import InputError, located
+from scenarios.readers.drive_cells import (
+    AMBIGUOUS,
+    UNKNOWN,
+    UNNAMED,
+    Transmitters,
+    refuse_several_codes,
+    served,
+)
+from scenarios.readers.drive_levels import LEVELS, signal_dbm
 from scenarios.readers.sites.positions import positions
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
 from scenarios.schema.sources import LOCAL, SiteOptions
 
-UNNAMED, _UNKNOWN = -1, -2
-_LEVELS = ("signal_dbm", "rsrp", "rxlev", "path_loss_db")
-_STEPS = {"rxlev": ("RxLev", -110, 63), "rsrp": ("RSRP", -140, 97)}
-"""What phones report in place of dBm: its name, the level of step 0, and the last step."""
 _DBM = units.Quantity({"dbm": 1, "db": 1}, frozenset(["%", "dbuv", "dbμv", "dbw", "mw", "asu"]))
 _VOCABULARY = Vocabulary.of(
     "measurements",
     {
         **dict.fromkeys(("lat", "lon"), units.ANGLE),
         **dict.fromkeys(("x", "y"), units.DISTANCE),
-        **dict.fromkeys(_LEVELS[:3], _DBM),
+        **dict.fromkeys(LEVELS[:3], _DBM),
         "path_loss_db": units.DECIBELS,
     },
 )
@@ -47,6 +51,7 @@ class Points:
         if not keep.any():
             raise InputError(f"{self.file}: no row is left without those {reason}, first {first}")
         self.table.note(f"Rows {reason} were left out: {(~keep).sum():,}, first {first}.")
+        self.table.used(int(keep.sum()))
         return replace(self, table=self.table.where(keep), position=self.position[keep])
 
 
@@ -54,7 +59,7 @@ def read_points(path: Path, options: SiteOptions, layout_crs: str | None, every:
     """Unless `every` row is needed, those with no position are left out."""
     if every:  # these are points to predict at, so no column is suggested as their signal
         options = options.model_copy(
-            update={"columns": dict.fromkeys(_LEVELS, "") | options.columns}
+            update={"columns": dict.fromkeys(LEVELS, "") | options.columns}
         )
     with located(path):
         table, crs = read_table(path, _VOCABULARY, options), options.crs
@@ -81,83 +86,35 @@ def read_points(path: Path, options: SiteOptions, layout_crs: str | None, every:
     return Points(path, table, position).where(placed, "with no position")
 
 
-def named_cells(points: Points, roster: Roster) -> Ints:
+def named_cells(points: Points, known: Transmitters) -> Ints:
     """Each row's place in the roster, or UNNAMED. A name that it lacks is refused."""
-    cells, names = _cells(points, roster)
-    if (cells == _UNKNOWN).any():
-        raise _unknown(points, roster, cells, names)
+    with located(points.file):
+        cells = served(points.table, points.position, known, every=True).cells
+    points.table.used(len(cells))
     return cells
 
 
-def measured(points: Points, roster: Roster, eirp_dbm: Floats) -> tuple[Points, Ints, Floats]:
+def measured(points: Points, known: Transmitters, eirp_dbm: Floats) -> tuple[Points, Ints, Floats]:
     """The rows that have a listed cell and a level, with those cells and their signals in dBm."""
-    cells, names = _cells(points, roster)
-    if (cells == UNNAMED).all() and len(roster.ids) == 1:
-        cells[:] = 0
-    if (cells < 0).all() and (cells == _UNKNOWN).any():
-        raise _unknown(points, roster, cells, names)
     with located(points.file):
+        found = served(points.table, points.position, known, every=False)
+        cells = found.cells
+        if (cells == UNNAMED).all() and len(known.roster.ids) == 1:
+            refuse_several_codes(points.table)
+            cells[:] = 0
         if (cells < 0).all():
             points.table.require("cell")
-        signal_dbm = _signal_dbm(points.table, eirp_dbm[np.maximum(cells, 0)])
-    stranger = names[int((cells == _UNKNOWN).argmax())]
+        levels = signal_dbm(points.table, eirp_dbm[np.maximum(cells, 0)], known.technology)
+    stranger, unsettled = (found.written[int((cells == k).argmax())] for k in (UNKNOWN, AMBIGUOUS))
     reasons = {
         "that name no cell": cells == UNNAMED,
-        f"of cells that are not among the sites, such as {stranger!r},": cells == _UNKNOWN,
-        "with no signal": np.isnan(signal_dbm),
+        f"of cells that are not among the sites, such as {stranger!r},": cells == UNKNOWN,
+        f"that fit several cells about equally near, such as {unsettled!r},": cells == AMBIGUOUS,
+        "with no signal": np.isnan(levels),
     }
     kept = np.ones(len(cells), np.bool_)
     for reason, rows in reasons.items():
         points = points.where(~rows[kept], reason)
         kept &= ~rows
-    return points, cells[kept], signal_dbm[kept]
-
-
-def _cells(points: Points, roster: Roster) -> tuple[Ints, list[str]]:
-    table = points.table
-    with located(points.file):
-        column = table.find("cell")
-        named = np.ones(len(table), bool)
-        if column is not None:
-            named = np.array(list(map(bool, table.peek(column))))
-        found = cell_names(table.where(named), "cell", roster, any_column=True)
-    names = np.full(len(table), "", object)
-    names[named] = found or ""
-    index = {"": UNNAMED} | {name: i for i, name in enumerate(roster.ids)}
-    return np.array([index.get(name, _UNKNOWN) for name in names], np.int64), names.tolist()
-
-
-def _unknown(points: Points, roster: Roster, cells: Ints, names: list[str]) -> InputError:
-    row = int((cells == _UNKNOWN).argmax())
-    return InputError(
-        f"{points.file}: {points.table.place(row)}: no cell has the id {names[row]!r}; "
-        f"{choices(names[row], roster.ids, 8)}"
-    )
-
-
-def _signal_dbm(table: Table, eirp_dbm: Floats) -> Floats:
-    """From the column that the user chose, else one with a usual title, else one like it."""
-    found = {field: at for field in _LEVELS if (at := table.find(field)) is not None}
-    if not found:
-        raise InputError(
-            "no column holds the signal; say which with --column FIELD=NAME, where FIELD is "
-            f"{', '.join(_LEVELS)}. The columns are: {', '.join(table.header[:40])}"
-        )
-    field = min(found, key=lambda f: (f not in table.vocabulary.chosen, found[f] in table.guessed))
-    column, table = found[field], table.optional()
-    title = table.header[column]
-    if field == "path_loss_db":
-        table.note(f"Signals are each cell's EIRP less {title!r}, which so includes the pattern.")
-        return eirp_dbm - table.amounts(column, field, 0, 250)
-    if field == "rsrp":
-        table.note(
-            "RSRP is the power of one subcarrier, and so the calibrated signals are too; "
-            "they understate the margin over the noise of a whole channel."
-        )
-    if field in _STEPS and table.unit(column, field) is None:
-        name, zero_dbm, last = _STEPS[field]
-        texts = [text for text in table.peek(column) if text]
-        if sum(text[0].isdigit() for text in texts) > len(texts) / 2:
-            table.note(f"{title!r} was read as steps of {name}, where 0 is {zero_dbm} dBm.")
-            return table.numbers(column, 0, last) + zero_dbm
-    return table.amounts(column, field, -200, 30)
+    points.table.used(len(points.table))
+    return points, cells[kept], levels[kept]

@@ -4,14 +4,15 @@ import re
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError, located
-from planners.base.numbers import shown
-from scenarios.readers.roster import Roster, cell_names
+from planners.base.numbers import counted, shown
+from scenarios.readers.roster import Roster, cell_names, few_left_out
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table
 from scenarios.readers.tables.names import plain
 from scenarios.readers.tables.numerals import MISSING
@@ -46,17 +47,27 @@ class PlanTable:
 
 
 def read_plan_table(
-    path: Path, options: TableOptions, roster: Roster | None = None, needs: str = "channels"
+    path: Path,
+    options: TableOptions,
+    roster: Roster | None = None,
+    needs: str = "channels",
+    exact: bool = False,
 ) -> PlanTable:
-    """It `needs` its channels, or its code."""
+    """It `needs` its channels, or its code. A few bad values are named and left out, unless the
+    plan must be `exact`, as one to verify must."""
     with located(path):
-        table = read_table(path, _VOCABULARY, options)
-        names = cell_names(table, "cell", roster) or table.names(table.require("cell"))
+        table = read_table(path, _VOCABULARY.under(None if exact else "existing_plan"), options)
+        names = cell_names(table, "cell", roster, complete=exact)
+        names = names or table.names(table.require("cell"))
+        if not exact:
+            keep = _of_listed_cells(table, names, roster)
+            table, names = table.where(keep).optional(), list(compress(names, keep))
         texts = channel_texts(table)
         if needs != "channels" or not any(texts):
             table.require(needs)
         codes, title = _codes(table, names, strict=needs == "code")
         control = _controls(table, names, texts)
+        table.used(len(table))
         table.notes.extend(list(column_notes(table)))
     channels: dict[str, list[float]] = defaultdict(list)
     for name, text in zip(names, texts, strict=True):
@@ -64,6 +75,21 @@ def read_plan_table(
     distinct = {name: list(dict.fromkeys(own)) for name, own in channels.items()}
     notes = [f"{path.name}: {note}" for note in table.notes]
     return PlanTable(path, distinct, notes, control, codes, title)
+
+
+def _of_listed_cells(table: Table, names: list[str], roster: Roster | None) -> list[bool]:
+    """Rows of other cells are left out only if the plan covers the whole list. Otherwise such a
+    name may be a slip for a listed cell, and is refused later."""
+    keep = few_left_out(table, list(map(bool, names)), "names no cell")
+    ids = set(roster.ids) if roster else set()
+    if not ids or not ids < set(filter(None, names)):
+        return keep
+    strangers = [name for name in names if name and name not in ids]
+    table.note(
+        f"{counted(len(strangers), 'row')} of cells that are not among the sites, such as "
+        f"{strangers[0]!r}, had to be left out."
+    )
+    return [name in ids for name in names]
 
 
 def _codes(table: Table, names: list[str], strict: bool) -> tuple[dict[str, int], str]:

@@ -3,13 +3,14 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planners.base.errors import InputError
+from planners.base.numbers import counted
 from scenarios.readers.key_titles import KeyColumns, is_node, key_columns, meaning, other_node
-from scenarios.readers.tables import Table
-from scenarios.readers.tables.evidence import numbers_in
+from scenarios.readers.tables import Table, Vocabulary
+from scenarios.readers.tables.evidence import are_few, numbers_in
 from scenarios.readers.tables.names import plain
 
 Cells = tuple[int, ...]
@@ -17,6 +18,7 @@ Cells = tuple[int, ...]
 _Key = tuple[str, str]
 """A node, which may be empty, and a name."""
 
+_TITLES = Vocabulary.of("traces").under(None)
 _CELLS_PER_ENODEB = 256
 _WHOLE = re.compile(r"(\d+)[.,]0+", re.ASCII)
 _NUMBERS = re.compile(r"\d{1,18}([-_/:]\d{1,18})+", re.ASCII)
@@ -89,10 +91,31 @@ def cell_names(
     ]
 
 
+def few_left_out(table: Table, keep: list[bool], fault: str) -> list[bool]:
+    """Say which rows are not kept, or refuse them if they are too many to be slips."""
+    if count := keep.count(False):
+        first = f"{table.place(keep.index(False))} {fault}"
+        if not are_few(count, len(keep)):
+            raise InputError(f"{first} ({count:,} of the {len(keep):,} rows are like it)")
+        table.note(f"{counted(count, 'row')} had to be left out; {first}.")
+    return keep
+
+
+def titled_cells(table: Table, columns: Sequence[int], roster: Roster | None) -> list[str]:
+    """The cells of a table that has a column for each, by the list's id where it has one."""
+    titles = [table.header[i] for i in columns]
+    if roster is None or not titles:
+        return titles
+    grid = replace(table.grid, rows=[[t] for t in titles], numbers=[i + 1 for i in columns])
+    turned = Table(["cell"], replace(grid, unit="title"), _TITLES, None)
+    return cell_names(turned, "cell", roster) or titles
+
+
 def ambiguous(table: Table, field: str, found: Join, row: int, ids: Sequence[str]) -> InputError:
     cells = found.cells[row]
     advice = "Give each cell a name of its own in both files"
-    if (node := f"{field}_node") in table.vocabulary.names:
+    node = f"{field}_node"
+    if node in table.vocabulary.names and table.vocabulary.setting is not None:
         advice += (
             ". Or, if the list has a column for the eNodeB, site or LAC, say which holds it here "
             f"with {table.vocabulary.advice(node)}"

@@ -11,7 +11,7 @@ import pandas as pd
 from planners.base.arrays import Array, Bools, Floats, Ints
 from planners.base.errors import InputError, located
 from planners.base.limits import within
-from scenarios.readers.roster import Roster, cell_names
+from scenarios.readers.roster import Roster, cell_names, titled_cells
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
 from scenarios.readers.tables.evidence import numbers_in
 from scenarios.readers.tables.grid import MOST_VALUES
@@ -63,8 +63,9 @@ def read_trace(
 
     `needed_h` is how far the run will read.
     """
+    vocabulary = _OF_RATES if in_mbps else _VOCABULARY
     with located(spec.file):
-        table = read_table(spec.file, _OF_RATES if in_mbps else _VOCABULARY, spec)
+        table = read_table(spec.file, vocabulary.under("demand.trace"), spec)
         hours, dated, used = _hours(table, spec)
         roster = roster if spec.match == "id" else None
         cells, value = cell_names(table, "cell", roster, any_column=True), table.find("value")
@@ -73,7 +74,7 @@ def read_trace(
             table.guessed.clear()
         if cells is None and value is None:
             columns = [i for i, name in enumerate(table.header) if name and i not in used]
-            names = [table.header[i] for i in columns]
+            names = titled_cells(table, columns, roster)
             series = np.repeat(names, len(table))
             rows = np.tile(np.arange(len(table)), len(columns))
             values = np.ravel([table.optional().numbers(i, 0, 1e15) for i in columns])
@@ -84,6 +85,7 @@ def read_trace(
         if roster is not None:
             listed = _listed(table, series, roster)
             series, rows, values = series[listed], rows[listed], values[listed]
+        table.used(len(np.unique(rows[~np.isnan(values)])))
         zone = zone_named(spec.timezone) if dated and spec.timezone else None
         grid = _pivot(table, series, rows, hours[rows], values, zone)
         in_erlangs = value is not None and table.unit(value, "value") is not None
@@ -136,7 +138,7 @@ def _pivot(
         name, _, _, row = clashes.iloc[0]
         raise InputError(
             f"{table.place(row)}: {name} has another value for the same time; keep one, or say "
-            "which column holds the cell"
+            f"which column holds the cell with {table.vocabulary.advice('cell')}"
         )
     within(distinct["time"].nunique() * distinct["series"].nunique(), MOST_VALUES, "times by cells")
     if repeats:
@@ -233,6 +235,6 @@ def _unit_h(title: str, spec: TraceFile) -> float:
     if unit not in _UNITS_H:
         raise InputError(
             f"the times in {title!r} are plain numbers; call the column time_h, or set the "
-            "option time_unit to h, min or s"
+            "option time_unit to h, min or s, as in --set demand.trace.time_unit=h"
         )
     return _UNITS_H[unit]

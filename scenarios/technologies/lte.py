@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from scenarios.technologies.technology import Document, Identity, Technology, stated
+from scenarios.technologies.technology import Document, Identity, Steps, Technology, stated
 
 KEYS = (
     *("version", "name", "seed", "assumed", "technology", "layout", "radio", "existing_plan"),
@@ -64,6 +64,7 @@ def defaults(usual_mhz: float, document: Document) -> dict[str, Any]:
     return {"radio.frequency_mhz": usual_mhz, "radio.model": model, "codes.modulus": 3}
 
 
+RSRP_STEPS = Steps("LTE's RSRP", -140, 97)
 LTE = Technology(
     "LTE",
     partial(defaults, 1800.0),
@@ -72,4 +73,5 @@ LTE = Technology(
     KEYS,
     Identity("PCI", 504, CODE_KEYS),
     codes_only=True,
+    rsrp_steps=RSRP_STEPS,
 )

@@ -3,7 +3,7 @@
 from functools import partial
 
 from scenarios.technologies import lte
-from scenarios.technologies.technology import Identity, Technology
+from scenarios.technologies.technology import Identity, Steps, Technology
 
 _RASTERS = (
     (0, 599_999, 0.0, 0.005),
@@ -20,6 +20,8 @@ def downlink_mhz(arfcn: float, _: float) -> float | None:
     return None
 
 
+RSRP_STEPS = Steps("NR's SS-RSRP", -156, 126)
+"""By TS 38.133, table 10.1.6.1-1."""
 NR = Technology(
     "NR",
     partial(lte.defaults, 3500.0),
@@ -28,4 +30,5 @@ NR = Technology(
     lte.KEYS,
     Identity("PCI", 1008, lte.CODE_KEYS),
     codes_only=True,
+    rsrp_steps=RSRP_STEPS,
 )

@@ -19,6 +19,15 @@ class Identity:
 
 
 @dataclass(frozen=True)
+class Steps:
+    """The whole numbers that phones report in place of dBm, 1 dB apart."""
+
+    name: str
+    zero_dbm: int
+    last: int
+
+
+@dataclass(frozen=True)
 class Technology:
     title: str
     defaults: Callable[[Document], dict[str, Any]]
@@ -33,6 +42,7 @@ class Technology:
     """Whether its carriers are given and its traffic is not simulated, so that only identities are
     planned. Keys outside `keys` are then noted, not refused: one file can serve both networks of
     a site list."""
+    rsrp_steps: Steps | None = None
 
 
 def stated(document: Document, name: str) -> Any:

@@ -108,7 +108,7 @@ def _driven(scenario: Scenario, file: Path, options: SiteOptions) -> tuple[Model
     crs = layout_crs(scenario)
     points = read_points(file, options, crs, every=False)
     model = Model.of(gather(scenario))
-    points, cells, signal_dbm = measured(points, model.roster, model.field.eirp_dbm)
+    points, cells, signal_dbm = measured(points, model.transmitters, model.field.eirp_dbm)
     xy = model.to_xy(points.position)
     near = np.hypot(*(xy - model.layout.xy[cells]).T) <= _FARTHEST_M
     if not near.any():

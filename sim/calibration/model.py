@@ -8,9 +8,11 @@ import numpy as np
 from planners.base.arrays import Floats, Ints
 from planners.base.errors import InputError
 from scenarios.inputs import Inputs
+from scenarios.readers.drive_cells import Transmitters
 from scenarios.readers.roster import Roster
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import LOCAL
+from scenarios.technologies import TECHNOLOGIES
 from sim.layout import Layout, build_layout
 from sim.radio.corrections import corrected, refuse_mesh
 from sim.radio.field import GROUND_M, Field, new_field
@@ -46,9 +48,17 @@ class Model:
         return Model(inputs, layout, corrected(field, layout, inputs.calibration))
 
     @property
-    def roster(self) -> Roster:
-        sites, ids = self.inputs.sites, self.layout.ids
-        return sites.roster if sites and tuple(sites.roster.ids) == ids else Roster(ids)
+    def transmitters(self) -> Transmitters:
+        sites, plan, ids = self.inputs.sites, self.inputs.existing, self.layout.ids
+        technology = TECHNOLOGIES.get(self.inputs.scenario.technology or "")
+        if not sites or tuple(sites.roster.ids) != ids:
+            return Transmitters(Roster(ids), technology=technology)
+        cells = sites.cells
+        if plan and plan.codes and technology and technology.identity:
+            cells = cells.assign(**{technology.identity.name.lower(): cells["id"].map(plan.codes)})
+        if plan and plan.control:
+            cells = cells.assign(control_channel=cells["id"].map(plan.control))
+        return Transmitters(sites.roster, cells, sites.local, technology)
 
     def to_xy(self, position: Floats) -> Floats:
         return self.layout.projection.to_xy(position) if self.layout.projection else position

@@ -8,7 +8,8 @@ import pandas as pd
 from planners.base.arrays import Floats, Ints
 from planners.base.errors import InputError
 from scenarios.inputs import gather
-from scenarios.readers.measurements import UNNAMED, named_cells, read_points
+from scenarios.readers.drive_cells import UNNAMED
+from scenarios.readers.measurements import named_cells, read_points
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import LOCAL, SiteOptions
 from sim.calibration.model import Model, layout_crs
@@ -22,7 +23,7 @@ def predict(scenario: Scenario, file: Path, options: SiteOptions) -> pd.DataFram
     crs = layout_crs(scenario)
     points = read_points(file, options, crs, every=True)
     model = Model.of(gather(scenario, around=None if crs == LOCAL else points.position))
-    cells, xy = named_cells(points, model.roster), model.to_xy(points.position)
+    cells, xy = named_cells(points, model.transmitters), model.to_xy(points.position)
     if (far := ~(np.hypot(*(xy - model.layout.site_xy.mean(axis=0)).T) < _FARTHEST_M)).any():
         raise InputError(
             f"{file}: {points.table.place(int(far.argmax()))} is over {_FARTHEST_M / 1000:,.0f} km "

@@ -18,7 +18,7 @@ def read_plan(path: Path, cells: Cells) -> Plan:
     with located(path):
         document: Any = parse_json(read_text(path)) if _is_json(path) else None
     if document is None:
-        document = read_plan_table(path, TableOptions()).channels
+        document = read_plan_table(path, TableOptions(), exact=True).channels
     with located(path):
         if isinstance(document, dict) and isinstance(document.get("status"), str):
             if document.get("plan") is None:

@@ -37,12 +37,14 @@ def read_sites(
     options: SiteOptions | None = None,
     beside: Beside | None = None,
     any_band: bool = False,
+    takes_options: bool = True,
 ) -> SiteList:
     """With `any_band`, several bands are no obstacle."""
     path, options = Path(path), options or SiteOptions()
     local = options.crs == "local"
+    vocabulary = VOCABULARY if takes_options else VOCABULARY.under(None)
     with located(path):
-        table = checks.without_duplicates(read_table(path, VOCABULARY, options))
+        table = checks.without_duplicates(read_table(path, vocabulary, options))
         within(len(table), MOST_CELLS, "cells")
         lon_lat = positions(table, options.crs)
         table.claim(table.find("lat_hemisphere"), table.find("lon_hemisphere"))

@@ -69,10 +69,12 @@ def _header_position(rows: list[list[str]], vocabulary: Vocabulary) -> int:
     width = max(sum(map(bool, row)) for row in rows[:_TITLE_ROWS])
     at = next(i for i, row in enumerate(rows) if 2 * sum(map(bool, row)) > width)
     if sum(_is_number(text) for text in rows[at]) >= min(2, width):
-        raise InputError(
-            "it seems to have no header row; add one, or use --no-header (header = false) and "
-            "name the columns by number, as in --column lat=2"
-        )
+        advice = "it seems to have no header row; add one"
+        if (setting := vocabulary.setting) is not None:
+            option = f"--set {setting}.header=false" if setting else "--no-header (header = false)"
+            example = vocabulary.advice(next(iter(vocabulary.names)), "2")
+            advice += f", or use {option} and name the columns by number, as in {example}"
+        raise InputError(advice)
     return at
 
 

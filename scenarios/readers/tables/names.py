@@ -69,9 +69,15 @@ class Vocabulary:
             return f"the title {name!r}"
         if not self.setting:
             return f"--column {shlex.quote(f'{name}={title}')}"
-        if title and not title[0].isalpha():
+        if title.startswith(("[", "{", '"', "'")) or (title[:1].isdigit() and not title.isdigit()):
             title = json.dumps(title, ensure_ascii=False)
         return f"--set {shlex.quote(f'{self.setting}.columns.{name}={title}')}"
+
+    def elsewhere(self, name: str) -> str:
+        """The rest of the advice for a site list, as --column may go to a drive test instead."""
+        if self.setting != "" or self.titles.name != "sites":
+            return ""
+        return f" (in calibrate and predict, --set layout.columns.{name}=NAME)"
 
     def overridden(self, columns: Mapping[str, str]) -> "Vocabulary":
         chosen = {}

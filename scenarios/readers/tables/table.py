@@ -105,8 +105,9 @@ class Table:
     def require(self, field: str) -> int:
         if (column := self.find(field)) is None:
             raise InputError(
-                f"no column holds {field}; say which with --column {field}=NAME, or columns in a "
-                f"scenario. The columns are: {', '.join(self.header[:40])}"
+                f"no column holds {field}; say which with {self.vocabulary.advice(field)}"
+                f"{self.vocabulary.elsewhere(field)}. The columns are: "
+                f"{', '.join(self.header[:40])}"
             )
         return column
 

@@ -1,6 +1,5 @@
 """Saying how a table's columns were taken, and which were not read."""
 
-import shlex
 from collections.abc import Iterator
 
 from planners.base.errors import InputError
@@ -44,7 +43,7 @@ def refuse_guess(table: Table, field: str, purpose: str) -> None:
             raise InputError(
                 f"the column {title!r} was not read, but it may hold {field}, on which {purpose} "
                 f"depends. {suggestion(table, column, field)} If the file has no such column, "
-                f"leave the name empty, as in {field}=."
+                f"leave the name empty, as in {table.vocabulary.advice(field, '')}"
             )
 
 
@@ -63,7 +62,7 @@ def is_open(table: Table, field: str) -> bool:
 
 def suggestion(table: Table, column: int, field: str) -> str:
     title = table.header[column]
-    return (
-        f"If {title!r} holds {field}, say --column {shlex.quote(f'{field}={title}')} "
-        "(columns in a scenario)."
-    )
+    advice = table.vocabulary.advice(field, title)
+    if table.vocabulary.elsewhere(field):
+        advice += " (the scenario key layout.columns)"
+    return f"If {title!r} holds {field}, use {advice}."

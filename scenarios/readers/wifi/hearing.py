@@ -12,7 +12,7 @@ from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table
 from scenarios.schema.sources import TableFile
 from scenarios.schema.wifi import Foreign
 
-_VOCABULARY = Vocabulary.of("hearing")
+_VOCABULARY = Vocabulary.of("hearing").under("wifi.hearing")
 Shares = dict[tuple[str, str], float]
 """By source and target: the part of the target's air that the source takes while it sends."""
 
