@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 
 # Without bytecode, each command that the tests start would compile pandas and SciPy afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-slow fuzz lint wheel docs clean
+.PHONY: run test test-slow lowest fuzz lint wheel docs clean
 
 run: .venv/.run
 	$(BIN)/chanplan run --out results/city --overwrite
@@ -14,6 +15,10 @@ test: .venv/.dev
 
 test-slow: .venv/.dev
 	$(BIN)/pytest -q -n 2 -m slow
+
+# The older Numba gets its own cache, so that it does not replace the kernels of `make test`.
+lowest: $(LOWEST)/.test
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest -q -n 2 -m 'not slow'
 
 fuzz: .venv/.dev
 	CHANPLAN_FUZZ=500 $(BIN)/pytest -q -n 2 tests/planning/test_differential.py
@@ -31,7 +36,7 @@ docs: .venv/.run
 	$(BIN)/python docs/write_reference.py > docs/scenario.md
 
 clean:
-	rm -rf .venv results
+	rm -rf .venv $(LOWEST) results
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -43,3 +48,10 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q --no-compile -e '.[dev]'
 	@touch $@ .venv/.run
+
+# Built afresh, since uv would keep an installed version after its bound was lowered.
+$(LOWEST)/.test: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install -q uv
+	$(LOWEST)/bin/uv pip install -q --python $(LOWEST) --resolution lowest-direct -e '.[test]'
+	@touch $@
