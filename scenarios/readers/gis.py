@@ -23,7 +23,7 @@ from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
 from planners.base.arrays import Array
-from planners.base.errors import InputError, choices
+from planners.base.errors import InputError, choices, located
 from scenarios.readers.text import layers_among, read_bytes
 
 _STARTS = {
@@ -42,6 +42,8 @@ _REDIRECT = re.compile(
     rb"(?im)<(?:OGR|VRT|GDAL|WFS|\?xml)|^\s*(?:open\s+table|create\s+view)|\\IsSeamless"
 )
 _HEAD = 65_536
+_HOT_JOURNAL = bytes.fromhex("d9d505f920a163d7")
+"""How SQLite's rollback journal begins while the database itself is half written."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,9 @@ def is_gis(data: bytes) -> bool:
 
 
 def companions(path: Path) -> list[Path]:
-    """The files beside a Shapefile or a MapInfo table that hold the rest of it."""
+    """The files beside a Shapefile, a MapInfo table or a GeoPackage that hold the rest of it."""
+    if (log := _beside(path, "-wal")).is_file():
+        return [log]
     endings = _COMPANIONS.get(path.suffix.lower(), ())
     spellings = ([path.with_suffix(end), path.with_suffix(end.upper())] for end in endings)
     return [file for pair in spellings for file in [p for p in pair if p.is_file()][:1]]
@@ -85,6 +89,8 @@ def read_layer(
     if data.startswith(b"PK"):
         data, others = _from_archive(data, name)
         name = None
+    elif _kind(data) == ".gpkg":
+        others = {".gpkg-wal": _write_ahead_log(path, data)}
     else:
         others = {file.suffix.lower(): read_bytes(file) for file in companions(path)}
     if (kind := _kind(data)) is None:
@@ -98,13 +104,46 @@ def read_layer(
         for ending, contents in {**others, kind: data}.items():
             copy.with_suffix(ending).write_bytes(contents)
         if kind == ".gpkg":
-            _refuse_virtual_tables(copy)
+            _refuse_virtual_tables(copy)  # closing the copy also merges the log into it
+        merged = bool(others.get(".gpkg-wal")) and copy.read_bytes() != data
         layer = _opened(copy, name, encoding)
+    if merged:
+        layer.notes.append("The edits in its -wal file were read too; keep the two files together.")
     texts = (x for column in layer.columns.values() if column.dtype == object for x in column)
     unstated = kind == ".shp" and ".cpg" not in others and not encoding
     if unstated and not all(str(text).isascii() for text in [*layer.columns, *texts]):
         layer.notes.append("It has no .cpg file; if its text looks wrong, set the option encoding.")
     return layer
+
+
+def _beside(path: Path, ending: str) -> Path:
+    """SQLite keeps its logs beside the file itself, not beside a link to it."""
+    return Path(f"{path.resolve()}{ending}")
+
+
+def _write_ahead_log(path: Path, data: bytes) -> bytes:
+    """Saved edits wait there for as long as a program such as QGIS has the GeoPackage open."""
+    if zipfile.is_zipfile(path):
+        try:
+            with zipfile.ZipFile(path) as archive:
+                names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+                logs = [name for name in names if name.endswith("-wal") and name[:-4] in names]
+                return archive.read(logs[0]) if logs else b""
+        except (OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+            raise InputError(f"the archive cannot be unpacked: {error}") from None
+    log, journal = _beside(path, "-wal"), _beside(path, "-journal")
+    if journal.is_file() and read_bytes(journal).startswith(_HOT_JOURNAL):
+        raise InputError(
+            f"{journal.name} shows that a save is unfinished; let it finish, or open and close "
+            "the file in your GIS"
+        )
+    if not log.is_file():
+        return b""
+    with located(log.name):
+        edits = read_bytes(log)
+    if read_bytes(path) != data:
+        raise InputError("it was changed while it was being read; try again")
+    return edits
 
 
 def _kind(data: bytes) -> str | None:
