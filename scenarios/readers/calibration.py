@@ -42,6 +42,8 @@ class CellTerms(Section):
     east: list[Coordinate]
     north: list[Coordinate]
     weights: list[Coordinate]
+    site: Annotated[list[Coordinate], Field(min_length=2, max_length=2)] | None = None
+    """East and north, where the cell stood when it was measured. Version 0.2 did not store it."""
 
     @model_validator(mode="after")
     def _paired(self) -> Self:
@@ -85,7 +87,13 @@ class Calibration(Section):
 
     @property
     def notes(self) -> list[str]:
-        return [self.summary, *(f"Calibration: {text}" for text in self.warnings)]
+        notes = [self.summary, *(f"Calibration: {text}" for text in self.warnings)]
+        if any(terms.site is None for terms in self.cells.values()):
+            notes.append(
+                "The calibration does not record where the sites stood, so it cannot tell if one "
+                "has moved. Calibrate again to record them."
+            )
+        return notes
 
     @model_validator(mode="after")
     def _rising(self) -> Self:

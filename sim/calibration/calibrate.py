@@ -180,6 +180,7 @@ def _cells(
 def _as_calibration(model: Model, drive: Drive, found: Fit, facts: dict[str, Any]) -> Calibration:
     """Routes are kept in degrees, since the layout's origin moves when a site is added."""
     trend, projection, cells = found.trend, model.layout.projection, {}
+    sites = projection.to_lon_lat(model.layout.xy) if projection else model.layout.xy
     for cell in np.unique(drive.cell).tolist():
         xy, weights = found.kriged.routes.get(cell, (np.zeros((0, 2)), np.zeros(0)))
         at = projection.to_lon_lat(xy).round(7) if projection and len(xy) else xy
@@ -188,6 +189,7 @@ def _as_calibration(model: Model, drive: Drive, found: Fit, facts: dict[str, Any
             east=at[:, 0].tolist(),
             north=at[:, 1].tolist(),
             weights=weights.round(6).tolist(),
+            site=sites[cell].round(7).tolist(),
         )
     return Calibration(
         version=1,

@@ -19,6 +19,7 @@ def corrected(field: Field, layout: Layout, calibration: Calibration | None) -> 
             "radio.calibration: of the calibration and the layout, only one is on the map; "
             "calibrate again"
         )
+    _refuse_moved_sites(layout, calibration)
     offset_db, routes = np.full(len(layout), calibration.level_db), {}
     for cell, name in enumerate(layout.ids):
         if terms := calibration.cells.get(name):
@@ -40,6 +41,27 @@ def corrected(field: Field, layout: Layout, calibration: Calibration | None) -> 
         most_loss_db=weight * field.most_loss_db,
         residuals=new_residuals(len(layout), calibration.covariance, routes),
     )
+
+
+def _refuse_moved_sites(layout: Layout, calibration: Calibration) -> None:
+    """A move of less than half a bin, as from rounding, is below what the fit can resolve."""
+    stood = {name: terms.site for name, terms in calibration.cells.items() if terms.site}
+    if not (cells := [cell for cell, name in enumerate(layout.ids) if name in stood]):
+        return
+    then = np.array([stood[layout.ids[cell]] for cell in cells])
+    xy = layout.projection.to_xy(then) if layout.projection else then
+    moved = [
+        f"{layout.ids[cell]} by {distance_m:,.0f} m"
+        for cell, distance_m in zip(cells, np.hypot(*(layout.xy[cells] - xy).T), strict=True)
+        if distance_m > calibration.covariance.pitch_m / 2
+    ]
+    if moved:
+        listed = ", ".join(moved[:5]) + (f" and {len(moved) - 5:,} more" if moved[5:] else "")
+        raise InputError(
+            f"radio.calibration: it no longer applies, since measured cells have moved: {listed}; "
+            "calibrate again, remove radio.calibration, or give those cells new ids so that they "
+            "take only the terms that all cells share"
+        )
 
 
 def refuse_mesh(layout: Layout) -> None:

@@ -107,6 +107,28 @@ def test_a_calibration_is_refused_where_it_does_not_hold(hollowed, tmp_path):
             chanplan.predict(source, points, {"radio.calibration": str(tmp_path / "bad.json")})
 
 
+def test_a_calibration_is_refused_once_a_measured_cell_has_moved(hollowed, tmp_path):
+    file = hollowed[0] / "out/calibration.json"
+    points = saved(tmp_path, pd.DataFrame(degrees([700], [500])))
+
+    def predicted(sites):
+        return chanplan.predict(scenario(tmp_path, sites, calibration=str(file)), points)
+
+    predicted(SITES | {"A": (3, 4, 90), "New": (-9000, 0, 0)})
+    moved = SITES | {"A": (300, 400, 90)}
+    with pytest.raises(InputError, match="have moved: A by 500 m;"):
+        predicted(moved)
+    predicted({name + "2" if name == "A" else name: site for name, site in moved.items()})
+
+    older, now = json.loads(file.read_text()), predicted(SITES)
+    for terms in older["cells"].values():
+        del terms["site"]
+    file = tmp_path / "older.json"
+    file.write_text(json.dumps(older))
+    then = predicted(SITES)
+    assert then.equals(now) and "where the sites stood" in " ".join(then.attrs["notes"])
+
+
 @pytest.mark.parametrize(
     ("really", "flag"),
     [((0, 0, 20), "azimuth: 20° in place of 90°"), ((300, 1100, 90), "position")],
