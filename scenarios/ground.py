@@ -13,6 +13,7 @@ from planners.base.arrays import Floats
 from planners.base.errors import InputError
 from scenarios.readers.links import LinkList
 from scenarios.readers.rasters import Raster, read_raster
+from scenarios.readers.rasters.units import FOOT_M, SURVEY_FOOT_M
 from scenarios.readers.rasters.voids import without_voids
 from scenarios.readers.sites import SiteList
 from scenarios.schema import layouts
@@ -20,12 +21,15 @@ from scenarios.schema.scenario import Scenario
 
 _MARGIN_M = 1000.0
 _HEIGHTS_M = -11_000, 9_000
+_VOID_MARKS_M = np.outer([-999, -9999, -32767, -32768], [1, FOOT_M, SURVEY_FOOT_M])
+_LOWEST_LAND_M = -450
+"""The shore of the Dead Sea is a little higher. A site on lower ground stands in the sea."""
 
 
 @dataclass(frozen=True)
 class Ground:
     heights: Raster | None = None
-    """Metres above the sea, with no voids."""
+    """Metres above the sea, with no voids and no sea bed."""
     clutter: Raster | None = None
     """The loss of each pixel's land cover, in dB."""
     people: Raster | None = None
@@ -63,12 +67,15 @@ def read_ground(
     heights = clutter = people = None
     notes: list[str] = []
     if radio.terrain:
-        heights = _heights(read_raster(radio.terrain, window, smooth=True), notes)
+        heights = _heights(read_raster(radio.terrain, window, heights=True), notes)
+        places = sites.cells[["lon", "lat"]].to_numpy(float) if sites else reach[0]
+        heights = _without_sea_bed(heights, places, notes)
     if radio.land_cover:
         clutter = _clutter(read_raster(radio.land_cover, window), radio.land_cover_db, notes)
     if population:
         people = _people(read_raster(population, window))
     ground = Ground(heights, clutter, people, notes)
+    notes += [note for raster in ground.rasters for note in raster.notes]
     notes += [
         f"{raster.path.name}: the window is so large that only one pixel in {raster.thinning} "
         "was kept each way."
@@ -80,15 +87,42 @@ def read_ground(
 
 def _heights(raster: Raster, notes: list[str]) -> Raster:
     for height in (np.nanmin(raster.values), np.nanmax(raster.values)):
-        if not _HEIGHTS_M[0] < height < _HEIGHTS_M[1] or height == -9999:
+        if not _HEIGHTS_M[0] < height < _HEIGHTS_M[1] or abs(height - _VOID_MARKS_M).min() < 2e-3:
             raise InputError(
-                f"{raster.path}: it has a height of {height:g} m; heights must be metres, and "
-                "the value that marks voids must be declared as its nodata"
+                f"{raster.path}: it has a height of {height:g} m; heights must be metres unless "
+                "the file states their unit, and the value that marks voids must be declared as "
+                "its nodata"
             )
     values, voids = without_voids(raster)
     if voids:
         notes.append(f"{raster.path.name}: {voids:,} voids were filled from the heights around.")
     return replace(raster, values=values)
+
+
+def _without_sea_bed(raster: Raster, lon_lat: Floats, notes: list[str]) -> Raster:
+    """Radio waves cross the water's surface. A site on low ground shows that it is dry land."""
+    from scipy.ndimage import map_coordinates
+
+    if (deepest_m := raster.values.min()) >= 0:
+        return raster
+    pixels = raster.pixels(lon_lat[raster.holds(lon_lat)])
+    ground_m = map_coordinates(raster.values, pixels.T[::-1], order=1, mode="nearest")
+    level_m = ground_m[ground_m > _LOWEST_LAND_M].min(initial=0)
+    if deepest_m >= level_m:
+        return raster
+    note = (
+        f"{raster.path.name}: {(raster.values < level_m).sum():,} heights, down to "
+        f"{deepest_m:,.1f} m, are taken as the sea's bed and raised to "
+    )
+    if level_m < 0:
+        note += (
+            f"{level_m:,.1f} m, the ground of the lowest site. If that site is on the coast or at "
+            "sea, use a raster without depths."
+        )
+    else:
+        note += "sea level."
+    notes.append(note)
+    return replace(raster, values=np.maximum(raster.values, level_m))
 
 
 def _clutter(raster: Raster, losses_db: dict[str, float], notes: list[str]) -> Raster:

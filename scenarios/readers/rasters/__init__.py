@@ -2,7 +2,9 @@
 
 import hashlib
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,7 +13,9 @@ from pyproj import Transformer
 
 from planners.base.arrays import Array, Bools, Floats, Singles
 from planners.base.errors import InputError, located
+from scenarios.readers.rasters.overlaps import Block, Overlaps
 from scenarios.readers.rasters.tiles import Tile, tiles_in
+from scenarios.readers.rasters.units import metres_per_unit
 
 MOST_PIXELS = 40_000_000
 """A larger window is thinned to every second pixel, or third, and so on."""
@@ -29,6 +33,8 @@ class Raster:
     affine: Floats
     """The 3 by 3 matrix from (column, row, 1) to the (x, y, 1) of that pixel's centre."""
     thinning: int = 1
+    notes: list[str] = field(default_factory=list)
+    """What was left out, converted or chosen in reading it."""
 
     def pixels(self, lon_lat: Floats) -> Floats:
         """The column and row of each position; whole numbers at the pixels' centres."""
@@ -47,11 +53,12 @@ class Raster:
         return hashlib.sha256(placing + self.values.tobytes()).hexdigest()
 
 
-def read_raster(path: Path, lon_lat: Floats, smooth: bool = False) -> Raster:
+def read_raster(path: Path, lon_lat: Floats, heights: bool = False) -> Raster:
     """The least window around these positions, on the grid of the finest tile there. Tiles on
-    other grids are resampled: linearly if `smooth`, or else by the nearest pixel."""
+    other grids are resampled: `heights` linearly and in metres, others by the nearest pixel."""
     with located(path):
-        parts = [(tile, _window(tile, lon_lat)) for tile in tiles_in(path)]
+        tiles, left_out = tiles_in(path, heights)
+        parts = [(tile, _window(tile, lon_lat)) for tile in tiles]
         parts = [(tile, box) for tile, box in parts if (box[1] > box[0]).all()]
         if not parts:
             lon, lat = np.median(lon_lat, axis=0)
@@ -73,15 +80,36 @@ def read_raster(path: Path, lon_lat: Floats, smooth: bool = False) -> Raster:
             first.affine @ [[thinning, 0, low[0]], [0, thinning, low[1]], [0, 0, 1]],
             thinning,
         )
-        for tile, box in parts:
-            if tile.name == path.name:
-                _paste(tile, box, raster, smooth)
-            else:
-                with located(tile.name):
-                    _paste(tile, box, raster, smooth)
+        notes = _join(parts, raster, heights, lon_lat.mean(axis=0))
+        if left_out:
+            listed = ", ".join(left_out[:4] if len(left_out) <= 4 else [*left_out[:3], "..."])
+            notes.append(f"Masks and other auxiliary rasters were left out: {listed}.")
+        raster.notes.extend(f"{path.name}: {note}" for note in notes)
         if np.isnan(raster.values).all():
             raise InputError("it has only voids where the network lies")
     return raster
+
+
+def _join(
+    parts: list[tuple[Tile, Floats]], raster: Raster, heights: bool, centre: Floats
+) -> list[str]:
+    """Paste these windows of tiles in turn, and return what there is to say of them."""
+    overlaps, notes = Overlaps(raster.values.shape, heights), []
+    for number, (tile, box) in enumerate(parts):
+        with nullcontext() if tile.name == raster.path.name else located(tile.name):
+            factor, note = metres_per_unit(tile) if heights else (1, None)
+            if note and note not in notes:
+                notes.append(note)
+            for block, found, inside, inner in _resampled(tile, box, raster, heights):
+                values, found = raster.values[block], found * np.float32(factor)
+                empty = np.isnan(values)
+                overlaps.compare(number, block, inner & ~empty & ~np.isnan(found), values, found)
+                overlaps.claim(number, block, inside & empty)
+                np.copyto(values, found, where=inside & empty)
+                raster.tiled[block] |= inside
+    tiles = [tile for tile, _ in parts]
+    coarseness = [_coarseness(tile, centre) for tile in tiles]
+    return notes + overlaps.notes([tile.name for tile in tiles], coarseness)
 
 
 @lru_cache(maxsize=32)
@@ -125,8 +153,11 @@ def _outline(tile: Tile, box: Floats, grid: Tile | Raster) -> Floats:
     return _applied(np.linalg.inv(grid.affine), xy)
 
 
-def _paste(tile: Tile, box: Floats, raster: Raster, smooth: bool) -> None:
-    """Into the pixels that have no value yet."""
+def _resampled(
+    tile: Tile, box: Floats, raster: Raster, smooth: bool
+) -> Iterator[tuple[Block, Singles, Bools, Bools]]:
+    """Blocks of the raster: the tile's values there, where it has any, and where those are not
+    from its outermost pixels, which neighbouring tiles share."""
     from scipy.ndimage import map_coordinates
 
     outline = _outline(tile, box, raster)
@@ -146,7 +177,6 @@ def _paste(tile: Tile, box: Floats, raster: Raster, smooth: bool) -> None:
         between = smooth and np.abs(at - np.rint(at)).max(initial=0) > 1e-3
         found = map_coordinates(source, at.T[::-1], order=1 if between else 0, mode="nearest")
         block = np.s_[rows[0] : rows[-1] + 1, low[0] : high[0]]
-        values = raster.values[block]
-        inside = inside.reshape(values.shape)
-        np.copyto(values, found.reshape(values.shape), where=inside & np.isnan(values))
-        raster.tiled[block] |= inside
+        inner = inside & ((pixels >= 0.5) & (pixels < np.array(tile.shape[::-1]) - 1.5)).all(axis=1)
+        shape = len(rows), len(columns)
+        yield block, found.reshape(shape), inside.reshape(shape), inner.reshape(shape)
