@@ -25,7 +25,8 @@ class Overlaps:
 
     def claim(self, tile: int, block: Block, where: Bools) -> None:
         """The tile has given these pixels their values."""
-        self._source[block][where] = tile
+        if tile:  # writing zeros would only take up memory
+            self._source[block][where] = tile
 
     def compare(self, tile: int, block: Block, where: Bools, old: Singles, new: Singles) -> None:
         old, new, source = old[where], new[where], self._source[block][where]
