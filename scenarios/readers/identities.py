@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from planners.base.errors import InputError
+import pandas as pd
+
+from planners.base.errors import InputError, located
+from scenarios.readers.carriers import carriers_of, refuse_other_band
 from scenarios.readers.matrix import Matrix, read_relations
 from scenarios.readers.plans import PlanTable
 from scenarios.readers.roster import Roster
@@ -21,16 +24,27 @@ class Identities:
     neighbours: Matrix | None
     overlap: Matrix | None
     notes: list[str]
+    carriers: pd.DataFrame | None = None
+    """Where carriers are given and not planned, each listed cell's, as `carriers_of` has them."""
 
 
 def read_identities(
     scenario: Scenario, sites: SiteList | None, roster: Roster | None, plan: PlanTable | None
 ) -> Identities | None:
     """Today's codes are those of the existing plan if it has any, and else the site list's."""
+    file, notes, carriers = getattr(scenario.layout, "file", None), list[str](), None
+    if sites is not None:
+        with located(file):
+            sites.refuse_doubts(*_rests_on(scenario, plan))
+            if scenario.codes_only:
+                carriers = carriers_of(sites.cells, scenario, notes)
+            else:
+                refuse_other_band(sites.cells, scenario)
     if (identity := scenario.identity) is None:
         return None
-    spec, file, today = scenario.codes or Codes(), getattr(scenario.layout, "file", None), {}
-    title, notes = identity.name.lower(), list[str]()
+    spec, title = scenario.codes or Codes(), identity.name.lower()
+    today: dict[str, int] = {}
+    from_parts: dict[str, int] = {}
     if plan and plan.codes:
         file, title, today = plan.file, plan.code_title, plan.codes
     elif sites is not None:
@@ -40,8 +54,12 @@ def read_identities(
                 f"The list's {identity.name}s were not used: layout.sectors makes other cells."
             )
         today = {str(name): int(code) for name, code in given.items()} if roster else {}
+        if title == "bsic":
+            in_parts = sites.cells.loc[sites.cells["ncc"].notna(), "id"]
+            from_parts = {name: today.pop(name) for name in in_parts if name in today}
     if identity.name == "BSIC" and today:
         today = _bsics(today, "number" if title == "code" else spec.bsic_as, notes)
+    today |= from_parts
     for name, code in today.items():
         if code >= identity.count:
             raise InputError(
@@ -51,7 +69,17 @@ def read_identities(
     neighbours = read_relations(spec.neighbours, roster, False) if spec.neighbours else None
     overlap = read_relations(spec.overlap, roster, True) if spec.overlap else None
     notes += [note for table in (neighbours, overlap) if table for note in table.notes]
-    return Identities(today, file, neighbours, overlap, notes)
+    return Identities(today, file, neighbours, overlap, notes, carriers)
+
+
+def _rests_on(scenario: Scenario, plan: PlanTable | None) -> list[str]:
+    """The fields of the site list that may not be guessed at."""
+    fields = ["earfcn", "ssb"] if scenario.codes_only else ["power"]
+    if not scenario.codes_only and plan is None:
+        fields.append("control")
+    if scenario.identity and not (plan and plan.codes):
+        fields.append(scenario.identity.name.lower())
+    return fields
 
 
 def _bsics(written: dict[str, int], form: str | None, notes: list[str]) -> dict[str, int]:

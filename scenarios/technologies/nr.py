@@ -4,15 +4,19 @@ from functools import partial
 
 from scenarios.technologies import lte
 from scenarios.technologies.technology import Identity, Steps, Technology
+from scenarios.technologies.bands import NR_BANDS, OperatingBand
 
 _RASTERS = (
     (0, 599_999, 0.0, 0.005),
     (600_000, 2_016_666, 3000.0, 0.015),
     (2_016_667, 3_279_165, 24_250.08, 0.06),
 )
+FIRST_ARFCN = 100_000
+"""No NR band has a lower NR-ARFCN, and no downlink EARFCN is as high."""
+WIDTHS_MHZ = (5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90, 100, 200, 400)
 
 
-def downlink_mhz(arfcn: float, _: float) -> float | None:
+def downlink_mhz(arfcn: float, _: float = 0) -> float | None:
     """By TS 38.104, table 5.4.2.1-1."""
     for first, last, first_mhz, step_mhz in _RASTERS:
         if first <= arfcn <= last:
@@ -20,12 +24,41 @@ def downlink_mhz(arfcn: float, _: float) -> float | None:
     return None
 
 
+def arfcn_at(mhz: float) -> int:
+    """The nearest NR-ARFCN."""
+    first, _, first_mhz, step_mhz = [raster for raster in _RASTERS if raster[2] <= mhz][-1]
+    return first + round((mhz - first_mhz) / step_mhz)
+
+
+def ssb_mhz(gscn: int) -> float | None:
+    """The centre of the SSB with this GSCN, by TS 38.104, table 5.4.3.1-1."""
+    if 2 <= gscn <= 7498:
+        step, place = divmod(gscn + 1, 3)
+        return round(1.2 * step + 0.05 * (2 * place + 1), 2)
+    if 7499 <= gscn <= 22_255:
+        return round(3000 + 1.44 * (gscn - 7499), 2)
+    if 22_256 <= gscn <= 26_639:
+        return round(24_250.08 + 17.28 * (gscn - 22_256), 2)
+    return None
+
+
+def bands_at(mhz: float) -> list[OperatingBand]:
+    """The bands whose downlink holds a frequency. NR's bands overlap, and at some frequencies
+    they differ in duplex mode (n7 and n41), so that only a cell's own band settles it."""
+    return [band for band in NR_BANDS if band.holds(mhz)]
+
+
+def _channel_mhz(arfcn: float, _: float) -> float | None:
+    """A smaller number is an EARFCN or a band's, and no NR channel."""
+    return downlink_mhz(arfcn) if arfcn >= FIRST_ARFCN else None
+
+
 RSRP_STEPS = Steps("NR's SS-RSRP", -156, 126)
 """By TS 38.133, table 10.1.6.1-1."""
 NR = Technology(
     "NR",
     partial(lte.defaults, 3500.0),
-    downlink_mhz,
+    _channel_mhz,
     lte.NOT_MODELLED,
     lte.KEYS,
     Identity("PCI", 1008, lte.CODE_KEYS),

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from planners.base.arrays import Array, Bools, Ints, ints
-from planners.base.errors import InputError, located
+from planners.base.errors import located
 from planners.model.cells import Cells
 from planners.model.pairs import Separations
 from planners.runtime.conflicts import with_hops
@@ -47,24 +47,8 @@ class CodeNetwork:
                 self.today[self.cells.position(name)] = code
         self.permitted = permitted_codes(self.spec, self.identity, inputs, layout)
         self.locked = locked_cells(self.spec, self.identity, inputs, layout, self.today)
-        self.carrier, self.carrier_names = self._carriers()
-
-    def _carriers(self) -> tuple[Ints, list[str]]:
-        names = pd.Series(self.layout.carrier or [""] * len(self.layout))
-        if (several := names.str.fullmatch(r"\d+([\s,;/|]+\d+)+")).any():
-            raise InputError(
-                f"{self.given.file}: {self.layout.ids[int(several.argmax())]} is on the carriers "
-                f"{names[several].iloc[0]!r}; give each carrier's cell a row of its own"
-            )
-        if 0 < (blank := names == "").sum() < len(names):
-            usual = names[~blank].mode().iloc[0]
-            self.notes.append(
-                f"Cells with no carrier, such as {self.layout.ids[int(blank.argmax())]}, are "
-                f"planned on the commonest, {usual}: {blank.sum():,}."
-            )
-            names[blank] = usual
-        carrier, distinct = pd.factorize(names)
-        return ints(carrier), list(distinct)
+        carrier, names = pd.factorize(pd.Series(layout.carrier or [""] * len(layout)))
+        self.carrier, self.carrier_names = ints(carrier), list(names)
 
     def _grounds(self) -> Iterator[tuple[Bools, Layout]]:
         """Each carrier's cells, and the layout with only the area around them."""
@@ -74,7 +58,9 @@ class CodeNetwork:
             if on_air.all() or not isinstance(spec, SitesLayout):
                 yield on_air, layout
             else:
-                sites = layout.site_xy[np.unique(layout.site[on_air])]
+                antennas = layout.by_antenna
+                used = np.isin(antennas.ids, np.array(layout.ids)[on_air])
+                sites = antennas.site_xy[np.unique(antennas.site[used])]
                 yield on_air, replace(layout, area=area_around(sites, spec.reach_m))
 
     def service_areas(self) -> Array:

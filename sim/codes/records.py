@@ -49,6 +49,10 @@ def tables_of(rules: Rules, found: Found, name: str, notes: list[str]) -> Tables
         locked=network.locked,
         has_neighbours=network.has_neighbours,
         service_area=network.service_areas(),
+        **{
+            f"listed_{name}": cell_setting(network.layout, name, np.nan)
+            for name in ("channel", "frequency_mhz", "width_mhz")
+        },
     )
     mine = _measures(rules, code) | {"forced": found.forced}
     others = [_measures(rules, other) for other in found.others]

@@ -56,7 +56,7 @@ def _generated(inputs: Inputs) -> Layout:
 def _from_list(inputs: Inputs) -> Layout:
     spec = inputs.scenario.layout
     assert isinstance(spec, ListedSites) and inputs.sites is not None
-    layout = listed(spec, inputs.sites, inputs.scenario.codes_only)
+    layout = listed(spec, inputs.sites, inputs.identities.carriers if inputs.identities else None)
     if isinstance(spec, CorridorLayout):
         return along_sites(spec, layout, inputs.line)
     return linked_as_tree(layout) if isinstance(spec, TreeLayout) else layout

@@ -1,6 +1,6 @@
 """Where the cells are."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,9 +42,27 @@ class Layout:
     """Each cell's carrier as its site list names it, where carriers are planned apart."""
     settings: dict[str, Floats] = field(default_factory=dict)
     """Cells' own values for keys of `[radio]`; NaN where the scenario's value holds."""
+    every_antenna: "Layout | None" = None
+    """Where some cell has several antennas: the cells' first ones, and then the others under the
+    ids of their cells. Its sites start with this layout's."""
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @cached_property
+    def by_antenna(self) -> "Layout":
+        """What radiates. Entry v is the first antenna of cell v."""
+        return self if self.every_antenna is None else replace(self.every_antenna, area=self.area)
+
+    @cached_property
+    def next_antenna(self) -> Ints:
+        """For each entry of `by_antenna`, the next of the same cell, or -1."""
+        ids, after = self.by_antenna.ids, np.full(len(self.by_antenna), -1)
+        last = {name: cell for cell, name in enumerate(self.ids)}
+        for antenna in range(len(self), len(ids)):
+            after[last[ids[antenna]]] = antenna
+            last[ids[antenna]] = antenna
+        return after
 
     @cached_property
     def xy(self) -> Floats:

@@ -1,5 +1,7 @@
 """Real sites, from a list."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -23,32 +25,40 @@ _OWN_SETTINGS = (
 )
 
 
-def listed(spec: ListedSites, sites: SiteList, by_carrier: bool = False) -> Layout:
-    cells = sites.cells.assign(carrier=_carriers(sites.cells) if by_carrier else "")
-    cells = _stacked_as_sectors(_in_three_sectors(cells) if spec.sectors == 3 else cells)
-    projection, xy = None, cells[["lon", "lat"]].to_numpy(float)
+def listed(spec: ListedSites, sites: SiteList, carriers: pd.DataFrame | None = None) -> Layout:
+    """With `carriers`, a row for each cell, the cells of each carrier are planned apart."""
+    cells, further = sites.cells.assign(carrier=""), sites.further_antennas
+    settings = list(_OWN_SETTINGS)
+    if carriers is not None:
+        cells = cells.assign(**{str(name): own for name, own in carriers.items()})
+        settings += ["channel", "frequency_mhz", "width_mhz"]
+    if spec.sectors == 3:
+        cells = _in_three_sectors(cells, set(further.get("id", ())))
+    cells = _stacked_as_sectors(cells)
+    rows = pd.concat([cells, further]) if len(further) else cells
+    projection, xy = None, rows[["lon", "lat"]].to_numpy(float)
     if spec.crs != LOCAL:
         projection = Projection.around(xy[:, 1], xy[:, 0])
         xy = projection.to_xy(xy)
     site, distinct = pd.factorize(xy.round(1) @ np.array([1, 1j]))
     site_xy = np.column_stack([np.real(distinct), np.imag(distinct)])
-    return Layout(
-        tuple(cells["id"]),
-        site,
-        site_xy,
-        (cells["azimuth_deg"].to_numpy() + (projection.north_deg(xy) if projection else 0)) % 360,
-        area_around(site_xy, spec.reach_m),
-        projection,
-        antenna=tuple(cells["antenna"]),
-        carrier=tuple(cells["carrier"]) if by_carrier else (),
-        settings={name: cells[name].to_numpy(float) for name in _OWN_SETTINGS},
-    )
+    azimuth_deg = rows["azimuth_deg"].to_numpy() + (projection.north_deg(xy) if projection else 0)
+    area = area_around(site_xy, spec.reach_m)
 
+    def first(count: int) -> Layout:
+        return Layout(
+            tuple(rows["id"][:count]),
+            site[:count],
+            site_xy[: site[:count].max() + 1],
+            azimuth_deg[:count] % 360,
+            area,
+            projection,
+            antenna=tuple(rows["antenna"][:count]),
+            carrier=() if carriers is None else tuple(cells["carrier"]),
+            settings={name: rows[name].to_numpy(float)[:count] for name in settings},
+        )
 
-def _carriers(cells: pd.DataFrame) -> "pd.Series[str]":
-    """By the most telling column that has any. 38400.0 is 38400."""
-    column = next((name for name in ("earfcn", "channels") if any(cells[name])), "band")
-    return cells[column].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
+    return replace(first(len(cells)), every_antenna=first(len(rows)) if len(further) else None)
 
 
 def _stacked_as_sectors(cells: pd.DataFrame) -> pd.DataFrame:
@@ -59,8 +69,8 @@ def _stacked_as_sectors(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.assign(azimuth_deg=cells["azimuth_deg"].fillna(spread))
 
 
-def _in_three_sectors(cells: pd.DataFrame) -> pd.DataFrame:
-    alone = ~cells.duplicated(["lat", "lon", "carrier"], keep=False)
+def _in_three_sectors(cells: pd.DataFrame, kept_whole: set[str]) -> pd.DataFrame:
+    alone = ~cells.duplicated(["lat", "lon", "carrier"], keep=False) & ~cells["id"].isin(kept_whole)
     omni = cells[cells["azimuth_deg"].isna() & alone]
     shared = {"erlangs": omni["erlangs"] / 3, "carriers": np.ceil(omni["carriers"] / 3)}
     sectors = [

@@ -17,12 +17,14 @@ def flat_field(inputs: Inputs, layout: Layout) -> Field:
     field = new_field(
         layout, scenario.radio, inputs.antennas, derived_seed(scenario.seed, "shadow")
     )
-    field = corrected(field, layout, inputs.calibration)
+    field = corrected(field, layout.by_antenna, inputs.calibration)
     return field if scenario.shadowing_is_known else field.unmapped()
 
 
 def over_terrain(field: Field, inputs: Inputs, layout: Layout) -> Field:
-    return field._replace(terrain=new_terrain(layout, inputs.scenario.radio, inputs.ground))
+    return field._replace(
+        terrain=new_terrain(layout.by_antenna, inputs.scenario.radio, inputs.ground)
+    )
 
 
 def user_points(inputs: Inputs, layout: Layout, per_cell: int, purpose: str) -> Points:

@@ -47,6 +47,8 @@ class Field(NamedTuple):
     users: Users
     sight: Floats
     """The chance of line of sight, with a row for each kind of user; no rows unless it is drawn."""
+    next_antenna: Ints
+    """A cell's further antennas follow the cells in the tables. For each entry, the next, or -1."""
     terrain: Terrain | None = None
     """None on flat, bare ground, for which the kernels are compiled without it."""
     residuals: Residuals | None = None
@@ -84,6 +86,7 @@ def cell_setting(layout: Layout, name: str, default: float | Floats) -> Floats:
 
 
 def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], seed: int) -> Field:
+    layout, next_antenna = layout.by_antenna, layout.next_antenna
     patterns, pattern = patterns_for(layout, radio, antennas)
     gain_dbi = np.array([p.gain_dbi for p in patterns])[pattern]
     height_m = np.maximum(cell_setting(layout, "height_m", radio.height_m), 1).round(1)
@@ -114,6 +117,7 @@ def new_field(layout: Layout, radio: Radio, antennas: Mapping[Path, Antenna], se
         np.array(
             [chance_of_sight(kind, GROUND_M) for kind in kinds if radio.sight == "drawn"]
         ).reshape(-1, len(GROUND_M)),
+        next_antenna,
     )
 
 

@@ -74,6 +74,16 @@ def _fill(field: Field, xy: Floats, cells: Ints, table: Singles) -> None:
     block = _Block(*np.zeros((2, _BLOCK)), *np.zeros((len(_Block._fields) - 2, _BLOCK), np.float32))
     points = np.require(xy, float, ["C", "W"])
     _receive(field, block, Stencils.of(_BLOCK), Draws.of(_BLOCK), points, ints(cells), table)
+    # A cell's further antennas add their power to that of its first.
+    if field.next_antenna.max(initial=-1) < 0:
+        return
+    further = np.where(cells < 0, -1, field.next_antenna[cells])
+    if (further >= 0).any():
+        groups, columns = (np.flatnonzero((further >= 0).any(axis=axis)) for axis in (1, 0))
+        part, per_db = np.ix_(groups, columns), np.float32(math.log(10) / 10)
+        more = received_in_groups(field, points[groups], further[part])
+        summed = np.logaddexp(table[part] * per_db, more * per_db) / per_db
+        table[part] = np.where(further[part][:, :, None] < 0, table[part], summed)
 
 
 @inner

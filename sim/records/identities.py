@@ -9,15 +9,18 @@ from sim.records.results import Results
 
 
 def identity_table(results: Results) -> pd.DataFrame:
-    """A row for each cell. Its channel is its carrier, where that is a number, and stays."""
+    """A row for each cell. Its channel is the number that the list gives it, and stays."""
     network, scenario = results.network, results.scenario
+    # Results of earlier releases have only the carrier's name.
     channel = pd.to_numeric(network["carrier"], errors="coerce").astype(float)
     mhz = dict(zip(channel.dropna(), scenario.frequencies_mhz(channel.dropna()), strict=True))
+    frequency_mhz = network.get("listed_frequency_mhz", channel.map(mhz))
+    channel = network.get("listed_channel", channel)
     return network.assign(
         role="control",
         channel=channel,
-        frequency_mhz=channel.map(mhz),
-        width_mhz=math.nan,
+        frequency_mhz=frequency_mhz,
+        width_mhz=network.get("listed_width_mhz", math.nan),
         previous=channel,
         code=results.cells["code"],
         previous_code=network["existing_code"],

@@ -205,7 +205,7 @@ def test_no_traffic_is_simulated(study):
 
 
 def test_channel_numbers_have_their_published_frequencies():
-    earfcns = {300: 2140, 1575: 1842.5, 3100: 2655, 6300: 806, 38400: 1895, 39150: 2350, 7000: None}
+    earfcns = {300: 2140, 1575: 1842.5, 3100: 2655, 6300: 806, 38400: 1895, 39150: 2350, 7450: None}
     assert {n: lte.downlink_mhz(n, 0) for n in earfcns} == earfcns
     assert [nr.downlink_mhz(n, 0) for n in (428_000, 636_666, 2_079_165)] == [
         2140,

@@ -1,15 +1,16 @@
 """Site lists, as regulators, operators and spreadsheets write them."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
-from planners.base.errors import located
+from planners.base.errors import InputError, located
 from planners.base.limits import within
 from scenarios.readers.roster import Roster
-from scenarios.readers.sites import checks, rows
+from scenarios.readers.sites import checks, doubts, rows
+from scenarios.readers.sites.antennas import one_row_for_each_cell
 from scenarios.readers.sites.beside import Beside
 from scenarios.readers.sites.columns import VOCABULARY, radio_columns
 from scenarios.readers.sites.naming import named
@@ -30,6 +31,15 @@ class SiteList:
     roster: Roster
     local: bool = False
     """Whether `lon` and `lat` hold x and y, in metres on a grid of the list's own."""
+    further_antennas: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The second and later antennas of cells that have several, with the columns of `cells`."""
+    doubts: dict[str, str] = field(default_factory=dict)
+    """By field, a question about an unread column that may hold it."""
+
+    def refuse_doubts(self, *fields: str) -> None:
+        """For a job that rests on these fields."""
+        if questions := [self.doubts[name] for name in fields if name in self.doubts]:
+            raise InputError("\nAlso, ".join(questions))
 
 
 def read_sites(
@@ -54,12 +64,19 @@ def read_sites(
         cells = pd.DataFrame(
             {"lat": lon_lat[:, 1], "lon": lon_lat[:, 0], **radio_columns(table, options)}
         )
+        table.used(len(table))
         table, cells = rows.merged(table, cells)
+        crowded = list(checks.crowded(cells, local))
+        table, cells, further = one_row_for_each_cell(table, cells, local)
         roster = named(table)
         cells.insert(0, "id", list(roster.ids))
+        further.insert(0, "id", cells["id"].to_numpy()[further.index])
         table.notes.extend(checks.remarks(cells, local))
         obstacles = [] if options.mixed else list(checks.mixtures(table, any_band))
         obstacles += [] if local else checks.too_wide(cells)
+        obstacles += crowded
+        questions = doubts.about_unread_columns(table, cells)
         notes = [*table.notes, *column_notes(table)]
         notes += [note for note in checks.lookalikes(table) if note not in notes]
-    return SiteList(cells, [f"{path.name}: {note}" for note in notes], obstacles, roster, local)
+    notes = [f"{path.name}: {note}" for note in notes]
+    return SiteList(cells, notes, obstacles, roster, local, further, questions)

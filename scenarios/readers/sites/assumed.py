@@ -1,6 +1,5 @@
 """A scenario for a site list that comes without one."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.readers.sites import SiteList
+from scenarios.readers.sites.carriers import named_mhz
 from scenarios.technologies.gsm import downlink_mhz
 
 _LARGE = 1000
@@ -34,9 +34,9 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
         "demand": {"profile": "business"},
         "run": {"planners": planners, "replications": 1 if large else 3},
     }
-    if named := re.search(r"(?<![\d.])[1-9]\d{2,3}(?!\d)", str(cells["band"].mode().iloc[0])):
-        model = "okumura-hata" if float(named[0]) < 1500 else "cost-231"
-        scenario["radio"] |= {"model": model, "frequency_mhz": float(named[0])}
+    if mhz := named_mhz(str(cells["band"].mode().iloc[0])):
+        model = "okumura-hata" if mhz < 1500 else "cost-231"
+        scenario["radio"] |= {"model": model, "frequency_mhz": mhz}
     if used := sorted({float(word) for text in cells["channels"] for word in text.split()}):
         scenario["band"] = {"numbers": [int(x) if x.is_integer() else x for x in used]}
         planners.insert(0, "existing")

@@ -20,6 +20,7 @@ from scenarios.readers.tables.unread import is_open, suggestion, unread
 _WIDEST_KM = 1500
 """From the middle. There the projection stretches distances by 1.4 %."""
 _OUTLIER_KM, _OUTLIER_FACTOR = 25, 8
+_MOST_AT_ONE_POSITION = 250
 _ONE_BAND = 1.25
 _TALL_MAST_M, _TALLEST_MAST_M = 150, 400
 
@@ -120,6 +121,19 @@ def _look_like_heights(rising: Sequence[float]) -> bool:
     if not rising or rising[0] < 0 or rising[-1] > _TALLEST_MAST_M:
         return False
     return 10 <= rising[len(rising) // 2] <= 80 and rising[len(rising) * 9 // 10] <= 120
+
+
+def crowded(places: pd.DataFrame, local: bool, noun: str = "cells") -> Iterator[str]:
+    """More cells at one position than any mast carries: a default has stood in for their own."""
+    rounded = places[["lat", "lon"]].dropna().round(0 if local else 4)
+    if len(rounded) and (counts := rounded.value_counts()).iloc[0] > _MOST_AT_ONE_POSITION:
+        first = rounded.index[(rounded == np.array(counts.index[0])).all(axis=1)][0]
+        lat, lon = places.loc[first, "lat"], places.loc[first, "lon"]
+        position = f"x {lon}, y {lat}" if local else f"latitude {lat:.6g}, longitude {lon:.6g}"
+        yield (
+            f"{counts.iloc[0]:,} {noun} are at one position ({position}), but a site may have at "
+            f"most {_MOST_AT_ONE_POSITION}; give each its real position, or leave those rows out"
+        )
 
 
 def too_wide(cells: pd.DataFrame) -> Iterator[str]:

@@ -11,12 +11,16 @@ import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
+from planners.base.numbers import counted
 from scenarios.readers.plans import channel_texts, control_channels, whole_numbers
+from scenarios.readers.sites.carriers import carrier_columns
+from scenarios.readers.sites.widths import widths_mhz
 from scenarios.readers.tables import Table, Vocabulary, units
 from scenarios.readers.tables.evidence import are_few
 from scenarios.readers.tables.lexicon import words_in
 from scenarios.readers.tables.names import plain
 from scenarios.readers.tables.table import Ambiguous
+from scenarios.readers.tables.unread import is_open
 from scenarios.schema.sources import SiteOptions
 
 _DIPOLE_DB = 2.15
@@ -30,7 +34,8 @@ VOCABULARY = Vocabulary.of(
         **dict.fromkeys(("lat", "lon", "azimuth_deg", *_TILTS), units.ANGLE),
         **dict.fromkeys(("x", "y"), units.DISTANCE),
         **dict.fromkeys(("power", "eirp"), units.POWER),
-        "height_m": units.HEIGHT,
+        **dict.fromkeys(("height_m", "mast_height_m"), units.HEIGHT),
+        **dict.fromkeys(("frequency_mhz", "ssb", "width_mhz"), units.FREQUENCY),
         "erlangs": units.TRAFFIC,
         "mbps": units.RATE,
     },
@@ -53,25 +58,74 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
         return [""] * len(table) if (column := table.find(field)) is None else table.texts(column)
 
     total, mechanical, electrical = (amounts(field, -90, 90) for field in _TILTS)
+    height_m = amounts("height_m", -200, 3000)
+    if is_open(table, "height_m"):
+        height_m = amounts("mast_height_m", -200, 3000)
+        if not np.isnan(height_m).all():
+            table.note("The list has no antenna heights, so each is taken to be its mast's height.")
+    listing = _without_placeholders(table, "control", "channels")
+    channels, band = channel_texts(listing), texts("band")
+    tuning = carrier_columns(table)
+    ncc, bcc = codes("ncc", 7), codes("bcc", 7)
+    pci = _joined(
+        table, ("pci_group", "pci_sub_id"), 3 * codes("pci_group", 335) + codes("pci_sub_id", 2)
+    )
+    bsic = _joined(table, ("ncc", "bcc"), 8 * ncc + bcc)
     return {
         "azimuth_deg": amounts("azimuth_deg", -360, 360) % 360,
-        "height_m": amounts("height_m", -200, 3000),
+        "height_m": height_m,
         "tilt_deg": _total_tilt(table, total, mechanical, electrical),
         "power_dbm": power("power"),
         "eirp_dbm": power("eirp"),
         "erlangs": amounts("erlangs", 0, 1e5),
         "antenna": texts("antenna"),
-        "band": texts("band"),
-        "channels": channel_texts(table),
+        "band": band,
+        "channels": channels,
         "carriers": carriers,
-        "control_channel": control_channels(table),
+        "control_channel": control_channels(listing),
         "mechanical_tilt_deg": mechanical,
         "electrical_tilt_deg": electrical,
-        "pci": codes("pci", 1007),
-        "bsic": codes("bsic", 77),
-        "earfcn": texts("earfcn"),
+        "pci": _whole_or_parts(table, codes("pci", 1007), pci),
+        "bsic": np.where(np.isnan(bsic), codes("bsic", 77), bsic),
+        "earfcn": tuning.earfcn,
         "mbps": amounts("mbps", 0, 1e6),
+        "ncc": np.where(np.isnan(bsic), np.nan, ncc),
+        "bcc": np.where(np.isnan(bsic), np.nan, bcc),
+        "frequency_mhz": tuning.frequency_mhz,
+        "ssb_mhz": tuning.ssb_mhz,
+        "width_mhz": widths_mhz(table, tuning.earfcn, band),
     }
+
+
+def _without_placeholders(table: Table, *fields: str) -> Table:
+    """The table with the placeholders made empty, in the columns that list channels."""
+    columns = {
+        i: field for field in fields for i in table.vocabulary.candidates(field, table.header)
+    }
+    columns |= {i: field for field in fields if (i := table.find(field)) is not None}
+    rows, terms = table.grid.rows, table.vocabulary.titles.terms
+    for i, field in columns.items():
+        if any(map(terms[field].is_placeholder, set(table.peek(i)))):
+            texts = replace(table, claimed=set()).given(i, field)
+            rows = [[*row[:i], text, *row[i + 1 :]] for row, text in zip(rows, texts, strict=True)]
+    return replace(table, grid=replace(table.grid, rows=rows))
+
+
+def _joined(table: Table, fields: tuple[str, str], code: Floats) -> Floats:
+    """A code from its two parts. One part's column alone is no code, and counts as unread."""
+    columns = [table.find(field) for field in fields]
+    if None in columns:
+        table.claimed.difference_update(columns)
+    return code
+
+
+def _whole_or_parts(table: Table, whole: Floats, from_parts: Floats) -> Floats:
+    if (differs := abs(whole - from_parts) > 0).any():
+        table.note(
+            f"In {counted(int(differs.sum()), 'row')}, first {table.place(int(differs.argmax()))}, "
+            "the PCI is not three times its group plus its sub-id. The PCI's own column is used."
+        )
+    return np.where(np.isnan(whole), from_parts, whole)
 
 
 def _optional(table: Table, field: str, read: Callable[[int], Floats]) -> Floats:
@@ -110,7 +164,8 @@ def _carriers(table: Table) -> tuple[Table, Floats]:
     column, vocabulary = table.find("carriers"), table.vocabulary
     if column is None:
         return table, np.full(len(table), np.nan)
-    given = list(filter(None, table.peek(column)))
+    term = vocabulary.titles.terms["carriers"]
+    given = [text for text in table.peek(column) if text and not term.is_placeholder(text)]
     words = sum(not any(map(str.isdigit, text)) for text in given)
     counts = are_few(words, len(given)) and all(
         text.isdecimal() and int(text) <= _MOST_CARRIERS
@@ -159,4 +214,4 @@ def _power_dbm(table: Table, column: int, field: str, options: SiteOptions) -> F
         field == "eirp"
         and ("erp" in words_in(title) or bool(re.search("erp(db[mw]|k?w)?$", plain(title))))
     )
-    return table.values(column, in_dbm) + _DIPOLE_DB * over_dipole
+    return table.values(column, in_dbm, field) + _DIPOLE_DB * over_dipole

@@ -68,7 +68,8 @@ _METRES = {"m metres meters": 1, "cm": 0.01, "km": 1000, "ft feet": 0.3048, "yd 
 
 DISTANCE = _quantity(_METRES)
 HEIGHT = _quantity(
-    _METRES, foreign="amsl asl msl sea ngf npm nn nhn snm msnm dpl mdpl моря 海拔 floors storeys"
+    _METRES | {"' ′": 0.3048},
+    foreign="amsl asl msl sea ngf npm nn nhn snm msnm dpl mdpl моря 海拔 floors storeys",
 )
 ANGLE = _quantity({"° º deg degrees": 1, "rad radians": 180 / math.pi, "gon": 0.9}, "mil mils %")
 POWER = _quantity({"mw dbm": 1, "w watt watts dbw": 1e3, "kw": 1e6}, "hz khz mhz %")
@@ -77,6 +78,7 @@ TRAFFIC = _quantity(
     {"e erl erlang erlangs": 1, "merl": 0.001, "ccs": 1 / 36},
     foreign="bytes kb mb gb tb kbps mbps gbps kbit mbit gbit calls users min minutes %",
 )
+FREQUENCY = _quantity({"mhz": 1, "khz": 1e-3, "hz": 1e-6, "ghz": 1e3})
 RATE = _quantity({"mbps": 1, "kbps": 0.001, "gbps": 1000})
 WEIGHT = _quantity({}, foreign="db dbm %")
 DECIBELS = _quantity({"db": 1}, foreign="linear %")
