@@ -20,6 +20,7 @@ from sim.radio.paths import exact_paths, mast_heights_m
 from sim.radio.residuals import residuals_db
 
 _LOG_GROUND = np.log(GROUND_M)
+_PER_DB = np.log(10) / 10
 
 
 class Terms(NamedTuple):
@@ -45,7 +46,7 @@ class Model:
         layout = build_layout(inputs)
         refuse_mesh(layout)
         field = new_field(layout, inputs.scenario.radio, inputs.antennas, 0)
-        return Model(inputs, layout, corrected(field, layout, inputs.calibration))
+        return Model(inputs, layout, corrected(field, layout.by_antenna, inputs.calibration))
 
     @property
     def transmitters(self) -> Transmitters:
@@ -64,9 +65,21 @@ class Model:
         return self.layout.projection.to_xy(position) if self.layout.projection else position
 
     def terms(self, cells: Ints, xy: Floats) -> Terms:
-        """Of each cell at its own point."""
+        """Of each cell at its own point. The signals of a cell's antennas add up, and the other
+        terms are those of the strongest."""
         cells, xy = np.array(cells, np.int64), np.array(xy, order="C")
-        paths, offset = exact_paths(self.inputs, self.layout, cells, xy), self.offsets(cells, xy)
+        own, further = self._antenna_terms(cells, xy), self.field.next_antenna[cells]
+        if not (several := further >= 0).any():
+            return own
+        table, more = np.array(own), np.array(self.terms(further[several], xy[several]))
+        first = table[:, several]
+        table[:, several] = np.where(more[-1] > first[-1], more, first)
+        table[-1, several] = np.logaddexp(first[-1] * _PER_DB, more[-1] * _PER_DB) / _PER_DB
+        return Terms(*table)
+
+    def _antenna_terms(self, cells: Ints, xy: Floats) -> Terms:
+        paths = exact_paths(self.inputs, self.layout.by_antenna, cells, xy)
+        offset = self.offsets(cells, xy)
         ground_m, beam_db = np.hypot(*offset.T), self.beam_db(cells, offset, paths.rise_m)
         loss_db = self.loss_db(cells, ground_m) + beam_db + paths.clutter_db
         loss_db += self.inputs.scenario.radio.diffraction_share * paths.diffraction_db
@@ -75,7 +88,7 @@ class Model:
 
     def offsets(self, cells: Ints, xy: Floats) -> Floats:
         """From the nearest image of each cell's site to its point."""
-        images = (xy - self.layout.xy[cells])[:, None] - self.layout.shifts
+        images = (xy - self.layout.by_antenna.xy[cells])[:, None] - self.layout.shifts
         return np.asarray(images[np.arange(len(xy)), np.square(images).sum(axis=2).argmin(axis=1)])
 
     def loss_db(self, cells: Ints, ground_m: Floats) -> Floats:
@@ -87,7 +100,7 @@ class Model:
     def beam_db(self, cells: Ints, offset: Floats, rise_m: Floats, turn_deg: float = 0) -> Floats:
         """The loss off the beam, were the antenna turned clockwise by so much."""
         radio = self.inputs.scenario.radio
-        height_m = mast_heights_m(self.layout, radio)[cells]
+        height_m = mast_heights_m(self.layout.by_antenna, radio)[cells]
         above_m = height_m - radio.mobile_height_m - rise_m
         down_deg = np.degrees(np.arctan2(above_m, np.maximum(np.hypot(*offset.T), 1)))
         return self.field.off_beam_db(cells, np.degrees(np.arctan2(*offset.T)) - turn_deg, down_deg)

@@ -31,6 +31,8 @@ def suspects(model: Model, bins: Drive, trend: Trend, pitch_m: float) -> dict[in
 
 
 def _misplaced(model: Model, own: Drive, trend: Trend) -> str | None:
+    if model.field.next_antenna[own.cell[0]] >= 0:  # No single move or turn describes it.
+        return None
     offset = model.offsets(own.cell, own.xy)
     # What was measured, with all but distance and the antenna taken out.
     level_db = own.error_db - own.beam_db - model.loss_db(own.cell, own.ground_m)

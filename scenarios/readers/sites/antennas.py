@@ -9,6 +9,7 @@ import pandas as pd
 from planners.base.numbers import counted
 from scenarios.readers.sites.naming import SERIALS
 from scenarios.readers.tables import Table
+from scenarios.readers.tables.evidence import numbers_in
 from scenarios.readers.tables.names import plain
 
 _NAMES_A_SITE = re.compile(r"site|sta[ct]|node|bts|opref|standort|estac|emplaz|站|станц")
@@ -49,12 +50,14 @@ def one_row_for_each_cell(
 
 
 def _groups(table: Table, cells: pd.DataFrame, local: bool) -> list[list[int]]:
-    """Rows need one name and one carrier. A site's name is no cell's, for its sectors may collide."""
+    """Rows need one name and one carrier. A site's name does not count: its sectors may collide."""
     titles = {i: plain(table.header[i]) for i in table.candidates("id")}
     titles = {i: title for i, title in titles.items() if title not in SERIALS}
     of_cells = [i for i, title in titles.items() if _NAMES_A_CELL.search(title)]
     of_sites = [i for i in titles if i not in of_cells and _NAMES_A_SITE.search(titles[i])]
-    columns = of_cells or [i for i in titles if i not in of_sites]
+    columns = [i for i in titles if i not in of_sites]
+    if of_cells:  # Beside a cell's name, a numeric `id` only numbers the rows.
+        columns = [i for i in columns if titles[i] != "id" or not numbers_in(table.peek(i))]
     if not columns:
         return []
     names = list(zip(*map(table.peek, columns), strict=True))

@@ -103,6 +103,8 @@ def _without_placeholders(table: Table, *fields: str) -> Table:
         i: field for field in fields for i in table.vocabulary.candidates(field, table.header)
     }
     columns |= {i: field for field in fields if (i := table.find(field)) is not None}
+    tchs = [i for i, title in enumerate(table.header) if plain(title).startswith("tch")]
+    columns |= dict.fromkeys(tchs, "channels")
     rows, terms = table.grid.rows, table.vocabulary.titles.terms
     for i, field in columns.items():
         if any(map(terms[field].is_placeholder, set(table.peek(i)))):

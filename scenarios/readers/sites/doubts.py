@@ -54,10 +54,11 @@ def about_unread_columns(table: Table, cells: pd.DataFrame) -> dict[str, str]:
         if field in chosen or (values.notna() & (values != "")).any(axis=None):
             return
         if likely := [table.header[i] for i in titles if looks(i)]:
+            flag = shlex.quote(f"{field}={likely[0]}")
             questions[field] = (
                 f"the column {likely[0]!r} was not read, but it may hold {noun}, on which the plan "
-                f"rests. If it does, say --column {shlex.quote(f'{field}={likely[0]}')} (columns in "
-                f"a scenario). To plan without it, say --column {field}= with no name."
+                f"rests. If it does, say --column {flag} (columns in a scenario). To plan without "
+                f"it, say --column {field}= with no name."
             )
 
     def is_carrier(i: int) -> bool:
