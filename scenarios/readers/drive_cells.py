@@ -104,8 +104,10 @@ def _by_code(table: Table, known: Transmitters) -> Join | None:
             continue
         holders = defaultdict(list)
         listed = zip(known.cells[field], known.cells[carrier_column], strict=True)
+        ssbs = known.cells["ssb_mhz"].dropna().to_dict()  # A phone reports the SSB's NR-ARFCN.
         for cell, (code, carrier) in enumerate(listed):
-            holders[code].append((cell, _frequencies(str(carrier), field, known)))
+            ssb = {ssbs[cell]} if cell in ssbs else set()
+            holders[code].append((cell, _frequencies(str(carrier), field, known) | ssb))
         codes = np.nan_to_num(whole_numbers(table.optional(), column, most), nan=-1).tolist()
         at = table.find(carrier_field)
         carriers = [""] * len(table) if at is None else table.given(at, carrier_field)

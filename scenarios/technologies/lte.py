@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-from scenarios.technologies.technology import Document, Identity, Steps, Technology, stated
 from scenarios.technologies.bands import LTE_BANDS, OperatingBand
+from scenarios.technologies.technology import Document, Identity, Steps, Technology, stated
 
 KEYS = (
     *("version", "name", "seed", "assumed", "technology", "layout", "radio", "existing_plan"),

@@ -3,8 +3,8 @@
 from functools import partial
 
 from scenarios.technologies import lte
-from scenarios.technologies.technology import Identity, Steps, Technology
 from scenarios.technologies.bands import NR_BANDS, OperatingBand
+from scenarios.technologies.technology import Identity, Steps, Technology
 
 _RASTERS = (
     (0, 599_999, 0.0, 0.005),

@@ -92,6 +92,10 @@ def test_nr_cells_share_a_carrier_where_their_ssbs_do(listed, title, same, again
     assert groups(listed(f"arfcnDL,{title}", *rows), "nr") == [0, 0, 1, 0]
 
 
+def test_an_ssb_does_not_part_lte_cells(listed):
+    assert groups(listed("earfcn,ssbFrequency", "1300,633984", "1300,504990")) == [0, 0]
+
+
 @pytest.mark.parametrize(
     ("titles", "rows"),
     [

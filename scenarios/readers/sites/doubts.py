@@ -1,7 +1,6 @@
 """Unread columns of a site list that look like a field on which a plan may rest."""
 
 import re
-import shlex
 from collections.abc import Callable
 
 import pandas as pd
@@ -54,11 +53,11 @@ def about_unread_columns(table: Table, cells: pd.DataFrame) -> dict[str, str]:
         if field in chosen or (values.notna() & (values != "")).any(axis=None):
             return
         if likely := [table.header[i] for i in titles if looks(i)]:
-            flag = shlex.quote(f"{field}={likely[0]}")
+            advice = table.vocabulary.advice
             questions[field] = (
                 f"the column {likely[0]!r} was not read, but it may hold {noun}, on which the plan "
-                f"rests. If it does, say --column {flag} (columns in a scenario). To plan without "
-                f"it, say --column {field}= with no name."
+                f"rests. If it does, use {advice(field, likely[0])}"
+                f"{table.vocabulary.elsewhere(field)}. To go on without it, use {advice(field, '')}"
             )
 
     def is_carrier(i: int) -> bool:
