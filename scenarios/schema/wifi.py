@@ -1,13 +1,13 @@
 """The `[wifi]` section of a scenario."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from scenarios.schema.fields import Section, key
 from scenarios.schema.sources import TableFile
 
-Width = Literal[20, 40, 80, 160]
+Width = Literal[20, 40, 80, 160, 320]
 
 
 class Foreign(Section):
@@ -24,17 +24,21 @@ class Foreign(Section):
 class Wifi(Section):
     """For `technology = "wifi"`."""
 
-    band_ghz: float = key(5.0, "2.4, 5 or 6.")
+    band_ghz: float = key(
+        5.0, "2.4, 5 or 6. It must be stated if the list has radios of another band."
+    )
     region: Literal["EU", "US"] = key("EU", "Whose channels, unless `band.numbers` lists your own.")
     dfs: bool = key(True, "Allow blocks that must give way to radar.")
     widths_mhz: list[Width] | None = key(
-        None, "The widths to choose from; by default all, but 20 alone at 2.4 GHz.", min_length=1
+        None,
+        "The widths to choose from; by default up to 160, but 20 alone at 2.4 GHz.",
+        min_length=1,
     )
     rates_mbps: list[Annotated[float, Field(ge=1, le=1e5)]] = key(
         [100.0, 180.0, 320.0, 560.0],
-        "What an access point carries alone at 20, 40, 80 and 160 MHz.",
+        "What an access point carries alone at 20, 40, 80, 160 and perhaps 320 MHz.",
         min_length=4,
-        max_length=4,
+        max_length=5,
     )
     mbps: float = key(30.0, "The busy-hour load, where the list has none.", gt=0, le=1e5)
     hearing: TableFile | None = key(
@@ -60,10 +64,17 @@ class Wifi(Section):
         usual = [20] if self.band_ghz == 2.4 else [20, 40, 80, 160]
         return sorted(set(self.widths_mhz or usual))
 
+    def rate_mbps(self, width_mhz: int) -> float:
+        """Unless it is stated, 320 MHz gains as much over 160 MHz as that does over 80 MHz."""
+        rates = [*self.rates_mbps, self.rates_mbps[3] ** 2 / self.rates_mbps[2]]
+        return rates[get_args(Width).index(width_mhz)]
+
     @model_validator(mode="after")
     def _exists(self) -> Self:
         if self.band_ghz not in (2.4, 5, 6):
             raise ValueError(f"band_ghz is {self.band_ghz:g}; it must be 2.4, 5 or 6")
         if self.band_ghz == 2.4 and max(self.widths) > 40:
             raise ValueError("at 2.4 GHz, widths_mhz can hold only 20 and 40")
+        if self.band_ghz == 5 and max(self.widths) > 160:
+            raise ValueError("widths_mhz has 320, which exists only at 6 GHz")
         return self

@@ -1,17 +1,20 @@
 """Wi-Fi: its channels, and the blocks that they bond into."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from scenarios.technologies.technology import Document, Technology, stated
 
-_ZERO_MHZ = {2.4: 2407, 5: 5000, 6: 5950}
+ZERO_MHZ = {2.4: 2407, 5: 5000, 6: 5950}
+"""The frequency of channel 0 in each band."""
 _RUNS = {
     2.4: [range(1, 14)],
-    5: [range(36, 65, 4), range(100, 145, 4), range(149, 166, 4)],
+    5: [range(36, 65, 4), range(100, 145, 4), range(149, 178, 4)],
     6: [range(1, 234, 4)],
 }
 """The channels of 20 MHz. Bonded blocks are aligned to the start of their run."""
-_HIGHEST_IN_EUROPE = {5: 140, 6: 93}
+_WIDTHS = {2.4: (20, 40), 5: (20, 40, 80, 160), 6: (20, 40, 80, 160, 320)}
+_HIGHEST_BY_DEFAULT = {"EU": {2.4: 11, 5: 140, 6: 93}, "US": {2.4: 11, 5: 165, 6: 233}}
 
 
 class WifiChannel(NamedTuple):
@@ -26,7 +29,13 @@ class WifiChannel(NamedTuple):
 
     @property
     def centre_mhz(self) -> float:
-        return _ZERO_MHZ[self.band_ghz] + 5 * sum(self.channels) / len(self.channels)
+        """For 80+80 MHz, this lies midway between the two segments."""
+        return ZERO_MHZ[self.band_ghz] + 5 * sum(self.channels) / len(self.channels)
+
+    @property
+    def is_split(self) -> bool:
+        """Whether it is 80+80 MHz."""
+        return self.channels[-1] - self.channels[0] > 4 * (len(self.channels) - 1)
 
     @property
     def needs_dfs(self) -> bool:
@@ -35,31 +44,66 @@ class WifiChannel(NamedTuple):
     @property
     def primaries(self) -> tuple[int, ...]:
         """Those that name this block, the best first. At 6 GHz, clients scan every fourth."""
-        naming = (n for n in self.channels if block_of(n, self.width_mhz, self.band_ghz) == self)
+        naming = [n for n in self.channels if self.is_named_by(n)] or self.channels
         return tuple(sorted(naming, key=lambda n: self.band_ghz != 6 or n % 16 != 5))
 
+    def is_named_by(self, primary: float) -> bool:
+        """Whether this primary channel and the width identify it, with no centre frequency."""
+        return block_of(primary, self.width_mhz, self.band_ghz) == self
+
     def overlaps(self, other: "WifiChannel") -> bool:
+        if self.band_ghz != 2.4:
+            return not set(self.channels).isdisjoint(other.channels)
         return abs(self.centre_mhz - other.centre_mhz) < (self.width_mhz + other.width_mhz) / 2
 
 
-def block_of(primary: float, width_mhz: float, band_ghz: float) -> WifiChannel | None:
-    """None if there is no such block. At 2.4 GHz, channels up to 7 bond upwards."""
+@lru_cache(4096)
+def blocks_at(primary: float, width_mhz: float, band_ghz: float) -> tuple[WifiChannel, ...]:
+    """Every block with this primary channel and width, the usual one first.
+
+    There are several for 40 MHz at 2.4 GHz, where channels up to 7 usually bond upwards; for
+    320 MHz, which has two overlapping sets of channels; and for 160 MHz, which may be 80+80.
+    """
     run = next((run for run in _RUNS[band_ghz] if primary in run), None)
-    if run is None or width_mhz not in ((20, 40) if band_ghz == 2.4 else (20, 40, 80, 160)):
-        return None
+    if run is None or width_mhz not in _WIDTHS[band_ghz]:
+        return ()
     n, size = int(primary), int(width_mhz) // 20
-    if band_ghz == 2.4:
-        return WifiChannel((n,) if size == 1 else (n, n + 4) if n <= 7 else (n - 4, n), band_ghz)
-    first = run.index(n) // size * size
-    channels = tuple(run[first : first + size])
-    return WifiChannel(channels, band_ghz) if len(channels) == size else None
+    found: list[tuple[int, ...]]
+    if band_ghz == 2.4 and size == 2:
+        found = [(n, n + 4), (n - 4, n)] if n <= 7 else [(n - 4, n), (n, n + 4)]
+        found = [pair for pair in found if pair[0] in run and pair[1] in run]
+    else:
+        found = [group for group in _groups(run, size) if n in group]
+    if width_mhz == 320:
+        found += [group for group in _groups(run[8:], size) if n in group]
+    if width_mhz == 160:
+        segments = [group for each in _RUNS[band_ghz] for group in _groups(each, 4)]
+        for own in (group for group in segments if n in group):
+            apart = [other for other in segments if abs(other[0] - own[0]) > 16]
+            found += [tuple(sorted(own + other)) for other in apart]
+    return tuple(WifiChannel(channels, band_ghz) for channels in found)
+
+
+def _groups(run: range, size: int) -> list[tuple[int, ...]]:
+    return [tuple(run[first : first + size]) for first in range(0, len(run) - size + 1, size)]
+
+
+def block_of(
+    primary: float, width_mhz: float, band_ghz: float, centre_mhz: float | None = None
+) -> WifiChannel | None:
+    """The block that has this centre, or else the usual one. None if there is no such block."""
+    blocks = blocks_at(primary, width_mhz, band_ghz)
+    centred = [block for block in blocks if block.centre_mhz == centre_mhz]
+    return next(iter(centred or [block for block in blocks if not block.is_split]), None)
 
 
 def blocks_in(
     numbers: list[float], widths: list[int], band_ghz: float, dfs: bool
 ) -> list[WifiChannel]:
     """At 2.4 GHz the numbers are primaries, and a bonded channel may lie between them."""
-    named = (block_of(n, width, band_ghz) for width in widths for n in numbers)
+    named = [block_of(n, width, band_ghz) for width in widths for n in numbers]
+    if 320 in widths:
+        named += [block for n in numbers for block in blocks_at(n, 320, band_ghz)]
     allowed = range(int(numbers[0]), int(numbers[-1]) + 1) if band_ghz == 2.4 else numbers
     return [
         block
@@ -71,12 +115,12 @@ def blocks_in(
 def _defaults(document: Document) -> dict[str, Any]:
     band = stated(document, "wifi.band_ghz")
     band = band if band in (2.4, 6) else 5
-    highest = 233 if stated(document, "wifi.region") == "US" else _HIGHEST_IN_EUROPE.get(band, 13)
+    highest = _HIGHEST_BY_DEFAULT["US" if stated(document, "wifi.region") == "US" else "EU"][band]
     dfs = stated(document, "wifi.dfs") is not False
     every = [1, 6, 11] if band == 2.4 else [n for run in _RUNS[band] for n in run]
     listed = stated(document, "existing_plan") is not None
     return {
-        "wifi.band_ghz": 5.0,
+        "wifi.region": "EU",
         "band.numbers": [
             n for n in every if n <= highest and (dfs or not WifiChannel((n,), band).needs_dfs)
         ],

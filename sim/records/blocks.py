@@ -15,8 +15,8 @@ def block_table(results: Results, planner: str, epoch: int) -> pd.DataFrame:
     now, before = (plans[plans["epoch"] == e].reset_index() for e in (epoch, max(epoch - 1, 0)))
     if results.network["existing_channel"].notna().any() or results.epochs.empty:
         before = results.network.rename(columns=lambda name: name.removeprefix("existing_"))
-    pairs = now[["channel", "width_mhz"]].to_numpy().tolist()
-    blocks = (block_of(channel, width, wifi.band_ghz) for channel, width in pairs)
+    rows = now.reindex(columns=["channel", "width_mhz", "frequency_mhz"]).to_numpy().tolist()
+    blocks = (block_of(channel, width, wifi.band_ghz, centre) for channel, width, centre in rows)
     return now.assign(
         role="traffic",
         frequency_mhz=[block.centre_mhz if block else np.nan for block in blocks],

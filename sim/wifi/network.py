@@ -12,7 +12,7 @@ from planners.base.errors import InputError, located
 from planners.options.airtime import Air, Freedom
 from scenarios.inputs import Inputs
 from scenarios.schema.interference import RulesKind
-from scenarios.technologies.wifi import WifiChannel, block_of, blocks_in
+from scenarios.technologies.wifi import WifiChannel, block_of, blocks_at, blocks_in
 from sim.network.events import Spell
 from sim.network.network import Network
 from sim.wifi.indoor import hearing_from
@@ -36,8 +36,11 @@ class WifiNetwork(Network):
         self.blocks = list(dict.fromkeys([*open_blocks, *today.values(), *locks.values()]))
         self.today, self._locked = (self._numbered(blocks) for blocks in (today, locks))
         self._open = len(open_blocks)
+        self._needs_centres = 320 in wifi.widths or not all(
+            block.is_named_by(self.primary[v]) for v, block in [*today.items(), *locks.items()]
+        )
         self._leader = self._leaders()
-        rates = [wifi.rates_mbps[len(b.channels).bit_length() - 1] for b in self.blocks]
+        rates = [wifi.rate_mbps(b.width_mhz) for b in self.blocks]
         overlap = np.pad([[a.overlaps(b) for b in self.blocks] for a in self.blocks], (1, 0))
         self.air = Air(self._hears(), overlap, np.array([np.inf, *rates]), self._foreign())
         if len(shut := np.flatnonzero(~self.freedom([]).usable.any(axis=1))):
@@ -68,16 +71,27 @@ class WifiNetwork(Network):
         return np.asarray(shut @ touches)
 
     def named(self, block: Ints) -> pd.DataFrame:
-        """Each one's primary channel, which stays where its block allows, and width."""
+        """Each one's primary channel, which stays where its block allows, and width. Where these
+        two may not identify a block, as with HT40- on channel 6, its centre is given too."""
         primaries = [(np.nan,), *(b.primaries for b in self.blocks)]
+        widths = np.array([np.nan, *(b.width_mhz for b in self.blocks)])
         kept = self.primary[self._leader]
         kept = np.where(block == self.today, self.primary, kept).tolist()
         channel = [
             own if own in primaries[b] else primaries[b][0]
             for b, own in zip(block.tolist(), kept, strict=True)
         ]
-        widths = np.array([np.nan, *(b.width_mhz for b in self.blocks)])
-        return pd.DataFrame({"channel": np.array(channel, float), "width_mhz": widths[block]})
+        table = pd.DataFrame({"channel": np.array(channel, float), "width_mhz": widths[block]})
+        if not self._needs_centres:
+            return table
+        stays = block == np.where(self._locked > 0, self._locked, self.today)
+        table.loc[stays, "channel"] = self.primary[stays]
+        looks_kept = (table["channel"] == self.primary) & (widths[block] == widths[self.today])
+        for v in np.flatnonzero(looks_kept & ~stays):  # another primary shows the change
+            others = [n for n in primaries[block[v]] if n != channel[v]]
+            table.loc[v, "channel"] = others[0] if others else channel[v]
+        centres = np.array([np.nan, *(b.centre_mhz for b in self.blocks)])
+        return table.assign(frequency_mhz=centres[block])
 
     def notes(self, kind: RulesKind = "sinr") -> list[str]:
         return [*self.inputs.notes, *self._remarks()]
@@ -95,6 +109,16 @@ class WifiNetwork(Network):
             yield "No access point hears another, so any plan will do; check the input."
         if outside := np.count_nonzero((self.today > self._open) & (self._locked == 0)):
             yield f"{outside:,} of today's blocks are outside the band, or of a width not allowed."
+        if len(self.wifi.rates_mbps) < 5 and any(b.width_mhz == 320 for b in self.blocks):
+            yield (
+                f"A 320 MHz channel is taken to carry {self.wifi.rate_mbps(320):,.0f} Mbit/s; a "
+                "fifth value in wifi.rates_mbps sets it."
+            )
+        if any(block.is_split for block in self.blocks):
+            yield (
+                "An 80+80 MHz channel is shown with a width of 160 MHz, and with the frequency "
+                "midway between its two segments."
+            )
         if self.today.any() and not self.today.all():
             yield f"{np.sum(self.today == 0):,} access points have no channel today."
 
@@ -116,14 +140,12 @@ class WifiNetwork(Network):
             for row in listed.table.dropna(subset="channel").to_dict("records"):
                 with located(plan and plan.file):
                     v = self.cells.position(row["id"])
-                block = block_of(row["channel"], row["width_mhz"], band)
-                assert block is not None
-                primary[v], today[v] = row["channel"], block
-                locks |= {v: block} if row["locked"] else {}
+                primary[v], today[v] = row["channel"], row["block"]
+                locks |= {v: row["block"]} if row["locked"] else {}
         self._today_primary = primary.copy()
         for number, lock in enumerate(self.scenario.locked):
-            block = block_of(lock.channels[0], 20 * len(lock.channels), band)
-            if block is None or list(block.channels) != sorted(lock.channels):
+            block = WifiChannel(tuple(sorted(map(int, lock.channels))), band)
+            if block not in blocks_at(lock.channels[0], block.width_mhz, band):
                 raise InputError(
                     f"locked[{number}]: {lock.channels} is no block; list all its channels of "
                     "20 MHz, the primary first"
@@ -165,7 +187,7 @@ class WifiNetwork(Network):
     def _foreign(self) -> Floats:
         hearing, ids = self.premises.hearing, self.cells.ids
         taken = np.zeros((len(ids), len(self.blocks) + 1))
-        for number, other in enumerate([*self.wifi.foreign, *(hearing.foreign if hearing else [])]):
+        for number, other in enumerate(self.wifi.foreign):
             with located(f"wifi.foreign[{number}]"):
                 block = block_of(other.channel, other.width_mhz, self.wifi.band_ghz)
                 if block is None:
@@ -181,4 +203,8 @@ class WifiNetwork(Network):
             shares = shares or dict.fromkeys(range(len(ids)), 1.0)
             touched = [block.overlaps(own) for own in self.blocks]
             taken[list(shares), 1:] += other.airtime * np.outer(list(shares.values()), touched)
+        for radio in hearing.foreign if hearing else []:
+            listeners = [self.cells.index[name] for name in radio.heard_by]
+            touched = [radio.block.overlaps(own) for own in self.blocks]
+            taken[listeners, 1:] += self.wifi.scanned_airtime * np.array(touched)
         return taken

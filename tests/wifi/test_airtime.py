@@ -76,7 +76,7 @@ def test_overlap_and_dfs_go_by_the_whole_block():
     assert block_of(1, 20, 2.4).overlaps(block_of(4, 20, 2.4))
     assert not block_of(1, 20, 2.4).overlaps(block_of(5, 20, 2.4))
     assert block_of(36, 160, 5).needs_dfs
-    assert (block_of(44, 80, 5).centre_mhz, block_of(165, 40, 5)) == (5210, None)
+    assert (block_of(44, 80, 5).centre_mhz, block_of(140, 160, 5)) == (5210, None)
 
 
 @pytest.mark.parametrize(

@@ -119,7 +119,7 @@ def test_the_report_speaks_of_airtime_alone(tmp_path):
         ({"run": {"planners": ["on-call"]}}, "policy on-call means nothing"),
         ({"band": {"numbers": [38]}}, "38, no channel at 5 GHz"),
         ({"hearing": "source,target,share\na,d,1\n"}, "hearing.csv: line 2: no access point"),
-        ({"points": "id,channel,width\na,165,40\n"}, "aps.csv: line 2.*no channel 165 of 40"),
+        ({"points": "id,channel,width\na,140,160\n"}, "aps.csv: line 2.*no channel 140 of 160"),
         ({"hearing": None}, "'a' has no position"),
         ({"locked": [{"cell": "a", "channels": [40, 44]}]}, "is no block"),
     ],

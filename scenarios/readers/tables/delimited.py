@@ -10,7 +10,7 @@ from itertools import islice
 from planners.base.errors import InputError
 from planners.base.limits import within
 from scenarios.readers.tables.grid import MOST_ROWS, MOST_VALUES, Grid
-from scenarios.readers.tables.names import Vocabulary
+from scenarios.readers.tables.names import Vocabulary, plain
 
 _SEPARATORS = "\t;|, "
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
@@ -24,6 +24,8 @@ def delimited_grid(text: str, vocabulary: Vocabulary) -> Grid:
     else:
         sample = text[:_SAMPLE_CHARACTERS]
         separator = max(_SEPARATORS, key=lambda mark: _plausibility(sample, mark, vocabulary))
+        if separator == " " and _is_one_column(sample, vocabulary):
+            separator = "\t"
     within(text.count(separator), MOST_VALUES, "values")
     grid = Grid([], [], separator=separator)
     for number, row in _rows(text, separator):
@@ -65,3 +67,16 @@ def _plausibility(text: str, separator: str, vocabulary: Vocabulary) -> tuple[bo
             alike - 1,
         )
     return alike > 1 or named > 1, named, alike
+
+
+def _is_one_column(text: str, vocabulary: Vocabulary) -> bool:
+    """Whether a whole line is one title, such as `AP Name`, over names that have spaces. It is not
+    if the words of some line are titles themselves, over rows of as many words."""
+    rows = [row for _, row in islice(_rows(text, " ", False), _SAMPLE_ROWS) if row]
+    titles = {*vocabulary.titles.usual, *map(plain, vocabulary.chosen.values())}
+    for i, row in enumerate(rows):
+        is_header = vocabulary.recognised(row) > 1 and not any(word.isdigit() for word in row)
+        if is_header and {len(below) for below in rows[i + 1 :]} == {len(row)}:
+            return False
+    wordy = (" ".join(row) for row in rows if not any(word.isdigit() for word in row))
+    return any(plain(line) in titles for line in wordy)

@@ -1,27 +1,45 @@
 """Who hears whom, from a table of pairs, a matrix or a walk survey."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from planners.base.arrays import Floats
+from planners.base.arrays import Bools, Floats
 from planners.base.errors import InputError, choices, located
-from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table
+from planners.base.numbers import counted
+from scenarios.readers.roster import Roster, cell_names
+from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
+from scenarios.readers.tables.evidence import are_few
+from scenarios.readers.tables.table import Ambiguous
+from scenarios.readers.wifi.channels import in_band
+from scenarios.readers.wifi.names import resolved, roster_of
+from scenarios.readers.wifi.points import AccessPoints
 from scenarios.schema.sources import TableFile
-from scenarios.schema.wifi import Foreign
+from scenarios.schema.wifi import Wifi
+from scenarios.technologies.wifi import WifiChannel
 
-_VOCABULARY = Vocabulary.of("hearing").under("wifi.hearing")
+_DBM = units.Quantity({"dbm": 1}, frozenset({"%", "percent"}))
+_QUANTITIES = {"rssi_dbm": _DBM, "share": units.Quantity({"%": 0.01})}
+_VOCABULARY = Vocabulary.of("hearing", _QUANTITIES).under("wifi.hearing")
+_WEAKEST_DBM, _ANY = -150, 1e10
 Shares = dict[tuple[str, str], float]
 """By source and target: the part of the target's air that the source takes while it sends."""
+
+
+class ForeignRadio(NamedTuple):
+    block: WifiChannel
+    heard_by: list[str]
 
 
 @dataclass(frozen=True)
 class HearingTable:
     shares: Shares
     notes: list[str]
-    foreign: list[Foreign] = field(default_factory=list)
+    foreign: list[ForeignRadio] = field(default_factory=list)
     """The networks that scans found."""
 
     @cached_property
@@ -29,43 +47,74 @@ class HearingTable:
         return {source for source, _ in self.shares}
 
 
-def read_hearing(
-    spec: TableFile, ids: Sequence[str], foreign: Sequence[str], heard_dbm: float
-) -> HearingTable:
-    """The form is told from the titles. `foreign` are further names that a source may have."""
+def read_hearing(spec: TableFile, points: AccessPoints, wifi: Wifi) -> HearingTable:
+    """The form is told from the titles. A source may also be a named entry of `wifi.foreign`."""
+    own, others = set(points.bssids), set(points.other_bands)
+    foreign = [network.name for network in wifi.foreign if network.name]
+    roster = roster_of(points.bssids, [*foreign, *points.other_bands])
     with located(spec.file):
-        table, known = read_table(spec.file, _VOCABULARY, spec), {*ids, *foreign}
-        columns = [i for i, title in enumerate(table.header) if title in known]
+        table, known = read_table(spec.file, _VOCABULARY, spec), set(roster.ids)
+        titles = resolved(table.header, roster, "title")
+        columns = [i for i, title in enumerate(titles) if title in known]
         if table.find("source") is not None or not columns:
-            shares = _pairs(table, ids, known, heard_dbm)
-        elif columns[0] > 0 and known.intersection(table.peek(0)):
-            shares = _matrix(table, known, heard_dbm)
+            shares = _pairs(table.where(in_band(table, wifi)), roster, wifi.heard_dbm)
+        elif columns[0] > 0 and _heads_rows(table, roster):
+            shares = _matrix(table, titles, roster, wifi.heard_dbm)
         else:
-            shares = _survey(table, columns, set(ids), heard_dbm)
+            table.claim(*columns)
+            names = {i: titles[i] for i in columns if titles[i] not in others}
+            shares = _survey(table, names, own, wifi.heard_dbm)
+        if named := others.intersection([*titles, *(name for pair in shares for name in pair)]):
+            table.note(f"Radios of other bands were left out: {len(named):,}.")
         notes = [f"{spec.file.name}: {note}" for note in [*table.notes, *column_notes(table)]]
-    own = set(ids)
-    return HearingTable({(u, v): x for (u, v), x in shares.items() if u != v and v in own}, notes)
+    kept = {(u, v): x for (u, v), x in shares.items() if u != v and v in own and u not in others}
+    return HearingTable(kept, notes)
 
 
-def _unknown(place: str, name: str, known: Sequence[str]) -> InputError:
+def _heads_rows(table: Table, roster: Roster) -> bool:
+    """Whether the first column names access points, rather than a survey's points or places."""
+    names = resolved(table.peek(0), roster, "row")
+    return not set(roster.ids).isdisjoint(names)
+
+
+def _unknown(place: str, name: str, roster: Roster) -> InputError:
     return InputError(
         f"{place}: no access point, and no entry of wifi.foreign, is called {name!r}; "
-        + choices(name, known, 8)
+        + choices(name, roster.ids, 8)
     )
 
 
-def _pairs(table: Table, ids: Sequence[str], known: set[str], heard_dbm: float) -> Shares:
-    source, target = (table.names(table.require(end)) for end in ("source", "target"))
+def _without(table: Table, lacking: Sequence[bool], what: str) -> Table:
+    if all(lacking):
+        raise InputError(f"no row has {what}")
+    if any(lacking):
+        table.note(
+            f"Left out for lack of {what}: {counted(sum(lacking), 'row')}, the first on "
+            f"{table.place(list(lacking).index(True))}."
+        )
+    return table.where([not lacks for lacks in lacking])
+
+
+def _pairs(table: Table, roster: Roster, heard_dbm: float) -> Shares:
+    ends = [table.peek(table.require(end)) for end in ("source", "target")]
+    table = _without(table, [not all(pair) for pair in zip(*ends, strict=True)], "both names")
     if (column := table.find("share")) is not None:
-        values = table.complete(column, table.numbers(column, 0, 1))
+        values = table.optional().amounts(column, "share", 0, 1)
     else:
         column = table.require("rssi_dbm")
-        values = (table.complete(column, table.numbers(column, -150, 0)) >= heard_dbm).astype(float)
+        dbm = table.optional().amounts(column, "rssi_dbm", _WEAKEST_DBM, 0)
+        values = np.where(np.isnan(dbm), np.nan, dbm >= heard_dbm)
+    table = _without(table, np.isnan(values).tolist(), f"a value in {table.header[column]!r}")
+    values = values[~np.isnan(values)]
+    source, target = (cell_names(table, end, roster) or [] for end in ("source", "target"))
     shares: Shares = {}
+    known = set(roster.ids)
     for row, pair in enumerate(zip(source, target, strict=True)):
-        for name in set(pair) - known:
-            raise _unknown(table.place(row), name, ids)
+        for name in pair:
+            if name not in known:
+                raise _unknown(table.place(row), name, roster)
         shares[pair] = max(shares.get(pair, 0), float(values[row]))
+    table.used(len(table))
     if repeats := len(table) - len(shares):
         table.note(f"Of pairs that repeat, the strongest reading holds: {repeats:,}.")
     if not any(pair[::-1] in shares for pair in shares):
@@ -75,42 +124,102 @@ def _pairs(table: Table, ids: Sequence[str], known: set[str], heard_dbm: float) 
     return shares
 
 
-def _matrix(table: Table, known: set[str], heard_dbm: float) -> Shares:
+def _readings(table: Table, columns: Sequence[int]) -> Floats:
+    """The numbers in these columns. A few bad ones are named, and are NaN like the empty ones."""
+    faults: list[tuple[int, int, str]] = []
+
+    def column_of(column: int) -> Floats:
+        number, texts = table.numeral_reader(column, -_ANY, _ANY), table.peek(column)
+
+        def read(text: str) -> float:
+            try:
+                return number(_DBM.split(text)[0])
+            except Ambiguous:
+                raise
+            except InputError:
+                faults.extend((row, column, text) for row, own in enumerate(texts) if own == text)
+                return math.nan
+
+        return table.values(column, read)
+
+    values = np.column_stack([column_of(column) for column in columns])
+    if faults:
+        row, column, text = min(faults)
+        first = f"{table.place(row, column)}: found {text!r}; it must be a number"
+        if not are_few(len(faults), len(faults) + int(np.isfinite(values).sum())):
+            raise InputError(f"{first} ({counted(len(faults), 'value')} in all cannot be read)")
+        table.note(f"Bad values were taken as empty: {len(faults):,}. The first is on {first}.")
+    return values
+
+
+def _is_signal(values: Floats) -> Bools:
+    """Loggers write 100, 0, -1, -200 and the like for "not heard"."""
+    return (values >= _WEAKEST_DBM) & (values < -1)
+
+
+def _signals(table: Table, values: Floats) -> Floats:
+    """In dBm, with minus infinity for what is not heard."""
+    _note_placeholders(table, values[~_is_signal(values) & ~np.isnan(values)])
+    return np.where(_is_signal(values), values, -np.inf)
+
+
+def _note_placeholders(table: Table, values: Floats) -> None:
+    if len(values):
+        count = counted(len(values), "place")
+        listed = " or ".join(f"{value:.10g}" for value in np.unique(values)[:4])
+        table.note(f'{listed} was read as a placeholder for "not heard" in {count}.')
+
+
+def _matrix(table: Table, titles: list[str], roster: Roster, heard_dbm: float) -> Shares:
     """A row is a source. An empty entry whose mirror image is filled takes that one's value."""
-    names, given = table.names(0), {}
-    for column, target in list(enumerate(table.header))[1:]:
-        if target not in known:
-            raise _unknown("the header", target, sorted(known))
-        for row, value in enumerate(table.numbers(column, -150, 1e9).tolist()):
-            if names[row] not in known:
-                raise _unknown(table.place(row), names[row], sorted(known))
-            if not np.isnan(value) and names[row] != target:
-                given[names[row], target] = value
-    given = {pair[::-1]: value for pair, value in given.items()} | given
-    if min(given.values(), default=0) < 0:
+    names, known = resolved(table.names(0), roster, "row"), set(roster.ids)
+    columns = [i for i in range(1, len(titles)) if titles[i] or any(table.peek(i))]
+    targets = [titles[i] for i in columns]
+    for place, name in [
+        *(("the header", target) for target in targets),
+        *((table.place(row), name) for row, name in enumerate(names)),
+    ]:
+        if name not in known:
+            raise _unknown(place, name, roster)
+    values = _readings(table, columns)
+    values[np.array(names)[:, None] == np.array(targets)] = np.nan
+    empty = np.isnan(values)
+    table.used(len(table))
+    only_placeholders = (values < 0).any() and not ((values > 0) & (values != 100)).any()
+    if _is_signal(values).any() or only_placeholders:
         table.note("It was read as a matrix of dBm.")
-        return {pair: float(heard_dbm <= value < 0) for pair, value in given.items()}
-    most = max([1, *given.values()])
-    table.note(
-        "It was read as a matrix of shares."
-        if most == 1
-        else f"Its weights are neither shares nor dBm, so each was divided by the greatest, "
-        f"{most:g}. They rank plans, but the airtime that follows is only a guess."
-    )
-    return {pair: value / most for pair, value in given.items()}
+        values = 1.0 * (_signals(table, values) >= heard_dbm)
+    else:
+        _note_placeholders(table, values[values < 0])
+        values = np.where(values > 0, values, 0)
+        most = max(1, values.max())
+        values /= most
+        table.note(
+            "It was read as a matrix of shares."
+            if most == 1
+            else f"Its weights are neither shares nor dBm, so each was divided by the greatest, "
+            f"{most:g}. They rank plans, but the airtime that follows is only a guess."
+        )
+    given = {(names[u], targets[v]): float(values[u, v]) for v, u in np.argwhere(~empty.T).tolist()}
+    return {pair[::-1]: value for pair, value in given.items()} | given
 
 
-def _survey(table: Table, columns: list[int], ids: set[str], heard_dbm: float) -> Shares:
-    """Each point is a user of the strongest listed access point that it hears."""
-    names = [table.header[i] for i in columns]
-    dbm: Floats = np.column_stack([table.numbers(i, -150, 1000) for i in columns])
-    silent = (dbm >= 0) if (dbm == 0).mean() > 0.01 else (dbm > 0)  # loggers write 0 or 100
-    heard = (dbm >= heard_dbm) & ~silent
+def _survey(table: Table, titles: dict[int, str], ids: set[str], heard_dbm: float) -> Shares:
+    """Each point is a user of the strongest listed access point that it hears. Several columns
+    for one access point, as for its SSIDs, count by the strongest."""
+    if not titles:
+        raise InputError("as a walk survey, it has no column for a radio of this band")
+    readings = _signals(table, _readings(table, list(titles)))
+    names = list(dict.fromkeys(titles.values()))
+    owner = np.array(list(titles.values()))
+    dbm = np.column_stack([readings[:, owner == name].max(axis=1) for name in names])
+    heard = dbm >= heard_dbm
     serving = np.where(heard & np.isin(names, list(ids)), dbm, -np.inf)
     served = np.isfinite(serving.max(axis=1))
     if not served.any():
         raise InputError(f"as a walk survey, it has no reading of {heard_dbm:g} dBm or more")
     server, heard = serving.argmax(axis=1)[served], heard[served]
+    table.used(len(server))
     table.note(
         f"It was read as a walk survey. Of its {len(table):,} points, {np.sum(~served):,} hear no "
         f"listed access point; {len(ids) - len(set(server)):,} access points serve no point, and "

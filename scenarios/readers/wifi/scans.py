@@ -1,91 +1,227 @@
-"""A folder of what `iw scan` prints, with a file named after each access point."""
+"""A folder of scans, with a file named after each access point."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from planners.base.errors import InputError, choices, located
+from planners.base.numbers import counted
 from scenarios.readers.text import read_text
-from scenarios.readers.wifi.hearing import HearingTable, Shares
-from scenarios.readers.wifi.points import addresses
-from scenarios.schema.wifi import Foreign, Width, Wifi
-from scenarios.technologies.wifi import block_of
+from scenarios.readers.wifi.beacons import Beacon, read_beacons
+from scenarios.readers.wifi.hearing import ForeignRadio, HearingTable, Shares
+from scenarios.readers.wifi.names import addresses, owners, resolved, roster_of
+from scenarios.readers.wifi.notation import Setting, bands_with
+from scenarios.readers.wifi.points import AccessPoints
+from scenarios.schema.wifi import Wifi
+from scenarios.technologies.wifi import WifiChannel
 
-_BANDS = {2.4: (2407, 2475), 5: (5000, 5830), 6: (5950, 7120)}
-"""The frequency of channel 0, and one just past the last channel."""
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
-class Beacon(NamedTuple):
+class _Reading(NamedTuple):
+    """A beacon in the band that is planned."""
+
+    listener: str
     address: str
-    mhz: float
+    setting: Setting
     dbm: float
-    width_mhz: int
 
 
 def scan_files(folder: Path) -> list[Path]:
-    return sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
+    files = (p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
+    return sorted(p for p in files if p.name.casefold() not in _SYSTEM_FILES)
 
 
-def read_scans(folder: Path, bssids: Mapping[str, str], wifi: Wifi) -> HearingTable:
-    """`bssids` has each access point's addresses. Any other beacon is a foreign network's, and
-    those on one channel whose addresses differ in the last digit alone are one radio."""
-    own = {address: name for name, text in bssids.items() for address in addresses(text)}
-    if not own:
+def read_scans(folder: Path, points: AccessPoints, wifi: Wifi) -> HearingTable:
+    """Each beacon is of one of your radios, or else of a foreign one."""
+    listed, notes = owners(points.bssids), list[str]()
+    if not listed:
         raise InputError(f"{folder}: to find your access points in scans, list a column bssid")
+    for address, names in listed.items():
+        if len(names) > 1:
+            raise InputError(
+                f"{folder}: {names[0]!r} and {names[1]!r} both have the address {address} in the "
+                "column bssid, so scans cannot tell them apart; give each radio its own BSSID"
+            )
+    own = {address: names[0] for address, names in listed.items()}
+    scans = _scans(folder, points, notes)
+    readings = list(_readings(scans, own, wifi.band_ghz, notes))
+    senders = _senders(readings, own, notes)
     shares: Shares = {}
-    strangers: dict[tuple[str, int, int], set[str]] = defaultdict(set)
-    scanned, (zero, top) = set(), _BANDS[wifi.band_ghz]
-    for path in scan_files(folder):
-        with located(path):
-            name = path.name if path.name in bssids else path.stem
-            if name not in bssids:
-                raise InputError(f"no access point is called {name!r}; {choices(name, bssids, 8)}")
-            scanned.add(name)
-            beacons = list(_beacons(read_text(path, unicode_only=False)))
-        for beacon in beacons:
-            if not zero < beacon.mhz < top or beacon.dbm < wifi.heard_dbm:
-                continue
-            if beacon.address in own:
-                shares[own[beacon.address], name] = float(own[beacon.address] != name)
-            else:
-                channel = round((beacon.mhz - zero) / 5)
-                strangers[beacon.address[:-1], channel, beacon.width_mhz].add(name)
-    shares |= {(v, u): x for (u, v), x in shares.items() if u not in scanned}
-    foreign = [
-        Foreign(
-            name=address,
-            channel=channel,
-            width_mhz=cast(Width, width if block_of(channel, width, wifi.band_ghz) else 20),
-            airtime=wifi.scanned_airtime,
-            heard_by=sorted(listeners),
-        )
-        for (address, channel, width), listeners in strangers.items()
-        if block_of(channel, 20, wifi.band_ghz)
-    ]
-    note = (
-        f"{folder.name}: {len(scanned):,} of {len(bssids):,} access points have a scan; the "
+    strangers = []
+    for reading, sender in zip(readings, senders, strict=True):
+        if reading.dbm < wifi.heard_dbm or sender == reading.listener:
+            continue
+        if sender is None:
+            strangers.append(reading)
+        else:
+            shares[sender, reading.listener] = 1.0
+    shares |= {(v, u): x for (u, v), x in shares.items() if u not in scans}
+    foreign = _foreign_radios(strangers, wifi.band_ghz, notes)
+    summary = (
+        f"{len(scans):,} of {len(points.table):,} access points have a scan; the "
         f"others hear those that hear them. The scans show {len(foreign):,} foreign radios, each "
         f"taken to send {100 * wifi.scanned_airtime:g} % of the time (wifi.scanned_airtime). An "
         "address of yours that is not in the column bssid counts among them."
     )
-    return HearingTable({pair: x for pair, x in shares.items() if x}, [note], foreign)
+    return HearingTable(shares, [f"{folder.name}: {note}" for note in [summary, *notes]], foreign)
 
 
-def _beacons(text: str) -> Iterator[Beacon]:
-    _, *parts = re.split(r"(?m)^BSS ([0-9a-fA-Fx:]{17})", text)
-    if text.strip() and not parts:
-        raise InputError("it is no output of iw scan: no line starts with BSS and an address")
-    for address, body in zip(parts[::2], parts[1::2], strict=True):
-        mhz = re.search(r"(?m)^\s*freq: (\d+)", body)
-        dbm = re.search(r"(?m)^\s*signal: (-?\d+(?:\.\d+)?) dBm", body)
-        if not (mhz and dbm):
-            raise InputError(f"BSS {address} has no freq, or no signal in dBm")
-        yield Beacon(addresses(address)[0], float(mhz[1]), float(dbm[1]), _width(body))
+def _scans(folder: Path, points: AccessPoints, notes: list[str]) -> dict[str, list[Beacon]]:
+    """What each access point heard."""
+    paths, bssids = scan_files(folder), points.bssids
+    roster = roster_of(bssids, points.other_bands)
+    known, scans, skipped = set(roster.ids), defaultdict[str, list[Beacon]](list), 0
+    with located(folder):
+        names = resolved([p.name if p.name in known else p.stem for p in paths], roster, "file")
+    for path, name in zip(paths, names, strict=True):
+        with located(path):
+            if name not in known:
+                raise InputError(f"no access point is called {name!r}; {choices(name, bssids, 8)}")
+            if name not in bssids:
+                skipped += 1
+                continue
+            beacons = read_beacons(read_text(path, unicode_only=False))
+            if beacons and not any(map(_is_whole, beacons)):
+                raise InputError("no BSSID in it has both a channel and a signal level")
+        scans[name] += filter(_is_whole, beacons)
+        if broken := [beacon for beacon in beacons if not _is_whole(beacon)]:
+            notes.append(
+                f"In {path.name}, BSSIDs with no channel or no signal level were left out: "
+                f"{len(broken):,}, such as {broken[0].address}."
+            )
+    if not scans:
+        raise InputError(f"{folder}: it holds no scan of an access point in this band")
+    if skipped:
+        notes.append(f"Scans by radios of other bands were left out: {skipped:,}.")
+    return dict(scans)
 
 
-def _width(body: str) -> int:
-    if wide := re.search(r"\* channel width: ([123])", body):
-        return 160 if wide[1] != "1" or re.search(r"center freq segment 2: [1-9]", body) else 80
-    return 40 if re.search(r"secondary channel offset: (above|below)", body) else 20
+def _is_whole(beacon: Beacon) -> bool:
+    return bool(beacon.address and beacon.setting.primary) and beacon.dbm is not None
+
+
+def _readings(
+    scans: Mapping[str, list[Beacon]], own: Mapping[str, str], band_ghz: float, notes: list[str]
+) -> Iterator[_Reading]:
+    estimates = doubtful = 0
+    for listener, beacons in scans.items():
+        unbanded = [bands_with(b.setting.primary) for b in beacons if b.band_ghz is None]
+        may_be_6 = band_ghz == 6 or [6] in unbanded
+        for beacon in beacons:
+            address = addresses(beacon.address)[0]
+            bands = [beacon.band_ghz] if beacon.band_ghz else bands_with(beacon.setting.primary)
+            if band_ghz not in bands or beacon.dbm is None:
+                continue
+            if len(bands) > 1 and address not in own:
+                doubtful += may_be_6
+                if band_ghz != bands[0]:
+                    continue
+            estimates += beacon.is_estimate
+            yield _Reading(listener, address, beacon.setting, beacon.dbm)
+    if estimates:
+        notes.append(
+            f"The signal of {counted(estimates, 'beacon')} is a per cent, which was converted to "
+            "dBm. The result is approximate."
+        )
+    if doubtful:
+        notes.append(
+            f"The scans give no band for {counted(doubtful, 'beacon')} whose channel number exists "
+            "in two bands, so 2.4 or 5 GHz was assumed, not 6 GHz. Scan with a tool that prints "
+            "the frequency."
+        )
+
+
+def _are_one_radio(first: str, second: str) -> bool:
+    """A radio makes the BSSIDs of its SSIDs from one address. It counts in the last digit, or sets
+    the bit for a local address and counts in the first octet, or does both."""
+    if first[2:11] != second[2:11]:
+        return False
+    if first[:2] == second[:2]:
+        return True
+    is_local = first[1] in "2367abef" or second[1] in "2367abef"
+    return is_local and (first[11] == second[11] or first[0] == second[0])
+
+
+def _senders(
+    readings: Sequence[_Reading], own: Mapping[str, str], notes: list[str]
+) -> list[str | None]:
+    """The access point behind each beacon; None for a foreign one."""
+    families, heard_on = defaultdict(list), defaultdict(set)
+    for address in own:
+        families[address[2:11]].append(address)
+    for reading in readings:
+        if reading.address in own:
+            heard_on[own[reading.address]].add(reading.setting.primary)
+    senders: list[str | None] = []
+    further, unsettled = set[str](), set[str]()
+    for _, address, setting, _ in readings:
+        if address in own:
+            senders.append(own[address])
+            continue
+        names = {own[a] for a in families[address[2:11]] if _are_one_radio(a, address)}
+        # A radio whose listed address was heard is on the channel where it was heard.
+        fitting = {name for name in names if setting.primary in heard_on[name]}
+        fitting = fitting or {name for name in names if not heard_on[name]}
+        senders.append(min(fitting) if len(fitting) == 1 else None)
+        if fitting:
+            (further if len(fitting) == 1 else unsettled).add(address)
+    if further:
+        notes.append(
+            "BSSIDs that differ from one of yours only in the last digit or the first octet were "
+            f"taken as further SSIDs of that radio: {len(further):,}."
+        )
+    if unsettled:
+        notes.append(
+            "BSSIDs that resemble those of several of your radios were counted as foreign: "
+            f"{len(unsettled):,}, such as {min(unsettled)}. If they are yours, add them to the "
+            "column bssid."
+        )
+    return senders
+
+
+def _foreign_radios(
+    readings: Sequence[_Reading], band_ghz: float, notes: list[str]
+) -> list[ForeignRadio]:
+    """Beacons on one channel with related addresses are one radio, of their greatest width."""
+    families: dict[tuple[str, int], list[list[_Reading]]] = defaultdict(list)
+    for reading in readings:
+        family = families[reading.address[2:11], reading.setting.primary]
+        related = [
+            group
+            for group in family
+            if any(_are_one_radio(reading.address, other.address) for other in group)
+        ]
+        family[:] = [group for group in family if group not in related]
+        family.append([reading, *(other for group in related for other in group)])
+    radios, no_width, narrowed, unknown = [], 0, 0, 0
+    for group in (group for family in families.values() for group in family):
+        setting = max((reading.setting for reading in group), key=lambda own: own.width_mhz)
+        if (block := _widest_block(setting, band_ghz)) is None:
+            unknown += 1
+            continue
+        no_width += not setting.width_mhz
+        narrowed += block.width_mhz < setting.width_mhz
+        radios.append(ForeignRadio(block, sorted({reading.listener for reading in group})))
+    if no_width:
+        notes.append(
+            f"The scans give no width for {counted(no_width, 'foreign radio')}, so 20 MHz is "
+            "used. A wider one disturbs more channels; iw and iwinfo print the width."
+        )
+    if narrowed:
+        notes.append(
+            "Foreign radios that state a width which their channel cannot have were taken at the "
+            f"greatest that it can: {narrowed:,}."
+        )
+    if unknown:
+        notes.append(f"Foreign radios on channels that are not known were left out: {unknown:,}.")
+    return radios
+
+
+def _widest_block(setting: Setting, band_ghz: float) -> WifiChannel | None:
+    widths = [width for width in (320, 160, 80, 40) if width <= setting.width_mhz]
+    if band_ghz == 2.4 and setting.side:
+        widths = []  # the other side would be a guess
+    options = [setting, *(Setting(setting.primary, width) for width in [*widths, 20])]
+    return next((block for option in options for block in option.blocks(band_ghz)), None)
