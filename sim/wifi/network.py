@@ -114,6 +114,8 @@ class WifiNetwork(Network):
                 f"A 320 MHz channel is taken to carry {self.wifi.rate_mbps(320):,.0f} Mbit/s; a "
                 "fifth value in wifi.rates_mbps sets it."
             )
+        if 320 not in self.wifi.widths and any(b.width_mhz == 320 for b in self.blocks):
+            yield "A plan keeps an unlocked radio at 320 MHz only if wifi.widths_mhz lists 320."
         if any(block.is_split for block in self.blocks):
             yield (
                 "An 80+80 MHz channel is shown with a width of 160 MHz, and with the frequency "

@@ -170,6 +170,7 @@ def test_one_column_of_names_with_spaces(read, title, ids):
         ("source,target,rssi\na,b,-60\nb,c,0\n", "0 is a placeholder"),
         ("source,target,rssi\na,b,-60\n,c,-60\n", "line 3"),
         ("source,target,rssi\n0C:00:00:00:01:A0,b,-60\n", "other names"),
+        (",A,B,C\nA,,-60,0\nB,-95,,\n", "matrix of dBm"),
         (",a,b,c\na,,-60,?\nb,-200,,100\n", "found '?'"),
         (",a,b,c\na,,1,-1\nb,0,,0\n", "-1 was read as a placeholder"),
         ("a,b,c\n-70,-50,0\n-70,-50,-999\n-70,-50,#REF!\n", "-999 or 0 was read"),

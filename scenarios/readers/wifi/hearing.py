@@ -188,7 +188,7 @@ def _matrix(table: Table, titles: list[str], roster: Roster, heard_dbm: float) -
     only_placeholders = (values < 0).any() and not ((values > 0) & (values != 100)).any()
     if _is_signal(values).any() or only_placeholders:
         table.note("It was read as a matrix of dBm.")
-        values = 1.0 * (_signals(table, values) >= heard_dbm)
+        values = (_signals(table, values) >= heard_dbm).astype(float)
     else:
         _note_placeholders(table, values[values < 0])
         values = np.where(values > 0, values, 0)
