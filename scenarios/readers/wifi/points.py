@@ -60,7 +60,7 @@ class AccessPoints:
 
 def read_access_points(layout: SitesLayout, wifi: Wifi) -> AccessPoints:
     with located(layout.file):
-        table, left_out = _open(layout.file, layout, wifi)
+        table, left_out = _open(layout.file, layout, "", wifi)
         ids = table.names(table.require("id"))
         xy = metres(table, layout.crs, predicts_hearing=wifi.hearing is None)
         bssid = table.find("bssid")
@@ -78,7 +78,7 @@ def read_access_points(layout: SitesLayout, wifi: Wifi) -> AccessPoints:
 def read_existing_plan(spec: TableFile, wifi: Wifi, listed: AccessPoints | None) -> AccessPoints:
     """Only `id`, `channel`, `block` and `locked` are read."""
     with located(spec.file):
-        table, _ = _open(spec.file, spec, wifi)
+        table, _ = _open(spec.file, spec, "existing_plan", wifi)
         table.require("id")
         roster: Roster | None = roster_of(listed.bssids, listed.other_bands) if listed else None
         ids, others = (
@@ -92,9 +92,9 @@ def read_existing_plan(spec: TableFile, wifi: Wifi, listed: AccessPoints | None)
         return AccessPoints(points, _notes(spec.file, table), [])
 
 
-def _open(path: Path, options: TableOptions, wifi: Wifi) -> tuple[Table, set[str]]:
+def _open(path: Path, options: TableOptions, setting: str, wifi: Wifi) -> tuple[Table, set[str]]:
     """The rows of the band that is planned, and the ids in all rows."""
-    table = read_table(path, _VOCABULARY, options)
+    table = read_table(path, _VOCABULARY.under(setting), options)
     within(len(table), MOST_CELLS, "access points")
     ids = set(table.peek(table.require("id")))
     return table.where(in_band(table, wifi)), ids
