@@ -11,7 +11,7 @@ from planners.base.errors import InputError, choices, located
 from planners.base.limits import within
 from scenarios.readers.roster import cell_names
 from scenarios.readers.sites import read_sites
-from scenarios.readers.sites.checks import crowded
+from scenarios.readers.sites.checks import refuse_crowd
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table
 from scenarios.schema.fields import MOST_CELLS
 from scenarios.schema.layouts import MeshLayout
@@ -82,8 +82,8 @@ def _ends(table: Table, spec: MeshLayout) -> tuple[Any, Floats | None]:
     if spec.nodes_file is None or names is None:
         return names, None
     sites = read_sites(spec.nodes_file, takes_options=False)
-    for crowd in crowded(sites.cells, False, "nodes"):
-        raise InputError(f"{spec.nodes_file}: {crowd}")
+    with located(spec.nodes_file):
+        refuse_crowd(sites.cells, False, "nodes")
     nodes = sites.cells.set_index("id")
     ends = [cell_names(table, end, sites.roster) for end in ("source", "target")]
     names = np.array(ends, object).T.ravel()

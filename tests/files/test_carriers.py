@@ -189,6 +189,19 @@ def test_placeholders_cost_no_column(listed):
     assert sum("placeholder" in note for note in found.notes) == 6
 
 
+def test_minus_one_is_a_height_among_other_negative_ones(listed):
+    assert read_sites(listed("height", -1, -4, 20)).cells["height_m"].tolist() == [-1, -4, 20]
+
+
+def test_a_column_of_nothing_but_placeholders_is_understood(listed):
+    notes = " ".join(read_sites(listed("PCI", -1, "TBD")).notes)
+    assert "placeholder" in notes and "not read" not in notes
+
+
+def test_a_slip_among_channel_numbers_is_no_carrier_of_its_own(listed):
+    assert groups(listed("earfcn", 1300, 1300, "l300", 1300)) == [0, 0, 0, 0]
+
+
 @pytest.mark.parametrize("title", ["Mast Height", "Ant Hgt", "Ant Hgt,Tower Height"])
 def test_units_in_the_values_of_a_column_found_by_its_words(listed, title):
     rows = [value + ",99m" * title.count(",") for value in ("25m", "100 ft", "50'")]
@@ -202,6 +215,7 @@ def test_units_in_the_values_of_a_column_found_by_its_words(listed, title):
     [
         ("lte", "Layer carrier", ["F1", "F2"]),
         ("lte", "Serving EARFCN cfg", [1300, 6300]),
+        ("lte", "Tuned frequency (MHz)", [1815, 1835.1]),
         ("lte", "Current PCI", [5, 6]),
         ("nr", "Measured SSB ARFCN", [633984, 636576]),
         ("gsm", "Live BCCH", [5, 9]),
@@ -226,9 +240,9 @@ def test_a_plan_does_not_ask_about_what_it_does_not_rest_on(listed):
     inputs(listed("pci,PCI mod 3,Live BSIC,RS power", "5,2,1,15", "6,0,2,18"))
 
 
-@pytest.mark.parametrize("technology", ["gsm", "tetra", "lte", "nr"])
+@pytest.mark.parametrize("technology", ["gsm", "tetra", "lte", "nr", "wifi"])
 def test_a_crowd_at_one_position_is_refused(tmp_path, technology):
     rows = [f"c{i},48.25,11.5,{i}" for i in range(300)]
     (path := tmp_path / "a.csv").write_text("\n".join(["id,lat,lon,azimuth", "far,48,11,0", *rows]))
-    with pytest.raises(InputError, match=r"300 cells .* \(latitude 48.25, longitude 11.5\)"):
+    with pytest.raises(InputError, match=r"300 .* position \((latitude 48.25, longitude 11.5|x )"):
         inputs(path, technology)

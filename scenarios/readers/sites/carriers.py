@@ -88,6 +88,10 @@ def _read_as_earfcn(table: Table, column: int) -> list[str]:
 
     texts = table.given(column, "earfcn")
     known = {text: tidied(text) for text in set(texts)}
+    if "earfcn" not in table.vocabulary.chosen:
+        bad = [text for text in dict.fromkeys(texts) if re.search(r"[^\d\s.,;/|]", known[text])]
+        table.forgive(column, {t: f"found {t!r}; it must be a channel number" for t in bad})
+        known |= dict.fromkeys(bad, "")
     return [known[text] for text in texts]
 
 

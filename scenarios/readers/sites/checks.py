@@ -136,6 +136,11 @@ def crowded(places: pd.DataFrame, local: bool, noun: str = "cells") -> Iterator[
         )
 
 
+def refuse_crowd(places: pd.DataFrame, local: bool, noun: str) -> None:
+    if obstacle := next(crowded(places, local, noun), None):
+        raise InputError(obstacle)
+
+
 def too_wide(cells: pd.DataFrame) -> Iterator[str]:
     if (distance_km := _from_middle_km(cells)).max() > _WIDEST_KM:
         yield (

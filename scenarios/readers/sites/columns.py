@@ -58,9 +58,9 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
         return [""] * len(table) if (column := table.find(field)) is None else table.texts(column)
 
     total, mechanical, electrical = (amounts(field, -90, 90) for field in _TILTS)
-    height_m = amounts("height_m", -200, 3000)
+    height_m = _without_minus_one(table, amounts("height_m", -200, 3000), "height")
     if is_open(table, "height_m"):
-        height_m = amounts("mast_height_m", -200, 3000)
+        height_m = _without_minus_one(table, amounts("mast_height_m", -200, 3000), "height")
         if not np.isnan(height_m).all():
             table.note("The list has no antenna heights, so each is taken to be its mast's height.")
     listing = _without_placeholders(table, "control", "channels")
@@ -71,8 +71,9 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
         table, ("pci_group", "pci_sub_id"), 3 * codes("pci_group", 335) + codes("pci_sub_id", 2)
     )
     bsic = _joined(table, ("ncc", "bcc"), 8 * ncc + bcc)
-    return {
-        "azimuth_deg": amounts("azimuth_deg", -360, 360) % 360,
+    azimuth_deg = _without_minus_one(table, amounts("azimuth_deg", -360, 360), "azimuth")
+    columns = {
+        "azimuth_deg": azimuth_deg % 360,
         "height_m": height_m,
         "tilt_deg": _total_tilt(table, total, mechanical, electrical),
         "power_dbm": power("power"),
@@ -95,6 +96,20 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
         "ssb_mhz": tuning.ssb_mhz,
         "width_mhz": widths_mhz(table, tuning.earfcn, band),
     }
+    for field, term in table.vocabulary.titles.terms.items():
+        for i in table.vocabulary.by_words(field, table.header).keys() - table.claimed:
+            if all(map(term.is_placeholder, filter(None, table.peek(i)))):
+                table.given(i, field)  # It holds nothing else, so it was understood.
+    return columns
+
+
+def _without_minus_one(table: Table, values: Floats, noun: str) -> Floats:
+    """Among other negative values -1 is real: an antenna underground, or an angle west of north."""
+    if set(values[values < 0].tolist()) != {-1}:
+        return values
+    rows = counted(int((values == -1).sum()), "row")
+    table.note(f"The {noun} -1 is a placeholder, and was read as empty in {rows}.")
+    return np.where(values == -1, np.nan, values)
 
 
 def _without_placeholders(table: Table, *fields: str) -> Table:

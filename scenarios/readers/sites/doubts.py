@@ -56,8 +56,8 @@ def about_unread_columns(table: Table, cells: pd.DataFrame) -> dict[str, str]:
             advice = table.vocabulary.advice
             questions[field] = (
                 f"the column {likely[0]!r} was not read, but it may hold {noun}, on which the plan "
-                f"rests. If it does, use {advice(field, likely[0])}"
-                f"{table.vocabulary.elsewhere(field)}. To go on without it, use {advice(field, '')}"
+                f"rests. If it does, use {advice(*_reading(table, field, likely[0]))}"
+                f" (the scenario key layout.columns). To go on without it, use {advice(field, '')}"
             )
 
     def is_carrier(i: int) -> bool:
@@ -94,3 +94,16 @@ def about_unread_columns(table: Table, cells: pd.DataFrame) -> dict[str, str]:
     if "eirp" not in chosen:
         ask("power", "the transmit powers", ["power_dbm", "eirp_dbm"], is_power)
     return questions
+
+
+def _reading(table: Table, field: str, title: str) -> tuple[str, str]:
+    """The field and the title to advise. A column in MHz holds no channel numbers, and half a code
+    needs the column of its other half."""
+    if field == "earfcn" and units.FREQUENCY.unit_in(title, ""):
+        return "frequency_mhz", title
+    terms = table.vocabulary.titles.terms
+    for halves in (("ncc", "bcc"), ("pci_group", "pci_sub_id")):
+        for half, other in (halves, halves[::-1]):
+            if terms[half].mentioned_in(title):
+                return (other, "NAME") if terms[half].fit(title) else (half, title)
+    return field, title

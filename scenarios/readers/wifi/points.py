@@ -13,6 +13,7 @@ from planners.base.errors import InputError, located
 from planners.base.limits import within
 from planners.base.numbers import counted, shown
 from scenarios.readers.roster import Roster, cell_names
+from scenarios.readers.sites.checks import refuse_crowd
 from scenarios.readers.tables import (
     Table,
     Vocabulary,
@@ -63,6 +64,7 @@ def read_access_points(layout: SitesLayout, wifi: Wifi) -> AccessPoints:
         table, left_out = _open(layout.file, layout, "", wifi)
         ids = table.names(table.require("id"))
         xy = metres(table, layout.crs, predicts_hearing=wifi.hearing is None)
+        refuse_crowd(pd.DataFrame({"lon": xy[:, 0], "lat": xy[:, 1]}), True, "access points")
         bssid = table.find("bssid")
         points = _radios(table, ids, wifi).assign(
             x_m=xy[:, 0],
