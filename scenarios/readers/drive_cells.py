@@ -9,8 +9,9 @@ import pandas as pd
 from planners.base.arrays import Bools, Floats, Ints
 from planners.base.errors import InputError, choices
 from planners.base.numbers import counted
+from scenarios.readers.cell_keys import Cells
 from scenarios.readers.plans import whole_numbers
-from scenarios.readers.roster import Cells, Join, Roster, ambiguous, join
+from scenarios.readers.roster import Join, Roster, ambiguous, join
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.evidence import numbers_in
 from scenarios.technologies.technology import Technology

@@ -1,36 +1,22 @@
 """Joining another table to a site list, by whichever columns name the same cells."""
 
-import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planners.base.errors import InputError
 from planners.base.numbers import counted
+from scenarios.readers.cell_keys import CELLS_PER_ENODEB, Cells, Column, Index, paired, spelling
 from scenarios.readers.key_titles import KeyColumns, is_node, key_columns, meaning, other_node
 from scenarios.readers.tables import Table, Vocabulary
 from scenarios.readers.tables.evidence import are_few, numbers_in
 from scenarios.readers.tables.names import plain
 
-Cells = tuple[int, ...]
-"""The places in the roster of every cell that a key fits."""
 _Key = tuple[str, str]
 """A node, which may be empty, and a name."""
 
 _TITLES = Vocabulary.of("traces").under(None)
-_CELLS_PER_ENODEB = 256
-_WHOLE = re.compile(r"(\d+)[.,]0+", re.ASCII)
-_NUMBERS = re.compile(r"\d{1,18}([-_/:]\d{1,18})+", re.ASCII)
-_WITH_NETWORK = re.compile(r"[2-9]\d\d-\d{1,3}-(\d+-\d+)", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column of the site list, with a text for each cell."""
-
-    title: str
-    texts: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -52,16 +38,6 @@ class Join:
     """Each row's key, as the table has it."""
     cells: list[Cells]
     column: int
-
-
-def spelling(name: str) -> str:
-    """A name without case, spaces, leading zeros, or the .0 that a spreadsheet adds."""
-    name = "".join(name.casefold().split())
-    if whole := _WHOLE.fullmatch(name):
-        name = whole[1]
-    if _NUMBERS.fullmatch(name):
-        return "-".join(str(int(part)) for part in re.split(r"\D", name))
-    return name.lstrip("0") or name[:1]
 
 
 def cell_names(
@@ -156,7 +132,7 @@ def join(
         column = usual if usual in columns.names else next(iter(columns.names), None)
         if column is None:
             return None
-        best = _Match(column, None, _Index("", ()), _keys(table, column, None))
+        best = _Match(column, None, Index("", ()), _keys(table, column, None))
     if best.node in columns.shared_nodes and (doubt := other_node(table, columns)) is not None:
         title, node = table.header[doubt], f"{field}_node"
         raise InputError(
@@ -174,49 +150,10 @@ def join(
 
 
 @dataclass(frozen=True)
-class _Index:
-    """One way in which the list names its cells."""
-
-    title: str
-    entries: Sequence[tuple[str, int]]
-    node: Column | None = None
-    alone: "_Index | None" = None
-    """For keys of two parts, the index of the second part."""
-
-    @cached_property
-    def exact(self) -> dict[str, Cells]:
-        return _grouped(self.entries)
-
-    @cached_property
-    def loose(self) -> dict[str, Cells]:
-        entries = [(spelling(name), cell) for name, cell in self.entries]
-        if self.node is None or meaning(self.node.title)[1] == "enodeb":
-            ecis = [(_eci(name), cell) for name, cell in entries]
-            return _grouped(ecis) | _grouped(entries)
-        return _grouped(entries)
-
-    @cached_property
-    def repeats(self) -> bool:
-        return any(len(cells) > 1 for cells in self.exact.values())
-
-    def find(self, node: str, name: str) -> Cells:
-        if not name:
-            return ()
-        if node:
-            name = _paired(node, name)
-        if name in self.exact:
-            return self.exact[name]
-        name = spelling(name)
-        if of_network := _WITH_NETWORK.fullmatch(name):
-            return self.loose.get(name) or self.find("", of_network[1])
-        return self.loose.get(name) or self.loose.get(_eci(name), ())
-
-
-@dataclass(frozen=True)
 class _Match:
     column: int
     node: int | None
-    index: _Index
+    index: Index
     keys: list[_Key]
 
     @cached_property
@@ -230,10 +167,10 @@ class _Match:
         return fits[1], len(self.keys) - fits[0]
 
 
-def _indexes(table: Table, roster: Roster) -> list[_Index]:
+def _indexes(table: Table, roster: Roster) -> list[Index]:
     place = {name: cell for cell, name in enumerate(roster.ids)}
     aliases = list(roster.aliases)
-    singles = [_Index(c.title, [(t, i) for i, t in enumerate(c.texts)]) for c in roster.names]
+    singles = [Index(c.title, [(t, i) for i, t in enumerate(c.texts)]) for c in roster.names]
     if roster.numbered:
         # The name a is the first of its cells only in a table that also has names such as a#2.
         ours = {name for name in roster.numbered if "#" in name}
@@ -242,11 +179,11 @@ def _indexes(table: Table, roster: Roster) -> list[_Index]:
         place_of = {n: c for n, c in place.items() if n not in singles[0].exact}
     else:
         place_of = place
-    others = [_Index("", [(name, place[to]) for name, to in own.items()]) for own in aliases]
+    others = [Index("alias", [(name, place[to]) for name, to in own.items()]) for own in aliases]
     pairs = [
-        _Index(
+        Index(
             name.title,
-            [(_paired(*key), i) for i, key in enumerate(zip(node.texts, name.texts, strict=True))],
+            [(paired(*key), i) for i, key in enumerate(zip(node.texts, name.texts, strict=True))],
             node,
             alone,
         )
@@ -254,21 +191,21 @@ def _indexes(table: Table, roster: Roster) -> list[_Index]:
         for node in roster.nodes
         if not is_node(name.title)
     ]
-    by_id = _Index("", list(place_of.items()))
+    by_id = Index(singles[0].title if singles else "", list(place_of.items()))
     if singles and not roster.numbered and list(roster.names[0].texts) == list(roster.ids):
         return [*singles, *others, *pairs]
     return [*singles, by_id, *others, *pairs]
 
 
 def _matches(
-    table: Table, column: int, columns: KeyColumns, indexes: list[_Index]
+    table: Table, column: int, columns: KeyColumns, indexes: list[Index]
 ) -> Iterator[_Match]:
     """The sound ways to read a column as the list's cells, the likeliest first."""
     title, keys = plain(table.header[column]), _keys(table, column, None)
     indexes = sorted(indexes, key=lambda index: plain(index.title) != title)
     names = {spelling(name) for _, name in set(keys) if name}
     are_numbers = all(name.isdecimal() and len(name) < 19 for name in names)
-    are_small = are_numbers and all(int(name) < _CELLS_PER_ENODEB for name in names)
+    are_small = are_numbers and all(int(name) < CELLS_PER_ENODEB for name in names)
     is_local, overruled = False, []
     for node in columns.nodes or columns.shared_nodes:
         if node == column or is_node(table.header[column]):
@@ -288,7 +225,7 @@ def _matches(
                 yield match
     if is_local:
         node = next(i for i in columns.nodes if i != column)
-        yield _Match(column, node, _Index("", ()), _keys(table, column, node))
+        yield _Match(column, node, Index("", ()), _keys(table, column, node))
     elif not (overruled and are_small):
         for index in indexes:
             if not any(index is other for other in overruled):
@@ -301,12 +238,12 @@ def _alike(table: Table, column: int, node: Column) -> bool:
     return same_part and bool(numbers_in(table.peek(column))) == bool(numbers_in(node.texts))
 
 
-def _explain(table: Table, field: str, match: _Match, usual: int | None, first: _Index) -> None:
+def _explain(table: Table, field: str, match: _Match, usual: int | None, first: Index) -> None:
     title = table.header[match.column]
     if match.node is not None:
         table.guessed.pop(match.column, None)
         table.note(f"The {field} of each row is {title!r} within the {table.header[match.node]!r}.")
-    elif match.index is not first and any(match.score):
+    elif match.index.title != first.title and any(match.score):
         table.note(
             f"The column {title!r} was read as {field}, since it matches other names in the site "
             "list."
@@ -318,23 +255,3 @@ def _explain(table: Table, field: str, match: _Match, usual: int | None, first: 
 
 def _keys(table: Table, column: int, node: int | None) -> list[_Key]:
     return [("" if node is None else row[node], row[column]) for row in table.grid.rows]
-
-
-def _paired(node: str, name: str) -> str:
-    return f"{spelling(node)}-{spelling(name)}" if node and name else ""
-
-
-def _eci(name: str) -> str:
-    """The E-UTRAN cell identity of a spelling such as 501-2, or nothing."""
-    node, _, local = name.partition("-")
-    if _NUMBERS.fullmatch(name) and local.isdecimal() and int(local) < _CELLS_PER_ENODEB:
-        return str(_CELLS_PER_ENODEB * int(node) + int(local)) if int(node) else ""
-    return ""
-
-
-def _grouped(entries: Iterable[tuple[str, int]]) -> dict[str, Cells]:
-    groups: dict[str, dict[int, None]] = defaultdict(dict)
-    for name, cell in entries:
-        if name:
-            groups[name][cell] = None
-    return {name: tuple(cells) for name, cells in groups.items()}

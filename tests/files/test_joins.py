@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from planners.base.errors import InputError
 from scenarios.inputs import gather
 from scenarios.load import load_scenario, parse_setting
+from scenarios.readers.cell_keys import spelling
 from scenarios.readers.matrix import read_matrix, read_relations
 from scenarios.readers.plans import read_plan_table
-from scenarios.readers.roster import spelling
 from scenarios.readers.sites import read_sites
 from scenarios.readers.traces import read_trace
 from scenarios.schema.demand import TraceFile

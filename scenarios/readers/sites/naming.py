@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from scenarios.readers.cell_keys import Column, spelling
 from scenarios.readers.key_titles import is_node, key_columns, meaning
-from scenarios.readers.roster import Column, Roster, spelling
+from scenarios.readers.roster import Roster
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.names import plain
 

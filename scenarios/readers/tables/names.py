@@ -63,6 +63,10 @@ class Vocabulary:
     def under(self, setting: str | None) -> "Vocabulary":
         return replace(self, setting=setting)
 
+    def option(self, name: str) -> str:
+        """The full name of one of the table's options."""
+        return f"{self.setting}.{name}" if self.setting else name
+
     def advice(self, name: str, title: str = "NAME") -> str:
         """What a user types to say that the column with this title holds a field."""
         if self.setting is None:

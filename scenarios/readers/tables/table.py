@@ -223,7 +223,7 @@ class Table:
             if len(set(possible.values())) > 1 and len(marks) != 1:
                 raise Ambiguous(
                     f"{text} could be {possible['.']:g} or {possible[',']:g}; "
-                    "set the option decimal to '.' or ','"
+                    f"set the option {self.vocabulary.option('decimal')} to '.' or ','"
                 )
             return possible[next(iter(possible if len(set(possible.values())) == 1 else marks))]
 
