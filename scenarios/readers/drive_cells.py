@@ -48,7 +48,7 @@ def served(table: Table, position: Floats, known: Transmitters, every: bool) -> 
     """If `every` row is needed, one that fits several cells or no listed cell is refused."""
     ids, by_name = known.roster.ids, join(table, "cell", known.roster, any_column=True)
     written = list(by_name.written) if by_name else [""] * len(table)
-    options = list(by_name.cells) if by_name else [()] * len(table)
+    options: list[Cells] = list(by_name.cells) if by_name else [()] * len(table)
     coded, names_fit = np.zeros(len(table), bool), any(options)
     in_doubt = any(len(own) > 1 for own in options) or not names_fit or not all(written)
     by_code = _by_code(table, known) if in_doubt else None
@@ -165,11 +165,12 @@ def _settle_by_nearness(
     for row in np.flatnonzero(doubtful := cells == AMBIGUOUS).tolist():
         groups[options[row]].append(row)
     for fitting, rows in groups.items():
-        apart, which = KDTree(sites[list(fitting)]).query(points[rows], [1, 2])
+        apart, which = map(np.asarray, KDTree(sites[list(fitting)]).query(points[rows], [1, 2]))
         clear = apart[:, 0] * np.where(coded[rows], _MARGIN_BY_CODE, _MARGIN_BY_NAME) < apart[:, 1]
         cells[rows] = np.where(clear, np.array(fitting)[which[:, 0]], AMBIGUOUS)
     if (checked := coded & (cells >= 0)).any():
-        reach = KDTree(np.unique(sites, axis=0)).query(points[checked], [_NEAREST_SITES + 1])[0]
+        tree = KDTree(np.unique(sites, axis=0))
+        reach = np.asarray(tree.query(points[checked], [_NEAREST_SITES + 1])[0])
         too_far = np.linalg.norm(points[checked] - sites[cells[checked]], axis=1) > reach[:, 0]
         cells[np.flatnonzero(checked)[too_far]] = UNKNOWN
     if settled := int((doubtful & (cells >= 0)).sum()):
