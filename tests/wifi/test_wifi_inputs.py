@@ -171,6 +171,8 @@ def test_one_column_of_names_with_spaces(read, title, ids):
         ("source,target,rssi\na,b,-60\n,c,-60\n", "line 3"),
         ("source,target,rssi\n0C:00:00:00:01:A0,b,-60\n", "other names"),
         (",A,B,C\nA,,-60,0\nB,-95,,\n", "matrix of dBm"),
+        ("b,source,a,Remarks\n-60,a,,new\n,b,-95,\n", "not read: 'Remarks'"),
+        ("Serving,a,b\nb,-70,-50\nb,-75,-40\n", "walk survey"),
         (",a,b,c\na,,-60,?\nb,-200,,100\n", "found '?'"),
         (",a,b,c\na,,1,-1\nb,0,,0\n", "-1 was read as a placeholder"),
         ("a,b,c\n-70,-50,0\n-70,-50,-999\n-70,-50,#REF!\n", "-999 or 0 was read"),

@@ -13,7 +13,7 @@ from planners.base.errors import InputError, choices, located
 from planners.base.numbers import counted
 from scenarios.readers.roster import Roster, cell_names
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
-from scenarios.readers.tables.evidence import are_few
+from scenarios.readers.tables.evidence import are_few, numbers_in
 from scenarios.readers.tables.table import Ambiguous
 from scenarios.readers.wifi.channels import in_band
 from scenarios.readers.wifi.names import resolved, roster_of
@@ -56,10 +56,10 @@ def read_hearing(spec: TableFile, points: AccessPoints, wifi: Wifi) -> HearingTa
         table, known = read_table(spec.file, _VOCABULARY, spec), set(roster.ids)
         titles = resolved(table.header, roster, "title")
         columns = [i for i, title in enumerate(titles) if title in known]
-        if table.find("source") is not None or not columns:
+        if not columns or None not in (table.find("source"), table.find("target")):
             shares = _pairs(table.where(in_band(table, wifi)), roster, wifi.heard_dbm)
-        elif columns[0] > 0 and _heads_rows(table, roster):
-            shares = _matrix(table, titles, roster, wifi.heard_dbm)
+        elif (heads := _row_heads(table, columns, roster)) is not None:
+            shares = _matrix(table, heads, titles, roster, wifi.heard_dbm)
         else:
             table.claim(*columns)
             names = {i: titles[i] for i in columns if titles[i] not in others}
@@ -71,10 +71,18 @@ def read_hearing(spec: TableFile, points: AccessPoints, wifi: Wifi) -> HearingTa
     return HearingTable(kept, notes)
 
 
-def _heads_rows(table: Table, roster: Roster) -> bool:
-    """Whether the first column names access points, rather than a survey's points or places."""
-    names = resolved(table.peek(0), roster, "row")
-    return not set(roster.ids).isdisjoint(names)
+def _row_heads(table: Table, columns: list[int], roster: Roster) -> int | None:
+    """The column that names a matrix's rows. A survey has none, though it may have a column for
+    the serving access point, in which names repeat."""
+    known = set(roster.ids)
+    for column in sorted(set(range(len(table.header))) - set(columns)):
+        texts = table.peek(column)
+        if column > 0 and (len(texts) > len(known) or numbers_in(texts)):
+            continue
+        named = [name for name in resolved(texts, roster, "row") if name in known]
+        if 2 * len(named) >= len(texts) and 10 * len(set(named)) >= 9 * len(named):
+            return column
+    return None
 
 
 def _unknown(place: str, name: str, roster: Roster) -> InputError:
@@ -170,10 +178,16 @@ def _note_placeholders(table: Table, values: Floats) -> None:
         table.note(f'{listed} was read as a placeholder for "not heard" in {count}.')
 
 
-def _matrix(table: Table, titles: list[str], roster: Roster, heard_dbm: float) -> Shares:
+def _matrix(
+    table: Table, heads: int, titles: list[str], roster: Roster, heard_dbm: float
+) -> Shares:
     """A row is a source. An empty entry whose mirror image is filled takes that one's value."""
-    names, known = resolved(table.names(0), roster, "row"), set(roster.ids)
-    columns = [i for i in range(1, len(titles)) if titles[i] or any(table.peek(i))]
+    names, known = resolved(table.names(heads), roster, "row"), set(roster.ids)
+    columns = [
+        i
+        for i, title in enumerate(titles)
+        if i != heads and (title in known or numbers_in(table.peek(i)))
+    ]
     targets = [titles[i] for i in columns]
     for place, name in [
         *(("the header", target) for target in targets),
