@@ -60,7 +60,7 @@ def _groups(table: Table, cells: pd.DataFrame, local: bool) -> list[list[int]]:
         columns = [i for i in columns if titles[i] != "id" or not numbers_in(table.peek(i))]
     if not columns:
         return []
-    names = list(zip(*map(table.peek, columns), strict=True))
+    names = [tuple(row[i].casefold() for i in columns) for row in table.grid.rows]
     counts = Counter(names)
     if len(counts) == len(names):
         return []
