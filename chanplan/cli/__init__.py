@@ -31,6 +31,7 @@ for command in (
     measuring.predict,
     solving.solve,
     solving.verify,
+    files.check,
     files.sites,
     files.export,
     simulating.init,

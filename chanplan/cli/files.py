@@ -30,6 +30,34 @@ def sites(
         print(line, file=sys.stderr)
 
 
+def check(
+    scenario: Annotated[Path, Argument(help="A scenario, or a site list.")],
+    reading: Reading,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a scenario key.")
+    ] = None,
+) -> None:
+    """Show how every file is read and joined, and find what would stop a run. Plans nothing."""
+    from reports.input_check import other_accounts, table_accounts
+    from scenarios.inputs import gather
+    from scenarios.load import load_scenario
+    from scenarios.readers.tables.account import tables_opened
+    from sim.study.check import check as check_inputs
+
+    sys.path += [str(scenario.resolve().parent), str(Path.cwd())]  # for users' own policies
+    with tables_opened() as tables:
+        try:
+            inputs = gather(load_scenario(scenario, reading.overrides(settings)))
+        finally:  # what was read before an error helps to explain it
+            for account in table_accounts(tables):
+                print(account, end="\n\n")
+    for account in other_accounts(inputs):
+        print(account, end="\n\n")
+    for note in dict.fromkeys(check_inputs(inputs)):
+        print(f"Note: {note}")
+    print("Nothing was found that would stop a run.")
+
+
 def export(
     folder: Annotated[Path, Argument(help="The output of a run.")],
     file: Annotated[Path, Argument(help="Ending in .csv, .xlsx, .geojson or .kml.")],

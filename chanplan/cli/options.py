@@ -72,6 +72,13 @@ class Reading:
         }
         return {name: value for name, value in keys.items() if value is not None}
 
+    def overrides(self, settings: list[str] | None) -> dict[str, Any]:
+        """These options and those of `--set`, by the scenario's dotted keys."""
+        from scenarios.load import parse_setting
+
+        keys = {f"layout.{name}": value for name, value in self.layout_keys().items()}
+        return keys | dict(map(parse_setting, settings or []))
+
 
 def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
     """Typer cannot share options, so show it a group's fields in place of the group."""

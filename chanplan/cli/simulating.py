@@ -116,14 +116,12 @@ def _conduct(
 ) -> None:
     from chanplan.cli import terminal
     from reports.digest import digest
-    from scenarios.load import parse_setting
     from sim.study.store import FirstFree
     from sim.study.stored import base_of
 
     sys.path += [str(source.resolve().parent), str(Path.cwd())]  # for users' own policies
     folder = running.out or FirstFree(Path("results", source.stem + suffix))
-    overrides = {f"layout.{name}": value for name, value in reading.layout_keys().items()}
-    overrides |= map(parse_setting, running.settings or [])
+    overrides = reading.overrides(running.settings)
     if simulates := isinstance(running, Running):
         study = partial(study, workers=running.workers, scheduler=running.scheduler)
     with (

@@ -68,14 +68,7 @@ class Bench:
         return assemble(self.network, dict(zip(jobs, self.run(jobs), strict=True)))
 
 
-@contextmanager
-def bench_for(
-    inputs: Inputs,
-    store: Store | None,
-    workers: int | None,
-    scheduler: str | None,
-    progress: Progress,
-) -> Iterator[Bench]:
+def checked_network(inputs: Inputs) -> Network:
     """Whatever can be wrong with the inputs is found here, before any job starts."""
     for number, planner in enumerate(inputs.scenario.run.planners):
         with located(f"run.planners[{number}]"):
@@ -87,5 +80,17 @@ def bench_for(
         if planner.method != "auto" and not own_references([planner]):
             with located(f"run.planners[{number}]"):
                 Simulation(network, Job(planner)).rehearse()
+    return network
+
+
+@contextmanager
+def bench_for(
+    inputs: Inputs,
+    store: Store | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> Iterator[Bench]:
+    network = checked_network(inputs)
     with workers_for(network, workers, scheduler) as running, at_most_threads(workers):
         yield Bench(network, running, store, progress)

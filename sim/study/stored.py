@@ -1,6 +1,8 @@
 """Whole results, to and from the file `results.zip`."""
 
+import json
 import os
+import tomllib
 from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -9,7 +11,7 @@ import pandas as pd
 import shapely
 
 from planners.base.errors import InputError
-from scenarios.load import load_scenario
+from scenarios.load import validated
 from scenarios.schema.scenario import Scenario
 from sim.layout.projection import Projection
 from sim.records.results import Results
@@ -48,8 +50,8 @@ def as_bytes(results: AnyResults) -> bytes:
     facts: dict[str, Any] = {
         "kind": type(results).__name__.lower(),
         "find": results.find if isinstance(results, Capacity) else None,
-        "scenario": base.scenario.model_dump(mode="json"),
-        "stated": base.scenario.model_dump(mode="json", exclude_unset=True),
+        "scenario": _by_file_name(base.scenario.model_dump()),
+        "stated": _by_file_name(base.scenario.model_dump(exclude_unset=True)),
         "notes": base.notes,
         "digest": base.digest,
         "projection": base.projection and astuple(base.projection),
@@ -83,7 +85,9 @@ def load_results(folder: str | os.PathLike[str]) -> AnyResults:
         tables["network"]["service_area"].to_numpy()
     )
     projection = facts["projection"] and Projection(*facts["projection"])
-    base = Results(_scenario(facts), tuple(facts["notes"]), projection, facts["digest"], **tables)
+    base = Results(
+        _scenario(facts, Path(folder)), tuple(facts["notes"]), projection, facts["digest"], **tables
+    )
     if facts["kind"] == "planned":
         return Planned(base, Request(**facts["request"]), facts["band_channels"], **own)
     if facts["kind"] == "comparison":
@@ -96,7 +100,30 @@ def _tables(results: AnyResults) -> dict[str, pd.DataFrame]:
     return {name: value for name, value in values.items() if isinstance(value, pd.DataFrame)}
 
 
-def _scenario(facts: dict[str, Any]) -> Scenario:
+def _by_file_name(document: dict[str, Any]) -> Any:
+    """As JSON. Results are passed on, so they do not say where their author keeps the inputs."""
+    text = json.dumps(document, default=lambda x: x.name if isinstance(x, Path) else str(x))
+    return json.loads(text)
+
+
+def _scenario(facts: dict[str, Any], folder: Path) -> Scenario:
     """As stated, so that the report can tell defaults apart; unless a default has changed."""
-    stated, whole = load_scenario(facts["stated"]), load_scenario(facts["scenario"])
+    try:
+        beside = tomllib.loads((folder / "scenario.toml").read_text("utf-8"))
+    except (OSError, ValueError):
+        beside = {}
+    stated, whole = (
+        validated(Scenario, _with_paths(facts[name], beside), folder)
+        for name in ("stated", "scenario")
+    )
     return stated if stated.model_dump() == whole.model_dump() else whole
+
+
+def _with_paths(stored: Any, beside: Any) -> Any:
+    """Each file that is stored by its name gets the path that the folder's scenario gives it."""
+    if isinstance(stored, dict) and isinstance(beside, dict):
+        return {key: _with_paths(value, beside.get(key)) for key, value in stored.items()}
+    if isinstance(stored, list) and isinstance(beside, list) and len(stored) == len(beside):
+        return list(map(_with_paths, stored, beside))
+    is_its_path = isinstance(beside, str) and Path(beside).name == Path(str(stored)).name
+    return beside if is_its_path else stored
