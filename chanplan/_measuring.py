@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from planners.base.errors import InputError
-from scenarios.load import load_scenario, validated
+from scenarios.load import is_scenario, load_scenario, validated
 from scenarios.schema.sources import SiteOptions
 
 if TYPE_CHECKING:
@@ -32,7 +32,10 @@ def calibrate(
     from reports.calibration_folder import write_calibration
     from sim.calibration.calibrate import calibrate as fitted
 
-    found = fitted(load_scenario(scenario, settings), Path(measurements), _options(reading))
+    is_list = isinstance(scenario, str | os.PathLike) and not is_scenario(Path(scenario))
+    is_open = is_list and not {"radio", "radio.environment"} & set(settings or ())
+    loaded = load_scenario(scenario, settings)
+    found = fitted(loaded, Path(measurements), _options(reading), choose_environment=is_open)
     if out is not None:
         write_calibration(found, out, overwrite)
     return found

@@ -40,7 +40,7 @@ def load_scenario(
     if isinstance(source, Mapping):
         return _validated(deepcopy(dict(source)), settings or {}, Path())
     path = Path(source)
-    if not _is_scenario(path):
+    if not is_scenario(path):
         return _for_site_list(path, settings or {})
     with located(path):
         return _validated(_parse(read_text(path)), settings or {}, path.parent)
@@ -92,7 +92,7 @@ def as_toml(scenario: Scenario, folder: Path, stated_only: bool = False) -> str:
     )
 
 
-def _is_scenario(path: Path) -> bool:
+def is_scenario(path: Path) -> bool:
     if ".toml" in path.name.lower() or not path.is_file():
         return True
     with located(path):

@@ -41,7 +41,7 @@ def check(
     from reports.input_check import other_accounts, table_accounts
     from scenarios.inputs import gather
     from scenarios.load import load_scenario
-    from scenarios.readers.tables.account import tables_opened
+    from scenarios.readers.tables import tables_opened
     from sim.study.check import check as check_inputs
 
     sys.path += [str(scenario.resolve().parent), str(Path.cwd())]  # for users' own policies

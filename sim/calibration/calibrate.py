@@ -21,6 +21,7 @@ from sim.calibration.fit import Fit, HeldOut, fit, held_out
 from sim.calibration.model import Model, layout_crs
 from sim.calibration.suspects import suspects
 from sim.calibration.trend import LEAST_PATCHES, LEAST_SPAN, PATCH_STEPS, patches, span
+from sim.radio.pathloss import path_loss_db
 
 _FARTHEST_M = 300_000
 _AMPLE_PATCHES, _AMPLE_ROWS, _LEAST_ARC_DEG = 30, 100, 45
@@ -54,9 +55,21 @@ class Calibrated:
         return load_scenario(self.model.inputs.scenario, keys)
 
 
-def calibrate(scenario: Scenario, file: Path, options: SiteOptions) -> Calibrated:
+def calibrate(
+    scenario: Scenario, file: Path, options: SiteOptions, choose_environment: bool = False
+) -> Calibrated:
     scenario = _afresh(scenario)
     model, drive, notes = _driven(scenario, file, options)
+    if choose_environment and (best := _best_environment(scenario, drive)):
+        guessed, scenario = (
+            scenario.radio.environment,
+            load_scenario(scenario, {"radio.environment": best}),
+        )
+        model, drive, notes = _driven(scenario, file, options)
+        notes.append(
+            f"The spacing of the sites suggests {guessed} surroundings, but the measurements are "
+            f"nearest to {best} ones, so the fit starts from radio.environment = {best}."
+        )
     pitch_m, radio = drive.pitch_m(), scenario.radio
     found, held = fit(model, drive, pitch_m), held_out(model, drive, pitch_m)
     bins = drive.binned(pitch_m)
@@ -91,6 +104,19 @@ def calibrate(scenario: Scenario, file: Path, options: SiteOptions) -> Calibrate
     return Calibrated(
         errors, cells, warnings, notes, settings, calibration, model, drive, found, held
     )
+
+
+def _best_environment(scenario: Scenario, drive: Drive) -> str | None:
+    """The surroundings that leave the least bias, if they are not the scenario's own."""
+
+    def loss_db(name: str) -> float:
+        radio = scenario.radio.model_copy(update={"environment": name})
+        return float(path_loss_db(radio, np.array([1000.0]), radio.height_m)[0])
+
+    own = scenario.radio.environment
+    measured_loss_db = loss_db(own) - drive.error_db.mean()
+    best = min((own, "urban", "suburban", "open"), key=lambda n: abs(loss_db(n) - measured_loss_db))
+    return None if best == own else best
 
 
 def _afresh(scenario: Scenario) -> Scenario:

@@ -1,8 +1,11 @@
 """Which cell and which level each row of a drive test is read as."""
 
+import math
+
 import numpy as np
 import pytest
 
+import chanplan
 from planners.base.errors import InputError
 from scenarios.readers.drive_cells import Transmitters
 from scenarios.readers.measurements import measured, read_points
@@ -92,3 +95,19 @@ def test_a_doubtful_level_is_asked_about(read, titles, field):
     with pytest.raises(InputError, match=f"--column {field}={title}"):
         read(ONE, drive)
     assert read(ONE, drive, **{field: title})[1] == [-80]
+
+
+@pytest.mark.parametrize(
+    ("settings", "environment"), [({}, "urban"), ({"radio.environment": "open"}, "open")]
+)
+def test_a_bare_list_takes_its_surroundings_from_the_measurements(tmp_path, settings, environment):
+    """Two distant sites suggest open country; these levels are Hata's for a city, less 2 dB."""
+    (tmp_path / "cells.csv").write_text("id,lat,lon,eirp (dBm)\nA,10,20,50\nB,10.4,20,50\n")
+    rows = [
+        f"A,{10 + km / 110.6:.5f},20,{50 - 126.4 - 35.22 * math.log10(km) - 2:.1f}"
+        for km in (0.4, 0.7, 1.0, 1.5, 2.1, 2.8, 3.3)
+    ]
+    (tmp_path / "drive.csv").write_text("\n".join(["cell,lat,lon,signal_dbm", *rows]))
+    found = chanplan.calibrate(tmp_path / "cells.csv", tmp_path / "drive.csv", settings)
+    assert found.model.inputs.scenario.radio.environment == environment
+    assert (found.errors["rmse_db"]["before"] < 3) == (environment == "urban")

@@ -27,7 +27,7 @@ def merged(table: Table, cells: pd.DataFrame) -> tuple[Table, pd.DataFrame]:
     apart = [i for i in map(table.find, ("operator", "country", "technology")) if i is not None]
     if cells["azimuth_deg"].isna().all():
         apart += [i for i in unread(table) if look_like_azimuths(numbers_in(table.peek(i)))]
-    settings = cells.drop(columns=list(_PER_CARRIER)).astype(object).fillna("").to_numpy().tolist()
+    settings = cells.drop(columns=list(_PER_CARRIER)).to_numpy(object, na_value="").tolist()
     groups = defaultdict(list)
     for at, row in enumerate(table.grid.rows):
         if any(row[i] for i in columns):

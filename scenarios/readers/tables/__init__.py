@@ -1,11 +1,13 @@
 """The one reader behind site lists, traces, matrices, links and plans."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from planners.base.errors import InputError
 from scenarios.readers.gis import is_gis, read_layer
 from scenarios.readers.tables import units
-from scenarios.readers.tables.account import note_opened
 from scenarios.readers.tables.delimited import delimited_grid
 from scenarios.readers.tables.encodings import decode_table
 from scenarios.readers.tables.extract import table_in
@@ -18,14 +20,36 @@ from scenarios.readers.tables.workbook import workbook_grid
 from scenarios.readers.text import read_bytes
 from scenarios.schema.sources import TableOptions
 
-__all__ = ["Table", "Vocabulary", "column_notes", "read_table", "refuse_guess", "units"]
+__all__ = [
+    "Table",
+    "Vocabulary",
+    "column_notes",
+    "read_table",
+    "refuse_guess",
+    "tables_opened",
+    "units",
+]
+
+_opened: ContextVar[list[tuple[Path, Table]] | None] = ContextVar("opened", default=None)
+
+
+@contextmanager
+def tables_opened() -> Iterator[list[tuple[Path, Table]]]:
+    """Collect the tables that are read meanwhile, whether or not their readers accept them."""
+    tables: list[tuple[Path, Table]] = []
+    token = _opened.set(tables)
+    try:
+        yield tables
+    finally:
+        _opened.reset(token)
 
 
 def read_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Table:
     """The format is told from the contents. Errors do not name the file: the caller does."""
     vocabulary = vocabulary.overridden(options.columns)
     table = table_in(_grid(path, vocabulary, options), vocabulary, options)
-    note_opened(path, table)
+    if (tables := _opened.get()) is not None:
+        tables.append((path, table))
     return table
 
 
