@@ -21,7 +21,7 @@ lowest: $(LOWEST)/.test
 	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest -q -n 2 -m 'not slow'
 
 fuzz: .venv/.dev
-	CHANPLAN_FUZZ=500 $(BIN)/pytest -q -n 2 tests/planning/test_differential.py
+	CHANPLAN_FUZZ=500 $(BIN)/pytest -q -n 2 tests/planners/test_differential.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -9,6 +9,7 @@ import time
 from collections import Counter
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from harness import header, national, row, timed
@@ -16,19 +17,21 @@ from harness import header, national, row, timed
 import chanplan
 from planners.runtime.threads import at_most_threads
 from scenarios.inputs import gather
-from sim.calls.arrivals import Arrivals
-from sim.calls.circuits import Circuits
-from sim.calls.tally import Tally
-from sim.network.network import Network
-from sim.policies.adaptive import adaptive
+from sim.engine.simulation import Job, Simulation
 from sim.radio.signal import milliwatts, received_dbm
-from sim.simulation import Job, Simulation
+from sim.voice.calls.arrivals import Arrivals
+from sim.voice.calls.circuits import Circuits
+from sim.voice.calls.tally import Tally
+from sim.voice.model import VOICE
+from sim.voice.network import VoiceNetwork
+from sim.voice.policies import POLICIES
+from sim.voice.policies.adaptive import adaptive
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
 
-def network_of(**sections: Any) -> Network:
-    return Network(gather(chanplan.load_scenario({"version": 1, **sections})))
+def network_of(**sections: Any) -> VoiceNetwork:
+    return VoiceNetwork(gather(chanplan.load_scenario({"version": 1, **sections})))
 
 
 def calls() -> None:
@@ -74,9 +77,9 @@ def signals() -> None:
     points = np.random.default_rng(1).uniform(sites.min(0), sites.max(0), (10_000, 2))
 
     def ours() -> Any:
-        power = milliwatts(received_dbm(network.field, points, np.arange(3 * len(sites))))
+        power = milliwatts(received_dbm(network.coverage.field, points, np.arange(3 * len(sites))))
         signal = power.max(axis=1)
-        return signal / (power.sum(axis=1) - signal + 10 ** (network.noise_dbm / 10))
+        return signal / (power.sum(axis=1) - signal + 10 ** (network.coverage.noise_dbm / 10))
 
     def theirs() -> None:
         parameters = CRRM.Parameters(
@@ -128,9 +131,8 @@ def adaptive_epoch() -> None:
         seconds.append(time.perf_counter() - began)
         return decision
 
-    simulation = Simulation(network, Job(network.scenario.run.planners[0]))
-    simulation.policy = watched
-    simulation.run()
+    with patch.dict(POLICIES, adaptive=watched):
+        Simulation(VOICE, network, Job(network.scenario.run.planners[0])).run()
     header("One epoch of adaptive, after the first", "Median", "Slowest")
     warm = seconds[1:]
     row("1,002 cells under SINR", f"{statistics.median(warm):.3f} s", f"{max(warm):.3f} s")

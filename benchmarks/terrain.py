@@ -17,11 +17,11 @@ import chanplan
 from scenarios.inputs import gather
 from scenarios.readers.sites import read_sites
 from scenarios.schema.sources import SiteOptions
-from sim.network.network import Network
 from sim.radio.paths import STEP_M, exact_paths
 from sim.radio.sampling import sample
 from sim.radio.signal import received_dbm
 from sim.radio.surface import height_at, new_surface
+from sim.voice.network import VoiceNetwork
 
 
 def alpine(tile: Path, sites: Path, folder: Path) -> dict[str, Any]:
@@ -49,7 +49,7 @@ def longley_rice_db(ground_m: list[float], step_m: float) -> float:
 
 def paths(scenario: dict[str, Any]) -> None:
     """Paths of 1 to 30 km. Our time includes cutting the profiles; itmlogic is handed them."""
-    network, rng = Network(gather(chanplan.load_scenario(scenario))), np.random.default_rng(0)
+    network, rng = VoiceNetwork(gather(chanplan.load_scenario(scenario))), np.random.default_rng(0)
     inputs, layout, count, few = network.inputs, network.layout, 200_000, 1000
     cells, length_m = rng.integers(len(layout), size=count), rng.uniform(1e3, 3e4, count)
     angle = rng.uniform(0, 2 * np.pi, count)
@@ -67,10 +67,10 @@ def paths(scenario: dict[str, Any]) -> None:
 
 def errors(scenario: dict[str, Any]) -> None:
     """Of the diffraction in full, from every site to about 1,000 points."""
-    network = Network(gather(chanplan.load_scenario(scenario)))
+    network = VoiceNetwork(gather(chanplan.load_scenario(scenario)))
     layout, share = network.layout, network.scenario.radio.diffraction_share
     xy, cells = sample(layout, 4, np.random.default_rng(0)).xy, np.arange(len(layout))
-    field = network.field.median()
+    field = network.coverage.field.median()
     flat, quick = (received_dbm(f, xy, cells) for f in (field._replace(terrain=None), field))
     pairs = np.tile(cells, len(xy)), np.repeat(xy, len(cells), axis=0)
     exact_db = exact_paths(network.inputs, layout, *pairs).diffraction_db.reshape(flat.shape)

@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     from planners.solve import solve as solve
     from planners.verify import Violation as Violation
     from planners.verify import verify as verify
+    from reports.export.plan import export_plan as export_plan
     from reports.folder import write_report as write_report
-    from reports.plan_export import export_plan as export_plan
     from scenarios.examples import example as example
     from scenarios.load import load_scenario as load_scenario
     from scenarios.readers.problems import read_problem as read_problem
@@ -40,11 +40,11 @@ if TYPE_CHECKING:
     from scenarios.schema.scenario import Scenario as Scenario
     from sim.calibration.calibrate import Calibrated as Calibrated
     from sim.policies.epoch import Epoch as Epoch
-    from sim.records.results import Results as Results
-    from sim.study.capacity import Capacity as Capacity
-    from sim.study.compare import Comparison as Comparison
-    from sim.study.planned import Planned as Planned
-    from sim.study.stored import load_results as load_results
+    from sim.results.results import Results as Results
+    from sim.studies.capacity import Capacity as Capacity
+    from sim.studies.compare import Comparison as Comparison
+    from sim.studies.plan_result import Planned as Planned
+    from sim.studies.storage import load_results as load_results
 
 _HOMES = {
     "chanplan._api": ["capacity", "compare", "plan", "run"],
@@ -64,18 +64,18 @@ _HOMES = {
     "planners.solve": ["solve"],
     "planners.verify": ["Violation", "verify"],
     "reports.folder": ["write_report"],
-    "reports.plan_export": ["export_plan"],
+    "reports.export.plan": ["export_plan"],
     "scenarios.examples": ["example"],
     "scenarios.load": ["load_scenario"],
     "scenarios.readers.problems": ["read_problem"],
     "scenarios.readers.problems.json_writer": ["write_problem"],
     "scenarios.schema.scenario": ["Scenario"],
-    "sim.records.results": ["Results"],
+    "sim.results.results": ["Results"],
     "sim.policies.epoch": ["Epoch"],
-    "sim.study.capacity": ["Capacity"],
-    "sim.study.compare": ["Comparison"],
-    "sim.study.planned": ["Planned"],
-    "sim.study.stored": ["load_results"],
+    "sim.studies.capacity": ["Capacity"],
+    "sim.studies.compare": ["Comparison"],
+    "sim.studies.plan_result": ["Planned"],
+    "sim.studies.storage": ["load_results"],
 }
 
 if not TYPE_CHECKING:

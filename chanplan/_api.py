@@ -6,19 +6,20 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, TypeVar, Unpack
 
-from planners.base.errors import InputError
 from scenarios.examples import example
 from scenarios.inputs import Inputs, gather
 from scenarios.load import load_scenario
 from scenarios.schema.scenario import Scenario
-from sim.records.results import Results
-from sim.study import capacity as capacities
-from sim.study import compare as comparisons
-from sim.study import plan as plans
-from sim.study.bench import Bench, bench_for
-from sim.study.planned import Planned, Request
-from sim.study.store import FirstFree, Store, fingerprint
-from sim.study.stored import AnyResults
+from sim.engine.assigner import Request
+from sim.jobs.resume import FirstFree, Store, fingerprint
+from sim.jobs.runner import Runner, runner_for
+from sim.results.results import Results
+from sim.studies import capacity as capacities
+from sim.studies import compare as comparisons
+from sim.studies import plan as plans
+from sim.studies import run as runs
+from sim.studies.plan_result import Planned
+from sim.studies.storage import AnyResults
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario | None
 Settings: TypeAlias = Mapping[str, Any] | None
@@ -40,7 +41,7 @@ class Options(TypedDict, total=False):
 
 def run(scenario: Source = None, settings: Settings = None, **options: Unpack[Options]) -> Results:
     """Simulate a scenario, by default the bundled city. `settings` overrides dotted keys."""
-    return _study(scenario, settings, options, "run", Bench.results)
+    return _study(scenario, settings, options, Results.question, runs.run)
 
 
 def compare(
@@ -53,7 +54,7 @@ def compare(
         settings,
         options,
         comparisons.question(factors),
-        lambda bench: comparisons.compare(bench, factors),
+        lambda runner: comparisons.compare(runner, factors),
     )
 
 
@@ -66,7 +67,7 @@ def capacity(
         settings,
         options,
         capacities.question(find),
-        lambda bench: capacities.capacity(bench, find),
+        lambda runner: capacities.capacity(runner, find),
     )
 
 
@@ -113,23 +114,18 @@ def _opened(
 
 
 def _study(
-    source: Source, settings: Settings, options: Options, name: str, work: Callable[[Bench], Found]
+    source: Source, settings: Settings, options: Options, name: str, work: Callable[[Runner], Found]
 ) -> Found:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     scenario = load_scenario(example() if source is None else source, settings)
-    if scenario.codes_only:
-        raise InputError(
-            f"the traffic of the technology {scenario.technology} is not simulated; "
-            "`chanplan plan` plans its PCIs"
-        )
     inputs, store = _opened(scenario, name, options.get("out"), options.get("overwrite", False))
     progress = options.get("progress", lambda done: None)
-    with bench_for(
+    with runner_for(
         inputs, store, options.get("workers"), options.get("scheduler"), progress
-    ) as bench:
-        results = work(bench)
-    del bench
+    ) as runner:
+        results = work(runner)
+    del runner
     gc.collect()  # a large network's survey must go before its tables are spelt out
     if store is not None:
         _write(results, store)

@@ -3,10 +3,10 @@
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
-from planners.base.compiled import clock
 from planners.base.errors import InvalidPlanError
 from planners.base.numbers import whole
 from planners.crosscheck import crosschecked
+from planners.jit.compiled import clock
 from planners.model.goals import GOALS
 from planners.model.problem import Problem
 from planners.model.solution import Plan, PlanLike, Solution, Status

@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
-from reports.calibration_page import calibration_page
-from reports.export import as_csv
+from reports.export.tables import as_csv
+from reports.pages.calibration import calibration_page
 from scenarios.load import as_toml
 from sim.calibration.calibrate import Calibrated
-from sim.study.archive import write_atomically
-from sim.study.store import FirstFree, Store, fingerprint
+from sim.jobs.resume import FirstFree, Store, fingerprint
+from sim.results.archive import write_atomically
 
 FILE = "calibration.json"
 

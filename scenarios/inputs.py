@@ -4,10 +4,9 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
-from operator import getitem
 from pathlib import Path
-from typing import Any
+from pkgutil import resolve_name
+from typing import Protocol
 
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
@@ -24,13 +23,15 @@ from scenarios.readers.plans import PlanTable, read_plan_table
 from scenarios.readers.roster import Roster
 from scenarios.readers.shapes import read_line, read_polygons
 from scenarios.readers.sites import SiteList, read_sites
+from scenarios.readers.sites.assumed import assumption_notes
 from scenarios.readers.sites.beside import Beside
 from scenarios.readers.traces import Trace, read_trace
-from scenarios.readers.wifi.inputs import WifiInputs, read_wifi_inputs
 from scenarios.readers.wifi.scans import scan_files
 from scenarios.schema.layouts import CorridorLayout, ListedSites, MeshLayout
+from scenarios.schema.relevance import is_changed, without
 from scenarios.schema.rules import Region
 from scenarios.schema.scenario import Scenario
+from scenarios.technologies.technology import ERLANGS
 
 _ADDED_KEYS = (
     *(
@@ -54,6 +55,11 @@ _ADDED_KEYS = (
 scenario still owns the folder that it wrote before an upgrade."""
 
 
+class Noted(Protocol):
+    @property
+    def notes(self) -> list[str]: ...
+
+
 @dataclass(frozen=True)
 class Inputs:
     """All that a simulation reads, so that it can run where the files are not."""
@@ -70,19 +76,14 @@ class Inputs:
     matrix: Matrix | None
     antennas: Mapping[Path, Antenna]
     ground: Ground
-    premises: WifiInputs | None
+    own: Noted | None
+    """What the technology's own reader made of its files."""
     calibration: Calibration | None
     identities: Identities | None
 
     @property
     def notes(self) -> list[str]:
-        assumed = (
-            "With no scenario, the list is planned as GSM; --set technology=NAME chooses another, "
-            "or none."
-        )
-        if self.sites and self.sites.cells["pci"].notna().any():
-            assumed += " It has PCIs, which technology=lte or nr would plan."
-        return [assumed] * (self.scenario.assumed and self.scenario.technology == "gsm") + [
+        return assumption_notes(self.scenario, self.sites) + [
             note
             for part in (
                 self.sites,
@@ -91,7 +92,7 @@ class Inputs:
                 self.matrix,
                 self.existing,
                 self.ground,
-                self.premises,
+                self.own,
                 self.calibration,
                 self.identities,
             )
@@ -117,18 +118,19 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
         regions += [*codes.ranges, *filter(None, [codes.locked])]
     polygon_files = [region.polygon_file for region in regions]
     line = read_line(line_file) if line_file else None
-    premises = read_wifi_inputs(scenario)
+    own = resolve_name(reader)(scenario) if (reader := scenario.traits.reader) else None
     sites = None
-    if isinstance(layout, ListedSites) and not premises:
-        sites = _sites(layout, line, scenario.codes_only)
+    if isinstance(layout, ListedSites) and not own:
+        sites = _sites(layout, line, scenario.traits.carriers_given)
     # Sites that are yet to be split into sectors do not have their cells' ids.
     roster = sites.roster if sites and getattr(layout, "sectors", None) != 3 else None
     links = read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None
     ground = read_ground(scenario, sites, links, line, around)
-    existing = None if premises else _existing_plan(scenario, sites, roster)
+    existing = None if own else _existing_plan(scenario, sites, roster)
+    in_mbps = scenario.traits.load != ERLANGS
     return Inputs(
         scenario,
-        trace=read_trace(demand.trace, *reach, roster, bool(premises)) if demand.trace else None,
+        trace=read_trace(demand.trace, *reach, roster, in_mbps) if demand.trace else None,
         sites=sites,
         existing=existing,
         links=links,
@@ -137,7 +139,7 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
         matrix=read_matrix(rule.matrix, rule.threshold_db, roster) if rule.matrix else None,
         antennas={path: read_antenna(path) for path in antenna_files if path},
         ground=ground,
-        premises=premises,
+        own=own,
         calibration=calibration_for(scenario.radio),
         identities=read_identities(scenario, sites, roster, existing),
         digest=_digest(scenario, ground),
@@ -158,7 +160,7 @@ def _existing_plan(
     scenario: Scenario, sites: SiteList | None, roster: Roster | None
 ) -> PlanTable | None:
     if spec := scenario.existing_plan:
-        needs = "code" if scenario.codes_only else "channels"
+        needs = "code" if scenario.traits.carriers_given else "channels"
         return read_plan_table(spec.file, spec, roster, needs)
     layout = scenario.layout
     if (
@@ -176,17 +178,6 @@ def _existing_plan(
     return PlanTable(layout.file, channels, [], control)
 
 
-def _without_idle_additions(scenario: Scenario) -> dict[str, Any]:
-    document = scenario.model_dump()
-    for name in _ADDED_KEYS:
-        *path, last = name.split(".")
-        section = reduce(getattr, path, scenario)
-        field = type(section).model_fields.get(last)
-        if field and getattr(section, last) == field.default:
-            del reduce(getitem, path, document)[last]
-    return document
-
-
 def _digest(scenario: Scenario, ground: Ground) -> str:
     """A raster, which may be a whole folder of tiles, counts by the window that was read."""
 
@@ -201,5 +192,6 @@ def _digest(scenario: Scenario, ground: Ground) -> str:
             else str(value)
         )
 
-    text = json.dumps(_without_idle_additions(scenario), sort_keys=True, default=contents)
+    idle = [name for name in _ADDED_KEYS if not is_changed(scenario, name)]
+    text = json.dumps(without(scenario.model_dump(), idle), sort_keys=True, default=contents)
     return hashlib.sha256(text.encode()).hexdigest()

@@ -22,6 +22,7 @@ from scenarios.schema.layouts import ListedSites
 from scenarios.schema.relevance import only
 from scenarios.schema.scenario import Scenario
 from scenarios.technologies import TECHNOLOGIES
+from scenarios.technologies.technology import NO_TECHNOLOGY
 
 Model = TypeVar("Model", bound=BaseModel)
 _TABLES = ("existing_plan", "trace", "matrix", "neighbours", "overlap", "hearing")
@@ -102,7 +103,8 @@ def is_scenario(path: Path) -> bool:
 def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
     """Paths in the settings are from the working folder, as there is no scenario to be beside."""
     bare = {"version": 1, "layout": {"kind": "sites", "file": path}}
-    if settings.get("technology") == "wifi":
+    technology = TECHNOLOGIES.get(str(settings.get("technology")), NO_TECHNOLOGY)
+    if technology.reader:
         return _validated(bare | {"name": path.name}, settings, Path())
     layout = _validated(
         bare, {k: v for k, v in settings.items() if k.startswith("layout.")}, Path()
@@ -112,8 +114,7 @@ def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
     document = assumed_scenario(path, read_sites(path, layout))
     if any(name.startswith("demand.trace") for name in settings):
         del document["demand"]["profile"]
-    technology = TECHNOLOGIES.get(str(settings.get("technology")))
-    if technology and technology.codes_only and technology.keys:
+    if technology.carriers_given and technology.keys:
         document["radio"].pop("model", None)
         document = only(document, technology.keys)
     return _validated(document, settings, Path())

@@ -2,8 +2,8 @@
 
 import chanplan
 from scenarios.inputs import gather
-from sim import policies
-from sim.network.network import Network
+from sim.voice import policies
+from sim.voice.network import VoiceNetwork
 
 POLICIES = [name for name in policies.POLICIES if name != "existing"]
 """All that make their own plans."""
@@ -25,7 +25,7 @@ def scenario(**settings):
 
 
 def network(**settings):
-    return Network(gather(scenario(**settings)))
+    return VoiceNetwork(gather(scenario(**settings)))
 
 
 def run(**settings):

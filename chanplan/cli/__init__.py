@@ -12,7 +12,7 @@ import typer
 from chanplan.cli import files, measuring, simulating, solving
 from chanplan.cli.options import with_groups_spread
 from planners.base.errors import InputError, InvalidPlanError, WorkerLostError
-from planners.base.first_use import on_first_compilation
+from planners.jit.first_use import on_first_compilation
 
 app = typer.Typer(
     help="Simulate channel planning in wireless networks.",

@@ -14,7 +14,7 @@ def sites(
     reading: Reading,
 ) -> None:
     """Print a site list as it was understood."""
-    from reports.export import as_csv
+    from reports.export.tables import as_csv
     from scenarios.load import validated
     from scenarios.readers.sites import read_sites
     from scenarios.schema.sources import LOCAL, SiteOptions
@@ -38,11 +38,11 @@ def check(
     ] = None,
 ) -> None:
     """Show how every file is read and joined, and find what would stop a run. Plans nothing."""
-    from reports.input_check import other_accounts, table_accounts
+    from reports.text.input_check import other_accounts, table_accounts
     from scenarios.inputs import gather
     from scenarios.load import load_scenario
     from scenarios.readers.tables import tables_opened
-    from sim.study.check import check as check_inputs
+    from sim.studies.check import check as check_inputs
 
     sys.path += [str(scenario.resolve().parent), str(Path.cwd())]  # for users' own policies
     with tables_opened() as tables:

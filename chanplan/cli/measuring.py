@@ -39,9 +39,9 @@ def calibrate(
     """Fit the radio model to a drive test, and write a scenario that uses the fit."""
     import chanplan
     from chanplan.cli import terminal
-    from reports.calibration_page import errors, headline
+    from reports.pages.calibration import errors, headline
     from scenarios.load import parse_setting
-    from sim.study.store import FirstFree
+    from sim.jobs.resume import FirstFree
 
     folder = writing.out or FirstFree(Path("results", f"{scenario.stem}-calibrated"))
     found = chanplan.calibrate(
@@ -72,7 +72,7 @@ def predict(
     """Print the median signal at each point, of the named cell or else the best server."""
     import chanplan
     from chanplan.cli import terminal
-    from reports.export import as_csv
+    from reports.export.tables import as_csv
     from scenarios.load import parse_setting
 
     overrides = dict(map(parse_setting, settings or []))

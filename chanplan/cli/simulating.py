@@ -13,7 +13,7 @@ from planners.base.errors import InputError
 from scenarios.examples import DEFAULT, example, example_names
 
 if TYPE_CHECKING:
-    from sim.study.stored import AnyResults
+    from sim.studies.storage import AnyResults
 
 Source = Annotated[Path, Argument(help="A scenario, or a site list.")]
 
@@ -115,9 +115,8 @@ def _conduct(
     reading: Reading,
 ) -> None:
     from chanplan.cli import terminal
-    from reports.digest import digest
-    from sim.study.store import FirstFree
-    from sim.study.stored import base_of
+    from reports.pages import page_for
+    from sim.jobs.resume import FirstFree
 
     sys.path += [str(source.resolve().parent), str(Path.cwd())]  # for users' own policies
     folder = running.out or FirstFree(Path("results", source.stem + suffix))
@@ -136,8 +135,7 @@ def _conduct(
             progress=progress,
             overwrite=running.overwrite,
         )
-    terminal.say(f"Note: {note}" for note in base_of(results).notes)
-    tables, headline = digest(results)
-    for table in tables:
-        terminal.show(table)
-    print(f"\n{headline}\nReport: {Path(folder, 'report.html')}")
+    page, verdict = page_for(results), "pass" if results.passes else "fail"
+    terminal.say_notes(results.base.notes)
+    terminal.show(page.table())
+    print(f"\n{page.headline()}\nVerdict: {verdict}\nReport: {Path(folder, 'report.html')}")

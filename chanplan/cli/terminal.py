@@ -11,12 +11,16 @@ from rich.progress import Progress
 from rich.table import Table as RichTable
 
 if TYPE_CHECKING:
-    from reports.tables import Table
+    from reports.text.tables import Table
 
 
 def say(lines: Iterable[str]) -> None:
     for line in lines:
         print(line, file=sys.stderr)
+
+
+def say_notes(notes: Iterable[str]) -> None:
+    say(f"Note: {note}" for note in notes)
 
 
 def announce_compilation(kept: bool) -> None:

@@ -65,3 +65,7 @@ def _is_number(value: object, low: float, high: float) -> bool:
 def counted(count: int, noun: str, plural: str = "") -> str:
     """As in "1 cell" and "1,024 cells"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listing(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -9,7 +9,7 @@ from planners.base.arrays import Bools, Floats, Ints, Ragged, starts
 from planners.channels.exchange import STEPS, Lane, Worth, sweep, take_all_free
 from planners.channels.ledger import Ledger
 from planners.runtime.budget import Meter
-from planners.runtime.dice import Dice, below, new_dice
+from planners.runtime.rng import Dice, below, new_dice
 from planners.runtime.threads import in_threads
 
 _STAGES = 12

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from planners.base import limits
 from planners.base.arrays import Ints, Ragged
-from planners.base.compiled import inner, int64
+from planners.jit.compiled import inner, int64
 from planners.model.problem import Problem
 from planners.runtime.conflicts import Conflicts, conflicts_of
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.base.arrays import Ints
-from planners.base.compiled import kernel
 from planners.channels.board import Board, is_free, new_board
+from planners.jit.compiled import kernel
 from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
 from planners.sharing.cliques import heavy_cliques

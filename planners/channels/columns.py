@@ -17,7 +17,7 @@ from planners.model.problem import Problem
 from planners.runtime import lp
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
-from planners.runtime.dice import new_dice
+from planners.runtime.rng import new_dice
 from planners.sharing.heaviest import harm_table, heaviest_set
 
 MOST_CELLS = 400

@@ -6,8 +6,8 @@ import numpy as np
 
 from planners.base import limits
 from planners.base.arrays import Floats, Ints, Ragged
-from planners.base.compiled import inner, int64, kernel
 from planners.channels.board import Board, is_free, new_board, place
+from planners.jit.compiled import inner, int64, kernel
 from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of
 from planners.runtime.heap import Heap, new_heap, pop, raise_key

@@ -7,7 +7,7 @@ import numpy as np
 from planners.base.arrays import Ragged, ranks_within
 from planners.channels.board import new_board
 from planners.channels.repair import Repair, suits_repair
-from planners.channels.squeeze import Squeeze
+from planners.channels.tabu import Tabu
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 from planners.runtime.race import Race
@@ -36,7 +36,7 @@ def descend(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
 def squeeze(problem: Problem, race: Race, meter: Meter, seed: int, forgetful: bool = False) -> None:
     if not meter.running:
         return
-    search = Squeeze(new_board(problem, race.target, race.plan), seed, forgetful)
+    search = Tabu(new_board(problem, race.target, race.plan), seed, forgetful)
     while meter.running and (plan := search.fit(race.target, meter)):
         race.offer(plan, plan.top)
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Bools, Floats, Ints
-from planners.base.compiled import inner, int64
 from planners.channels.ledger import CLOSED, HELD, Ledger, enter, harms_none, has_room, reach
-from planners.runtime.dice import Dice, below, uniform
+from planners.jit.compiled import inner, int64
+from planners.runtime.rng import Dice, below, uniform
 
 _DOUBT = 1.2
 """A move whose evictions outweigh its gain by one typical channel is tried e**_DOUBT times less

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from planners.base import limits
 from planners.base.arrays import Ints, Ragged
-from planners.base.compiled import inner, int64
+from planners.jit.compiled import inner, int64
 from planners.model.cells import Cells
 from planners.runtime.conflicts import Conflicts
 

@@ -5,9 +5,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from planners.base.arrays import Bools, Ints, Ragged, ints
-from planners.base.compiled import kernel
 from planners.channels.board import new_board
 from planners.channels.construct import serve_in_order
+from planners.jit.compiled import kernel
 from planners.model.problem import Problem
 from planners.runtime.conflicts import Conflicts, conflicts_of
 

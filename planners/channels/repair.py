@@ -2,7 +2,7 @@
 
 A move picks a broken separation and retunes one of its ends to its cheapest channel. When that
 gains nothing the separation's weight rises, which reshapes the landscape around stubborn spots.
-This beats `Squeeze` where separations vary widely; it does not handle cumulative interference.
+This beats `Tabu` where separations vary widely; it does not handle cumulative interference.
 """
 
 from typing import NamedTuple
@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Bools, Ints, Ragged, member_pairs, starts
-from planners.base.compiled import inner
+from planners.jit.compiled import inner
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
-from planners.runtime.dice import Dice, below, new_dice
+from planners.runtime.rng import Dice, below, new_dice
 
 _MOST_LINKS = 2_000_000
 _SHORTEST_TENURE, _LONGEST_TENURE = 10, 40

@@ -8,7 +8,7 @@ number of channels can earn; if that is less than the demand's price, they are t
 import numpy as np
 
 from planners.base.arrays import Ints, ints
-from planners.base.compiled import kernel
+from planners.jit.compiled import kernel
 from planners.runtime.budget import Meter
 from planners.runtime.lp import new_program, solved
 

@@ -19,13 +19,13 @@ from planners.channels.columns import Columns
 from planners.channels.construct import by_saturation, by_sweep, construct, horizon
 from planners.channels.ledger import new_ledger
 from planners.channels.span import refuse_large_model
-from planners.channels.squeeze import Squeeze
+from planners.channels.tabu import Tabu
 from planners.model.problem import Problem
 from planners.runtime import sat
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
-from planners.runtime.dice import new_dice
 from planners.runtime.race import Race
+from planners.runtime.rng import new_dice
 from planners.runtime.task import Outcome, Task
 from planners.sharing.cliques import heavy_cliques
 
@@ -114,7 +114,7 @@ def _search(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
     for turn in count():
         steps = _STEPS_PER_CARRIER * carriers * 1.5**turn
         if meter.running and not race.bound and race.value <= 2 + carriers / 50:
-            fitting = Squeeze(new_board(problem, top, race.plan), seed + turn)
+            fitting = Tabu(new_board(problem, top, race.plan), seed + turn)
             if plan := fitting.fit(top, meter.portion(0.4, steps / 1e6)):
                 race.offer(plan, 0)
         if not meter.running:

@@ -1,6 +1,6 @@
 """Anneal a plan of codes, whole or a neighbourhood at a time, and keep the parts that improve.
 
-`planners/options` does not serve here. It moves only between valid plans, and its hard rules are
+`planners/min_cost` does not serve here. It moves only between valid plans, and its hard rules are
 distances between options, which cannot say that two residues differ. It also books a cost for
 each option, so a move would touch a third of all codes at each neighbour, where here it touches
 two residues.
@@ -10,10 +10,10 @@ import numpy as np
 
 from planners.base.arrays import Ints, ints
 from planners.codes.moves import QUENCH, Cooling, cool
-from planners.codes.network import Network
+from planners.codes.network import CodeGraph
 from planners.codes.state import CHANGES, FAULTS, STEPS, empty_state, place, sift, spread
 from planners.runtime.budget import Meter
-from planners.runtime.dice import new_dice
+from planners.runtime.rng import new_dice
 
 NO_CAP = 2**62
 _HOT, _COLD = 0.4, 0.07
@@ -35,7 +35,7 @@ def steps_in(meter: Meter) -> float:
 class Annealer:
     """Minimises broken rules, then cost, then changes. `plan` gets worse only on request."""
 
-    def __init__(self, network: Network, start: Ints, seed: int, cap: int = NO_CAP) -> None:
+    def __init__(self, network: CodeGraph, start: Ints, seed: int, cap: int = NO_CAP) -> None:
         """A cell whose `start` is not allowed takes the best code that the others leave it."""
         self.network, self.cap, count = network, cap, len(start)
         self._state, self._dice = empty_state(network), new_dice(seed)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from planners.base.arrays import Ints
-from planners.codes.network import Network
+from planners.codes.network import CodeGraph
 from planners.model.codes import Coding
 from planners.runtime.budget import Meter
 
@@ -21,7 +21,7 @@ _FIRST_SIZES = (4, 3, 2.5, 2, 1.5, 1)
 """In turn, cliques count if they have more than so many cells for each residue."""
 
 
-def least_costs(network: Network, coding: Coding, meter: Meter) -> list[int]:
+def least_costs(network: CodeGraph, coding: Coding, meter: Meter) -> list[int]:
     """Shares of a bound, in units: those of a connected part's cells bound the part's cost.
 
     Of a clique with more cells than residues, some pairs are equal. Each clique takes the same
@@ -62,7 +62,7 @@ def equal_pairs(cells: int, residues: int) -> int:
     return residues * math.comb(each, 2) + more * each
 
 
-def overfull(network: Network, meter: Meter) -> tuple[Ints, str] | None:
+def overfull(network: CodeGraph, meter: Meter) -> tuple[Ints, str] | None:
     """Cells that must all differ, and have too few "codes" or "residues" to do so."""
     banned = network.near.where(network.hard > 0)
     for rivals, choices, what in (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from planners.base.arrays import Bools, Ints, ints
-from planners.codes.network import Network
+from planners.codes.network import CodeGraph
 from planners.model.codes import Coding
 from planners.runtime import sat
 from planners.runtime.budget import Meter
@@ -18,7 +18,7 @@ from planners.runtime.sums import Model, Sum
 class Part:
     """Cells with no rule or cost to any others, and the numbers of the pairs among them."""
 
-    network: Network
+    network: CodeGraph
     coding: Coding
     cells: Ints
     pairs: Ints

@@ -7,10 +7,10 @@ import math
 from typing import NamedTuple
 
 from planners.base.arrays import Floats, Ints, Ragged
-from planners.base.compiled import inner, int64
-from planners.codes.network import Network
+from planners.codes.network import CodeGraph
 from planners.codes.state import CHANGES, FAULTS, STEPS, State, freest, move
-from planners.runtime.dice import Dice, below, uniform
+from planners.jit.compiled import inner, int64
+from planners.runtime.rng import Dice, below, uniform
 
 PRICE, PENALTY = range(2)
 QUENCH = 4
@@ -40,7 +40,7 @@ class Cooling(NamedTuple):
 
 @inner
 def cool(
-    network: Network,
+    network: CodeGraph,
     state: State,
     cells: Ints,
     inside: Ints,
@@ -78,7 +78,7 @@ def cool(
 
 @inner
 def _sweep(
-    network: Network,
+    network: CodeGraph,
     state: State,
     cells: Ints,
     inside: Ints,

@@ -11,10 +11,10 @@ from planners.base.arrays import Bools, Floats, Ints, Ragged, ints
 from planners.codes.instance import Instance
 
 _MOST_UNITS = 1e18
-_KNOWN: "WeakKeyDictionary[Instance, Network]" = WeakKeyDictionary()
+_KNOWN: "WeakKeyDictionary[Instance, CodeGraph]" = WeakKeyDictionary()
 
 
-class Network(NamedTuple):
+class CodeGraph(NamedTuple):
     allowed: Bools
     open: Bools
     """By cell and residue: whether some allowed code has it."""
@@ -36,26 +36,26 @@ class Network(NamedTuple):
         """The cells that cannot keep today's code, whatever the others do."""
         return int(np.count_nonzero(self.current == self.allowed.shape[1]))
 
-    def residues_only(self, may_stay: Bools) -> "Network":
+    def residues_only(self, may_stay: Bools) -> "CodeGraph":
         """With residues for codes, as if each residue had codes to spare. Cells other than those
         that `may_stay` count as changed wherever they go."""
         current = np.where(may_stay, self.current % self.modulus, self.modulus)
         current[self.current < 0] = -1
         return self._replace(allowed=self.open, current=current, differ=Ragged.empty(len(current)))
 
-    def within(self, residue: Ints) -> "Network":
+    def within(self, residue: Ints) -> "CodeGraph":
         """With each cell held to one residue, which leaves a list colouring."""
         allowed = self.allowed & (
             np.arange(self.allowed.shape[1]) % self.modulus == residue[:, None]
         )
         return self._replace(allowed=allowed, current=_usable(self.current, allowed)).codes_only()
 
-    def codes_only(self) -> "Network":
+    def codes_only(self) -> "CodeGraph":
         """Without any rule or cost on residues."""
         alone, nothing = Ragged.empty(len(self.current)), ints([])
         return self._replace(open=_open(self.allowed, 1), near=alone, weight=nothing, hard=nothing)
 
-    def rules_only(self) -> "Network":
+    def rules_only(self) -> "CodeGraph":
         """Without the costs."""
         kept = self.hard > 0
         if not kept.any():
@@ -65,13 +65,13 @@ class Network(NamedTuple):
         )
 
 
-def network_of(instance: Instance) -> Network:
+def network_of(instance: Instance) -> CodeGraph:
     if instance not in _KNOWN:
         _KNOWN[instance] = _build(instance)
     return _KNOWN[instance]
 
 
-def _build(instance: Instance) -> Network:
+def _build(instance: Instance) -> CodeGraph:
     allowed = np.require(instance.allowed, np.bool_, ["C", "W"])
     count, width = allowed.shape
     pairs, differ = ints(instance.pairs).reshape(-1, 2), ints(instance.differ).reshape(-1, 2)
@@ -83,7 +83,7 @@ def _build(instance: Instance) -> Network:
     near, hard = Ragged(ints(signed.indptr), ints(signed.indices)), signed.data < 0
     order = np.lexsort((np.where(hard, -(2**62), -signed.data), near.owners))
     apart = _both_ways(differ, np.ones(len(differ), np.int64), count)
-    return Network(
+    return CodeGraph(
         allowed,
         _open(allowed, min(instance.modulus, width) if len(order) else 1),
         _usable(ints(instance.current), allowed),

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from planners.base.arrays import Ints, Ragged, ints
-from planners.codes.network import Network
+from planners.codes.network import CodeGraph
 
 _MOST_ENTRIES = 5_000_000
 
@@ -18,7 +18,7 @@ def parts_of(*graphs: Ragged) -> Ints:
     return ints(connected_components(sum(links[1:], links[0]), directed=False)[1])
 
 
-def nearest_to_today(network: Network, residue: Ints) -> Ints:
+def nearest_to_today(network: CodeGraph, residue: Ints) -> Ints:
     """With each part's residues renamed so that the most cells keep today's. The network is one
     of residues only."""
     part, modulus = parts_of(network.near), network.modulus

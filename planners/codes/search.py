@@ -6,7 +6,7 @@ import numpy as np
 from planners.base.arrays import Ints, ints
 from planners.codes.anneal import NO_CAP, Annealer, steps_in
 from planners.codes.instance import Instance
-from planners.codes.network import Network, network_of
+from planners.codes.network import CodeGraph, network_of
 from planners.codes.team import improved
 from planners.runtime.budget import Meter
 
@@ -77,7 +77,7 @@ def any_valid(instance: Instance, meter: Meter, seed: int) -> Ints | None:
 
 
 def _mended(
-    network: Network, meter: Meter, seed: int, enough: int, share: float = 0.5
+    network: CodeGraph, meter: Meter, seed: int, enough: int, share: float = 0.5
 ) -> Ints | None:
     """A valid plan. If it has more than `enough` changes, a `share` of the time goes on those."""
     annealer = Annealer(network.rules_only(), network.current, seed)
@@ -96,7 +96,7 @@ def _shed(annealer: Annealer, meter: Meter) -> None:
     annealer.polish(meter, _PATIENCE_FOR_CHANGES)
 
 
-def _cheapest(network: Network, start: Ints, meter: Meter, seed: int, cap: int) -> Ints:
+def _cheapest(network: CodeGraph, start: Ints, meter: Meter, seed: int, cap: int) -> Ints:
     each = steps_in(meter) / len(start)
     if network.weight.any() and (cap < NO_CAP or each < _STEPS_FOR_STAGES):
         return improved(network, start, meter, seed, cap)

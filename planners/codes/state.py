@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planners.base.arrays import Ints
-from planners.base.compiled import inner, int64
-from planners.codes.network import Network
-from planners.runtime.dice import Dice, below
+from planners.codes.network import CodeGraph
+from planners.jit.compiled import inner, int64
+from planners.runtime.rng import Dice, below
 
 FAULTS, COST, CHANGES, STEPS = range(4)
 
@@ -29,7 +29,7 @@ class State(NamedTuple):
     """Broken rules, cost and changes, which is their order of importance; then the work done."""
 
 
-def empty_state(network: Network) -> State:
+def empty_state(network: CodeGraph) -> State:
     unplaced = np.full(len(network.current), -1)
     may_stay = (network.current >= 0) & (network.current < network.allowed.shape[1])
     return State(
@@ -44,7 +44,7 @@ def empty_state(network: Network) -> State:
 
 
 @inner
-def move(network: Network, state: State, v: int, code: int) -> None:
+def move(network: CodeGraph, state: State, v: int, code: int) -> None:
     old, was, modulus = state.code[v], state.residue[v], network.open.shape[1]
     now = code if code < modulus else code % modulus
     placed, tally = int64(old >= 0), state.tally
@@ -73,7 +73,7 @@ def move(network: Network, state: State, v: int, code: int) -> None:
 
 
 @inner
-def freest(network: Network, state: State, v: int, residue: int, dice: Dice) -> int:
+def freest(network: CodeGraph, state: State, v: int, residue: int, dice: Dice) -> int:
     """Of an open residue's codes, one that the fewest of v's rivals hold: today's if it is free."""
     width, modulus, home = network.allowed.shape[1], network.open.shape[1], network.current[v]
     if state.home[v] == residue and not state.clashes[v, home]:
@@ -91,7 +91,7 @@ def freest(network: Network, state: State, v: int, residue: int, dice: Dice) -> 
 
 
 @inner
-def place(network: Network, state: State, cells: Ints, codes: Ints, dice: Dice) -> None:
+def place(network: CodeGraph, state: State, cells: Ints, codes: Ints, dice: Dice) -> None:
     """Give each cell its code in turn, or for -1 the code that is best as things stand."""
     for v in cells:
         code, least = codes[v], (2**62, 0, 0)
@@ -107,7 +107,7 @@ def place(network: Network, state: State, cells: Ints, codes: Ints, dice: Dice) 
 
 
 @inner
-def spread(network: Network, seed: int, most: int, among: Ints, wide: bool, found: Ints) -> int:
+def spread(network: CodeGraph, seed: int, most: int, among: Ints, wide: bool, found: Ints) -> int:
     """List in `found` up to `most` cells that are linked to the seed, nearest first, and count
     them. Only cells marked in `among` are taken, and they lose the mark. `wide` follows every
     rule, and not only those on residues."""
@@ -125,7 +125,7 @@ def spread(network: Network, seed: int, most: int, among: Ints, wide: bool, foun
 
 @inner
 def sift(
-    network: Network, state: State, cells: Ints, kept: Ints, cap: int, marks: Ints, part: Ints
+    network: CodeGraph, state: State, cells: Ints, kept: Ints, cap: int, marks: Ints, part: Ints
 ) -> None:
     """Where `cells` have left the plan `kept`, go back unless that is worse, and update `kept`.
 

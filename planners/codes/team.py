@@ -7,7 +7,7 @@ from itertools import islice, permutations
 
 from planners.base.arrays import Ints, ints
 from planners.codes.anneal import NO_CAP, Annealer, steps_in
-from planners.codes.network import Network
+from planners.codes.network import CodeGraph
 from planners.codes.relabel import nearest_to_today
 from planners.runtime.budget import Meter
 
@@ -21,7 +21,7 @@ _FEWEST_FOR_TWO, _MOST_RENAMINGS, _MOST_TO_RENAME = 60, 24, 20_000
 
 
 def improved(
-    network: Network, start: Ints, meter: Meter, seed: int, cap: int = NO_CAP, afresh: bool = True
+    network: CodeGraph, start: Ints, meter: Meter, seed: int, cap: int = NO_CAP, afresh: bool = True
 ) -> Ints:
     """A plan no worse than `start`. It takes two cores against the clock, and one otherwise."""
     cores = 2 if meter.timed and len(start) >= _FEWEST_FOR_TWO else 1

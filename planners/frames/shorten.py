@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged
-from planners.base.compiled import inner, int64
 from planners.channels.board import Board, evict, eviction_cost, new_board, place, remove
 from planners.frames.schedules import SPARE_SLOTS, first_fit, heaviest_first
+from planners.jit.compiled import inner, int64
 from planners.model.loads import frame_length
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import spelt_out
-from planners.runtime.dice import Dice, below, new_dice, uniform
+from planners.runtime.rng import Dice, below, new_dice, uniform
 
 _CANDIDATES = 8
 

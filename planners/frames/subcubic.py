@@ -12,10 +12,10 @@ import networkx as nx
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged, ints
-from planners.base.compiled import inner, int64
 from planners.base.errors import UnsuitableError
 from planners.channels.reduce import has_cycle
 from planners.frames.schedules import first_fit, heaviest_first, schedule
+from planners.jit.compiled import inner, int64
 from planners.model.loads import Loads, frame_length
 from planners.model.problem import Problem
 from planners.runtime.conflicts import conflicts_of

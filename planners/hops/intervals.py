@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.base.arrays import Floats, Ints, Ragged, starts
-from planners.base.compiled import inner, int64
 from planners.base.errors import UnsuitableError
 from planners.hops.palette import Palette, block, take
 from planners.hops.pattern import Pattern
 from planners.hops.recognise import guess_intervals
+from planners.jit.compiled import inner, int64
 from planners.model.pairs import Separations
 from planners.model.problem import Problem
 from planners.runtime.conflicts import adjacency

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged
-from planners.base.compiled import inner, int64
+from planners.jit.compiled import inner, int64
 
 
 class Palette(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged, starts
-from planners.base.compiled import inner, int64, kernel
 from planners.base.errors import UnsuitableError
 from planners.hops.palette import Palette, block, take
 from planners.hops.pattern import Pattern
+from planners.jit.compiled import inner, int64, kernel
 from planners.model.problem import Problem
 from planners.runtime.conflicts import adjacency
 from planners.runtime.task import Outcome, Task

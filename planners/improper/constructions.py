@@ -7,8 +7,8 @@ from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import spsolve
 
 from planners.base.arrays import Floats, Ints, Ragged
-from planners.base.compiled import kernel
 from planners.improper.digraph import Weighted, rows_of
+from planners.jit.compiled import kernel
 from planners.runtime.task import Outcome, Task
 
 _MOST_ITERATIONS = 2000

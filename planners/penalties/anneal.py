@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints, Ragged
-from planners.base.compiled import inner, int64
+from planners.jit.compiled import inner, int64
 from planners.penalties.carriers import Carriers
 from planners.runtime.budget import Meter
-from planners.runtime.dice import Dice, below, new_dice, uniform
+from planners.runtime.rng import Dice, below, new_dice, uniform
 
 _STAGES, _ROUND_STEPS, _FIRST_WEIGHT = 400, 100_000, 8
 _HOT, _COLD = 0.04, 0.001

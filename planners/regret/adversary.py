@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged
-from planners.base.compiled import inner
 from planners.frames import models
 from planners.frames.profile import profile_of
 from planners.frames.schedules import first_fit, heaviest_first, schedule
+from planners.jit.compiled import inner
 from planners.model.loads import Loads, frame_length, slot_widths
 from planners.model.problem import Problem
 from planners.regret.moves import Walk, measure, new_walk, shift, undo
 from planners.runtime import sat
 from planners.runtime.budget import Meter
-from planners.runtime.dice import below, uniform
+from planners.runtime.rng import below, uniform
 from planners.runtime.sums import Sum
 
 _WORTHWHILE_MODEL = 60_000

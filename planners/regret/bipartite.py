@@ -14,9 +14,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from planners.base.arrays import Ints, Ragged
-from planners.base.compiled import kernel
 from planners.base.errors import UnsuitableError
 from planners.frames.schedules import first_fit, heaviest_first
+from planners.jit.compiled import kernel
 from planners.model.loads import Loads
 from planners.model.pairs import Separations
 from planners.regret.adversary import Adversary, Case

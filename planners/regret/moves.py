@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged
-from planners.base.compiled import inner, int64
 from planners.channels.board import Board, evict, is_free, new_board, place, remove
 from planners.frames.schedules import SPARE_SLOTS
+from planners.jit.compiled import inner, int64
 from planners.model.problem import Problem
-from planners.runtime.dice import Dice, below, new_dice
+from planners.runtime.rng import Dice, below, new_dice
 
 
 class Walk(NamedTuple):

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from planners.base.compiled import inner
+from planners.jit.compiled import inner
 from planners.model.problem import Problem
 from planners.regret.adversary import Case
 from planners.regret.moves import Walk, measure, new_walk, shift, undo
 from planners.runtime.budget import Meter
-from planners.runtime.dice import below, uniform
+from planners.runtime.rng import below, uniform
 
 _STAGES = 8
 _MEAN_WEIGHT = 1.0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Ints, ints
-from planners.base.compiled import kernel
+from planners.jit.compiled import kernel
 from planners.runtime.budget import Meter, OutOfBudgetError
 
 _NEVER = 2**61

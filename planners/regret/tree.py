@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Array, Floats, Ints
-from planners.base.compiled import inner
+from planners.jit.compiled import inner
 from planners.model.problem import Problem
 from planners.regret.pool import Pool
 from planners.runtime.budget import Meter, OutOfBudgetError

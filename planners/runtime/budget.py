@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from planners.base.compiled import clock
 from planners.base.errors import InputError
+from planners.jit.compiled import clock
 
 STEPS_PER_WORK = 1_000_000
 _SLICE_STEPS = 5_000_000

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from planners.base import limits
 from planners.base.arrays import Ints, Ragged, ints, ranges, starts
-from planners.base.compiled import kernel
+from planners.jit.compiled import kernel
 from planners.model.pairs import Digraph, Separations
 from planners.model.problem import Problem
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from planners.base.compiled import inner
+from planners.jit.compiled import inner
 
 
 class Heap(NamedTuple):

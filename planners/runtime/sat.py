@@ -20,7 +20,7 @@ _STEPS_PER_DETERMINISTIC_SECOND = 1.5e9
 
 
 @dataclass(frozen=True)
-class Verdict:
+class SatAnswer:
     values: Ints | None
     """The best solution's value of every variable, by index."""
     bound: float
@@ -52,7 +52,7 @@ def minimise(
     cores: int = 1,
     found: Callable[[Ints], object] | None = None,
     **parameters: Any,
-) -> Verdict:
+) -> SatAnswer:
     """Look for the least objective up to `most`. `found` is given each better solution.
 
     CP-SAT sees sums rounded down, so its bound holds for the exact ones; a solution counts only
@@ -78,7 +78,7 @@ def minimise(
         above = model.new_int_var(0, (best.value - settled) // unit, "")
         model.add(objective.rounded_down() - int(least) <= above)
         objective = objective.rest().plus(unit, above)
-    return Verdict(best.values, bound)
+    return SatAnswer(best.values, bound)
 
 
 def _run(

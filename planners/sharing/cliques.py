@@ -3,7 +3,7 @@
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged
-from planners.base.compiled import inner, kernel
+from planners.jit.compiled import inner, kernel
 
 _MOST_STEPS = 30_000_000
 

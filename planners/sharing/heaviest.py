@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Ints
-from planners.base.compiled import inner
+from planners.jit.compiled import inner
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import Conflicts
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from planners.base.arrays import Ints, Ragged
-from planners.base.compiled import kernel
+from planners.jit.compiled import kernel
 from planners.runtime.budget import Meter
-from planners.runtime.dice import Dice, below
+from planners.runtime.rng import Dice, below
 from planners.vectorial.summands import Summands, as_masks, as_rows, size
 from planners.vectorial.vectors import ChannelSets
 

@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from planners.base.arrays import Bools, Ints, ints
-from planners.base.compiled import inner, kernel
+from planners.jit.compiled import inner, kernel
 from planners.runtime.budget import Meter
-from planners.runtime.dice import Dice, below, uniform
+from planners.runtime.rng import Dice, below, uniform
 from planners.vectorial.summands import Summands, as_masks, as_rows, size
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from planners.base.arrays import Bools, Ints, Ragged
 from planners.base.errors import UnsuitableError
 from planners.runtime.budget import Meter, OutOfBudgetError
-from planners.runtime.dice import new_dice
+from planners.runtime.rng import new_dice
 from planners.runtime.task import Task
 from planners.vectorial.exchange import exchanged, first_sum, shortfall
 from planners.vectorial.groups import Groups

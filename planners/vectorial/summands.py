@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Bools, Ints, Ragged, ints, starts
-from planners.base.compiled import inner
+from planners.jit.compiled import inner
 from planners.vectorial.vectors import ChannelSets
 
 

@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 
 from planners.base.arrays import Bools, Ints, Ragged
-from planners.base.compiled import kernel
 from planners.base.errors import UnsuitableError
+from planners.jit.compiled import kernel
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter, OutOfBudgetError
 from planners.runtime.conflicts import co_channel_only, conflicts_of

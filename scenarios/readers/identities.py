@@ -36,7 +36,7 @@ def read_identities(
     if sites is not None:
         with located(file):
             sites.refuse_doubts(*_rests_on(scenario, plan))
-            if scenario.codes_only:
+            if scenario.traits.carriers_given:
                 carriers = carriers_of(sites.cells, scenario, notes)
             else:
                 refuse_other_band(sites.cells, scenario)
@@ -74,8 +74,8 @@ def read_identities(
 
 def _rests_on(scenario: Scenario, plan: PlanTable | None) -> list[str]:
     """The fields of the site list that may not be guessed at."""
-    fields = ["earfcn", "ssb"] if scenario.codes_only else ["power"]
-    if not scenario.codes_only and plan is None:
+    fields = ["earfcn", "ssb"] if scenario.traits.carriers_given else ["power"]
+    if not scenario.traits.carriers_given and plan is None:
         fields.append("control")
     if scenario.identity and not (plan and plan.codes):
         fields.append(scenario.identity.name.lower())

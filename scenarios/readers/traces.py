@@ -47,7 +47,7 @@ class Trace:
     """Rising, from a midnight."""
     values: Floats
     """A row for each time and a column for each series, gaps filled from the row before."""
-    in_erlangs: bool
+    has_unit: bool
     """Or, where rates were asked for, in Mbit/s."""
     notes: list[str]
 
@@ -88,7 +88,7 @@ def read_trace(
         table.used(len(np.unique(rows[~np.isnan(values)])))
         zone = zone_named(spec.timezone) if dated and spec.timezone else None
         grid = _pivot(table, series, rows, hours[rows], values, zone)
-        in_erlangs = value is not None and table.unit(value, "value") is not None
+        has_unit = value is not None and table.unit(value, "value") is not None
         origin, note = first_midnight(grid, dated, spec.start, None if repeats else needed_h)
     grid.index = (grid.index.to_numpy() - origin).round(7)
     table.notes.extend(filter(None, [note]))
@@ -97,7 +97,7 @@ def read_trace(
     if (last_h := grid.index[-1]) + np.diff(grid.index, prepend=0).max() < needed_h:
         table.notes.append(f"It ends at {last_h:g} h, and its last values hold from then on.")
     notes = [f"{spec.file.name}: {note}" for note in [*table.notes, *column_notes(table)]]
-    return Trace(list(grid.columns), grid.index.to_numpy(), grid.to_numpy(), in_erlangs, notes)
+    return Trace(list(grid.columns), grid.index.to_numpy(), grid.to_numpy(), has_unit, notes)
 
 
 def _is_wide(table: Table, times: set[int]) -> bool:

@@ -1,6 +1,7 @@
 """Keys that mean nothing under a technology are refused, and not shown."""
 
 from collections.abc import Collection, Iterator
+from functools import reduce
 from typing import Any
 
 from pydantic import BaseModel
@@ -27,3 +28,19 @@ def only(document: dict[str, Any], keys: Collection[str], path: str = "") -> dic
         elif isinstance(value, dict) and (inner := only(value, keys, f"{path}{name}.")):
             kept[name] = inner
     return kept
+
+
+def without(document: dict[str, Any], keys: Collection[str], path: str = "") -> dict[str, Any]:
+    return {
+        name: without(value, keys, f"{path}{name}.") if isinstance(value, dict) else value
+        for name, value in document.items()
+        if path + name not in keys
+    }
+
+
+def is_changed(scenario: BaseModel, dotted: str) -> bool:
+    """Whether a key has another value than its default. One that its section lacks has not."""
+    *path, last = dotted.split(".")
+    section = reduce(getattr, path, scenario)
+    field = section and type(section).model_fields.get(last)
+    return bool(field and getattr(section, last) != field.default)

@@ -84,7 +84,11 @@ class Run(Section):
     longest_wait_s: float = key(
         0.0, "In a queue, a longer wait counts as blocked.", ge=0, le=86_400
     )
-    forecast: Literal["recent", "oracle"] = key("recent", "From past calls, or the true load.")
+    forecast: Literal["recent", "trend", "last-epoch", "oracle"] = key(
+        "recent",
+        "What planners expect: the trend of the measured load, the last epoch's mean, or the true "
+        "load. `recent` is the trend for voice, and otherwise the last epoch's mean.",
+    )
 
     @field_validator("planners")
     @classmethod

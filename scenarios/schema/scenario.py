@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
     ModelWrapValidatorHandler,
+    field_validator,
     model_validator,
 )
 
+from planners.base.errors import choices
 from scenarios.schema.band import Band
 from scenarios.schema.codes import Codes, codes_in
 from scenarios.schema.demand import Demand
@@ -18,15 +21,14 @@ from scenarios.schema.fields import Section, key
 from scenarios.schema.interference import Interference, RulesKind
 from scenarios.schema.layouts import Layout, ListedSites
 from scenarios.schema.radio import Radio
-from scenarios.schema.relevance import only, stray_keys
+from scenarios.schema.relevance import is_changed, only, stray_keys, without
 from scenarios.schema.rules import Barred, Locked, Separation
 from scenarios.schema.run import Planner, Run, Time
 from scenarios.schema.sources import TableFile
 from scenarios.schema.targets import Targets
 from scenarios.schema.wifi import Wifi
 from scenarios.technologies import TECHNOLOGIES
-from scenarios.technologies.technology import Identity, Technology, stated
-from scenarios.technologies.wifi import block_of
+from scenarios.technologies.technology import NO_TECHNOLOGY, Identity, Technology, stated
 
 
 class Scenario(Section):
@@ -36,8 +38,10 @@ class Scenario(Section):
     name: str = key("Scenario", "The report's title.", max_length=200)
     seed: int = key(1, "Fixes the network, the calls and the plans.", ge=0, lt=2**63)
     assumed: bool = key(False, "Have the report say that every setting is an assumption.")
-    technology: Literal["gsm", "gsm-r", "tetra", "dmr", "wifi", "lte", "nr", "none"] | None = key(
-        None, "Sets the defaults and rules of a technology; any key that you state wins."
+    technology: str | None = key(
+        None,
+        "Sets the defaults and rules of a technology; any key that you state wins. One of "
+        f"{', '.join(f'`{name}`' for name in [*TECHNOLOGIES, 'none'])}.",
     )
     layout: Layout
     radio: Radio = Radio()
@@ -62,29 +66,42 @@ class Scenario(Section):
         return TECHNOLOGIES.get(self.technology or "")
 
     @property
-    def identity(self) -> Identity | None:
-        """The kind of code that a plan gives each cell. A BSIC needs a control carrier."""
-        technology = self.technology_rules
-        has_one = technology and (technology.codes_only or self.band.has_control)
-        return technology.identity if technology and has_one else None
+    def traits(self) -> Technology:
+        """Those of its technology, or of a plain voice network."""
+        return self.technology_rules or NO_TECHNOLOGY
 
     @property
-    def codes_only(self) -> bool:
-        return bool(self.technology_rules and self.technology_rules.codes_only)
+    def identity(self) -> Identity | None:
+        """The kind of code that a plan gives each cell. A BSIC needs a control carrier."""
+        return self.traits.identity if self.traits.carriers_given or self.band.has_control else None
 
     @property
     def load_unit(self) -> str:
-        return "Mbit/s" if self.wifi else "Erlangs"
+        return self.traits.load.unit
+
+    @property
+    def usual_load(self) -> float:
+        """A cell's load in its busy hour, where the site list gives none."""
+        return float(attrgetter(self.traits.load.key)(self))
+
+    @property
+    def has_events(self) -> bool:
+        return bool(self.failures or self.openings or self.withdrawals)
 
     def in_force(self) -> dict[str, Any]:
         """Every key that has a value and means something under its technology."""
-        document, technology = self.model_dump(exclude_none=True), self.technology_rules
+        document = without(self.model_dump(exclude_none=True), self._foreign_keys())
         if self.codes and self.identity:
             document["codes"] = only(document["codes"], self.identity.keys)
-        if technology and technology.keys:
-            return only(document, technology.keys)
-        del document["targets"]["unserved"]
-        return document
+        return only(document, self.traits.keys) if self.traits.keys else document
+
+    def _foreign_keys(self) -> dict[str, list[str]]:
+        """The keys that only other technologies have, with the names of those."""
+        owners: dict[str, list[str]] = {}
+        for name, technology in TECHNOLOGIES.items():
+            for dotted in set(technology.own_keys) - set(self.traits.own_keys):
+                owners.setdefault(dotted, []).append(name)
+        return owners
 
     def frequencies_mhz(self, numbers: Iterable[float]) -> list[float]:
         """The downlink's centre for each of the user's channel numbers; NaN where unknown."""
@@ -131,7 +148,7 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _fits_its_technology(self) -> Self:
         technology, band = self.technology_rules, self.band
-        if technology and technology.downlink_mhz and not technology.codes_only:
+        if technology and technology.downlink_mhz and not technology.carriers_given:
             for number, mhz in zip(band.labels, self.frequencies_mhz(band.labels), strict=True):
                 if math.isnan(mhz):
                     raise ValueError(
@@ -150,13 +167,22 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _means_something(self) -> Self:
-        technology = self.technology_rules
-        if self.technology != "wifi" and (self.wifi or self.targets.unserved != Targets().unserved):
-            raise ValueError("[wifi] and targets.unserved need technology = 'wifi'")
-        if technology and technology.keys and not technology.codes_only:
+        technology = self.traits
+        for name, owners in sorted(self._foreign_keys().items()):
+            if is_changed(self, name):
+                raise ValueError(f"{name} needs technology = {' or '.join(map(repr, owners))}")
+        if technology.keys and not technology.carriers_given:
             for name in stray_keys(self, technology.keys):
                 raise ValueError(f"{name} means nothing for {technology.title}; leave it out")
+        technology.check(self)
         return self
+
+    @field_validator("technology")
+    @classmethod
+    def _is_known(cls, name: str | None) -> str | None:
+        if name not in (None, "none", *TECHNOLOGIES):
+            raise ValueError(f"found {name!r}; {choices(str(name), [*TECHNOLOGIES, 'none'])}")
+        return name
 
     @model_validator(mode="after")
     def _fits_its_codes(self) -> Self:
@@ -173,39 +199,6 @@ class Scenario(Section):
                 raise ValueError(
                     f"codes.{name} has {highest}; a {identity.name} is at most {identity.count - 1}"
                 )
-        if self.codes_only and (self.barred or self.locked):
-            raise ValueError(
-                f"barred and locked are for channels; for {identity.name}s there are "
-                "codes.reserved, codes.ranges and codes.locked"
-            )
-        if self.codes_only and self.layout.kind == "mesh":
-            raise ValueError(f"a mesh has links, which take no {identity.name}s")
-        return self
-
-    @model_validator(mode="after")
-    def _fits_wifi(self) -> Self:
-        if (wifi := self.wifi) is None:
-            return self
-        is_listed = self.layout.kind == "sites"
-        if not is_listed and self.layout.kind not in ("hex", "random"):
-            raise ValueError("for Wi-Fi, layout.kind is sites, hex or random; see wifi.links")
-        if getattr(self.layout, "crs", None) not in (None, "local"):
-            raise ValueError("for Wi-Fi, positions are metres on a floor plan: layout.crs is local")
-        if wifi.floors > 1 if is_listed else wifi.hearing:
-            raise ValueError("wifi.floors needs a generated layout, and wifi.hearing a list")
-        for number in self.band.labels:
-            if block_of(number, 20, wifi.band_ghz) is None:
-                raise ValueError(
-                    f"band.numbers has {number:g}, no channel at {wifi.band_ghz:g} GHz"
-                )
-        for planner in self.run.planners:
-            if planner.policy not in ("existing", "static", "adaptive"):
-                raise ValueError(
-                    f"the policy {planner.policy} means nothing for Wi-Fi; choose from existing, "
-                    "static and adaptive"
-                )
-            for name in stray_keys(planner, ("name", "policy", "effort")):
-                raise ValueError(f"a planner's {name} means nothing for Wi-Fi; leave it out")
         return self
 
     @model_validator(mode="after")

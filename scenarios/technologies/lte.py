@@ -1,10 +1,13 @@
 """LTE, of which only the physical cell identities are planned."""
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scenarios.technologies.bands import LTE_BANDS, OperatingBand
 from scenarios.technologies.technology import Document, Identity, Steps, Technology, stated
+
+if TYPE_CHECKING:
+    from scenarios.schema.scenario import Scenario
 
 KEYS = (
     *("version", "name", "seed", "assumed", "technology", "layout", "radio", "existing_plan"),
@@ -40,6 +43,16 @@ def defaults(usual_mhz: float, document: Document) -> dict[str, Any]:
     return {"radio.frequency_mhz": usual_mhz, "radio.model": model, "codes.modulus": 3}
 
 
+def check(scenario: "Scenario") -> None:
+    if scenario.codes and (scenario.barred or scenario.locked):
+        raise ValueError(
+            "barred and locked are for channels; for PCIs there are codes.reserved, codes.ranges "
+            "and codes.locked"
+        )
+    if scenario.layout.kind == "mesh":
+        raise ValueError("a mesh has links, which take no PCIs")
+
+
 RSRP_STEPS = Steps("LTE's RSRP", -140, 97)
 LTE = Technology(
     "LTE",
@@ -48,6 +61,8 @@ LTE = Technology(
     NOT_MODELLED,
     KEYS,
     Identity("PCI", 504, CODE_KEYS),
-    codes_only=True,
+    model="identities",
+    check=check,
+    carriers_given=True,
     rsrp_steps=RSRP_STEPS,
 )

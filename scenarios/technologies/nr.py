@@ -62,6 +62,8 @@ NR = Technology(
     lte.NOT_MODELLED,
     lte.KEYS,
     Identity("PCI", 1008, lte.CODE_KEYS),
-    codes_only=True,
+    model="identities",
+    check=lte.check,
+    carriers_given=True,
     rsrp_steps=RSRP_STEPS,
 )

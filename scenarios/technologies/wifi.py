@@ -1,9 +1,13 @@
 """Wi-Fi: its channels, and the blocks that they bond into."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scenarios.technologies.technology import Document, Technology, stated
+from scenarios.schema.relevance import stray_keys
+from scenarios.technologies.technology import Document, Load, Technology, stated
+
+if TYPE_CHECKING:
+    from scenarios.schema.scenario import Scenario
 
 ZERO_MHZ = {2.4: 2407, 5: 5000, 6: 5950}
 """The frequency of channel 0 in each band."""
@@ -112,18 +116,43 @@ def blocks_in(
     ]
 
 
+def usual_channels(band_ghz: float, region: str, dfs: bool) -> list[int]:
+    every = [1, 6, 11] if band_ghz == 2.4 else [n for run in _RUNS[band_ghz] for n in run]
+    inside = [n for n in every if n <= _HIGHEST_BY_DEFAULT[region][band_ghz]]
+    return [n for n in inside if dfs or not WifiChannel((n,), band_ghz).needs_dfs]
+
+
+def _check(scenario: "Scenario") -> None:
+    wifi = scenario.wifi
+    assert wifi is not None
+    is_listed = scenario.layout.kind == "sites"
+    if not is_listed and scenario.layout.kind not in ("hex", "random"):
+        raise ValueError("for Wi-Fi, layout.kind is sites, hex or random; see wifi.links")
+    if getattr(scenario.layout, "crs", None) not in (None, "local"):
+        raise ValueError("for Wi-Fi, positions are metres on a floor plan: layout.crs is local")
+    if wifi.floors > 1 if is_listed else wifi.hearing:
+        raise ValueError("wifi.floors needs a generated layout, and wifi.hearing a list")
+    for number in scenario.band.labels:
+        if block_of(number, 20, wifi.band_ghz) is None:
+            raise ValueError(f"band.numbers has {number:g}, no channel at {wifi.band_ghz:g} GHz")
+    for planner in scenario.run.planners:
+        if planner.policy not in ("existing", "static", "adaptive") and ":" not in planner.policy:
+            raise ValueError(
+                f"the policy {planner.policy} means nothing for Wi-Fi; choose from existing, "
+                "static and adaptive, or give your own as module:function"
+            )
+        for name in stray_keys(planner, ("name", "policy", "effort")):
+            raise ValueError(f"a planner's {name} means nothing for Wi-Fi; leave it out")
+
+
 def _defaults(document: Document) -> dict[str, Any]:
     band = stated(document, "wifi.band_ghz")
-    band = band if band in (2.4, 6) else 5
-    highest = _HIGHEST_BY_DEFAULT["US" if stated(document, "wifi.region") == "US" else "EU"][band]
+    region = "US" if stated(document, "wifi.region") == "US" else "EU"
     dfs = stated(document, "wifi.dfs") is not False
-    every = [1, 6, 11] if band == 2.4 else [n for run in _RUNS[band] for n in run]
     listed = stated(document, "existing_plan") is not None
     return {
         "wifi.region": "EU",
-        "band.numbers": [
-            n for n in every if n <= highest and (dfs or not WifiChannel((n,), band).needs_dfs)
-        ],
+        "band.numbers": usual_channels(band if band in (2.4, 6) else 5, region, dfs),
         "band.width_khz": 20_000.0,
         "run.planners": [*["existing"] * listed, "static", "adaptive"],
     }
@@ -134,9 +163,14 @@ WIFI = Technology(
     _defaults,
     not_modelled="Packets, collisions, rate adaptation, roaming and coverage are not modelled: "
     "this is a model of airtime for choosing channels, not a prediction of throughput.",
+    model="wifi",
+    load=Load("Mbit/s", "mbps", "wifi.mbps"),
+    own_keys=("wifi", "targets.unserved"),
+    check=_check,
+    reader="scenarios.readers.wifi.inputs:read_wifi_inputs",
     keys=(
         *("version", "name", "seed", "assumed", "technology", "wifi", "existing_plan"),
-        *("barred", "locked", "withdrawals", "targets.unserved"),
+        *("barred", "locked", "failures", "openings", "withdrawals", "targets.unserved"),
         *(f"layout.{name}" for name in ("kind", "file", "columns", "where", "header", "sheet")),
         *(f"layout.{name}" for name in ("encoding", "decimal", "crs", "rows", "rings", "sites")),
         *(f"layout.{name}" for name in ("spacing_m", "process", "width_m", "height_m")),

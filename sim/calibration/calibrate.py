@@ -18,7 +18,7 @@ from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import LOCAL, SiteOptions
 from sim.calibration.drive import Drive, rms
 from sim.calibration.fit import Fit, HeldOut, fit, held_out
-from sim.calibration.model import Model, layout_crs
+from sim.calibration.model import Propagation, layout_crs
 from sim.calibration.suspects import suspects
 from sim.calibration.trend import LEAST_PATCHES, LEAST_SPAN, PATCH_STEPS, patches, span
 from sim.radio.pathloss import path_loss_db
@@ -39,7 +39,7 @@ class Calibrated:
     settings: dict[str, float]
     """The keys of `[radio]` that the fit sets."""
     calibration: Calibration
-    model: Model
+    model: Propagation
     drive: Drive
     fit: Fit
     held_out: HeldOut | None
@@ -130,10 +130,12 @@ def _afresh(scenario: Scenario) -> Scenario:
     return load_scenario(document)
 
 
-def _driven(scenario: Scenario, file: Path, options: SiteOptions) -> tuple[Model, Drive, list[str]]:
+def _driven(
+    scenario: Scenario, file: Path, options: SiteOptions
+) -> tuple[Propagation, Drive, list[str]]:
     crs = layout_crs(scenario)
     points = read_points(file, options, crs, every=False)
-    model = Model.of(gather(scenario))
+    model = Propagation.of(gather(scenario))
     points, cells, signal_dbm = measured(points, model.transmitters, model.field.eirp_dbm)
     xy = model.to_xy(points.position)
     near = np.hypot(*(xy - model.layout.xy[cells]).T) <= _FARTHEST_M
@@ -150,7 +152,7 @@ def _driven(scenario: Scenario, file: Path, options: SiteOptions) -> tuple[Model
 
 
 def _thinness(
-    model: Model, drive: Drive, bins: Drive, pitch_m: float, held: HeldOut | None
+    model: Propagation, drive: Drive, bins: Drive, pitch_m: float, held: HeldOut | None
 ) -> Iterator[str]:
     worth = patches(bins, pitch_m, len(model.layout)).sum()
     if worth < _AMPLE_PATCHES or len(drive) < _AMPLE_ROWS:
@@ -188,7 +190,7 @@ def _oddities(drive: Drive, found: Fit, held: HeldOut | None) -> Iterator[str]:
 
 
 def _cells(
-    model: Model, drive: Drive, found: Fit, held: HeldOut | None, flags: dict[int, str]
+    model: Propagation, drive: Drive, found: Fit, held: HeldOut | None, flags: dict[int, str]
 ) -> pd.DataFrame:
     return pd.DataFrame(
         {
@@ -203,7 +205,9 @@ def _cells(
     )
 
 
-def _as_calibration(model: Model, drive: Drive, found: Fit, facts: dict[str, Any]) -> Calibration:
+def _as_calibration(
+    model: Propagation, drive: Drive, found: Fit, facts: dict[str, Any]
+) -> Calibration:
     """Routes are kept in degrees, since the layout's origin moves when a site is added."""
     trend, projection, cells = found.trend, model.layout.projection, {}
     sites = projection.to_lon_lat(model.layout.xy) if projection else model.layout.xy

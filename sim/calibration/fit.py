@@ -7,7 +7,7 @@ import numpy as np
 from planners.base.arrays import Floats
 from sim.calibration.drive import Drive
 from sim.calibration.kriging import Kriged, krige
-from sim.calibration.model import Model
+from sim.calibration.model import Propagation
 from sim.calibration.trend import LEAST_PATCHES, Trend, fit_trend, patches
 from sim.radio.residuals import new_residuals, residuals_db
 
@@ -29,14 +29,14 @@ class HeldOut:
     kriged_db: Floats
 
 
-def fit(model: Model, drive: Drive, pitch_m: float) -> Fit:
+def fit(model: Propagation, drive: Drive, pitch_m: float) -> Fit:
     bins = drive.binned(pitch_m)
     trend = fit_trend(model, bins, pitch_m)
     ample = patches(bins, pitch_m, len(model.layout)).sum() >= LEAST_PATCHES
     return Fit(trend, krige(bins, ample * (bins.error_db - trend.gain_db(bins)), pitch_m))
 
 
-def held_out(model: Model, drive: Drive, pitch_m: float) -> HeldOut | None:
+def held_out(model: Propagation, drive: Drive, pitch_m: float) -> HeldOut | None:
     """None if the route lies in too few blocks. No two blocks of a fold touch."""
     block_m = BLOCK_STEPS * pitch_m
     fold = (drive.xy // block_m) @ np.array([1, 2]) % FOLDS

@@ -12,7 +12,6 @@ from scenarios.readers.drive_cells import Transmitters
 from scenarios.readers.roster import Roster
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import LOCAL
-from scenarios.technologies import TECHNOLOGIES
 from sim.layout import Layout, build_layout
 from sim.radio.corrections import corrected, refuse_mesh
 from sim.radio.field import GROUND_M, Field, new_field
@@ -33,25 +32,27 @@ class Terms(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Model:
+class Propagation:
     inputs: Inputs
     layout: Layout
     field: Field
     """Over flat ground; the terrain is added path by path."""
 
     @staticmethod
-    def of(inputs: Inputs) -> "Model":
-        if inputs.scenario.wifi:
-            raise InputError("Wi-Fi has no signal to calibrate or predict; see wifi.hearing")
+    def of(inputs: Inputs) -> "Propagation":
+        if (technology := inputs.scenario.traits).keys and "radio" not in technology.keys:
+            raise InputError(
+                f"{technology.title} has no propagation model to calibrate or predict with"
+            )
         layout = build_layout(inputs)
         refuse_mesh(layout)
         field = new_field(layout, inputs.scenario.radio, inputs.antennas, 0)
-        return Model(inputs, layout, corrected(field, layout.by_antenna, inputs.calibration))
+        return Propagation(inputs, layout, corrected(field, layout.by_antenna, inputs.calibration))
 
     @property
     def transmitters(self) -> Transmitters:
         sites, plan, ids = self.inputs.sites, self.inputs.existing, self.layout.ids
-        technology = TECHNOLOGIES.get(self.inputs.scenario.technology or "")
+        technology = self.inputs.scenario.technology_rules
         if not sites or tuple(sites.roster.ids) != ids:
             return Transmitters(Roster(ids), technology=technology)
         cells = sites.cells

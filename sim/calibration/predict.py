@@ -12,7 +12,7 @@ from scenarios.readers.drive_cells import UNNAMED
 from scenarios.readers.measurements import named_cells, read_points
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import LOCAL, SiteOptions
-from sim.calibration.model import Model, layout_crs
+from sim.calibration.model import Propagation, layout_crs
 
 _PATHS_AT_ONCE = 200_000
 _FARTHEST_M = 2e6
@@ -22,7 +22,7 @@ def predict(scenario: Scenario, file: Path, options: SiteOptions) -> pd.DataFram
     """A row for each point, in order. `attrs["notes"]` says what was assumed or not read."""
     crs = layout_crs(scenario)
     points = read_points(file, options, crs, every=True)
-    model = Model.of(gather(scenario, around=None if crs == LOCAL else points.position))
+    model = Propagation.of(gather(scenario, around=None if crs == LOCAL else points.position))
     cells, xy = named_cells(points, model.transmitters), model.to_xy(points.position)
     if (far := ~(np.hypot(*(xy - model.layout.site_xy.mean(axis=0)).T) < _FARTHEST_M)).any():
         raise InputError(
@@ -43,7 +43,7 @@ def predict(scenario: Scenario, file: Path, options: SiteOptions) -> pd.DataFram
     return found
 
 
-def _best_servers(model: Model, xy: Floats) -> Ints:
+def _best_servers(model: Propagation, xy: Floats) -> Ints:
     """Every cell is tried, since a far mast on a summit may be the best."""
     count, best = len(model.layout), np.zeros(len(xy), np.int64)
     batch = max(1, _PATHS_AT_ONCE // count)

@@ -4,7 +4,7 @@ import numpy as np
 
 from planners.base.arrays import Floats
 from sim.calibration.drive import Drive
-from sim.calibration.model import Model
+from sim.calibration.model import Propagation
 from sim.calibration.trend import Trend, patches
 
 _LEAST_PATCHES, _SAMPLED = 8, 250
@@ -15,7 +15,7 @@ _LEAST_GAIN_DB, _TURN_LEAVES, _MOVE_LEAVES = 1.0, 0.85, 0.75
 _ODD_OFFSET_DB, _REMOTE_M = 15.0, 35_000.0
 
 
-def suspects(model: Model, bins: Drive, trend: Trend, pitch_m: float) -> dict[int, str]:
+def suspects(model: Propagation, bins: Drive, trend: Trend, pitch_m: float) -> dict[int, str]:
     worth, found = patches(bins, pitch_m, len(model.layout)), {}
     for cell, rows in bins.by_cell().items():
         own, offset_db = bins[rows[:: len(rows) // _SAMPLED + 1]], trend.offset_db[cell]
@@ -30,7 +30,7 @@ def suspects(model: Model, bins: Drive, trend: Trend, pitch_m: float) -> dict[in
     return found
 
 
-def _misplaced(model: Model, own: Drive, trend: Trend) -> str | None:
+def _misplaced(model: Propagation, own: Drive, trend: Trend) -> str | None:
     if model.field.next_antenna[own.cell[0]] >= 0:  # No single move or turn describes it.
         return None
     offset = model.offsets(own.cell, own.xy)

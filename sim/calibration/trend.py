@@ -12,7 +12,7 @@ from scipy.optimize import lsq_linear
 
 from planners.base.arrays import Floats
 from sim.calibration.drive import Drive
-from sim.calibration.model import Model
+from sim.calibration.model import Propagation
 
 SLOPES_DB = (20.0, 60.0)
 """A decade. Less than free space would overstate far interference."""
@@ -58,7 +58,7 @@ def span(bins: Drive) -> float:
     return float(far_m / near_m)
 
 
-def fit_trend(model: Model, bins: Drive, pitch_m: float) -> Trend:
+def fit_trend(model: Propagation, bins: Drive, pitch_m: float) -> Trend:
     count, cell = len(model.layout), bins.cell
     knots_m = np.quantile(np.maximum(bins.ground_m, 1), [0.01, 0.5, 0.99]) * [0.99, 1, 1.01]
     measured = np.unique(cell)

@@ -22,7 +22,7 @@ class BusyHours:
         """Load, calls and lost calls up to each recent time."""
         self._pooled_to = np.zeros((2, cells))
         self._pooled = np.zeros((2, cells))
-        self.erlangs, self.start_h = np.zeros(cells), np.zeros(cells)
+        self.load, self.start_h = np.zeros(cells), np.zeros(cells)
         self.worst_blocking, self.worst_start_h = np.zeros(cells), np.zeros(cells)
         """Of the hour that blocks most, which need not be the busiest."""
 
@@ -34,20 +34,20 @@ class BusyHours:
     def lost(self) -> Floats:
         return np.asarray(self._pooled[1])
 
-    def add(self, end: int, erlangs: Floats, offered: Floats, lost: Floats) -> None:
+    def add(self, end: int, load: Floats, offered: Floats, lost: Floats) -> None:
         start, totals = self._totals[-1]
-        totals = totals + np.array([erlangs * (end - start), offered, lost])
+        totals = totals + np.array([load * (end - start), offered, lost])
         self._totals.append((end, totals))
         if end < self._span:
             return
         opening, start_h = self._until(end - self._span), (end - self._span) / HOUR
-        load, calls, blocked = totals - opening
-        load /= self._span
+        mean, calls, blocked = totals - opening
+        mean /= self._span
 
-        busier = load > self.erlangs * self._alike
-        self.erlangs[busier], self.start_h[busier] = load[busier], start_h
+        busier = mean > self.load * self._alike
+        self.load[busier], self.start_h[busier] = mean[busier], start_h
         self._pooled[:, busier] = self._pooled_to[:, busier] = 0
-        busy = load * self._alike >= self.erlangs
+        busy = mean * self._alike >= self.load
         self._pooled += busy * (totals[1:] - np.maximum(opening[1:], self._pooled_to))
         self._pooled_to = np.where(busy, totals[1:], self._pooled_to)
 

@@ -9,7 +9,6 @@ from planners.base.errors import InputError
 from scenarios.schema.demand import Hourly, Place, Profile
 from sim.layout import Layout
 from sim.network.network import Network
-from sim.radio.field import cell_setting
 
 # Stylised shapes, not measurements: the load in each hour from midnight, in per cent of the peak.
 PROFILES = {
@@ -26,7 +25,7 @@ PROFILES = {
 
 
 class DailyLoad:
-    """Erlangs per cell by time of day: a base load and the hot spots, each on its own profile."""
+    """Each cell's load by time of day: a base load and the hot spots, each on its own profile."""
 
     period_h = 24.0
 
@@ -36,8 +35,9 @@ class DailyLoad:
         self._start_h = network.scenario.time.start_h
         base = np.ones(count)
         if demand.spread == "area" or demand.population:
-            base = network.survey.users() / network.survey.users().mean()
-        listed = cell_setting(network.layout, "erlangs", base * demand.erlangs_per_cell)
+            base = network.users() / network.users().mean()
+        listed = network.listed_load
+        listed = np.where(np.isnan(listed), base * network.scenario.usual_load, listed)
         base = listed / (listed.mean() or 1)
         weights, self._shapes = [base], [(_hourly(demand.profile), 0.0)]
         for number, spot in enumerate(demand.hotspots):

@@ -7,30 +7,26 @@ from typing import Protocol
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from scenarios.schema.scenario import Scenario
-from sim.calls.arrivals import Arrivals
 from sim.clock import HOUR, SECOND
 from sim.demand.traffic import Traffic
 
 _MEMORY = 2 * HOUR
 _SHORTEST_WINDOW = 300 * SECOND
 _CHANGE_SIGMAS = 2.5
-_PREHISTORY = HOUR // 4
-"""The calls of this long before the run are what the first forecast goes by."""
 
 
 @dataclass(frozen=True)
 class Forecast:
-    erlangs: Floats
+    load: Floats
     spread: Floats
-    """The standard deviation of the true load about `erlangs`."""
+    """The standard deviation of the true load about `load`."""
     most: Floats | float = np.inf
     """What the load is known not to pass."""
 
 
 class Forecaster(Protocol):
-    def observe(self, start: int, end: int, calls: Ints) -> None:
-        """Take note of the calls that each cell was offered."""
+    def observe(self, start: int, end: int, load: Floats) -> None:
+        """Take note of the load that each cell was seen to be offered."""
 
     def forecast(self, start: int, end: int) -> Forecast: ...
 
@@ -41,20 +37,35 @@ class Oracle:
     def __init__(self, traffic: Traffic) -> None:
         self._traffic = traffic
 
-    def observe(self, start: int, end: int, calls: Ints) -> None:
+    def observe(self, start: int, end: int, load: Floats) -> None:
         pass
 
     def forecast(self, start: int, end: int) -> Forecast:
         mean = self._traffic.mean(start, end)
         variance, most = np.zeros_like(mean), mean
-        for first, last, erlangs in self._traffic.stretches(start, end):
-            variance += (erlangs - mean) ** 2 * (last - first) / (end - start)
-            most = np.maximum(most, erlangs)
+        for first, last, load in self._traffic.stretches(start, end):
+            variance += (load - mean) ** 2 * (last - first) / (end - start)
+            most = np.maximum(most, load)
         return Forecast(mean, np.sqrt(variance), most)
 
 
-class Recent:
-    """Sees only calls already offered.
+class LastEpoch:
+    """Expects the mean load that it has seen since its last forecast."""
+
+    def __init__(self) -> None:
+        self._seen: list[tuple[int, Floats]] = []
+
+    def observe(self, start: int, end: int, load: Floats) -> None:
+        self._seen.append((end - start, load))
+
+    def forecast(self, start: int, end: int) -> Forecast:
+        seen, self._seen = self._seen, []
+        mean = np.asarray(sum(load * time for time, load in seen) / sum(time for time, _ in seen))
+        return Forecast(mean, np.zeros_like(mean))
+
+
+class Trend:
+    """Counts the calls that were offered so far, or whatever else brings `holding_s` of load.
 
     The network's total has little noise, so it gives the level and its trend. A cell's share of
     the total is counted over the longest recent window in which it shows no change.
@@ -64,7 +75,8 @@ class Recent:
         self._holding = holding_s * SECOND
         self._history: deque[tuple[int, int, Ints]] = deque()
 
-    def observe(self, start: int, end: int, calls: Ints) -> None:
+    def observe(self, start: int, end: int, load: Floats) -> None:
+        calls = np.rint(load * (end - start) / self._holding).astype(np.int64)
         self._history.appendleft((start, end, calls))
         while self._history[-1][1] <= end - max(_MEMORY, end - start):
             self._history.pop()
@@ -74,18 +86,8 @@ class Recent:
         level, trend = _level(begins, ends, counts.sum(axis=1), start, end)
         calls, among = _steady_window(ends[0] - begins, counts)
         share = (calls + 0.5) / (among + 0.5 * counts.shape[1])
-        erlangs = share / share.sum() * level * self._holding
-        return Forecast(erlangs, erlangs * np.sqrt(1 / (calls + 0.5) + trend**2))
-
-
-def new_forecaster(scenario: Scenario, traffic: Traffic, arrivals: Arrivals) -> Forecaster:
-    start = int(traffic.changes[0])
-    earlier = arrivals.counts(traffic.at(start), _PREHISTORY / SECOND)
-    if scenario.run.forecast == "oracle":
-        return Oracle(traffic)
-    recent = Recent(scenario.demand.holding_s)
-    recent.observe(start - _PREHISTORY, start, earlier)
-    return recent
+        load = share / share.sum() * level * self._holding
+        return Forecast(load, load * np.sqrt(1 / (calls + 0.5) + trend**2))
 
 
 def _level(begins: Ints, ends: Ints, totals: Ints, start: int, end: int) -> tuple[float, float]:

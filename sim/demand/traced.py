@@ -9,9 +9,9 @@ from planners.base.errors import InputError, choices, located
 from planners.base.limits import within
 from scenarios.readers.trace_days import hourly_means
 from scenarios.readers.traces import Trace
-from scenarios.schema.demand import Demand, TraceFile
+from scenarios.schema.demand import TraceFile
+from scenarios.schema.scenario import Scenario
 from sim.network.network import Network
-from sim.radio.field import cell_setting
 
 
 class TracedLoad:
@@ -31,22 +31,19 @@ class TracedLoad:
                         f"no row lies within demand.repeat_h, 0 to {self._repeat_h:g} h"
                     )
                 self._time_h, self._values = trace.time_h[inside], trace.values[inside]
-            listed = cell_setting(network.layout, "erlangs", np.nan)
-            is_shape = demand.trace.scale is None and not trace.in_erlangs
+            listed = network.listed_load
+            is_shape = demand.trace.scale is None and not trace.has_unit
             self._scale = np.full(len(listed), demand.trace.scale or 1.0)
             if is_shape:
-                self._scale = self._to_erlangs(listed, demand.erlangs_per_cell)
+                self._scale = self._factors(listed, network.scenario.usual_load)
         self.period_h = self._repeat_h or 24.0
-        notes = list(_how_taken(listed, is_shape, demand))
+        notes = list(_how_taken(listed, is_shape, network.scenario))
         if len(silent := np.flatnonzero((self._scale == 0) & (listed > 0))):
             notes.append(
-                f"It is 0 throughout for {len(silent):,} cells that have listed Erlangs, such as "
+                f"It is 0 throughout for {len(silent):,} cells that have a listed load, such as "
                 f"{network.cells.ids[silent[0]]}; they are offered no traffic."
             )
-        self.notes = [
-            f"{demand.trace.file.name}: {note}".replace("Erlangs", network.scenario.load_unit)
-            for note in notes
-        ]
+        self.notes = [f"{demand.trace.file.name}: {note}" for note in notes]
 
     def at(self, time_h: float) -> Floats:
         return np.asarray(
@@ -78,7 +75,7 @@ class TracedLoad:
             return np.asarray(np.searchsorted(self._time_h, hours % self._repeat_h, "right") - 1)
         return np.asarray(np.maximum(np.searchsorted(self._time_h, hours, "right") - 1, 0))
 
-    def _to_erlangs(self, listed: Floats, mean_erlangs: float) -> Floats:
+    def _factors(self, listed: Floats, mean_load: float) -> Floats:
         """Each cell's factor. One with a listed load reaches it in its series' busiest hour; the
         others keep their proportions, and reach the scenario's mean together."""
         hourly, unlisted = hourly_means(self._time_h, self._values), np.isnan(listed)
@@ -87,20 +84,20 @@ class TracedLoad:
         )
         busiest = np.where(unlisted, (hourly @ share).max(), hourly.max(axis=0)[self._column])
         if not busiest.any():
-            raise InputError("all its traffic is 0, so it cannot be scaled to Erlangs")
-        return np.where(unlisted, mean_erlangs, listed) / np.where(busiest > 0, busiest, np.inf)
+            raise InputError("all its traffic is 0, so it cannot be scaled to a load")
+        return np.where(unlisted, mean_load, listed) / np.where(busiest > 0, busiest, np.inf)
 
 
-def _how_taken(listed: Floats, is_shape: bool, demand: Demand) -> Iterator[str]:
-    known = np.count_nonzero(~np.isnan(listed))
+def _how_taken(listed: Floats, is_shape: bool, scenario: Scenario) -> Iterator[str]:
+    unit, known = scenario.load_unit, np.count_nonzero(~np.isnan(listed))
     if known and not is_shape:
-        yield "It gives Erlangs, so those of the site list are not used."
+        yield f"It gives {unit}, so those of the site list are not used."
     if known and is_shape:
-        yield f"Its values have no unit, so they shape the site list's Erlangs in {known:,} cells."
+        yield f"Its values have no unit, so they shape the site list's {unit} in {known:,} cells."
     if is_shape and known < len(listed):
         yield (
             f"Its values have no unit, so for {len(listed) - known:,} cells its busiest hour was "
-            f"scaled to a mean of {demand.erlangs_per_cell:g} Erlangs (demand.erlangs_per_cell)."
+            f"scaled to a mean of {scenario.usual_load:g} {unit} ({scenario.traits.load.key})."
         )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.limits import within
-from sim.clock import HOUR, SECOND, Timetable, from_hours
+from sim.clock import HOUR, Timetable, from_hours
 from sim.demand.busy import BusyHours
 from sim.demand.daily import DailyLoad, nearness
 from sim.demand.traced import TracedLoad
@@ -18,7 +18,7 @@ from sim.network.events import active_at, off_air
 from sim.network.network import Network
 from sim.streams import stream
 
-MOST_CALLS, _MOST_ERLANGS, _MOST_DRIFT_VALUES = 10**11, 10**6, 20_000_000
+_MOST_LOAD, _MOST_DRIFT_VALUES = 10**6, 20_000_000
 _YEAR = 8766 * HOUR
 
 
@@ -27,22 +27,22 @@ class Stretch(NamedTuple):
 
     start: int
     end: int
-    erlangs: Floats
+    load: Floats
 
 
 class Traffic:
-    """Erlangs per cell, constant between one of `changes` and the next.
+    """Each cell's load in the model's unit, constant between one of `changes` and the next.
 
     It is a function of time alone, so the oracle can read ahead without disturbing it.
     """
 
-    def __init__(self, network: Network, replication: int = 0, load: float = 1.0) -> None:
+    def __init__(self, network: Network, replication: int = 0, factor: float = 1.0) -> None:
         scenario = network.scenario
         self._timetable = timetable = Timetable.of(scenario.time)
         self._network, demand = network, scenario.demand
         self._regular = TracedLoad(network) if demand.trace else DailyLoad(network)
         self._growth = 1 + demand.growth_per_year
-        self._load = load * self._growth**demand.years_ahead
+        self._factor = factor * self._growth**demand.years_ahead
         self._surges = [
             (
                 from_hours(surge.start_h),
@@ -52,7 +52,7 @@ class Traffic:
             for i, surge in enumerate(scenario.demand.surges)
         ]
         jumps = [time for surge in self._surges for time in surge[:2]]
-        jumps += [time for spell in network.spells for time in (spell.start, spell.end)]
+        jumps += [time for event in network.events for time in (event.start, event.end)]
         jumps += map(
             from_hours, self._regular.changes_h(timetable.start / HOUR, timetable.end / HOUR)
         )
@@ -60,10 +60,8 @@ class Traffic:
         self.changes = np.union1d(timetable.steps(), edges.clip(timetable.start, timetable.end))
         self._drift = _drift(network, timetable, replication)
         self._last: tuple[float, Floats] = math.nan, np.zeros(0)
-        calls = self.busy_hour.sum() * (timetable.end - timetable.start) / SECOND / demand.holding_s
-        within(calls, MOST_CALLS, "calls, at this load, holding_s and duration_h,")
         peak = self.busy_hour.max() * max([1, *(factor.max() for _, _, factor in self._surges)])
-        within(peak, _MOST_ERLANGS, "Erlangs in one cell")
+        within(peak, _MOST_LOAD, f"{scenario.load_unit} in one cell")
 
     def at(self, time: int) -> Floats:
         if (middle := self._middle(time)) != self._last[0]:
@@ -72,17 +70,17 @@ class Traffic:
 
     def _around(self, middle: float) -> Floats:
         share = (middle - self._timetable.start) / (self._timetable.end - self._timetable.start)
-        erlangs = self._expected(middle) * self._drift[int(share * len(self._drift))]
-        off = off_air(active_at(self._network.spells, middle), len(erlangs))
-        return np.asarray(self._network.without(off).inherits @ erlangs) if off.any() else erlangs
+        load = self._expected(middle) * self._drift[int(share * len(self._drift))]
+        off = off_air(active_at(self._network.events, middle), len(load))
+        return np.asarray(self._network.takeover(off) @ load) if off.any() else load
 
     def _expected(self, middle: float) -> Floats:
         """With growth and surges, but neither drift nor failures."""
-        erlangs = self._regular.at(middle / HOUR) * self._load * self._growth ** (middle / _YEAR)
+        load = self._regular.at(middle / HOUR) * self._factor * self._growth ** (middle / _YEAR)
         for start, end, factor in self._surges:
             if start <= middle < end:
-                erlangs *= factor
-        return np.asarray(erlangs)
+                load *= factor
+        return np.asarray(load)
 
     def stretches(self, start: int = 0, end: int | None = None) -> Iterator[Stretch]:
         """By default, all that is measured."""
@@ -92,16 +90,16 @@ class Traffic:
     def regular_stretches(self) -> Iterator[Stretch]:
         """The measured time on a regular day: no drift, no surge and no failure."""
         for a, b in self._pieces(0, self._timetable.end):
-            yield Stretch(a, b, self._regular.at(self._middle(a) / HOUR) * self._load)
+            yield Stretch(a, b, self._regular.at(self._middle(a) / HOUR) * self._factor)
 
     def mean(self, start: int, end: int) -> Floats:
-        total = sum(erlangs * (b - a) for a, b, erlangs in self.stretches(start, end))
+        total = sum(load * (b - a) for a, b, load in self.stretches(start, end))
         return np.asarray(total / (end - start))
 
     @cached_property
     def busy_hour(self) -> Floats:
         """Each cell's load in its own busiest hour of the regular day, as far as the run goes."""
-        key = "busy hour", self._load
+        key = "busy hour", self._factor
         if key not in self._network.memo:
             self._network.memo[key] = self._busiest(self.regular_stretches(), self._timetable.end)
         return np.array(self._network.memo[key])
@@ -109,7 +107,7 @@ class Traffic:
     @property
     def busy_hour_of_all(self) -> Floats:
         """Each cell's busiest hour in the whole day or trace, whatever the run covers."""
-        return np.asarray(self._regular.busiest() * self._load)
+        return np.asarray(self._regular.busiest() * self._factor)
 
     def busy_hour_reached(self) -> Floats:
         """Each cell's busiest hour in the run, as a share of that in the whole day."""
@@ -118,7 +116,7 @@ class Traffic:
             return np.ones(len(self.busy_hour))
         run = (Stretch(a, b, self._expected(self._middle(a))) for a, b in self._pieces(0, end))
         whole, seen = (
-            self._regular.busiest(within_period=True) * self._load,
+            self._regular.busiest(within_period=True) * self._factor,
             self._busiest(run, end),
         )
         return np.asarray(np.minimum((seen + 1e-12) / (whole + 1e-12), 1))
@@ -130,8 +128,8 @@ class Traffic:
     def _busiest(self, stretches: Iterable[Stretch], end: int) -> Floats:
         hours = BusyHours(self._drift.shape[1], end)
         for stretch in stretches:
-            hours.add(stretch.end, *[stretch.erlangs] * 3)
-        return hours.erlangs
+            hours.add(stretch.end, *[stretch.load] * 3)
+        return hours.load
 
     def _middle(self, time: int) -> float:
         """The middle of the stretch of constant load that this time falls in."""

@@ -13,7 +13,6 @@ from scenarios.schema.layouts import (
     TreeLayout,
 )
 from sim.layout.corridor import along_line, along_sites
-from sim.layout.floors import on_floors, stacked
 from sim.layout.hexagonal import hexagonal
 from sim.layout.layout import Layout
 from sim.layout.listed import listed
@@ -27,11 +26,7 @@ __all__ = ["Layout", "build_layout"]
 
 
 def build_layout(inputs: Inputs) -> Layout:
-    spec, wifi = inputs.scenario.layout, inputs.scenario.wifi
-    if wifi and inputs.premises:
-        points = inputs.premises.points
-        table = points.table if points else stacked(_generated(inputs), wifi.floors)
-        return on_floors(table, wifi.mbps)
+    spec = inputs.scenario.layout
     layout = _generated(inputs) if inputs.sites is None else _from_list(inputs)
     if layout.projection or not isinstance(spec, Generated) or spec.lat is None or spec.lon is None:
         return layout

@@ -1,1 +1,1 @@
-"""The network that every planner meets: who may share, the rules and the events."""
+"""Cells, their band, their restrictions, their coverage, and events."""

@@ -1,6 +1,5 @@
 """What a policy is given at each epoch, and what it may give back."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -20,7 +19,6 @@ from sim.policies.methods import NamedMethod
 
 _WORK_PER_CELL = 0.1
 _LEAST_WORK, _MOST_WORK = 10.0, 150.0
-_ROOMY_BAND = 48
 
 
 @dataclass(frozen=True)
@@ -32,11 +30,11 @@ class Epoch:
     time_h: float
     problem: Problem
     """The rules and the band, with the demand that the forecast and its spread call for."""
-    erlangs: Floats
-    """The forecast load of each cell."""
+    load: Floats
+    """The forecast load of each cell, in the model's unit: Erlangs or Mbit/s."""
     spread: Floats
     """The forecast's standard deviation."""
-    busy_hour_erlangs: Floats
+    busy_hour_load: Floats
     """Each cell's load in its own busiest hour of a regular day."""
     previous: Plan | None
     """The last plan; None at the first epoch."""
@@ -46,7 +44,7 @@ class Epoch:
     planner: Planner = field(repr=False)
     seed: int = field(repr=False)
     method: NamedMethod = field(repr=False)
-    load: float = field(repr=False)
+    load_factor: float = field(repr=False)
     """The job's factor on all traffic."""
     previous_control: Ints | None = field(repr=False)
     """The control channels that the policy last chose."""
@@ -55,8 +53,17 @@ class Epoch:
     def scenario(self) -> Scenario:
         return self.network.scenario
 
+    @property
+    def erlangs(self) -> Floats:
+        """`load`, by the name that voice policies know."""
+        return self.load
+
+    @property
+    def busy_hour_erlangs(self) -> Floats:
+        return self.busy_hour_load
+
     def demand_for(self, erlangs: Floats) -> Ints:
-        """The channels that carry these loads at the grade of service."""
+        """The channels that carry these loads, in the model's unit, within the targets."""
         return self.network.demand_for(erlangs)
 
     def solve(
@@ -73,22 +80,13 @@ class Epoch:
         return self.method.solve(task, lambda: self.meter(effort))
 
     def meter(self, effort: float = 1.0) -> Meter:
-        work = min(max(_WORK_PER_CELL * len(self.erlangs), _LEAST_WORK), _MOST_WORK)
+        work = min(max(_WORK_PER_CELL * len(self.load), _LEAST_WORK), _MOST_WORK)
         return Meter.start(Budget(work=work * effort * self.planner.effort))
 
     @property
     def channels_in_band(self) -> int:
         """The channels that any cell may use."""
         return int(self.standing.cells.usable(self.standing.channels or 0).any(axis=0).sum())
-
-    @property
-    def on_outage(self) -> bool:
-        return self.planner.interference == "outage"
-
-    def outage_meter(self, steps: float) -> Meter:
-        """So many steps for each carrier and each channel that it could take."""
-        size = self.problem.cells.demand.sum() * min(self.problem.channels or 0, _ROOMY_BAND)
-        return Meter(math.inf, max(steps * size, 1e6) * self.planner.effort)
 
     def inherited(self) -> Ragged:
         """The last plan; at the first epoch, as much of the network's existing one as is valid."""
@@ -128,9 +126,9 @@ class Decision:
 Policy: TypeAlias = Callable[[Epoch], PlanLike | Decision]
 
 
-def decide(policy: Policy, epoch: Epoch) -> Decision:
-    """Ask a policy. It may give a cell any number of channels, but must keep every rule."""
-    answer, name = policy(epoch), epoch.planner.name
+def checked(answer: PlanLike | Decision, epoch: Epoch) -> Decision:
+    """A policy may give a cell any number of channels, but must keep every rule."""
+    name = epoch.planner.name
     try:
         decision = (
             answer

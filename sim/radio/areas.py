@@ -10,8 +10,8 @@ from planners.base.arrays import Array, Bools, Floats, Ints, Ragged, ints
 from planners.runtime.threads import batches, in_threads
 from sim.layout import Layout
 from sim.layout.geometry import clipped, patches
+from sim.radio.candidates import Candidates
 from sim.radio.field import Field
-from sim.radio.rivals import Rivals
 from sim.radio.sampling import best_servers, sample
 from sim.radio.signal import received_in_groups
 
@@ -24,8 +24,10 @@ def service_areas(
     """Where each cell's median signal is the strongest. Shadowing would only fray the edges."""
     small = len(layout) <= 1000
     field, points = field.median(), sample(layout, 120 if small else 30, rng)
-    rivals = Rivals(layout, np.ones(len(layout), np.bool_) if on_air is None else on_air, field)
-    server, _ = best_servers(field, points, rivals)
+    candidates = Candidates(
+        layout, np.ones(len(layout), np.bool_) if on_air is None else on_air, field
+    )
+    server, _ = best_servers(field, points, candidates)
     served = Ragged.from_pairs(server, np.arange(len(server)), len(layout))
     shapes = np.full(len(layout), shapely.Polygon())
     if field.terrain is not None:  # a cell then serves scattered slopes, which no one grid resolves
@@ -42,10 +44,10 @@ def service_areas(
         margin = 2.5 * np.sqrt(np.maximum.reduceat(points.area_m2[own.values], first))[:, None]
         low, high = np.minimum.reduceat(xy, first) - margin, np.maximum.reduceat(xy, first) + margin
         some = first[:, None] + np.arange(_PROBES) * own.sizes[:, None] // _PROBES
-        others = rivals(xy[some], _RIVAL_SITES)
+        others = candidates(xy[some], _RIVAL_SITES)
         shapes[cells[part]] = _where_strongest(field, cells[part], others, low, high, side)
 
-    in_threads(outline, batches(len(cells), side * side * rivals.about(_RIVAL_SITES), 4e6))
+    in_threads(outline, batches(len(cells), side * side * candidates.about(_RIVAL_SITES), 4e6))
     return clipped(shapes, layout.area)
 
 

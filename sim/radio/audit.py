@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planners.base.arrays import Bools, Floats, Ints, Ragged, Singles
-from planners.base.compiled import inner
+from planners.jit.compiled import inner
 from planners.runtime.threads import batches, in_threads
-from sim.radio.quick import quick_log
+from sim.radio.fast_math import quick_log
 from sim.radio.survey import INTERFERERS, Hearing, Hearings
 
 _DB_PER_E = 10 / math.log(10)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from planners.base.compiled import inner, int64, kernel, summing
+from planners.jit.compiled import inner, int64, kernel, summing
 
 
 class Wave(NamedTuple):

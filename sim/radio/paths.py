@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from planners.base.compiled import kernel
+from planners.jit.compiled import kernel
 from scenarios.inputs import Inputs
 from scenarios.schema.radio import Radio
 from sim.layout import Layout

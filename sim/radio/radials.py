@@ -8,8 +8,8 @@ import shapely
 from numpy.typing import NDArray
 
 from planners.base.arrays import Floats, Ints, ints
-from planners.base.compiled import inner, kernel
 from planners.base.limits import within
+from planners.jit.compiled import inner, kernel
 from scenarios.ground import Ground
 from scenarios.schema.radio import Radio
 from sim.layout import Layout

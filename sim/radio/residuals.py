@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from planners.base.compiled import inner, kernel
+from planners.jit.compiled import inner, kernel
 from scenarios.readers.calibration import Covariance
 
 _WIDEST = 1500

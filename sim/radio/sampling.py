@@ -21,8 +21,8 @@ from planners.base.arrays import (
 from planners.base.errors import InputError
 from planners.runtime.threads import batches, in_threads
 from sim.layout import Layout
+from sim.radio.candidates import Candidates
 from sim.radio.field import Field
-from sim.radio.rivals import Rivals
 from sim.radio.signal import received_in_groups
 from sim.radio.surface import Surface, densities_at
 
@@ -105,7 +105,11 @@ def sample_people(
 
 
 def over_patches(
-    field: Field, points: Points, rivals: Rivals, sites: int, work: Callable[[Heard], Answer]
+    field: Field,
+    points: Points,
+    candidates: Candidates,
+    sites: int,
+    work: Callable[[Heard], Answer],
 ) -> list[Answer]:
     """Work out the signals at all points, from the cells of so many sites around each, and hand
     them on in batches."""
@@ -117,21 +121,21 @@ def over_patches(
         rank = np.arange(own.max())
         point = points.patch_start[by_size[part], None] + rank % own
         xy = points.xy[point]
-        cells = rivals(xy, sites)
+        cells = candidates(xy, sites)
         return work(Heard(point, rank < own, cells, received_in_groups(field, xy, cells)))
 
-    each = np.quantile(sizes, 0.99) * rivals.about(sites)
+    each = np.quantile(sizes, 0.99) * candidates.about(sites)
     return in_threads(heard_in, batches(len(by_size), each))
 
 
-def best_servers(field: Field, points: Points, rivals: Rivals) -> tuple[Ints, Floats]:
+def best_servers(field: Field, points: Points, candidates: Candidates) -> tuple[Ints, Floats]:
     """The strongest cell at each point, and its signal in dBm."""
     server, signal_dbm = np.zeros(len(points.xy), np.int64), np.zeros(len(points.xy))
 
     def note(heard: Heard) -> None:
         server[heard.point], signal_dbm[heard.point] = heard.server, heard.dbm.max(axis=1)
 
-    over_patches(field, points, rivals, _SERVING_SITES, note)
+    over_patches(field, points, candidates, _SERVING_SITES, note)
     return server, signal_dbm
 
 

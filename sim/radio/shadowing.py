@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from planners.base.arrays import Floats, Ints, Singles
-from planners.base.compiled import inner, int64
-from planners.runtime.dice import scramble
+from planners.jit.compiled import inner, int64
+from planners.runtime.rng import scramble
 from scenarios.schema.radio import Radio
 
 _LEVELS = 1024

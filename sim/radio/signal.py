@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints, Singles, ints
-from planners.base.compiled import inner, int64
+from planners.jit.compiled import inner, int64
 from planners.runtime.threads import batches, in_threads
 from sim.radio.antennas import STEPS_PER_DEGREE
+from sim.radio.fast_math import quick_bearing_deg, quick_log
 from sim.radio.field import STEPS_PER_E, Field
-from sim.radio.quick import quick_bearing_deg, quick_log
 from sim.radio.radials import Terrain, shadow_of_ground_db
 from sim.radio.residuals import Residuals, residual_db
 from sim.radio.shadowing import Stencils, add_shadow, lay_stencil

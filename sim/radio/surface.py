@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Singles
-from planners.base.compiled import inner, kernel, summing
+from planners.jit.compiled import inner, kernel, summing
 from scenarios.readers.rasters import Raster
 from sim.layout import Layout
 

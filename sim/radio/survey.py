@@ -12,8 +12,8 @@ from planners.base.arrays import Array, Bools, Floats, Ints, Ragged, Singles, st
 from planners.runtime.threads import batches
 from sim.layout import Layout
 from sim.layout.geometry import Nearby
+from sim.radio.candidates import Candidates, padded
 from sim.radio.field import Field
-from sim.radio.rivals import Rivals, padded
 from sim.radio.sampling import Points, best_servers, evenly_by
 from sim.radio.signal import milliwatts, received_in_groups
 
@@ -49,8 +49,8 @@ class Survey:
     ) -> None:
         """Points whose signal is not above `floor_dbm` are defeated by noise alone."""
         self._layout, self._field, self.points = layout, field, points
-        self._rivals = Rivals(layout, on_air, field)
-        self.server, signal_dbm = best_servers(field, points, self._rivals)
+        self._candidates = Candidates(layout, on_air, field)
+        self.server, signal_dbm = best_servers(field, points, self._candidates)
         self.covered = signal_dbm > floor_dbm + 1e-3
 
     def area_m2(self, only_covered: bool = False) -> Floats:
@@ -76,7 +76,7 @@ class Survey:
         users, area_m2 = self.points.users[served.values], self.points.area_m2[served.values]
         shares = np.where((self.users(only_covered=True) > 0)[served.owners], users, area_m2)
         chosen, cells = evenly_by(shares, served, per_cell), np.flatnonzero(served.sizes)
-        everyone = self._rivals.everyone
+        everyone = self._candidates.everyone
         far_field = None
         if len(everyone) > 2 * _CANDIDATES:
             far_field = _FarField(self._layout, self._field, everyone)
@@ -90,9 +90,9 @@ class Survey:
     ) -> Hearing:
         layout, xy, own = self._layout, self.points.xy[points], cells[:, None]
         if far_field is None:
-            near = np.tile(self._rivals.everyone, (len(cells), 1))
+            near = np.tile(self._candidates.everyone, (len(cells), 1))
         else:
-            near = self._rivals(xy, math.ceil(_CANDIDATES * len(layout.site_xy) / len(layout)))
+            near = self._candidates(xy, math.ceil(_CANDIDATES * len(layout.site_xy) / len(layout)))
         kept = (near != own) & (near >= 0)
         others, rest_mw = self._strongest(padded(np.nonzero(kept)[0], near[kept], len(cells)), xy)
         if far_field is not None:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints
-from planners.base.compiled import inner, int64
-from planners.runtime.dice import scramble
+from planners.jit.compiled import inner, int64
+from planners.runtime.rng import scramble
 from scenarios.schema.radio import Radio
 
 FLOORS = 8

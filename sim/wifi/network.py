@@ -1,71 +1,156 @@
 """Access points, the blocks that each may take, and the air that they share."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from copy import copy
+from typing import Self
 
 import numpy as np
 import pandas as pd
+import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from planners.base.arrays import Bools, Floats, Ints, ints
 from planners.base.errors import InputError, located
-from planners.options.airtime import Air, Freedom
+from planners.model.pairs import Separations
+from planners.model.problem import Problem
 from scenarios.inputs import Inputs
-from scenarios.schema.interference import RulesKind
-from scenarios.technologies.wifi import WifiChannel, block_of, blocks_at, blocks_in
-from sim.network.events import Spell
+from scenarios.readers.wifi.inputs import WifiInputs
+from scenarios.technologies.wifi import WifiChannel, block_of, blocks_at, blocks_in, usual_channels
+from sim.layout import build_layout
+from sim.network.events import Event
 from sim.network.network import Network
-from sim.wifi.indoor import hearing_from
+from sim.wifi.airtime import Airtime, AllowedChannels
+from sim.wifi.floors import on_floors, stacked
+from sim.wifi.indoor import hearing_from, loss_db
 
 
 class WifiNetwork(Network):
-    """It has a network's layout, bars and spells, and none of its radio. Blocks are numbered from
-    1: first those that a plan may choose, then any others that are on the air today."""
+    """A block is a channel of some width. Blocks are numbered from 1: first those that a plan may
+    choose, then any others that are on the air today. Block 0 is off the air."""
 
     def __init__(self, inputs: Inputs) -> None:
-        assert inputs.scenario.wifi is not None and inputs.premises is not None
-        self.wifi = wifi = inputs.scenario.wifi
-        self.premises = inputs.premises
+        assert inputs.scenario.wifi is not None and isinstance(inputs.own, WifiInputs)
+        self.wifi, self.own = wifi, own = inputs.scenario.wifi, inputs.own
         self._refuse_places_without_positions(inputs)
-        super().__init__(inputs)
+        points = own.points.table if own.points else stacked(build_layout(inputs), wifi.floors)
+        super().__init__(inputs, on_floors(points, wifi.mbps))
         self.is_placed = bool(self.layout.settings["placed"].all())
-        open_blocks = blocks_in(self.scenario.band.labels, wifi.widths, wifi.band_ghz, wifi.dfs)
-        if not open_blocks:
-            raise InputError("no block of wifi.widths_mhz fits the band; allow a narrower one")
         self.primary, today, locks = self._today()
-        self.blocks = list(dict.fromkeys([*open_blocks, *today.values(), *locks.values()]))
-        self.today, self._locked = (self._numbered(blocks) for blocks in (today, locks))
-        self._open = len(open_blocks)
+        self._stated = today, locks
         self._needs_centres = 320 in wifi.widths or not all(
             block.is_named_by(self.primary[v]) for v, block in [*today.items(), *locks.items()]
         )
-        self._leader = self._leaders()
+        self._leader, self._heard = self._leaders(), self._hears()
+        self._tune(self.scenario.band.labels)
+
+    def _tune(self, labels: list[float]) -> None:
+        """Work out all that depends on the band."""
+        wifi, (today, locks), self.labels = self.wifi, self._stated, labels
+        open_blocks = blocks_in(sorted(labels), wifi.widths, wifi.band_ghz, wifi.dfs)
+        if not open_blocks:
+            raise InputError("no width of wifi.widths_mhz fits the band; allow a narrower one")
+        self.blocks = list(dict.fromkeys([*open_blocks, *today.values(), *locks.values()]))
+        self.today, self._locked = (self._numbered(blocks) for blocks in (today, locks))
+        self._open = len(open_blocks)
+        self.is_in_band = np.array([True, *(set(b.channels) <= set(labels) for b in self.blocks)])
         rates = [wifi.rate_mbps(b.width_mhz) for b in self.blocks]
         overlap = np.pad([[a.overlaps(b) for b in self.blocks] for a in self.blocks], (1, 0))
-        self.air = Air(self._hears(), overlap, np.array([np.inf, *rates]), self._foreign())
-        if len(shut := np.flatnonzero(~self.freedom([]).usable.any(axis=1))):
+        self.air = Airtime(self._heard, overlap, np.array([np.inf, *rates]), self._foreign())
+        if len(shut := np.flatnonzero(~self.allowed([]).usable.any(axis=1))):
             raise InputError(
-                f"no block is left for {self.cells.ids[shut[0]]!r} by its bars, its lock and those "
-                "of any access point that it is linked to"
+                f"no channel is left for {self.cells.ids[shut[0]]!r} by its forbidden channels, "
+                "its "
+                "lock, and those of any access point that it is linked to"
             )
 
-    def prepared(self) -> "WifiNetwork":
-        return self
+    def in_band(self, channels: int | None) -> Self:
+        """With so many channels of 20 MHz: the band's from the lowest, then the region's others."""
+        if channels in (None, len(self.labels)):
+            return self
+        other = copy(self)
+        other._tune(self._every_label[:channels])
+        return other
 
-    def freedom(self, spells: Iterable[Spell]) -> Freedom:
+    @property
+    def _every_label(self) -> list[float]:
+        usual = usual_channels(self.wifi.band_ghz, self.wifi.region, self.wifi.dfs)
+        return list(dict.fromkeys([*self.scenario.band.labels, *usual]))
+
+    @property
+    def channel_range(self) -> tuple[int, int]:
+        for fewest in range(super().channel_range[0], len(self.labels) + 1):
+            with suppress(InputError):
+                self.in_band(fewest)
+                break
+        return fewest, len(self._every_label)
+
+    @property
+    def has_current_plan(self) -> bool:
+        return bool(self.today.any())
+
+    @property
+    def standing(self) -> Problem:
+        """Any two access points may share a channel, at a cost in airtime."""
+        return Problem(self.cells, channels=len(self.labels))
+
+    @property
+    def problem(self) -> Problem:
+        """For a policy that colours: access points that hear each other take different channels."""
+        heard = self._heard.tocoo()
+        pairs = Separations.between(ints(heard.row), ints(heard.col))
+        return Problem(self.cells, pairs, channels=len(self.labels))
+
+    def block_with(self, channels: Ints) -> int:
+        """The block of these channels of the band, which are numbered from 1; 0 if there is
+        none."""
+        numbers = tuple(sorted(int(self.labels[n - 1]) for n in channels))
+        block = WifiChannel(numbers, self.wifi.band_ghz)
+        return self.blocks.index(block) + 1 if block in self.blocks else 0
+
+    def breaks_rules(self, block: Ints) -> Bools:
+        usable, leader = self.allowed([])
+        return np.asarray(~usable[np.arange(len(block)), block] | (block != block[leader]))
+
+    def takeover(self, off: Bools) -> "csr_array[np.float64]":
+        """A failed access point's load goes to the nearest one that its users can hear. Without
+        positions, that is the one that most of them hear."""
+        heard = self._heard.maximum(self._heard.T).tocoo()
+        kept = off[heard.row] & ~off[heard.col]
+        source, target, floor = heard.row[kept], heard.col[kept], self.layout.settings["floor"]
+        across_m = np.hypot(*(self.layout.xy[source] - self.layout.xy[target]).T)
+        loss = loss_db(self.wifi, across_m, abs(floor[source] - floor[target]))
+        order = np.lexsort((-heard.data[kept], loss * self.is_placed, source))
+        best = order[np.unique(source[order], return_index=True)[1]]
+        return self._moving(ints(source[best]), ints(target[best]), np.ones(len(best)))
+
+    def table(self) -> pd.DataFrame:
+        xy = self.layout.xy if self.is_placed else self.layout.xy * np.nan
+        places = {"cell": self.cells.ids, "x_m": xy[:, 0], "y_m": xy[:, 1]}
+        table = pd.DataFrame(places | {"floor": self.layout.settings["floor"]})
+        today = self.named(self.today).assign(channel=self._today_primary)
+        table = table.join(today.add_prefix("existing_"))
+        return table.assign(service_area=np.full(len(xy), shapely.Polygon()))
+
+    def interference(self) -> pd.DataFrame:
+        heard = self._heard.tocoo()
+        return self.matrix_table(ints(heard.col), ints(heard.row), heard.data)
+
+    def allowed(self, events: Iterable[Event]) -> AllowedChannels:
         number = np.arange(len(self.blocks) + 1)
         locked = self._locked[:, None]
         usable = np.where(locked > 0, number == locked, (number > 0) & (number <= self._open))
-        usable &= ~self.closed(spells)
+        usable &= ~self.closed(events)
         np.logical_and.at(usable, self._leader, usable.copy())
-        return Freedom(usable[self._leader], self._leader)
+        return AllowedChannels(usable[self._leader], self._leader)
 
-    def closed(self, spells: Iterable[Spell]) -> Bools:
+    def closed(self, events: Iterable[Event]) -> Bools:
         """By access point and block: whether it touches a barred or withdrawn channel."""
         shut = self.cells.barred.mask(self.scenario.band.channels + 1)
-        for spell in spells:
-            assert spell.channels is not None
-            shut[np.ix_(np.flatnonzero(spell.cells), spell.channels)] = True
+        for event in events:
+            if event.channels is not None:
+                shut[np.ix_(np.flatnonzero(event.cells), event.channels)] = True
         singles = [WifiChannel((int(n),), self.wifi.band_ghz) for n in self.scenario.band.labels]
         touches = np.pad([[a.overlaps(b) for b in self.blocks] for a in singles], (1, 0))
         return np.asarray(shut @ touches)
@@ -93,17 +178,17 @@ class WifiNetwork(Network):
         centres = np.array([np.nan, *(b.centre_mhz for b in self.blocks)])
         return table.assign(frequency_mhz=centres[block])
 
-    def notes(self, kind: RulesKind = "sinr") -> list[str]:
+    def notes(self) -> list[str]:
         return [*self.inputs.notes, *self._remarks()]
 
     def _remarks(self) -> Iterator[str]:
-        points, count = self.premises.points, len(self.cells)
+        points, count = self.own.points, len(self.cells)
         if unsaid := count if points is None else points.table["mbps"].isna().sum():
             yield (
                 f"{unsaid:,} access points are taken to carry {self.wifi.mbps:g} Mbit/s "
                 "(wifi.mbps)."
             )
-        if self.premises.hearing is None:
+        if self.own.hearing is None:
             yield "Who hears whom is predicted from positions, with walls spread evenly."
         if not self.air.hears.nnz and count > 1:
             yield "No access point hears another, so any plan will do; check the input."
@@ -125,9 +210,9 @@ class WifiNetwork(Network):
             yield f"{np.sum(self.today == 0):,} access points have no channel today."
 
     def _refuse_places_without_positions(self, inputs: Inputs) -> None:
-        scenario, points = inputs.scenario, self.premises.points
+        scenario, points = inputs.scenario, self.own.points
         spots = [*scenario.demand.hotspots, *scenario.demand.surges]
-        regions = [*scenario.barred, *scenario.withdrawals]
+        regions = [*scenario.barred, *scenario.withdrawals, *scenario.failures, *scenario.openings]
         by_place = any(spot.radius_m for spot in spots) or any(r.polygon_m for r in regions)
         if by_place and points and points.table["x_m"].isna().any():
             raise InputError("hot spots, surges at a place and polygons need x and y for all")
@@ -138,7 +223,7 @@ class WifiNetwork(Network):
         today: dict[int, WifiChannel] = {}
         locks: dict[int, WifiChannel] = {}
         plan = self.scenario.existing_plan
-        for listed in filter(None, [self.premises.points, self.premises.existing]):
+        for listed in filter(None, [self.own.points, self.own.existing]):
             for row in listed.table.dropna(subset="channel").to_dict("records"):
                 with located(plan and plan.file):
                     v = self.cells.position(row["id"])
@@ -157,10 +242,6 @@ class WifiNetwork(Network):
             primary[v] = primary[v] if today.get(v) == block else lock.channels[0]
         return primary, today, locks
 
-    @property
-    def on_air_today(self) -> pd.DataFrame:
-        return self.named(self.today).assign(channel=self._today_primary)
-
     def _numbered(self, blocks: dict[int, WifiChannel]) -> Ints:
         number = {block: i for i, block in enumerate(self.blocks, 1)}
         return ints([number[blocks[v]] if v in blocks else 0 for v in range(len(self.cells))])
@@ -175,19 +256,19 @@ class WifiNetwork(Network):
         return ints(np.unique(label, return_index=True)[1][label])
 
     def _hears(self) -> "csr_array[np.float64]":
-        if self.premises.hearing is None:
+        if self.own.hearing is None:
             return hearing_from(self.wifi, self.layout.xy, self.layout.settings["floor"])
         index = self.cells.index
         own = [
             (index[v], index[u], x)
-            for (u, v), x in self.premises.hearing.shares.items()
+            for (u, v), x in self.own.hearing.shares.items()
             if x and u in index
         ]
         target, source, share = np.reshape(own, (-1, 3)).T
         return csr_array((share, (ints(target), ints(source))), (len(index),) * 2)
 
     def _foreign(self) -> Floats:
-        hearing, ids = self.premises.hearing, self.cells.ids
+        hearing, ids = self.own.hearing, self.cells.ids
         taken = np.zeros((len(ids), len(self.blocks) + 1))
         for number, other in enumerate(self.wifi.foreign):
             with located(f"wifi.foreign[{number}]"):

@@ -17,7 +17,7 @@ def around(distance_m, **radio):
         layout=LONE, radio={"model": "38.901-umi", "frequency_mhz": 6000, "height_m": 10} | radio
     )
     xy = distance_m * np.column_stack([np.sin(ANGLES), np.cos(ANGLES)])
-    return net, 51 - received_dbm(net.field.unmapped(), xy, np.array([0]))[:, 0]
+    return net, 51 - received_dbm(net.coverage.field.unmapped(), xy, np.array([0]))[:, 0]
 
 
 def test_sight_is_drawn_at_its_chance():

@@ -9,8 +9,8 @@ import pytest
 import chanplan
 from chanplan import InputError
 from scenarios.inputs import gather
-from sim.network.network import Network
 from sim.radio.signal import received_dbm
+from sim.voice.network import VoiceNetwork
 
 SITES = {"A": (0, 0, 90), "B": (2000, 300, 270), "=<b>C": (900, 1800, 180)}
 OFFSETS_DB = dict(zip(SITES, (4, -4, 0), strict=True))
@@ -77,9 +77,9 @@ def test_the_field_and_predict_both_follow_the_kriging(hollowed):
     signals = chanplan.predict(calibrated, saved(folder, points))
     assert signals["cell"].tolist() == ["A", "A", "B"]
     assert signals["signal_dbm"][0] < signals["signal_dbm"][1] - 8
-    network = Network(gather(calibrated))
+    network = VoiceNetwork(gather(calibrated))
     xy = network.layout.projection.to_xy(points[["lon", "lat"]])
-    table = received_dbm(network.field.median(), xy, np.arange(3))
+    table = received_dbm(network.coverage.field.median(), xy, np.arange(3))
     assert table[[0, 1, 2], [0, 0, 1]] == pytest.approx(signals["signal_dbm"], abs=0.02)
 
 

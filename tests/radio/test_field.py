@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from small_scenarios import network
 
+from sim.radio.fast_math import quick_bearing_deg, quick_log
 from sim.radio.pathloss import path_loss_db
-from sim.radio.quick import quick_bearing_deg, quick_log
 from sim.radio.signal import received_dbm
 
 LINE = np.column_stack([np.arange(40_000) * 10.0, np.arange(40_000) * 3.7])
@@ -19,7 +19,7 @@ def test_sector_pattern_with_tilt_against_the_formula():
     down = np.degrees(np.arctan(28.5 / ground))[:, None] - 4
     off_beam = np.minimum(12 * (across / 65) ** 2 + 12 * (down / 10) ** 2, 20)
     expected = 43 + 15 - off_beam - path_loss_db(net.scenario.radio, ground, 30)[:, None]
-    assert received_dbm(net.field, xy, np.arange(3)) == pytest.approx(expected, abs=0.01)
+    assert received_dbm(net.coverage.field, xy, np.arange(3)) == pytest.approx(expected, abs=0.01)
 
 
 def test_shadowing_has_the_stated_spread_and_correlations():
@@ -27,7 +27,9 @@ def test_shadowing_has_the_stated_spread_and_correlations():
     cells = np.array([0, 1, 3])
 
     def shadow(xy):
-        return received_dbm(net.field, xy, cells) - received_dbm(net.field.median(), xy, cells)
+        return received_dbm(net.coverage.field, xy, cells) - received_dbm(
+            net.coverage.field.median(), xy, cells
+        )
 
     here, beyond = shadow(LINE), shadow(LINE + np.array([30, 40]))
     assert here.std(axis=0) == pytest.approx(8, abs=0.2)
@@ -50,7 +52,7 @@ def test_a_point_hears_the_same_alone_and_among_others():
     radio = {"model": "38.901-uma", "sight": "drawn", "indoor_share": 0.5, "elements": 4}
     field = network(
         layout={"kind": "hex", "rings": 1, "sectors": 3, "wrap": True}, radio=radio
-    ).field
+    ).coverage.field
     xy, cells = np.random.default_rng(1).uniform(-1500, 1500, (600, 2)), np.arange(21)
     alone = [received_dbm(field, xy[[p]], cells[::-1])[0, ::-1] for p in range(0, 600, 7)]
     assert (received_dbm(field, xy, cells)[::7] == alone).all()

@@ -21,8 +21,12 @@ def outage_from_scratch(net, channel):
         (west, south), (east, north), (40_000 if len(channel) < 999 else 12_000, 2)
     )
     xy = xy[shapely.contains_xy(net.layout.area, *xy.T)]
-    power = 10 ** (received_dbm(net.field, xy, np.arange(len(channel))).astype(float) / 10)
-    server, signal, noise = power.argmax(axis=1), power.max(axis=1), 10 ** (net.noise_dbm / 10)
+    power = 10 ** (received_dbm(net.coverage.field, xy, np.arange(len(channel))).astype(float) / 10)
+    server, signal, noise = (
+        power.argmax(axis=1),
+        power.max(axis=1),
+        10 ** (net.coverage.noise_dbm / 10),
+    )
     others = (power * (channel == channel[server, None])).sum(axis=1) - signal
     covered = signal / noise > 10**0.9
     return (signal / (others + noise) < 10**0.9)[covered].mean()
@@ -33,7 +37,9 @@ def test_the_audit_matches_a_full_sum_over_all_cells(side, reuse):
     net = network(layout={"kind": "hex", "rows": side, "columns": side}, radio={})
     row, column = np.divmod(np.arange(side * side), side)
     channel = (row - column) % reuse + 1
-    found = examine(net.audit, Ragged.singles(channel), net.survey.area_m2(only_covered=True))
+    found = examine(
+        net.audit, Ragged.singles(channel), net.coverage.survey.area_m2(only_covered=True)
+    )
     audited = np.average(found.outage, weights=found.weight)
     assert audited == pytest.approx(outage_from_scratch(net, channel), abs=0.015)
 
@@ -86,5 +92,5 @@ def test_points_that_noise_defeats_are_uncovered():
         layout={"kind": "hex", "rings": 1, "spacing_m": 30_000}, radio={"shadowing_db": 0}
     )
     reach_km = 10 ** ((43 + 8 + 113.99 - 9 - 126.403) / 35.225)
-    covered_km2 = net.survey.area_m2(only_covered=True).mean() / 1e6
+    covered_km2 = net.coverage.survey.area_m2(only_covered=True).mean() / 1e6
     assert covered_km2 == pytest.approx(np.pi * reach_km**2, rel=0.03)

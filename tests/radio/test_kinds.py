@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
+from headlines import findings
 from small_scenarios import mean, network
 
 import chanplan
 from chanplan import InputError
 from planners.base.arrays import Ragged
-from reports.finding import find
 from scenarios.readers.antennas import read_antenna
 from sim.radio.audit import examine
 from sim.radio.signal import received_dbm
@@ -17,7 +17,7 @@ def test_pairwise_planning_saves_channels_and_costs_outage():
     assert mean(results, "pairwise", "peak_channels") < mean(results, "cumulative", "peak_channels")
     assert mean(results, "pairwise", "outage") > 1.3 * mean(results, "cumulative", "outage")
     assert mean(results, "pairwise", "outage_loaded") < mean(results, "pairwise", "outage")
-    assert "rules" in " ".join(find(results).details)
+    assert "rules" in findings(results)
 
 
 def test_a_measured_matrix_in_weights_or_decibels(tmp_path):
@@ -57,7 +57,9 @@ def test_an_msi_pattern_for_one_cell(tmp_path):
     radio = {"shadowing_db": 0, "model": "free-space", "antennas": {"r0c0A": tmp_path / "x.msi"}}
     bearings = np.radians([60, 70, 200])  # the cell points at 30 degrees, and the beam 30 further
     xy = 1000 * np.column_stack([np.sin(bearings), np.cos(bearings)])
-    heard = received_dbm(network(layout=layout, radio=radio).field, xy, np.array([0]))[:, 0]
+    heard = received_dbm(network(layout=layout, radio=radio).coverage.field, xy, np.array([0]))[
+        :, 0
+    ]
     assert heard == pytest.approx(43 + 12.15 - 91.536 - np.array([0, 10, 25]), abs=0.01)
     (tmp_path / "x.msi").write_text("\n".join(lines[:-5]))
     with pytest.raises(InputError, match="VERTICAL 360"):

@@ -41,7 +41,7 @@ def test_random_sites_keep_their_distance_and_areas_tile(process):
     }
     net = network(layout=spec)
     assert pdist(net.layout.site_xy).min() >= 400
-    areas = net.service_areas()
+    areas = net.coverage.service_areas()
     assert shapely.is_valid(areas).all()
     assert shapely.area(areas).sum() == pytest.approx(net.layout.area.area, rel=0.01)
     assert shapely.union_all(areas).area == pytest.approx(net.layout.area.area, rel=0.01)

@@ -13,10 +13,10 @@ import chanplan
 from planners.base.errors import InputError
 from scenarios.inputs import gather
 from sim.demand.daily import DailyLoad
-from sim.network.network import Network
-from sim.radio import rivals
+from sim.radio import candidates
 from sim.radio.paths import exact_paths
 from sim.radio.signal import received_dbm
+from sim.voice.network import VoiceNetwork
 
 SIDE = 601
 LON, LAT = np.meshgrid(np.linspace(9, 10, SIDE), np.linspace(47, 46, SIDE))
@@ -48,12 +48,12 @@ def scenario(folder, sites=TWO, demand=None, **radio):
 
 
 def network(*args, **keys):
-    return Network(gather(scenario(*args, **keys)))
+    return VoiceNetwork(gather(scenario(*args, **keys)))
 
 
 def signal(net, lon, lat):
     xy = net.layout.projection.to_xy([[lon, lat]])
-    return received_dbm(net.field, xy, np.arange(len(net.layout)))[0]
+    return received_dbm(net.coverage.field, xy, np.arange(len(net.layout)))[0]
 
 
 def rise(net, lon, lat):
@@ -64,9 +64,9 @@ def rise(net, lon, lat):
 def test_a_ridge_moves_the_border_between_cells(tmp_path):
     flat, hilly = network(tmp_path), network(tmp_path, terrain=srtm(tmp_path, RIDGE))
     assert signal(flat, 9.511, 46.5).argmax() == 0 and signal(hilly, 9.511, 46.5).argmax() == 1
-    areas = hilly.service_areas()
+    areas = hilly.coverage.service_areas()
     assert shapely.area(areas).sum() == pytest.approx(hilly.layout.area.area, rel=1e-3)
-    assert areas[1].area > flat.service_areas()[1].area
+    assert areas[1].area > flat.coverage.service_areas()[1].area
     assert hilly.inputs.ground.heights.values.size < RIDGE.size / 20
 
 
@@ -77,9 +77,9 @@ def test_a_ridge_moves_the_border_between_cells(tmp_path):
 def test_the_radials_follow_exact_paths(tmp_path, radio, share):
     hills = RIDGE + 60 * np.sin(LON * 300) * np.cos(LAT * 200)
     net = network(tmp_path, terrain=srtm(tmp_path, hills), **radio)
-    xy, cell = net.survey.points.xy, np.array([0])
-    lost = received_dbm(net.field._replace(terrain=None), xy, cell)[:, 0]
-    lost -= received_dbm(net.field, xy, cell)[:, 0]
+    xy, cell = net.coverage.survey.points.xy, np.array([0])
+    lost = received_dbm(net.coverage.field._replace(terrain=None), xy, cell)[:, 0]
+    lost -= received_dbm(net.coverage.field, xy, cell)[:, 0]
     exact = exact_paths(net.inputs, net.layout, np.zeros(len(xy), int), xy).diffraction_db
     assert exact.max() > 30 and np.median(abs(lost / share - exact)) < 0.5
 
@@ -94,13 +94,13 @@ def test_ground_sets_the_angle_to_the_antenna(tmp_path):
 
 @pytest.mark.parametrize("most_tried", [1280, 10])
 def test_a_far_summit_serves(tmp_path, monkeypatch, most_tried):
-    monkeypatch.setattr(rivals, "_MOST_TRIED", most_tried)
+    monkeypatch.setattr(candidates, "_MOST_TRIED", most_tried)
     weak = "".join(f"c{i},{46.5 + i // 6 / 100},{9.4 + i % 6 / 100},-20\n" for i in range(36))
     sites = f"id,lat,lon,EIRP (dBm)\n{weak}top,46.5,9.7,60\n"
     summit = 500 + 2000 * np.exp(-((LON - 9.7) ** 2 + (LAT - 46.5) ** 2) / 0.01**2)
     net = network(tmp_path, sites, terrain=srtm(tmp_path, summit), model="free-space")
-    first, last = net.survey.points.patch_start[14:16]
-    assert np.mean(net.survey.server[first:last] == 36) > 0.8
+    first, last = net.coverage.survey.points.patch_start[14:16]
+    assert np.mean(net.coverage.survey.server[first:last] == 36) > 0.8
 
 
 def test_zipped_grids_in_another_system_are_joined(tmp_path):
@@ -148,19 +148,21 @@ def test_people_carry_the_traffic_and_count_for_coverage(tmp_path):
     demand = {"population": geotiff(tmp_path / "people.tif", people)}
     radio = {"least_signal_dbm": -80.0, "samples_per_cell": 400}
     net = network(tmp_path, demand=demand, **radio)
-    assert net.survey.users() == pytest.approx([30 * 49, 10 * 49], rel=0.15)
+    assert net.coverage.survey.users() == pytest.approx([30 * 49, 10 * 49], rel=0.15)
     assert DailyLoad(net).busiest() == pytest.approx([15, 5], rel=0.15)
-    assert net.uncovered == 0 and network(tmp_path, **radio).uncovered > 0.1
+    assert net.coverage.uncovered == 0 and network(tmp_path, **radio).coverage.uncovered > 0.1
 
 
 def test_a_ridge_cuts_a_link(tmp_path):
     layout = {"kind": "mesh", "nodes": 12, "spacing_m": 3000, "lat": 46.5, "lon": 9.5}
     radio = {"model": "free-space", "frequency_mhz": 5800, "power_dbm": 10}
     flat, hilly = (
-        Network(gather(chanplan.load_scenario({"version": 1, "layout": layout, "radio": keys})))
+        VoiceNetwork(
+            gather(chanplan.load_scenario({"version": 1, "layout": layout, "radio": keys}))
+        )
         for keys in (radio, radio | {"terrain": srtm(tmp_path, RIDGE)})
     )
-    assert hilly.uncovered > flat.uncovered
+    assert hilly.coverage.uncovered > flat.coverage.uncovered
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 from wifi.carrier_sensing import served
 
 import chanplan
-from planners.options.airtime import Air, BlockPlanner, Freedom
 from planners.runtime.budget import Budget, Meter
 from scenarios.technologies.wifi import block_of, blocks_in
+from sim.wifi.airtime import Airtime, AllowedChannels, BlockPlanner
 
 BLOCKS = [set(), {36}, {40}, {44}, {36, 40}]
 RATE = [np.inf, 100, 100, 100, 180]
@@ -40,9 +40,9 @@ def test_small_plans_against_brute_force(seed, cap, linked):
         for block in itertools.product(range(1, 5), repeat=5)
         if block[3] == block[leader[3]] and (before != block).sum() <= (cap or 5)
     )
-    air = Air(csr_array(hears), OVERLAP, np.array(RATE), foreign)
-    freedom = Freedom(np.tile(np.arange(5) > 0, (5, 1)), leader)
-    planner = BlockPlanner(air, freedom, mbps, before, before, seed)
+    air = Airtime(csr_array(hears), OVERLAP, np.array(RATE), foreign)
+    allowed = AllowedChannels(np.tile(np.arange(5) > 0, (5, 1)), leader)
+    planner = BlockPlanner(air, allowed, mbps, before, before, seed)
     planner.improve(Meter.start(Budget(work=20)), cap)
     assert planner.changes <= (cap or 5)
     assert planner.block[3] == planner.block[leader[3]]
@@ -90,7 +90,7 @@ def test_overlap_and_dfs_go_by_the_whole_block():
 )
 def test_where_the_model_departs_from_carrier_sensing(airtime, hears, model, sensed):
     matrix = csr_array([[float(u in heard) for u in range(3)] for heard in hears])
-    air = Air(matrix, OVERLAP, np.array(RATE), np.zeros((3, 5)))
+    air = Airtime(matrix, OVERLAP, np.array(RATE), np.zeros((3, 5)))
     modelled = 1 - air.unserved(np.ones(3, int), 100 * np.array(airtime))
     assert modelled == pytest.approx(model, abs=0.01)
     assert served(airtime, hears) == pytest.approx(sensed, abs=0.03)

@@ -30,7 +30,7 @@ def scenario(tmp_path):
 
 @pytest.fixture
 def read(scenario):
-    return lambda *files, **wifi: gather(chanplan.load_scenario(scenario(*files, **wifi))).premises
+    return lambda *files, **wifi: gather(chanplan.load_scenario(scenario(*files, **wifi))).own
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_a_plan_keeps_the_side_of_a_secondary_channel(scenario, tmp_path):
     ]
     planned.carriers.to_csv(tmp_path / "plan.csv", index=False)
     again = gather(chanplan.load_scenario(site | {"existing_plan": tmp_path / "plan.csv"}))
-    assert [b.channels for b in again.premises.existing.table["block"]] == [(2, 6), (6, 10)]
+    assert [b.channels for b in again.own.existing.table["block"]] == [(2, 6), (6, 10)]
 
 
 def test_the_gap_of_80_plus_80_is_free(scenario):

@@ -24,7 +24,7 @@ def scanned(tmp_path):
             "layout": {"kind": "sites", "file": tmp_path / "aps.csv"},
             "wifi": {"band_ghz": band, "hearing": tmp_path / "scans"},
         }
-        return gather(chanplan.load_scenario(scenario)).premises.hearing
+        return gather(chanplan.load_scenario(scenario)).own.hearing
 
     return read
 

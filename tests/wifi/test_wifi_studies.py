@@ -107,7 +107,9 @@ def test_a_radar_and_the_greatest_load_against_arithmetic(site, tmp_path):
 
 def test_the_report_speaks_of_airtime_alone(tmp_path):
     study = chanplan.compare(example("office"), [1, 3], {"run.replications": 1}, out=tmp_path)
-    page = re.sub(r'src="data:[^"]*"', "", (tmp_path / "report.html").read_text())
+    page = re.sub(
+        r'(?s)src="data:[^"]*"|<script>.*?</script>', "", (tmp_path / "report.html").read_text()
+    )
     assert not re.search(r"(?i)erlang|\bcalls?\b", page)
     assert [bool(verdict.recommended) for verdict in study.verdicts.values()] == [True, False]
 
@@ -130,9 +132,6 @@ def test_bad_input_is_named(site, keys, message):
 
 
 def test_questions_that_mean_nothing_are_refused(site, tmp_path):
-    for ask in (chanplan.plan, chanplan.capacity):
-        with pytest.raises(InputError, match="channels means nothing for Wi-Fi"):
-            ask(site(), find="channels")
     (tmp_path / "points.csv").write_text("x,y\n0,0\n")
-    with pytest.raises(InputError, match="Wi-Fi has no signal"):
+    with pytest.raises(InputError, match="Wi-Fi has no propagation model"):
         chanplan.predict(site(), tmp_path / "points.csv")

@@ -8,8 +8,10 @@ import pandas as pd
 
 from scenarios.readers.sites import SiteList
 from scenarios.readers.sites.carriers import named_mhz
+from scenarios.schema.scenario import Scenario
 from scenarios.technologies.gsm import downlink_mhz
 
+_ASSUMED = "gsm"
 _LARGE = 1000
 """Past so many cells, one replication is precise enough, and three planners take long enough."""
 _ENVIRONMENTS = {"urban": 1500, "suburban": 4000, "open": np.inf}
@@ -28,7 +30,7 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
         "version": 1,
         "name": path.name,
         "assumed": True,
-        "technology": "gsm",
+        "technology": _ASSUMED,
         "layout": {"kind": "sites", "file": path},
         "radio": {"environment": environment},
         "demand": {"profile": "business"},
@@ -43,6 +45,18 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
         if not all(downlink_mhz(x, scenario["radio"].get("frequency_mhz", 0)) for x in used):
             scenario["technology"] = "none"
     return scenario
+
+
+def assumption_notes(scenario: Scenario, sites: SiteList | None) -> list[str]:
+    if not scenario.assumed or scenario.technology != _ASSUMED:
+        return []
+    note = (
+        "With no scenario, the list is planned as GSM; --set technology=NAME chooses another, "
+        "or none."
+    )
+    if sites and sites.cells["pci"].notna().any():
+        note += " It has PCIs, which technology=lte or nr would plan."
+    return [note]
 
 
 def _spacing_m(cells: pd.DataFrame, local: bool) -> float:

@@ -23,10 +23,9 @@ class WifiInputs:
         return [note for part in parts if part for note in part.notes]
 
 
-def read_wifi_inputs(scenario: Scenario) -> WifiInputs | None:
+def read_wifi_inputs(scenario: Scenario) -> WifiInputs:
     wifi, layout, plan = scenario.wifi, scenario.layout, scenario.existing_plan
-    if wifi is None:
-        return None
+    assert wifi is not None
     points = read_access_points(layout, wifi) if isinstance(layout, SitesLayout) else None
     existing = read_existing_plan(plan, wifi, points) if plan else None
     if points is None:

@@ -1,0 +1,1 @@
+"""Tables and plans as CSV, workbooks, GeoJSON and KML."""

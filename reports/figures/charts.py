@@ -1,0 +1,176 @@
+"""Charts of any model's metrics: over time, against load, and against the changes made."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from reports.figures.drawing import COLOURS, INK, Picture, legend, line_style, panels, picture
+from reports.text.tables import cost_of, judged_metrics
+from reports.text.words import IN_PER_CENT
+from sim.engine.assigner import NAME
+from sim.results.metrics import Metric
+from sim.results.results import Results
+from sim.studies.plan_result import Planned
+from sim.studies.searches import LEAST_LOAD
+
+LIMIT: dict[str, Any] = {"color": INK, "linewidth": 1, "linestyle": (0, (2, 2))}
+PER_CENT = FuncFormatter(lambda share, _: f"{100 * share:g} %")
+
+
+def over_time(results: Results, names: Sequence[str]) -> Picture:
+    """A panel for each of these metrics that the epochs have."""
+    shown = [name for name in names if name in results.epochs]
+    figure, sheets = panels(len(shown), 1, 1.2 + 1.8 * len(shown), sharex=True)
+    limits = {target.name: target.smooth.limit for target in results.targets}
+    for axes, name in zip(sheets, shown, strict=True):
+        by_planner(axes, results, name)
+        _dress(axes, results.model.metric[name], limits.get(name))
+    time_axis(sheets[-1], results)
+    legend(figure, sheets)
+    return picture(figure, "The whole network's figures in each epoch.")
+
+
+def changes(results: Results) -> list[Picture]:
+    """Empty if no planner changes anything."""
+    if not results.epochs[cost := cost_of(results)].any():
+        return []
+    figure, (axes,) = panels(1, 1, 2.8)
+    by_planner(axes, results, cost)
+    axes.set_ylabel(f"{cost.capitalize()} per epoch")
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    time_axis(axes, results)
+    legend(figure, [axes])
+    pictures = [picture(figure, f"{cost.capitalize()}: {results.model.metric[cost].meaning}")]
+    return [*pictures, _trade_off(results, cost)] if len(results.planners) > 1 else pictures
+
+
+def _trade_off(results: Results, cost: str) -> Picture:
+    rows, target = dict(results.summary.iterrows()), results.targets[0]
+    figure, (axes,) = panels(1, 1, 3.3)
+    for index, planner in enumerate(results.planners):
+        x, y = rows[planner, cost]["mean"], rows[planner, target.shown]
+        colour = line_style(index)["color"]
+        axes.vlines(x, y["low"], y["high"], color=colour)
+        axes.plot(x, y["mean"], "osD^vP*X"[index % 8], color=colour, label=planner, markersize=7)
+    _dress(axes, results.model.metric[target.shown], target.smooth.limit)
+    axes.set_xlabel(cost.capitalize())
+    legend(figure, [axes])
+    return picture(figure, f"What {cost} buy. Planners further left change less.")
+
+
+def against_load(results: Results, summary: pd.DataFrame) -> Picture:
+    limits = {target.shown: target.smooth.limit for target in results.targets}
+    counted = {target.metric for target in results.targets} - set(limits)
+    varying = set(summary["metric"][summary["mean"] != 0]) | {results.targets[0].shown}
+    shown = [m for m in judged_metrics(results) if m.name in varying - counted]
+    columns = 2 if len(shown) == 4 else min(len(shown), 3)
+    rows = math.ceil(len(shown) / columns)
+    figure, sheets = panels(rows, columns, 0.6 + 2.6 * rows)
+    for axes, metric in zip(sheets, shown, strict=False):
+        for index, planner in enumerate(results.planners):
+            own = summary[(summary["metric"] == metric.name) & (summary["planner"] == planner)]
+            style = line_style(index)
+            axes.plot(own["load"], own["mean"], marker="o", markersize=4, label=planner, **style)
+            shade = {"color": style["color"], "alpha": 0.15, "linewidth": 0}
+            axes.fill_between(own["load"], own["low"], own["high"], **shade)
+        _dress(axes, metric, limits.get(metric.name))
+    for spare in sheets[len(shown) :]:
+        spare.remove()
+    figure.supxlabel("Load, as a multiple of the scenario's", fontsize=10)
+    legend(figure, sheets[: len(shown)])
+    return picture(figure, "Means over the replications. Bands are 95 % intervals.")
+
+
+def probes(results: Results, table: pd.DataFrame, find: str) -> Picture:
+    """The first target, and each other one whose metric moves."""
+    first, *others = (t for t in results.targets if t.shown in table and t.smooth.limit)
+    shown = [first, *(target for target in others if table[target.shown].nunique() > 1)]
+    figure, sheets = panels(1, len(shown), 3.8, sharex=True)
+    table = table[table[find] > LEAST_LOAD]
+    for axes, target in zip(sheets, shown, strict=True):
+        metric, limit = results.model.metric[target.shown], target.smooth.limit
+        is_rare = metric.unit == "share" and limit <= 0.1
+        for index, planner in enumerate(results.planners):
+            pooled = table[table["planner"] == planner].groupby(find)[metric.name].mean()
+            style: dict[str, Any] = line_style(index) | {
+                "linewidth": 1.2,
+                "marker": "o",
+                "markersize": 3,
+            }
+            axes.plot(pooled.clip(lower=limit / 28 if is_rare else None), label=planner, **style)
+        today = 1 if find == "load" else results.scenario.band.channels
+        axes.axvline(today, color="#9aa1ab", label="today")
+        _dress(axes, metric, limit)
+        if is_rare:
+            axes.set(ylim=(limit / 30, 1), yscale="log")
+            axes.yaxis.set_major_formatter(PER_CENT)
+        axes.set_xlabel(
+            "Load, as a multiple of today's" if find == "load" else "Channels in the band"
+        )
+    legend(figure, sheets)
+    return picture(figure, "The points that the search tried, each over all the replications.")
+
+
+def plans_tried(planned: Planned, name: str) -> list[Picture]:
+    results, x = planned.base, "channels" if planned.request.find else "changes"
+    mine, best = results.means_of(NAME), planned.curve.groupby(x)[name].min()
+    figure, (axes,) = panels(1, 1, 3.3)
+    axes.plot(best, marker="o", markersize=4, color=COLOURS[0], label="plans tried")
+    at = mine["channels_needed" if planned.request.find else "changes"]
+    axes.plot(at, mine[name], "D", markersize=9, color=COLOURS[1], label="this plan")
+    if not planned.request.find:
+        axes.plot(0, planned.before[name].iloc[0], "s", markersize=7, color=INK, label="current")
+    limits = {target.shown: target.smooth.limit for target in results.targets}
+    _dress(axes, results.model.metric[name], limits.get(name))
+    axes.set_xlabel(x.capitalize())
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    legend(figure, [axes])
+    caption = (
+        f"What {x} buy. The other plans had less time than this one, so each could be a little "
+        "better."
+    )
+    return [picture(figure, caption)]
+
+
+def _dress(axes: Axes, metric: Metric, limit: float | None) -> None:
+    if limit:
+        axes.axhline(limit, label="target", **LIMIT)
+    has_unit = metric.unit in ("dB", "s", "km", "MHz", "Mbit/s") and metric.unit not in metric.label
+    axes.set_title(f"{metric.label} ({metric.unit})" if has_unit else metric.label)
+    if metric.limits[0] == 0:
+        axes.set_ylim(0, max(axes.get_ylim()[1], 1.1 * (limit or 0)))
+    if metric.unit in IN_PER_CENT:
+        axes.yaxis.set_major_formatter(PER_CENT)
+
+
+def by_planner(axes: Axes, results: Results, column: str) -> None:
+    for index, planner in enumerate(results.planners):
+        epochs = results.timeline(planner)
+        steps(axes, epochs, epochs[column], label=planner, **line_style(index))
+
+
+def steps(axes: Axes, epochs: pd.DataFrame, values: "pd.Series[float]", **style: Any) -> None:
+    edges = np.append(epochs["time_h"], (epochs["time_h"] + epochs["duration_h"]).iloc[-1])
+    style.setdefault("baseline", None)
+    style.setdefault("zorder", 2)
+    axes.stairs(values, edges, **style)
+
+
+def time_axis(axes: Axes, results: Results) -> None:
+    time = results.scenario.time
+    axes.set_xlim(0, time.duration_h)
+    if time.duration_h > 48:
+        axes.set_xlabel("Hours from the start")
+        return
+    axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 3, 5, 6, 10]))
+
+    def clock(hours: float, _: int) -> str:
+        return "{:02d}:{:02d}".format(*divmod(round((time.start_h + hours) * 60) % 1440, 60))
+
+    axes.xaxis.set_major_formatter(FuncFormatter(clock))
+    axes.set_xlabel("Time of day")

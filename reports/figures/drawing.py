@@ -1,0 +1,103 @@
+"""The look of every figure, and its way into a page."""
+
+import base64
+import io
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sim.results.metrics import Metric
+from sim.results.targets import Target
+
+# Okabe and Ito's palette, less its yellow; dashes tell the lines apart without colour too.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+_DASHES = ["-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.5, 1.2, 1.5))]
+_MEETING, _MISSING = ["#e4eef6", "#b9d5ea", "#8ab8da"], ["#fdd9a0", "#f2a14a", "#d55e00", "#7a2e00"]
+INK, FAINT = "#33373d", "#dfe3e8"
+WIDTH_IN = 9.6
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 10,
+    "text.parse_math": False,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": "#9aa1ab",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#eef0f3",
+    "xtick.color": INK,
+    "ytick.color": INK,
+    "legend.frameon": False,
+    "svg.hashsalt": "chanplan",
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    source: str
+    """A data URL."""
+    caption: str
+    is_still: bool = False
+    """Whether it stands in for the interactive map, in print and without JavaScript."""
+
+    def still(self) -> "Picture":
+        return replace(self, is_still=True)
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE):
+        yield
+
+
+def line_style(index: int) -> dict[str, Any]:
+    colour, dashes = COLOURS[index % len(COLOURS)], _DASHES[index % len(_DASHES)]
+    return {"color": colour, "linestyle": dashes, "linewidth": 1.8}
+
+
+def classes_around(target: Target, metric: Metric) -> tuple[list[float], list[str]]:
+    """The edges of classes, from 0, with the limit among them; blue meets it and orange misses."""
+    edges = [0, *(target.limit * x for x in (0.25, 0.5, 1, 2, 5, 10, 20))]
+    if target.at_least:
+        return edges, [*_MISSING[2::-1], *_MEETING[::-1], "#f5f9fc"]
+    if metric.unit == "share":
+        edges = [*(edge for edge in edges[:-1] if edge < 1), 1]
+    return edges, [*_MEETING, *_MISSING][: len(edges) - 1]
+
+
+def panels(rows: int, columns: int, height_in: float, **options: Any) -> tuple[Figure, list[Axes]]:
+    figure = Figure((WIDTH_IN, height_in), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def legend(figure: Figure, axes: Sequence[Axes]) -> None:
+    """One legend above the figure, for all that carries a label."""
+    drawn = [artist for ax in axes for artist in (*ax.patches, *ax.lines, *ax.collections)]
+    labelled = [(str(artist.get_label() or "_child"), artist) for artist in drawn]
+    named = {label: artist for label, artist in labelled if not label.startswith("_child")}
+    rows = math.ceil(sum(len(label) + 9 for label in named) / 115)
+    columns = math.ceil(len(named) / rows)
+    figure.legend(list(named.values()), list(named), loc="outside upper left", ncols=columns)
+
+
+def picture(figure: Figure, caption: str, raster: bool = False) -> Picture:
+    """Maps are rasters, so that a page's size does not grow with the network."""
+    data = io.BytesIO()
+    if raster:
+        figure.savefig(data, format="png", dpi=140)
+    else:
+        figure.savefig(data, format="svg", metadata={"Date": None, "Creator": None})
+    kind = "png" if raster else "svg+xml"
+    return Picture(
+        f"data:image/{kind};base64,{base64.b64encode(data.getvalue()).decode()}", caption
+    )

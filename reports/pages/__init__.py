@@ -1,0 +1,21 @@
+"""One page for each study, whatever the technology."""
+
+from typing import Any
+
+from reports.pages.capacity import CapacityPage
+from reports.pages.compare import ComparisonPage
+from reports.pages.page import Page
+from reports.pages.plan import PlanPage
+from reports.pages.run import RunPage
+from sim.studies.storage import AnyResults
+
+_PAGES: dict[str, type[Page[Any]]] = {
+    "results": RunPage,
+    "comparison": ComparisonPage,
+    "capacity": CapacityPage,
+    "planned": PlanPage,
+}
+
+
+def page_for(study: AnyResults) -> Page[Any]:
+    return _PAGES[study.kind](study)

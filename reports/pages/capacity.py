@@ -1,0 +1,159 @@
+"""The report of a capacity study."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from planners.base.numbers import listing
+from reports.figures import charts
+from reports.pages.page import Page, nested
+from reports.section import Section
+from reports.text import tables
+from reports.text.tables import Table
+from reports.text.words import against_band, form_of, megahertz, tenths, with_interval
+from sim.results.metrics import OF_STUDIES
+from sim.results.statistics import intervals
+from sim.results.targets import Target
+from sim.studies.capacity import METRIC, Capacity
+from sim.studies.searches import MOST_LOAD
+
+
+class CapacityPage(Page[Capacity]):
+    def conclusion(self) -> str:
+        study, planner = self.study, self.planner
+        limit, fails = study.limit(planner), study.verdict.fails[planner]
+        if not fails and study.find == "load" and limit < 1:
+            return (
+                f"Add spectrum or sites: the best planner, {planner}, meets every target only "
+                f"{self._extent()}."
+            )
+        if not fails:
+            verb = (
+                f"Use {planner}: it"
+                if study.passes
+                else f"Add spectrum: the best planner, {planner},"
+            )
+            return f"{verb} meets every target {self._extent()}."
+        scope = "at any load" if study.find == "load" else "in any band"
+        today = self.details.misses(planner, fails)
+        text = f"No planner meets every target {scope}. {planner} comes closest, but misses "
+        text += self._titles(fails) + (f": as things stand, {today}." if today else ".")
+        return text if math.isnan(limit) else f"{text} It meets the other targets {self._extent()}."
+
+    def table(self) -> Table:
+        study, rows = self.study, dict(self.study.summary.iterrows())
+        shown = [metric for metric in OF_STUDIES if metric.name in study.replications]
+        return Table(
+            ["Planner", *(metric.label for metric in shown), "Limited by", "Always misses"],
+            [
+                [
+                    name,
+                    *(
+                        with_interval(rows.get((name, m.name)), form_of(m), "never met")
+                        for m in shown
+                    ),
+                    target.name if (target := self._binding(name)) else "-",
+                    tables.missing(study.verdict.fails[name]),
+                ]
+                for name in self.base.planners
+            ],
+            tables.basis(self.scenario.run.replications),
+        )
+
+    def findings(self) -> list[str]:
+        findings = [self.details.targets_text()]
+        if not math.isnan(self.study.limit(self.planner)):
+            findings += [self._doubt(), self._years()]
+        if len(cells := self._cells()) and (target := self._binding(self.planner)):
+            findings += self.details.limit_findings(cells, target)
+        essential = {target.name for target in self.base.targets if target.essential}
+        for planner, fails in self.study.verdict.fails.items():
+            text = f"{planner} misses {self._titles(fails)} at every point tried."
+            if essential.intersection(fails):
+                text += " What a planner asks for can fall short however much room there is."
+            findings += [text] if fails else []
+        return findings
+
+    def sections(self) -> list[Section]:
+        base, cells = self.base, self._cells()
+        maps = self.details.limit_maps(cells) if len(cells) else []
+        return [
+            Section(
+                "Capacity", [self.table(), charts.probes(base, self.study.probes, self.study.find)]
+            ),
+            self.network("The map is at today's load and band."),
+            Section("What gives way first", maps),
+            Section(
+                "At today's load and band", [tables.against_targets(base), tables.further(base)]
+            ),
+        ]
+
+    def files(self) -> dict[str, pd.DataFrame]:
+        return super().files() | {"capacity": self.study.replications, "probes": self.study.probes}
+
+    def summary(self) -> dict[str, Any]:
+        unmet = {METRIC[self.study.find]: dict.fromkeys(("mean", "low", "high"))}
+        today, found = nested(self.base.summary), nested(self.study.summary)
+        return {
+            "planners": {name: own | found.get(name, unmet) for name, own in today.items()},
+            "limited_by": {
+                r["planner"]: r["target"] or None for _, r in self.study.limits.iterrows()
+            },
+        }
+
+    def _cells(self) -> pd.DataFrame:
+        return self.study.cells[self.study.cells["planner"] == self.planner]
+
+    def _titles(self, names: list[str]) -> str:
+        return listing([target.title for target in self.base.targets if target.name in names])
+
+    def _binding(self, planner: str) -> Target | None:
+        name = self.study.limits.set_index("planner")["target"][planner]
+        return next((target for target in self.base.targets if target.name == name), None)
+
+    def _extent(self) -> str:
+        limit, target = self.study.limit(self.planner), self._binding(self.planner)
+        if self.study.find == "channels":
+            margin = against_band(int(limit), self.scenario.band.channels)
+            text = f"with {limit:.0f} channels ({megahertz(limit, self.scenario)}), {margin}"
+        elif limit < 1:
+            text = f"up to {math.floor(100 * limit)} % of today's load"
+        else:
+            reach, floored = "at least" if limit == MOST_LOAD else "up to", math.floor(100 * limit)
+            text = f"{reach} {floored / 100:.2f} times today's load"
+            if not self.study.verdict.fails[self.planner]:
+                text += f", a headroom of {floored - 100} %"
+        return f"{text}; the limit is set by {target.title}" if target else text
+
+    def _doubt(self) -> str:
+        study, planner, fails = self.study, self.planner, self.study.verdict.fails
+        others = [name for name in self.base.planners if name != planner]
+        if study.find == "channels":
+            equal = [name for name in others if study.limit(name) == study.limit(planner)]
+            return f"As few channels do for {listing(equal)}." if equal else ""
+        if others and self.scenario.run.replications == 1:
+            return "With one replication, its difference from the other planners is not tested."
+        if not (rivals := [name for name in others if fails[name] == fails[planner]]):
+            return ""
+        wide = study.replications.pivot(index="replication", columns="planner", values="headroom")
+        gaps = wide[rivals].sub(wide[planner], axis=0).melt(var_name="other").dropna()
+        ends = intervals(gaps, ["other"])
+        if alike := [str(name) for name in ends.index[~(ends["high"] < 0)]]:
+            return f"Its capacity cannot be told apart from that of {listing(alike)}."
+        return "On the same traffic, its lead over the other planners is beyond chance."
+
+    def _years(self) -> str:
+        demand = self.scenario.demand
+        if self.study.verdict.fails[self.planner] or self.study.find != "load":
+            return ""
+        if demand.growth_per_year <= 0:
+            return "Set demand.growth_per_year to learn when growth exhausts the band."
+        years = dict(self.study.summary.iterrows())[self.planner, "years_left"]
+        if years["mean"] < 0:
+            return "The band is exhausted already."
+        text = f"At {100 * demand.growth_per_year:g} % growth a year, the band is exhausted in "
+        text += f"{with_interval(years, tenths)} years"
+        if demand.base_year is None:
+            return text + "."
+        return f"{text}, in {math.floor(demand.base_year + demand.years_ahead + years['mean'])}."

@@ -1,0 +1,47 @@
+"""One self-contained HTML page: a finding, then sections of figures and tables."""
+
+from base64 import b64encode
+from hashlib import sha256
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from reports.map import Explorer
+from reports.section import Section
+from reports.text.tables import settings
+from scenarios.schema.scenario import Scenario
+
+_ASSUMED = (
+    "Only the site list {}. The {}radio settings are assumed, as "
+    "listed under Assumptions; edit scenario.toml in this folder to use your own."
+)
+
+
+def render(
+    scenario: Scenario, good: bool, headline: str, details: list[str], sections: list[Section]
+) -> str:
+    templates = Environment(
+        loader=PackageLoader("reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    parts = (part for section in sections for part in section.parts)
+    scripts = [text for part in parts if isinstance(part, Explorer) for text in part.scripts]
+    digests = (b64encode(sha256(text.encode()).digest()).decode() for text in scripts)
+    allowed = [f"'sha256-{digest}'" for digest in digests]
+    real = "and the drive test are real" if scenario.radio.calibration else "is real"
+    assumed = "band, the traffic and the " if "band" in scenario.in_force() else ""
+    return templates.get_template("page.html").render(
+        title=scenario.name,
+        good=good,
+        headline=headline,
+        details=[*details, _ASSUMED.format(real, assumed)] if scenario.assumed else details,
+        sections=[section for section in sections if section.parts],
+        scripts=scripts,
+        script_hashes=allowed or ["'none'"],  # no other script may run
+        settings=settings(scenario),
+        version=version("chanplan"),
+    )

@@ -1,0 +1,70 @@
+"""The report of a run."""
+
+import pandas as pd
+
+from planners.base.numbers import listing
+from reports.figures import charts
+from reports.pages.page import Page
+from reports.section import Section
+from reports.text import tables
+from reports.text.tables import Table
+from reports.text.words import count
+from sim.results.results import Results
+
+
+class RunPage(Page[Results]):
+    def conclusion(self) -> str:
+        planner, outcome = self.planner, self.details.outcome(self.planner)
+        if not self.study.verdict.fails[planner]:
+            return f"{planner} meets every target{outcome}."
+        misses = self.details.misses(planner)
+        if len(self.base.planners) == 1:
+            return f"No planner meets every target. Under {planner}{outcome}, {misses}."
+        return f"No planner meets every target. {planner} comes closest{outcome}: {misses}."
+
+    def table(self) -> Table:
+        return tables.against_targets(self.base)
+
+    def findings(self) -> list[str]:
+        fails = {p: own for p, own in self.study.verdict.fails.items() if p != self.planner}
+        passing = [name for name, own in fails.items() if not own]
+        passing = [f"{name} ({self._costs(name)})" for name in passing]
+        return [
+            self.details.targets_text(),
+            self._doubt(),
+            *self.details.run_findings(self.planner),
+            f"Every target is also met by {listing(passing)}." if passing else "",
+            *(f"Under {name}, {self.details.misses(name)}." for name, own in fails.items() if own),
+        ]
+
+    def sections(self) -> list[Section]:
+        return [
+            Section("Planners compared", [self.table(), tables.further(self.base)]),
+            self.network(),
+            *self.details.run_sections(self.planner),
+            Section("Changes", charts.changes(self.base)),
+        ]
+
+    def files(self) -> dict[str, pd.DataFrame]:
+        return super().files() | {"replications": self.base.replications.reset_index()}
+
+    def _costs(self, planner: str) -> str:
+        means, cost = self.base.means_of(planner), tables.cost_of(self.base)
+        return f"{count(means[cost])} {cost}{self.details.outcome(planner)}"
+
+    def _doubt(self) -> str:
+        rows, close = dict(self.base.summary.iterrows()), []
+        for target in self.base.targets:
+            metric, limit = target.metric, target.limit
+            if not limit:
+                metric, limit = target.shown, target.smooth.limit
+            ends = rows.get((self.planner, metric))
+            if ends is not None and ends["low"] < limit < ends["high"]:
+                low, high = (self.details.said(metric, ends[end]) for end in ("low", "high"))
+                close.append(f"{target.name} ({low} to {high})")
+        if not close:
+            return ""
+        return (
+            f"The verdict is not sure on {listing(close)}: the 95 % interval includes the target. "
+            "More replications would settle it."
+        )

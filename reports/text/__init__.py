@@ -1,0 +1,1 @@
+"""Numbers, sentences and small tables, for the pages and the terminal alike."""

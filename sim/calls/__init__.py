@@ -1,1 +1,0 @@
-"""Calls: drawing them, and playing them on the cells' circuits."""

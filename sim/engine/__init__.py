@@ -1,0 +1,1 @@
+"""The simulation loop, and what a model must provide to run on it."""

@@ -1,0 +1,1 @@
+"""Running simulations: locally or on a cluster, resuming where a study stopped."""

@@ -1,0 +1,1 @@
+"""What a study finds: its tables, metrics, targets and verdict."""

@@ -1,0 +1,224 @@
+"""How much load a band can take, or how much band a load needs."""
+
+import logging
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from planners.base.arrays import Floats
+from planners.base.errors import InputError, choices
+from scenarios.schema.run import Planner
+from sim.engine.traffic_model import Job, Trials, by_cell_id
+from sim.jobs.runner import Runner
+from sim.network.network import Network
+from sim.results.results import Results
+from sim.results.targets import Target
+from sim.results.verdict import Verdict, strains
+from sim.studies.run import assemble
+from sim.studies.searches import Limit, Probe, Search, fewest_channels, greatest_load
+
+METRIC = {"load": "load_factor", "channels": "channels_needed"}
+_USUAL_PROBES = 9
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Capacity:
+    base: Results
+    """The scenario as it stands."""
+    find: str
+    replications: pd.DataFrame
+    """Each planner's limit in each replication, its headroom, and with growth, the years left."""
+    probes: pd.DataFrame
+    """The metrics at every load or band that was tried."""
+    cells: pd.DataFrame
+    """By planner and cell: the figures just past the limit."""
+    limits: pd.DataFrame
+    """By planner: the `target` that sets its limit, and those that it `fails` everywhere."""
+    plans: pd.DataFrame
+    """Like `base.plans`, in the band that was found for each planner; empty for a load."""
+
+    kind: ClassVar[str] = "capacity"
+
+    @property
+    def question(self) -> str:
+        return question(self.find)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """`mean`, `low` and `high` by planner and metric. A planner that misses the grade
+        everywhere is left out."""
+        rows = self.replications
+        found = rows[~rows["planner"].isin(rows["planner"][rows[METRIC[self.find]].isna()])]
+        return self.base.model.summarise(found.set_index(["planner", "replication"]), ["planner"])
+
+    def limit(self, planner: str) -> float:
+        rows = self.replications[self.replications["planner"] == planner]
+        mean = float(rows[METRIC[self.find]].mean(skipna=False))
+        return float(np.ceil(mean - 1e-9)) if self.find == "channels" else mean
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """The most headroom among the planners that fail least; among equals, the calmest."""
+        fails = dict(zip(self.limits["planner"], map(str.split, self.limits["fails"]), strict=True))
+        means = self.base.replications.groupby("planner").mean()
+        changes = self.base.model.preference(self.base.scenario, means)["changes"]
+        essential = {target.name for target in self.base.targets if target.essential}
+
+        def rank(name: str) -> tuple[float, ...]:
+            limit = -self.limit(name) if self.find == "load" else self.limit(name)
+            hopeless = not essential.isdisjoint(fails[name])
+            return hopeless, len(fails[name]), np.nan_to_num(round(limit, 3)), changes[name]
+
+        best = min(self.base.ranked(self.base.replications), key=rank)
+        return Verdict(None if fails[best] or self.base.misses_busy_hour else best, fails, best)
+
+    @property
+    def passes(self) -> bool:
+        """The recommended planner must also meet the targets with today's load and band."""
+        limit, band = self.limit(self.verdict.closest), self.base.scenario.band.channels
+        is_enough = limit <= band if self.find == "channels" else limit >= 1
+        return self.verdict.recommended is not None and is_enough
+
+    def for_export(self, planner: str) -> Results:
+        """After a search for channels, the plans are those for the band that was found."""
+        say = logging.getLogger("chanplan").warning
+        if self.find != "channels":
+            return self.base
+        if planner not in set(self.plans["planner"]):
+            say(f"Note: no band was found for {planner}, so this plan is for today's band.")
+            return self.base
+        wider = self.base.model.in_wider_band(self.base, int(self.limit(planner)))
+        if self.base.scenario.band.numbers is not None and wider is not self.base:
+            say(f"Note: {wider.notes[-1]}")
+        return replace(wider, plans=self.plans)
+
+
+def question(find: str) -> str:
+    if find not in METRIC:
+        raise InputError(f"find is {find!r}; {choices(find, METRIC)}")
+    return f"capacity {find}"
+
+
+def capacity(runner: Runner, find: str) -> Capacity:
+    """Each point is judged on all its replications together, as a run would be."""
+    network, planners = runner.network, runner.network.scenario.run.planners
+    runner.expected = len(runner.jobs()) * _USUAL_PROBES
+    targets = runner.model.targets(network.scenario)
+    searches = {planner: _search(network, targets, find) for planner in planners}
+    wanted = {planner: next(search) for planner, search in searches.items()}
+    today = wanted[planners[0]]
+    tried: dict[tuple[Planner, float], Trials] = {}
+    metrics: dict[tuple[Planner, float], pd.DataFrame] = {}
+    limits: dict[Planner, Limit] = {}
+    while wanted:
+        jobs = {point: _jobs_at(runner, find, *point) for point in wanted.items()}
+        fresh = [job for point, own in jobs.items() if point not in tried for job in own]
+        trials = dict(zip(fresh, runner.run(fresh), strict=True))
+        for (planner, at), own in jobs.items():
+            if (planner, at) not in tried:
+                tried[planner, at] = {job: trials[job] for job in own}
+                metrics[planner, at] = runner.model.measure(network, tried[planner, at])
+            try:
+                wanted[planner] = searches[planner].send(_probe(targets, at, metrics[planner, at]))
+            except StopIteration as done:
+                limits[planner] = done.value
+                del wanted[planner]
+    limits = {planner: limits[planner] for planner in planners}
+    probes = pd.concat(rows.assign(**{find: at}) for (_, at), rows in metrics.items())
+    probes = probes.set_index(find, append=True).reset_index()
+    return Capacity(
+        assemble(
+            runner,
+            {job: trial for planner in planners for job, trial in tried[planner, today].items()},
+            {job: trial for own in tried.values() for job, trial in own.items()},
+        ),
+        find,
+        pd.DataFrame(
+            {"planner": planner.name, "replication": replication} | _measures(network, find, value)
+            for planner, limit in limits.items()
+            for replication, value in enumerate(_spread(runner, find, planner, limit, probes))
+        ),
+        probes,
+        _cells_at_limit(runner, limits, tried),
+        pd.DataFrame(
+            {"planner": planner.name, "target": limit.target, "fails": " ".join(limit.never)}
+            for planner, limit in limits.items()
+        ),
+        _plans_found(runner, limits if find == "channels" else {}),
+    )
+
+
+def _search(network: Network, targets: Sequence[Target], find: str) -> Search:
+    if find == "load":
+        return greatest_load(targets)
+    return fewest_channels(targets, network.scenario.band.channels, *network.channel_range)
+
+
+def _jobs_at(runner: Runner, find: str, planner: Planner, at: float) -> list[Job]:
+    jobs = [job for job in runner.jobs() if job.planner == planner]
+    if at == (1 if find == "load" else runner.network.scenario.band.channels):
+        return jobs
+    if find == "load":
+        return [replace(job, keep_plans=False, load=at) for job in jobs]
+    return [replace(job, keep_plans=False, channels=int(at)) for job in jobs]
+
+
+def _probe(targets: Sequence[Target], at: float, metrics: pd.DataFrame) -> Probe:
+    strain = {str(name): x for name, x in strains(targets, metrics).mean().items()}
+    return Probe(at, strain, int(np.max(metrics.get("peak_channels", at))))
+
+
+def _spread(
+    runner: Runner, find: str, planner: Planner, limit: Limit, probes: pd.DataFrame
+) -> Floats:
+    """A limit on load for each replication, around the pooled one: as much lower as its strain is
+    higher there, along the slope that the nearby probes show."""
+    scenario = runner.network.scenario
+    values = np.full(scenario.run.replications, limit.value)
+    if find != "load" or not limit.target:
+        return values
+    mine = probes[probes["planner"] == planner.name]
+    strain = strains(runner.model.targets(scenario), mine)[limit.target].clip(lower=0.01)
+    near = mine["load"].between(limit.value / 2.1, limit.value * 2.1)
+    slope = max(np.polyfit(np.log(mine["load"][near]), np.log(strain[near]), 1)[0], 1)
+    factors = strain[mine["load"] == limit.failing].to_numpy() ** (-1 / slope)
+    return np.asarray(values * factors / factors.mean())
+
+
+def _plans_found(runner: Runner, limits: Mapping[Planner, Limit]) -> pd.DataFrame:
+    jobs = [
+        replace(_jobs_at(runner, "channels", planner, limit.value)[0], keep_plans=True)
+        for planner, limit in limits.items()
+        if not math.isnan(limit.value)
+    ]
+    if not jobs:
+        return pd.DataFrame(columns=["planner", "epoch", "cell", "channels"])
+    return by_cell_id(
+        runner.network.cells.ids, dict(zip(jobs, runner.run(jobs), strict=True)), "plans"
+    )
+
+
+def _measures(network: Network, find: str, limit: float) -> dict[str, object]:
+    scenario = network.scenario
+    if find == "channels":
+        return {"channels_needed": limit, "headroom": 1 - limit / scenario.band.channels}
+    growth = scenario.demand.growth_per_year
+    years = {"years_left": math.log(limit) / math.log1p(growth)} if growth > 0 else {}
+    return {"load_factor": limit, "headroom": limit - 1, **years}
+
+
+def _cells_at_limit(
+    runner: Runner, limits: Mapping[Planner, Limit], tried: Mapping[tuple[Planner, float], Trials]
+) -> pd.DataFrame:
+    tables = [
+        runner.model.cells_at_limit(runner.network, tried[planner, limit.failing])
+        for planner, limit in limits.items()
+        if limit.failing
+    ]
+    empty = pd.DataFrame(columns=["planner", "cell", "blocking", "cluster_demand"])
+    return pd.concat(tables, ignore_index=True) if tables else empty

@@ -1,0 +1,117 @@
+"""Searches for the point where a planner first misses a target.
+
+Each is a generator that yields the next load or band to simulate and is sent what came of it,
+so that many can advance side by side. A target that is missed even at the easy end of the range
+cannot set the limit, and is reported instead.
+"""
+
+import math
+from collections.abc import Collection, Generator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from sim.results.targets import Target
+
+LEAST_LOAD, MOST_LOAD = 1 / 64, 64.0
+_TOLERANCE = 1.01
+_PROGRESS = 0.9
+"""A band twice as wide must cut a strain to this share, or no band is expected to mend it."""
+
+
+@dataclass(frozen=True)
+class Probe:
+    at: float
+    strain: Mapping[str, float]
+    """Each target's measure over its limit."""
+    peak_channels: int
+
+    @property
+    def missed(self) -> tuple[str, ...]:
+        return tuple(name for name, strain in self.strain.items() if strain > 1 + 1e-9)
+
+    def holds(self, but: Collection[str]) -> bool:
+        return all(name in but for name in self.missed)
+
+
+@dataclass(frozen=True)
+class Limit:
+    value: float
+    """NaN if an essential target is met nowhere in the range searched."""
+    failing: float | None
+    """The nearest point tried that is past the limit."""
+    target: str = ""
+    """The one that is lost there."""
+    never: tuple[str, ...] = ()
+    """The targets that are missed everywhere."""
+
+
+Search: TypeAlias = Generator[float, Probe, Limit]
+
+
+def greatest_load(targets: Sequence[Target]) -> Search:
+    """Double or halve until the limit is bracketed, then close in on a log-log line."""
+    probe = yield 1.0
+    easy = (yield LEAST_LOAD) if probe.missed else probe
+    never = tuple(name for name in probe.missed if name in easy.missed)
+    if _is_hopeless(targets, never):
+        return Limit(math.nan, 1.0, never=never)
+    good = bad = None
+    while True:
+        good, bad = (probe, bad) if probe.holds(never) else (good, probe)
+        if good and bad:
+            share, target = _crossing(good, bad, never)
+            if bad.at <= _TOLERANCE * good.at:
+                return Limit(good.at * (bad.at / good.at) ** share, bad.at, target, never)
+            # Staying off the ends shrinks the bracket even where the curve is not straight.
+            probe = yield round(good.at * (bad.at / good.at) ** min(max(share, 0.2), 0.8), 6)
+        elif good and good.at >= MOST_LOAD:
+            return Limit(MOST_LOAD, None, never=never)
+        elif bad and bad.at <= LEAST_LOAD:  # no load meets all at once
+            return Limit(math.nan, 1.0, never=bad.missed)
+        else:
+            probe = yield probe.at * (2 if good else 0.5)
+
+
+def fewest_channels(targets: Sequence[Target], band: int, least: int, most: int) -> Search:
+    """Double for as long as that helps, then bisect. No band below `least` holds the locks."""
+    tried = [(yield band)]
+    while _could_gain(targets, tried, most):
+        tried.append((yield min(2 * int(tried[-1].at), most)))
+    good = min(tried, key=lambda probe: (_is_hopeless(targets, probe.missed), len(probe.missed)))
+    if _is_hopeless(targets, never := good.missed):
+        return Limit(math.nan, tried[-1].at, never=never)
+    bad = next((probe for probe in reversed(tried) if probe.at < good.at), None)
+    while good.at - (too_few := bad.at if bad else least - 1) > 1:
+        probe = yield (good.at + too_few) // 2
+        good, bad = (probe, bad) if probe.holds(never) else (good, probe)
+    if bad is None:
+        return Limit(good.at, None, never=never)
+    return Limit(good.at, bad.at, _crossing(good, bad, never)[1], never)
+
+
+def _is_hopeless(targets: Sequence[Target], missed: Collection[str]) -> bool:
+    return any(target.essential and target.name in missed for target in targets)
+
+
+def _could_gain(targets: Sequence[Target], tried: list[Probe], most: int) -> bool:
+    last = tried[-1]
+    mendable = [t.name for t in targets if t.name in last.missed and t.needs_spectrum]
+    if not mendable or last.at >= most:
+        return False
+    if len(tried) == 1:
+        return True
+    if last.peak_channels <= last.at / 2:  # the planner has no use for more
+        return False
+    return _is_hopeless(targets, mendable) or any(
+        last.strain[name] < _PROGRESS * tried[-2].strain[name] for name in mendable
+    )
+
+
+def _crossing(good: Probe, bad: Probe, never: Collection[str]) -> tuple[float, str]:
+    """How far from `good` to `bad` the first target is lost, and which."""
+
+    def share(name: str) -> float:
+        low = math.log(min(max(good.strain[name], 0.01), 1))
+        return -low / (math.log(bad.strain[name]) - low)
+
+    return min((share(name), name) for name in bad.missed if name not in never)

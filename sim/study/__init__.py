@@ -1,1 +1,0 @@
-"""Runs and studies: their jobs, where those run, and how results are kept."""

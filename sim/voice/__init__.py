@@ -1,0 +1,1 @@
+"""Voice calls on circuits, as in GSM and trunked radio."""

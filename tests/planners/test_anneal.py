@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from brute_force import Rules, problems
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from chanplan import Cell, Problem
+from planners.channels.anneal import anneal, worth_of
+from planners.channels.bounds import fault_in_fixed
+from planners.channels.ledger import harms_none, has_room, new_ledger
+from planners.channels.partition import Partition
+from planners.model.pairs import Digraph, Separations
+from planners.model.solution import Plan
+from planners.runtime.budget import Budget, Meter
+from planners.runtime.conflicts import conflicts_of
+from planners.runtime.rng import new_dice
+from planners.runtime.threads import alongside, at_most_threads
+from planners.verify import violations
+
+
+@settings(max_examples=60)
+@given(problems(cells=4, channels=3), st.integers(0, 99))
+def test_annealing_finds_the_greatest_worth_and_knows_what_is_free(problem, seed):
+    if fault_in_fixed(problem):
+        return
+    rules, rng, ids = Rules(problem), np.random.default_rng(seed), problem.cells.ids
+    ledger = new_ledger(conflicts_of(problem), problem.cells, problem.channels)
+    rates = [np.sort(rng.uniform(0.5, 2, n))[::-1] for n in problem.cells.demand]
+    worth = worth_of(ledger, np.concatenate(rates), 2)
+    found = anneal(ledger, worth, (1, 0.05), 3e5, Meter.start(Budget(work=1)), new_dice(seed))
+
+    def total(plan):
+        return sum(own[: len(plan[name])].sum() for name, own in zip(ids, rates, strict=True))
+
+    plan = dict(Plan(problem.cells, found))
+    assert rules.valid(plan, partial=True)
+    assert total(plan) == pytest.approx(
+        max(map(total, rules.plans(problem.channels, partial=True)))
+    )
+    now = dict(Plan(problem.cells, ledger.plan()))
+    for v, name in enumerate(ids):
+        for c in range(1, problem.channels + 1):
+            more = now | {name: (*now[name], c)}
+            is_free = has_room(ledger, v, c) and harms_none(ledger, v, c)
+            assert is_free == rules.valid(more, partial=True)
+
+
+def test_two_halves_give_one_valid_plan_on_any_number_of_threads():
+    count, rng = 3000, np.random.default_rng(1)
+    order = rng.permutation(count)  # the cells lie along a line in this order
+    place, step = np.divmod(np.arange((count - 12) * 12), 12)
+    u, v = order[place], order[place + step + 1]
+    arcs = Digraph.computed([*u, *v], [*v, *u], rng.uniform(0, 0.6, 2 * len(u)))
+    cells = [Cell(str(n), demand=3) for n in range(count)]
+    problem = Problem(cells, Separations.between(u[step == 0], v[step == 0], 2), arcs, channels=8)
+    halves, rates, plans = Partition.of(problem, order), rng.uniform(1, 2, 3 * count), []
+    assert [len(groups) for _, groups in halves.rounds] == [2, 2, 1]
+    for threads in (1, 2):
+        ledger, meter = halves.ledger(problem), Meter.start(Budget(work=30))
+        with at_most_threads(threads):
+            found = anneal(
+                ledger,
+                worth_of(ledger, rates, 1),
+                (0.3, 0.02),
+                3e7,
+                meter,
+                new_dice(1),
+                halves.rounds,
+            )
+        plans.append(halves.restored(found))
+    assert plans[0].lists() == plans[1].lists() and len(plans[0].values) > count
+    assert list(violations(problem, plans[0], "serve")) == []
+
+
+def test_work_alongside_keeps_its_order_and_its_errors():
+    done = []
+    with at_most_threads(2), pytest.raises(ZeroDivisionError), alongside(True) as start:
+        for n in range(50):
+            start(lambda n=n: done.append(n))
+        start(lambda: 1 / 0)
+    assert done == list(range(50))
