@@ -15,9 +15,6 @@ from planners.jit.dispatch import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-LINKED_RELEASES = {(0, 68)}
-"""The releases of Numba that `linking` was tried on. Others compile in Numba's own, slower way."""
-
 int64 = cast(Callable[[Any], int], np.int64)
 """Widens a value in a kernel. Passed a bare constant, a callee would be compiled anew for it."""
 
@@ -40,17 +37,9 @@ def _compiled(function: Function, **options: object) -> Function:
     if numba.config.DISABLE_JIT:
         return function
     options |= {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher = _kind()(function, {}, options)
+    dispatcher = Kernel(function, {}, options)
     dispatcher.enable_caching()
     return cast(Function, dispatcher)
-
-
-def _kind() -> type[Kernel]:
-    if numba.version_info.short not in LINKED_RELEASES:
-        return Kernel
-    from planners.jit.linking import LinkedKernel
-
-    return LinkedKernel
 
 
 def summing(function: Function) -> Function:

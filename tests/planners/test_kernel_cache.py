@@ -6,16 +6,13 @@ import shutil
 import subprocess
 import sys
 
-import numba
 import pytest
 
-from planners.jit.compiled import LINKED_RELEASES
 from planners.jit.file_lock import turn_at
 from planners.jit.sources import COMPUTING, HOME, Sources
 
 pytestmark = pytest.mark.slow
 
-LINKED = numba.version_info.short in LINKED_RELEASES
 KERNEL = "from planners.jit.compiled import kernel\n"
 TOY = {
     "constant": "STEP = 1\n",
@@ -34,7 +31,7 @@ print(go(10), stay(1), len(go.stats.cache_misses), len(stay.stats.cache_misses))
 @pytest.fixture
 def toy(tmp_path):
     package = tmp_path / "planners"
-    shutil.copytree(HOME / "planners/base", package / "base", ignore=lambda *_: ["__pycache__"])
+    shutil.copytree(HOME / "planners/jit", package / "jit", ignore=lambda *_: ["__pycache__"])
     for name, text in (TOY | {"__init__": ""}).items():
         (package / f"{name}.py").write_text(text)
     return package
@@ -52,7 +49,7 @@ def test_an_edit_recompiles_the_kernels_that_reach_it_and_no_others(toy, tmp_pat
     cache = tmp_path / "cache"
     assert run(toy, NUMBA_CACHE_DIR=str(cache)) == (["22", "1", "1", "1"], "")
     first = sorted(cache.rglob("*.nb[ic]"))
-    assert len(first) == (4 if LINKED else 6)
+    assert len(first) == 6
     assert not list(toy.rglob("*.nb[ic]"))
 
     for leftover in ("gone.old-3.py311.nbi", "caller.renamed-3.py311.1.nbc"):
@@ -60,31 +57,6 @@ def test_an_edit_recompiles_the_kernels_that_reach_it_and_no_others(toy, tmp_pat
     (toy / "constant.py").write_text("STEP = 2\n")
     assert run(toy, NUMBA_CACHE_DIR=str(cache)) == (["24", "1", "1", "0"], "")
     assert len(list(cache.rglob("*.nb[ic]"))) == len(first)
-
-
-@pytest.mark.skipif(not LINKED, reason="add this release of Numba to LINKED_RELEASES to try it")
-def test_a_callee_gets_machine_code_only_once_python_calls_it(toy):
-    script = (
-        "from planners.caller import go, step\n"
-        "print(go(10), len(step.signatures), step(1), len(step.signatures), go(0.5))"
-    )
-    assert run(toy, script)[0] == ["22", "0", "2", "1", "3.0"]
-
-
-@pytest.mark.parametrize("releases", ["compiled.LINKED_RELEASES", "set()"])
-def test_callees_may_recurse_allocate_and_raise_on_any_release_of_numba(toy, releases):
-    (toy / "deep.py").write_text(
-        f"{KERNEL}import numpy as np\n"
-        "@kernel\ndef ones(n):\n    if n > 9: raise ValueError('many')\n    return np.ones(n)\n"
-        "@kernel\ndef down(n): return 0 if n == 0 else len(ones(n)) + down(n - 1)\n"
-        "@kernel\ndef top(n): return len(ones(n)) + down(n)\n"
-    )
-    script = (
-        f"from planners.jit import compiled; compiled.LINKED_RELEASES = {releases}\n"
-        "from planners.deep import down, top\nprint(top(3), down(3))\n"
-        "try: top(10)\nexcept ValueError as error: print(error)"
-    )
-    assert run(toy, script)[0] == run(toy, script)[0] == ["9", "6", "many"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
