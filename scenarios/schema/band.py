@@ -14,30 +14,47 @@ _RANGE = re.compile(r"\s*(\d{1,9}(?:\.\d+)?)\s*(?:-|–|\.\.)\s*(\d{1,9}(?:\.\d+
 
 
 class Band(Section):
-    """The spectrum at hand."""
+    """The spectrum that is available to the plan."""
 
     channels: int = key(
-        48, "Channels in the band; by default as many as `numbers`.", ge=1, le=MOST_CHANNELS
+        48,
+        "The number of channels in the band. By default it is the count of `numbers`.",
+        ge=1,
+        le=MOST_CHANNELS,
     )
     numbers: list[int | float | str] | None = key(
         None,
-        'Your own channel numbers, such as ["1-24", 40]. Bars, locks and plans then use these.',
+        'Your own channel numbers, such as ["1-24", 40]. Forbidden channels, locked channels and '
+        "plans then use these numbers.",
         min_length=1,
     )
-    unit: Literal["arfcn", "mhz"] = key("arfcn", "A range of numbers steps by 1, or by the width.")
-    width_khz: float = key(200.0, "Width of a channel.", ge=0.01, le=1e6)
-    calls_per_channel: int = key(8, "Circuits on each channel.", ge=1, le=1000)
-    least_per_cell: int = key(1, "Channels that a cell asks for even when idle.", ge=0, le=100)
-    zero_mhz: float | None = key(
-        None, "The downlink of channel number 0, for numbers that no technology defines.", gt=0
+    unit: Literal["arfcn", "mhz"] = key(
+        "arfcn", "Whether `numbers` are ARFCNs or MHz. A range steps by 1, or by the channel width."
     )
-    control_carrier: bool = key(False, "Each cell has one control carrier, which is always on air.")
+    width_khz: float = key(200.0, "The channel bandwidth.", ge=0.01, le=1e6)
+    calls_per_channel: int = key(
+        8, "The voice circuits (timeslots) on each channel.", ge=1, le=1000
+    )
+    least_per_cell: int = key(
+        1, "The fewest channels that a cell asks for, even with no traffic.", ge=0, le=100
+    )
+    zero_mhz: float | None = key(
+        None,
+        "The downlink frequency of channel 0, for channel numbers that no technology defines.",
+        gt=0,
+    )
+    control_carrier: bool = key(
+        False, "Give each cell one control carrier (BCCH), which is always on air."
+    )
     control: list[int | float | str] | None = key(
-        None, "Numbers kept for control carriers; traffic carriers take the rest.", min_length=1
+        None,
+        "The channels reserved for control carriers. Traffic carriers use the others.",
+        min_length=1,
     )
     control_circuits: list[Annotated[int, Field(ge=0, le=1000)]] = key(
         [0],
-        "Circuits lost to signalling with 1, 2, ... carriers; the last repeats.",
+        "The circuits used for signalling in a cell with 1, 2, ... carriers. The last value also "
+        "applies to larger cells.",
         min_length=1,
         max_length=100,
     )
@@ -61,8 +78,8 @@ class Band(Section):
         return [label for entry in entries for label in spelt_out(entry, self._step)]
 
     def _steps(self, labels: Iterable[float]) -> dict[float, float]:
-        """Where each channel lies, in steps of the band and in rising order. GSM's ARFCNs from 940
-        lie just below 0; other numbers rise with their frequency."""
+        """Each channel's position in channel widths, by rising frequency. GSM's ARFCNs from 940 up
+        lie just below ARFCN 0; all other numbers rise with their frequency."""
         given = set(labels)
         is_gsm = self.unit == "arfcn" and self.width_khz == 200 and max(given, default=0) <= 1023
         wraps = is_gsm and min(given, default=0) <= 124 and not any(885 < n < 940 for n in given)
@@ -85,15 +102,15 @@ class Band(Section):
             ) from None
 
     def slots(self, labels: Iterable[float], widest: int) -> dict[float, int]:
-        """Whole numbers from 1 for these channels, as far apart as their frequencies are in steps
-        of the band, but never by more than `widest`."""
+        """Renumber these channels from 1, keeping the gaps between their frequencies (in channel
+        widths) but shortening any gap to at most `widest`."""
         steps = self._steps(labels)
         gaps = (int(high - low + 1e-6) for low, high in pairwise(steps.values()))
         slots = accumulate((min(max(gap, 1), widest) for gap in gaps), initial=1)
         return dict(zip(steps, slots, strict=False))
 
     def widened(self, channels: int) -> Self:
-        """With at least so many channels. The numbers go on upwards from the highest."""
+        """A copy with at least this many channels. New numbers continue above the highest."""
         if channels <= self.channels or self.numbers is None:
             return self.model_copy(update={"channels": max(channels, self.channels)})
         labels = self.labels
@@ -105,7 +122,7 @@ class Band(Section):
         return self.width_khz / 1000 if self.unit == "mhz" else 1
 
     def counted(self) -> Self:
-        """With `channels` taken from `numbers`."""
+        """A copy in which `channels` is the count of `numbers`."""
         if outside := {round(n, 6) for n in self.control_labels} - {
             round(n, 6) for n in self.labels
         }:

@@ -26,46 +26,65 @@ CodeList = Annotated[list[int | str], AfterValidator(_checked)]
 
 
 class CodeRange(Region):
-    """The codes of some cells, such as those indoors or at a border. They replace
-    `codes.allowed`; a cell in several ranges takes what those have in common."""
+    """A separate range of PCIs or BSICs for some cells, such as those indoors or at a border. It
+    replaces `codes.allowed`. A cell in several ranges may use only the codes common to them."""
 
     name: str = key("", "A label.")
-    allowed: CodeList = key(..., 'The codes, such as ["450-503"].', min_length=1)
+    allowed: CodeList = key(
+        ..., 'The PCIs or BSICs that these cells may use, such as ["450-503"].', min_length=1
+    )
 
 
 class Codes(Section):
     """Cell identities: the PCIs of LTE and NR, and the BSICs of GSM."""
 
     neighbours: TableFile | None = key(
-        None, "Pairs that hand over, as source and target; by default predicted."
+        None,
+        "The neighbour list: a table of source and target cells. By default neighbours are "
+        "predicted.",
     )
     overlap: TableFile | None = key(
-        None, "For PCIs: source, target and a weight of any size; by default predicted."
+        None,
+        "For PCIs: measured overlap, as a table of source, target and a weight on any scale. "
+        "By default overlap is predicted.",
     )
     margin_db: float = key(
-        6.0, "In a prediction, a cell overlaps where it is so near the strongest.", gt=0, le=30
+        6.0,
+        "In a prediction, a cell overlaps the best server where its signal is within this margin.",
+        gt=0,
+        le=30,
     )
-    modulus: int = key(3, "For PCIs: overlap costs where codes are equal modulo this.", ge=1, le=30)
+    modulus: int = key(
+        3,
+        "For PCIs: overlapping cells should differ in PCI modulo this number, as in PCI mod 3.",
+        ge=1,
+        le=30,
+    )
     co_site: bool | None = key(
         None,
-        "For PCIs: keep a site's cells on different residues, unless they outnumber those. By "
-        "default only where codes.overlap measured neither cell.",
+        "For PCIs: give the cells of a site different values of PCI mod 3 (or `modulus`), unless "
+        "it has more cells than values. By default this applies only where codes.overlap measured "
+        "neither cell.",
     )
     allowed: CodeList | None = key(
-        None, 'The codes to use, such as ["0-299", 310]; by default all.', min_length=1
+        None,
+        'The PCIs or BSICs that may be used, such as ["0-299", 310]. By default all may.',
+        min_length=1,
     )
-    reserved: CodeList = key([], "Codes that no cell may take.")
-    ranges: list[CodeRange] = key([], "Other codes for some cells.")
+    reserved: CodeList = key([], "PCIs or BSICs that no cell may use.")
+    ranges: list[CodeRange] = key([], "Separate ranges of PCIs or BSICs for some cells.")
     locked: Region | None = key(
-        None, "The cells that keep today's code. A list stands for `cells`."
+        None, "The cells that keep their current PCI or BSIC. A plain list is read as `cells`."
     )
     nccs: list[Annotated[int, Field(ge=0, le=7)]] | None = key(
-        None, "For BSICs: the network colour codes that you may use; by default all.", min_length=1
+        None,
+        "For BSICs: the network colour codes (NCCs) that you may use. By default all are allowed.",
+        min_length=1,
     )
     bsic_as: Literal["number", "digits"] | None = key(
         None,
-        "How today's BSICs are written: 8 NCC + BCC, or as those two digits. By default digits "
-        "only if more of them fit that form.",
+        "How the current BSICs are written: as the number 8 NCC + BCC, or as the two digits NCC "
+        "and BCC. By default they are read as digits only if more of them fit that form.",
     )
 
     @field_validator("locked", mode="before")

@@ -31,11 +31,18 @@ class Place(Section):
 
 
 class Hotspot(Place):
-    """A district with more traffic, and a day of its own."""
+    """A district with extra traffic and its own daily profile."""
 
     name: str = key("", "A label.")
-    weight: float = key(2.0, "Its peak at the centre, over the base load's.", ge=0, le=1000)
-    profile: Profile | Hourly | None = key(None, "Its daily profile; by default the network's.")
+    weight: float = key(
+        2.0,
+        "The extra peak traffic at its centre, as a multiple of the base load's peak.",
+        ge=0,
+        le=1000,
+    )
+    profile: Profile | Hourly | None = key(
+        None, "Its daily traffic profile. By default it is the network's."
+    )
     peak_h: float | None = key(None, "Shift the profile to peak at this hour.", ge=0, le=24)
 
     @model_validator(mode="after")
@@ -46,38 +53,55 @@ class Hotspot(Place):
 
 
 class Surge(Place):
-    """A match or New Year's Eve: load multiplied for a time, at a place or everywhere."""
+    """An event such as a match, which multiplies traffic for a time, in one place or everywhere."""
 
     name: str = key("", "A label.")
     start_h: float = key(..., "Hours after the start of measurement.", ge=0, le=1e6)
     duration_h: float = key(..., "How long it lasts.", gt=0, le=1e6)
-    factor: float = key(..., "The multiplier, at the centre if it has a place.", ge=0, le=1000)
+    factor: float = key(
+        ...,
+        "The factor by which traffic is multiplied (at the centre, if the surge has a place).",
+        ge=0,
+        le=1000,
+    )
 
 
 class TraceFile(TableFile):
-    """Measured traffic, in place of the profile and hot spots. A plain string is its file."""
+    """Measured traffic, which replaces the profile and hot spots. A plain string is read as
+    `file`."""
 
     scale: float | None = key(
-        None, "Erlangs per unit. Unitless values otherwise shape each cell's busy-hour load.", gt=0
+        None,
+        "Erlangs per unit of the trace. Without it, values that have no unit give only the "
+        "shape of the day, scaled to each cell's busy-hour load.",
+        gt=0,
     )
     match: Literal["id", "order"] = key(
-        "id", "Give cells their own series, or deal the series out."
+        "id", "Match each series to a cell by id, or hand the series out to the cells in order."
     )
-    time_unit: Literal["h", "min", "s"] | None = key(None, "Of times that are plain numbers.")
-    day_first: bool | None = key(None, "Whether 01/02/2024 is in February.")
-    timezone: str | None = key(None, "The local clock, for times in UTC or with an offset.")
+    time_unit: Literal["h", "min", "s"] | None = key(
+        None, "The unit of times that are plain numbers."
+    )
+    day_first: bool | None = key(None, "True if 01/02/2024 means 1 February.")
+    timezone: str | None = key(
+        None, "The local time zone, for times given in UTC or with an offset."
+    )
     start: Annotated[int, Field(ge=1, le=100_000)] | Annotated[date, Strict(False)] | None = key(
-        None, "The day to start on, as a date or counting from 1; by default the busiest."
+        None,
+        "The day on which the run starts, as a date or a number from 1. By default it is the "
+        "busiest day.",
     )
 
 
 class Handover(Section):
-    """Calls that, after their holding time, move on to a random adjacent cell."""
+    """Calls that hand over to a random adjacent cell after their holding time."""
 
-    share: float = key(0.0, "The share of accepted calls that move.", ge=0, le=1)
-    holding_s: float = key(60.0, "Their mean further time there.", ge=0.1, le=86_400)
+    share: float = key(0.0, "The share of accepted calls that hand over.", ge=0, le=1)
+    holding_s: float = key(
+        60.0, "The mean time that a call lasts after its handover.", ge=0.1, le=86_400
+    )
     guard_circuits: int = key(
-        0, "Circuits in each cell that new calls may not take.", ge=0, le=1000
+        0, "The circuits in each cell that are reserved for handovers.", ge=0, le=1000
     )
 
 
@@ -85,33 +109,54 @@ class Demand(Section):
     """Offered traffic."""
 
     erlangs_per_cell: float = key(
-        10.0, "The mean in the busy hour, where a site list has none.", gt=0, le=10_000
+        10.0,
+        "The mean busy-hour traffic per cell, used where the site list gives none.",
+        gt=0,
+        le=10_000,
     )
-    spread: Literal["cell", "area"] = key("cell", "Base load alike in all cells, or by area.")
+    spread: Literal["cell", "area"] = key(
+        "cell", "Spread the base load equally over the cells, or by their area."
+    )
     population: File | None = key(
         None,
-        "A raster of people per pixel, who carry the base load and count for coverage.",
+        "A population raster (people per pixel). The base load follows it, and coverage is "
+        "weighted by it.",
     )
-    profile: Profile | Hourly = key("flat", "The daily shape, by name or as 24 hourly values.")
-    holding_s: float = key(90.0, "Mean length of a call.", ge=0.1, le=86_400)
+    profile: Profile | Hourly = key(
+        "flat", "The daily traffic profile, by name or as 24 hourly values."
+    )
+    holding_s: float = key(90.0, "The mean holding time of a call.", ge=0.1, le=86_400)
     holding: Literal["exponential", "constant", "lognormal", "gamma"] = key(
-        "exponential", "How lengths vary."
+        "exponential", "The distribution of holding times."
     )
-    holding_cv: float = key(1.0, "For lognormal and gamma: deviation over mean.", ge=0.01, le=10)
-    queue: bool = key(False, "Calls that find no circuit wait, in order of arrival.")
-    patience_s: float | None = key(None, "A call leaves the queue after so long.", gt=0, le=86_400)
-    queue_places: int = key(1000, "A call that finds so many waiting is lost.", ge=1, le=100_000)
+    holding_cv: float = key(
+        1.0, "For lognormal and gamma: the standard deviation divided by the mean.", ge=0.01, le=10
+    )
+    queue: bool = key(False, "Queue the calls that find no free circuit, in order of arrival.")
+    patience_s: float | None = key(None, "A queued call gives up after this time.", gt=0, le=86_400)
+    queue_places: int = key(
+        1000, "The length of the queue. A call that finds it full is lost.", ge=1, le=100_000
+    )
     handover: Handover = Handover()
     trace: TraceFile | None = key(None, "Measured traffic.")
-    repeat_h: float | None = key(None, "Repeat the trace's first so many hours.", ge=0.01)
-    growth_per_year: float = key(0.0, "Yearly growth of all traffic, as a share.", ge=-0.9, le=10)
-    years_ahead: float = key(0.0, "Simulate the load so many years from now.", ge=0, le=100)
-    base_year: float | None = key(
-        None, "The year of the stated load, for reports.", ge=1900, le=3000
+    repeat_h: float | None = key(
+        None, "Repeat this many hours from the start of the trace.", ge=0.01
     )
-    drift: float = key(0.0, "Spread of each cell's random drift, as a share.", ge=0, le=2)
-    drift_h: float = key(3.0, "Time over which the drift forgets itself.", gt=0)
-    hotspots: list[Hotspot] = key([], "Districts that peak in their own way.")
+    growth_per_year: float = key(
+        0.0, "Yearly growth of all traffic; 0.1 means 10 %.", ge=-0.9, le=10
+    )
+    years_ahead: float = key(0.0, "Simulate the traffic this many years from now.", ge=0, le=100)
+    base_year: float | None = key(
+        None, "The year to which the stated traffic applies, for reports.", ge=1900, le=3000
+    )
+    drift: float = key(
+        0.0,
+        "The size of the random drift in each cell's traffic, as a share of that traffic.",
+        ge=0,
+        le=2,
+    )
+    drift_h: float = key(3.0, "The correlation time of the drift.", gt=0)
+    hotspots: list[Hotspot] = key([], "Districts with extra traffic and their own busy hour.")
     surges: list[Surge] = key([], "Passing surges.")
 
     @property

@@ -5,7 +5,8 @@ from scenarios.schema.rules import Channels, Region
 
 
 class Opening(Region):
-    """Sites that are off the air until a time. Until then their neighbours carry their traffic."""
+    """New sites, which go on air during the run. Until then their neighbours carry their
+    traffic."""
 
     name: str = key("", "A label.")
     start_h: float = key(..., "Hours after the start of measurement.", ge=0, le=1e6)
@@ -13,13 +14,13 @@ class Opening(Region):
 
 
 class Failure(Opening):
-    """Sites that go off the air. Their calls drop, and their traffic moves to the next best."""
+    """Sites that go off air. Their calls drop, and their traffic moves to the next best server."""
 
     duration_h: float = key(..., "How long it lasts.", gt=0, le=1e6)
 
 
 class Withdrawal(Region):
-    """Channels that some cells must leave for a time."""
+    """Channels that some cells must vacate for a time, as in a DFS event."""
 
     name: str = key("", "A label.")
     channels: Channels = key(..., "The channels.")

@@ -16,7 +16,7 @@ class Section(BaseModel):
 
 
 def key(default: Any, meaning: str, **limits: Any) -> Any:
-    """A key with its default (`...` if it is required), its line in the reference, its range."""
+    """Declare a key with its default (`...` if it is required), its description and its range."""
     return Field(default, description=meaning, **limits)
 
 

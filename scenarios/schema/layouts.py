@@ -11,7 +11,9 @@ from scenarios.schema.sources import SiteOptions, TableOptions
 class Generated(Section):
     """The keys of every layout that can be generated."""
 
-    lat: float | None = key(None, "Latitude of the origin, to put it on Earth.", ge=-85, le=85)
+    lat: float | None = key(
+        None, "Latitude of the origin, which places the layout on the map.", ge=-85, le=85
+    )
     lon: float | None = key(None, "Longitude of the origin.", ge=-180, le=180)
 
     @property
@@ -33,9 +35,11 @@ class HexLayout(Generated):
     kind: Literal["hex"]
     rows: int | None = key(None, "Rows of the rhombus.", ge=1, le=1000)
     columns: int | None = key(None, "Columns of the rhombus.", ge=1, le=1000)
-    rings: int | None = key(None, "Rings around the central site, instead.", ge=0, le=250)
-    wrap: bool = key(False, "Join opposite edges, so that no cell is at the border.")
-    spacing_m: float = key(1000.0, "Distance between adjacent sites.", ge=10, le=100_000)
+    rings: int | None = key(
+        None, "Rings of sites around the central one, instead of rows and columns.", ge=0, le=250
+    )
+    wrap: bool = key(False, "Wrap-around: join opposite edges, so that no cell is at the border.")
+    spacing_m: float = key(1000.0, "The inter-site distance.", ge=10, le=100_000)
     sectors: Literal[1, 3] = key(1, "Cells per site.")
 
     @property
@@ -58,13 +62,17 @@ class RandomLayout(Generated):
     """Sites drawn at random in a rectangle centred on the origin."""
 
     kind: Literal["random"]
-    process: Literal["poisson", "clustered"] = key("poisson", "Evenly, or around centres.")
+    process: Literal["poisson", "clustered"] = key(
+        "poisson", "Scatter the sites evenly, or in clusters."
+    )
     sites: int = key(..., "Number of sites.", ge=1, le=MOST_CELLS)
     width_m: float = key(10_000.0, "East-west extent.", ge=10, le=2_000_000)
     height_m: float = key(10_000.0, "North-south extent.", ge=10, le=2_000_000)
-    least_distance_m: float = key(0.0, "No two sites are nearer than this.", ge=0)
-    clusters: int = key(5, "Centres, when clustered.", ge=1, le=10_000)
-    cluster_radius_m: float = key(1000.0, "Standard deviation around a centre.", gt=0)
+    least_distance_m: float = key(0.0, "The minimum distance between two sites.", ge=0)
+    clusters: int = key(5, "The number of clusters.", ge=1, le=10_000)
+    cluster_radius_m: float = key(
+        1000.0, "The standard deviation of positions within a cluster.", gt=0
+    )
     sectors: Literal[1, 3] = key(1, "Cells per site.")
 
     @property
@@ -76,8 +84,10 @@ class ListedSites(SiteOptions):
     """The keys of every layout that can read a site list."""
 
     file: File | None = key(None, "The site list.")
-    sectors: Literal[1, 3] = key(1, "Cells to make of each row that has no azimuth.")
-    reach_m: float = key(15_000.0, "The furthest that a site is asked to serve.", ge=10, le=100_000)
+    sectors: Literal[1, 3] = key(1, "The number of sectors made from each row that has no azimuth.")
+    reach_m: float = key(
+        15_000.0, "The maximum distance at which a site serves users.", ge=10, le=100_000
+    )
 
 
 class SitesLayout(ListedSites):
@@ -93,16 +103,20 @@ class CorridorLayout(Generated, ListedSites):
 
     kind: Literal["corridor"]
     line_m: Outline | None = key(None, "The line, as [x, y] points in metres.")
-    line_file: File | None = key(None, "The line, as GeoJSON. A site list needs neither.")
+    line_file: File | None = key(
+        None, "The line, as GeoJSON. With a site list, the line is optional."
+    )
     near_m: float | None = key(
         None,
-        "Keep only the listed sites so near to line_file. By default 2,000, if any lie past "
-        "reach_m.",
+        "Keep only the listed sites within this distance of line_file. By default it is 2,000 if "
+        "any site lies beyond reach_m.",
         ge=1,
         le=100_000,
     )
     spacing_m: float = key(3000.0, "Distance between sites, without a list.", ge=10, le=100_000)
-    range_m: float = key(0.0, "A stretch reaches this far, and at least to the next.", ge=0, le=1e6)
+    range_m: float = key(
+        0.0, "How far along the line a site serves. It always reaches the next site.", ge=0, le=1e6
+    )
     width_m: float = key(500.0, "Width of the strip that is served.", ge=10, le=100_000)
 
     @model_validator(mode="after")
@@ -122,19 +136,24 @@ class TreeLayout(Generated, ListedSites):
 
     kind: Literal["tree"]
     sites: int = key(40, "Number of sites, without a list.", ge=1, le=MOST_CELLS)
-    branching: int = key(3, "The most that one relay feeds.", ge=1, le=100)
+    branching: int = key(3, "The most sites that one relay feeds.", ge=1, le=100)
     spacing_m: float = key(2000.0, "Distance from one tier to the next.", ge=10, le=100_000)
     sectors: Literal[1] = key(1, "A relay is one cell.")
 
 
 class MeshLayout(Generated, TableOptions):
-    """A mesh, whose links are what is planned. Links that share a node never share a channel."""
+    """A mesh, in which channels are assigned to links. Links at one node never share a channel."""
 
     kind: Literal["mesh"]
     file: File | None = key(None, "A link list: a table, GeoJSON lines or NetJSON.")
     nodes_file: File | None = key(None, "A site list, for links that only name their ends.")
     nodes: int = key(30, "Number of nodes, without a list.", ge=2, le=MOST_CELLS // 4)
-    links_per_node: int = key(2, "Each links to so many nearest; all are joined.", ge=0, le=4)
+    links_per_node: int = key(
+        2,
+        "Each node links to this many nearest nodes, and the mesh is always connected.",
+        ge=0,
+        le=4,
+    )
     spacing_m: float = key(400.0, "Typical length of a generated link.", ge=10, le=100_000)
 
 

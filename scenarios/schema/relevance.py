@@ -1,4 +1,4 @@
-"""Keys that mean nothing under a technology are refused, and not shown."""
+"""Keys that do not apply to a technology are refused, and are not shown."""
 
 from collections.abc import Collection, Iterator
 from functools import reduce
@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 
 def stray_keys(scenario: BaseModel, keys: Collection[str]) -> Iterator[str]:
-    """Those outside `keys` that are not at their defaults."""
+    """The keys that are set to something other than their default but are not among `keys`."""
     for name, field in type(scenario).model_fields.items():
         value = getattr(scenario, name)
         if name in keys:
@@ -39,7 +39,7 @@ def without(document: dict[str, Any], keys: Collection[str], path: str = "") -> 
 
 
 def is_changed(scenario: BaseModel, dotted: str) -> bool:
-    """Whether a key has another value than its default. One that its section lacks has not."""
+    """Whether a key differs from its default. False if its section has no such key."""
     *path, last = dotted.split(".")
     section = reduce(getattr, path, scenario)
     field = section and type(section).model_fields.get(last)

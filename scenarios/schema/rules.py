@@ -1,4 +1,4 @@
-"""Rules on channels beyond interference: separations, bars and locks."""
+"""Constraints besides interference: separations, forbidden channels and locked channels."""
 
 from typing import Annotated, Self
 
@@ -10,15 +10,15 @@ Channels = Annotated[list[int | float], Field(min_length=1)]
 
 
 class Separation(Section):
-    """The least difference between two channels. 1 forbids only sharing, and 0 nothing."""
+    """Minimum channel separations. 1 forbids only the same channel, and 0 allows anything."""
 
-    co_cell: int = key(1, "Within a cell.", ge=1, le=100)
-    co_site: int = key(0, "Between the cells of a site.", ge=0, le=100)
-    neighbour: int = key(0, "Between adjacent cells.", ge=0, le=100)
+    co_cell: int = key(1, "The separation between the channels of one cell.", ge=1, le=100)
+    co_site: int = key(0, "The separation between the cells of one site.", ge=0, le=100)
+    neighbour: int = key(0, "The separation between adjacent cells.", ge=0, le=100)
 
 
 class Region(Section):
-    """Some cells: by id, or those whose site is inside a polygon. With neither, all of them."""
+    """A set of cells, chosen by id or by a polygon around their sites. The default is all cells."""
 
     cells: list[str] | None = key(None, "Cell ids.", min_length=1)
     polygon_m: Outline | None = key(None, "Corners as [x, y] in metres.")
@@ -36,14 +36,14 @@ class Region(Section):
 
 
 class Barred(Region):
-    """Channels that some cells may never use, as at a border or near a radar."""
+    """Forbidden channels, which some cells may never use, as at a border or near a radar."""
 
     name: str = key("", "A label.")
     channels: Channels = key(..., "The channels.")
 
 
 class Locked(Section):
-    """Channels that a cell always has."""
+    """Channels that a cell keeps in every plan."""
 
     cell: str = key(..., "Its id.")
     channels: Channels = key(..., "The channels.")

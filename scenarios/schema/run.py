@@ -15,9 +15,13 @@ class Time(Section):
     """The clock."""
 
     start_h: float = key(0.0, "Time of day when measurement starts.", ge=0, le=24)
-    duration_h: float = key(24.0, "Time measured, after the warm-up.", gt=0, le=24 * 366)
-    warmup_h: float = key(1.0, "Time simulated first and not measured.", ge=0, le=24 * 31)
-    epoch_min: float = key(60.0, "Time between plans.", ge=0.5, le=60 * 24 * 366)
+    duration_h: float = key(
+        24.0, "The length of the measured period, after the warm-up.", gt=0, le=24 * 366
+    )
+    warmup_h: float = key(
+        1.0, "The warm-up, which is simulated first and not measured.", ge=0, le=24 * 31
+    )
+    epoch_min: float = key(60.0, "The time between replans (one epoch).", ge=0.5, le=60 * 24 * 366)
     delay_min: float = key(0.0, "Time before a new plan takes effect.", ge=0)
 
     @property
@@ -49,10 +53,13 @@ class Planner(Section):
     method: str = key("auto", "The method that the policy solves with, or `module:object`.")
     interference: RulesKind | None = key(
         None,
-        "Its own kind of rules. With outage, static and adaptive plan as `chanplan plan` does.",
+        "This planner's own kind of interference constraints. With `outage`, static and adaptive "
+        "plan as `chanplan plan` does.",
     )
-    retune_price: float = key(0.3, "For adaptive: a retune costs so many lost calls.", ge=0, le=1e6)
-    effort: float = key(1.0, "Multiplies the work allowed for each plan.", gt=0, le=10_000)
+    retune_price: float = key(
+        0.3, "For adaptive: the cost of one retune, in lost calls.", ge=0, le=1e6
+    )
+    effort: float = key(1.0, "A multiplier on the search effort for each plan.", gt=0, le=10_000)
 
     @model_validator(mode="before")
     @classmethod
@@ -71,7 +78,7 @@ class Planner(Section):
 
 
 class Run(Section):
-    """What to compare, and how carefully."""
+    """Which planners to compare, and over how many replications."""
 
     planners: Annotated[list[Planner], Field(validate_default=True)] = key(
         ["fixed", "static", "reassign", "on-call", "extend"],
@@ -79,15 +86,18 @@ class Run(Section):
         min_length=1,
         max_length=24,
     )
-    replications: int = key(3, "Independent runs of the calls.", ge=1, le=1000)
-    grade_of_service: float = key(0.02, "The share of calls that may be blocked.", ge=1e-6, lt=1)
+    replications: int = key(3, "The number of independent simulation runs.", ge=1, le=1000)
+    grade_of_service: float = key(
+        0.02, "The grade of service: the share of calls that may be blocked.", ge=1e-6, lt=1
+    )
     longest_wait_s: float = key(
-        0.0, "In a queue, a longer wait counts as blocked.", ge=0, le=86_400
+        0.0, "A queued call that waits longer than this counts as blocked.", ge=0, le=86_400
     )
     forecast: Literal["recent", "trend", "last-epoch", "oracle"] = key(
         "recent",
-        "What planners expect: the trend of the measured load, the last epoch's mean, or the true "
-        "load. `recent` is the trend for voice, and otherwise the last epoch's mean.",
+        "The traffic forecast that planners use: the trend of the measured load, the last epoch's "
+        "mean, or the true load (`oracle`). `recent` is the trend for voice, and otherwise the "
+        "last epoch's mean.",
     )
 
     @field_validator("planners")

@@ -36,7 +36,9 @@ class Scenario(Section):
 
     version: Literal[1] = key(..., "The version of this format.")
     name: str = key("Scenario", "The report's title.", max_length=200)
-    seed: int = key(1, "Fixes the network, the calls and the plans.", ge=0, lt=2**63)
+    seed: int = key(
+        1, "The random seed. The same seed gives the same network, calls and plans.", ge=0, lt=2**63
+    )
     assumed: bool = key(False, "Have the report say that every setting is an assumption.")
     technology: str | None = key(
         None,
@@ -50,9 +52,11 @@ class Scenario(Section):
     band: Annotated[Band, AfterValidator(Band.counted)] = Band()
     wifi: Wifi | None = None
     codes: Codes | None = None
-    existing_plan: TableFile | None = key(None, "Today's plan, unless the site list has it.")
-    barred: list[Barred] = key([], "Channels closed to some cells.")
-    locked: list[Locked] = key([], "Channels that a cell always has.")
+    existing_plan: TableFile | None = key(
+        None, "The current frequency plan, if the site list does not hold it."
+    )
+    barred: list[Barred] = key([], "Forbidden channels for some cells.")
+    locked: list[Locked] = key([], "Channels that a cell keeps in every plan.")
     demand: Demand = Demand()
     failures: list[Failure] = key([], "Sites that fail for a time.")
     openings: list[Opening] = key([], "Sites that open during the run.")
@@ -67,7 +71,7 @@ class Scenario(Section):
 
     @property
     def traits(self) -> Technology:
-        """Those of its technology, or of a plain voice network."""
+        """The scenario's technology, or a plain voice network if it names none."""
         return self.technology_rules or NO_TECHNOLOGY
 
     @property
@@ -89,14 +93,14 @@ class Scenario(Section):
         return bool(self.failures or self.openings or self.withdrawals)
 
     def in_force(self) -> dict[str, Any]:
-        """Every key that has a value and means something under its technology."""
+        """Every key that has a value and applies to the scenario's technology."""
         document = without(self.model_dump(exclude_none=True), self._foreign_keys())
         if self.codes and self.identity:
             document["codes"] = only(document["codes"], self.identity.keys)
         return only(document, self.traits.keys) if self.traits.keys else document
 
     def _foreign_keys(self) -> dict[str, list[str]]:
-        """The keys that only other technologies have, with the names of those."""
+        """The keys that belong only to other technologies, each with those technologies' names."""
         owners: dict[str, list[str]] = {}
         for name, technology in TECHNOLOGIES.items():
             for dotted in set(technology.own_keys) - set(self.traits.own_keys):
@@ -115,13 +119,14 @@ class Scenario(Section):
 
     @property
     def shadowing_is_known(self) -> bool:
-        """A mesh's links are few, and each can be measured."""
+        """By default true except for a site list. A mesh has few links, so each can be measured."""
         is_listed = isinstance(self.layout, ListedSites) and self.layout.file is not None
         return not is_listed if self.radio.shadowing_known is None else self.radio.shadowing_known
 
     @property
     def weighs_shares(self) -> bool:
-        """A mesh's link has two ends and no users to share out, so it takes the quantile."""
+        """Whether weights are shares of users. A mesh link has no users, so it uses the
+        quantile."""
         return self.interference.weights == "share" and self.layout.kind != "mesh"
 
     def kind_for(self, planner: Planner) -> RulesKind:
@@ -130,7 +135,7 @@ class Scenario(Section):
     @model_validator(mode="wrap")
     @classmethod
     def _with_technology(cls, document: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        """Its defaults fill the keys that are not stated, and still count as not stated."""
+        """Fill unstated keys with the technology's defaults, without marking them as stated."""
         name = stated(document, "technology")
         if not isinstance(name, str) or name not in TECHNOLOGIES:
             return validate(document)

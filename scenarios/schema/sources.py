@@ -13,13 +13,19 @@ LOCAL = "local"
 class TableOptions(Section):
     """How to read a table."""
 
-    columns: dict[str, str] = key({}, "The column for a field, where its name is not a usual one.")
-    where: dict[str, str | int | float | list[str | int | float]] = key(
-        {}, "Keep only the rows with this value, or one of these, in a column."
+    columns: dict[str, str] = key(
+        {}, "The title of the column that holds each field, where it is not recognised."
     )
-    header: bool = key(True, "If false, columns are called 1, 2, 3, ...")
+    where: dict[str, str | int | float | list[str | int | float]] = key(
+        {}, "Keep only the rows in which a column has this value, or one of these values."
+    )
+    header: bool = key(
+        True, "Set to false if there is no header row. The columns are then called 1, 2, 3, ..."
+    )
     sheet: str | None = key(None, "The sheet of a workbook, or the layer of a GIS file.")
-    encoding: str | None = key(None, "By default Unicode, or failing that Windows-1252.")
+    encoding: str | None = key(
+        None, "The text encoding. By default Unicode is tried, then Windows-1252."
+    )
     decimal: Literal[".", ","] | None = key(None, "The decimal mark, if 1,234 is ambiguous.")
 
 
@@ -28,10 +34,12 @@ class SiteOptions(TableOptions):
 
     crs: str | None = key(
         None,
-        "The system of its coordinates, such as EPSG:2056; or local, for metres on a floor plan.",
+        "The coordinate system, such as EPSG:2056, or `local` for metres on a floor plan.",
     )
     boundary: File | None = key(None, "Keep only the sites inside the polygons of this file.")
-    power_unit: Literal["dBm", "dBW", "W"] | None = key(None, "Where the list names none.")
+    power_unit: Literal["dBm", "dBW", "W"] | None = key(
+        None, "The unit of power, where the list states none."
+    )
     mixed: bool = key(False, "Plan several operators or bands as one network.")
 
     @field_validator("crs")
@@ -48,7 +56,7 @@ class SiteOptions(TableOptions):
 
 
 class TableFile(TableOptions):
-    """A table. A plain string stands for its `file`."""
+    """A table in a file. A plain string is read as `file`."""
 
     file: File = key(..., "The file.")
 

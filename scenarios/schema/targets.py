@@ -9,12 +9,18 @@ class Targets(Section):
     """What a result must meet, besides `run.grade_of_service`. All are shares."""
 
     blocking_over: Literal["cell", "busy-hour", "day"] = key(
-        "cell", "Every cell in its own busy hour, the network in its busiest, or the whole run."
+        "cell",
+        "Where the grade of service must be met: in every cell's own busy hour, in the "
+        "network's busy hour, or over the whole run.",
     )
-    cells_missing: float = key(0.0, "The cells that may miss the grade of service.", ge=0, lt=1)
-    dropping: float = key(0.01, "The accepted calls that may be dropped.", gt=0, le=1)
-    outage: float = key(0.05, "The traffic that may be below the SINR threshold.", gt=0, le=1)
-    uncovered: float = key(0.05, "The area that may have no usable signal.", ge=0, le=1)
+    cells_missing: float = key(
+        0.0, "The share of cells that may miss the grade of service.", ge=0, lt=1
+    )
+    dropping: float = key(0.01, "The share of accepted calls that may be dropped.", gt=0, le=1)
+    outage: float = key(
+        0.05, "The share of traffic that may be below the SINR threshold.", gt=0, le=1
+    )
+    uncovered: float = key(0.05, "The share of the area that may have no coverage.", ge=0, le=1)
     unserved: float = key(
-        0.05, "For Wi-Fi: the traffic that may go unserved in the worst hour.", gt=0, le=1
+        0.05, "For Wi-Fi: the share of traffic that may go unserved in the worst hour.", gt=0, le=1
     )

@@ -43,7 +43,7 @@ def downlink_mhz(arfcn: float, frequency_mhz: float) -> float | None:
 
 
 def _defaults(document: Document) -> dict[str, Any]:
-    """The numbers follow from the frequency, or the frequency from the numbers."""
+    """The default channel numbers follow from the frequency, or the frequency from the numbers."""
     frequency, numbers = stated(document, "radio.frequency_mhz"), stated(document, "band.numbers")
     in_mhz, defaults = stated(document, "band.unit") == "mhz", dict(RULES)
     if not isinstance(frequency, int | float):

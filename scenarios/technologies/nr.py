@@ -49,7 +49,7 @@ def bands_at(mhz: float) -> list[OperatingBand]:
 
 
 def _channel_mhz(arfcn: float, _: float) -> float | None:
-    """A smaller number is an EARFCN or a band's, and no NR channel."""
+    """None below `FIRST_ARFCN`, where a number is an EARFCN or a band number."""
     return downlink_mhz(arfcn) if arfcn >= FIRST_ARFCN else None
 
 

@@ -17,9 +17,9 @@ class Identity:
 
     name: str
     count: int
-    """The codes are 0 to one less than this."""
+    """Codes run from 0 to `count` - 1."""
     keys: tuple[str, ...]
-    """Those of `[codes]` that mean something."""
+    """The keys of `[codes]` that apply to it."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ class Load:
 
     unit: str
     column: str
-    """The site list's field for a cell's busy hour."""
+    """The site list's field for a cell's busy-hour load."""
     key: str
-    """The scenario's key for the cells that the list gives no load."""
+    """The scenario key that gives the load where the site list has none."""
 
 
 ERLANGS = Load("Erlangs", "erlangs", "demand.erlangs_per_cell")
@@ -49,22 +49,23 @@ ERLANGS = Load("Erlangs", "erlangs", "demand.erlangs_per_cell")
 class Technology:
     title: str
     defaults: Callable[[Document], dict[str, Any]]
-    """By dotted key, given what the scenario states. That has not been checked yet."""
+    """The defaults by dotted key, given the scenario's document, which is not yet validated."""
     downlink_mhz: Callable[[float, float], float | None] | None = None
-    """Of a channel number, given `radio.frequency_mhz`; None for a number that does not exist."""
+    """A channel number's frequency, given `radio.frequency_mhz`; None if there is no such
+    channel."""
     not_modelled: str = ""
     keys: tuple[str, ...] | None = None
-    """The sections and dotted keys that mean something, if not all do."""
+    """The sections and dotted keys that apply; None if all do."""
     identity: Identity | None = None
     model: str = "voice"
     """The model that simulates its traffic, by its name in `sim.registry`."""
     assigner: str | None = None
-    """The model that `plan` uses, if that is another."""
+    """The model that `plan` uses, if it differs from `model`."""
     load: Load = ERLANGS
     own_keys: tuple[str, ...] = ()
-    """Those that no other technology may state."""
+    """Keys that are refused under any other technology."""
     check: Callable[["Scenario"], None] = lambda scenario: None
-    """Raises ValueError for a scenario that it cannot take."""
+    """Raises ValueError if the scenario does not suit the technology."""
     reader: str | None = None
     """`module:function` that reads its list and current plan, in place of the usual readers."""
     carriers_given: bool = False

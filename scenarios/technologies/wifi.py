@@ -1,4 +1,4 @@
-"""Wi-Fi: its channels, and the blocks that they bond into."""
+"""Wi-Fi channels and channel bonding. A block is the set of 20 MHz channels that a radio uses."""
 
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -47,7 +47,8 @@ class WifiChannel(NamedTuple):
 
     @property
     def primaries(self) -> tuple[int, ...]:
-        """Those that name this block, the best first. At 6 GHz, clients scan every fourth."""
+        """The primary channels that identify this block, best first. At 6 GHz the best are the
+        preferred scanning channels (every fourth)."""
         naming = [n for n in self.channels if self.is_named_by(n)] or self.channels
         return tuple(sorted(naming, key=lambda n: self.band_ghz != 6 or n % 16 != 5))
 
