@@ -5,7 +5,7 @@ LOWEST := .venv-lowest
 # Without bytecode, each command that the tests start would compile pandas and SciPy afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-slow lowest fuzz lint wheel docs clean
+.PHONY: run test test-slow lowest fuzz lint wheel docs site clean
 
 run: .venv/.run
 	$(BIN)/chanplan run --out results/city --overwrite
@@ -33,10 +33,13 @@ wheel:
 	PYTHON=$(PYTHON) .ci/wheel
 
 docs: .venv/.run
-	$(BIN)/python docs/write_reference.py > docs/scenario.md
+	$(BIN)/python docs/write_reference.py
+
+site: .venv/.dev
+	$(BIN)/mkdocs build --strict
 
 clean:
-	rm -rf .venv $(LOWEST) results
+	rm -rf .venv $(LOWEST) results site
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

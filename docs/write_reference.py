@@ -1,8 +1,10 @@
-"""Print the scenario reference, from the schema: `make docs`."""
+"""Write the reference pages that come from the source: `make docs`."""
 
 import json
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from inspect import cleandoc
+from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -11,12 +13,24 @@ from pydantic.fields import FieldInfo
 from scenarios.schema.explain import limits_of, sections_in
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import SiteOptions, TableOptions
+from scenarios.technologies import TECHNOLOGIES
+from sim.registry import MODELS, model_called
+from sim.results.metrics import OF_STUDIES, Metric, Use
 
-OPENING = """# Scenario reference
+SCENARIO_OPENING = """# Scenario keys
 
 A scenario is a TOML file; `chanplan init` writes one to edit. Paths are relative to it, and a
 key's name ends in its unit. Unknown keys are refused. `make docs` writes this page from the schema.
 """
+METRICS_OPENING = """# Metrics
+
+These are the figures in `summary.json`, the CSV files and the report. The files use the name, and the
+report uses the label. A fraction is written as 0.02 in the files, and shown as 2 % in the report.
+[Reading the results](../guides/results.md) describes the files and the targets. `make docs` writes
+this page from the source.
+"""
+MODEL_TITLES = {"voice": "Voice", "wifi": "Wi-Fi", "identities": "PCI plans"}
+UNITS = {"share": "fraction, 0 to 1", "ratio": "fraction", "margin": "signed fraction"}
 SHARED = {SiteOptions: "Reading a site list", TableOptions: "Reading a table"}
 
 
@@ -57,6 +71,32 @@ def holds_sections(field: FieldInfo) -> bool:
     return isinstance(field.default, BaseModel)
 
 
-if __name__ == "__main__":
+def scenario_page() -> str:
     shared = (line for section, title in SHARED.items() for line in pages(title, section))
-    print("\n".join([OPENING, *pages("Top level", Scenario), *shared]).rstrip())
+    return "\n".join([SCENARIO_OPENING, *pages("Top level", Scenario), *shared])
+
+
+def metric_table(metrics: Iterable[Metric]) -> Iterator[str]:
+    yield "| Name | Label | Unit | Meaning |\n|---|---|---|---|"
+    for metric in metrics:
+        if Use.WORKING not in metric.use:
+            unit = UNITS.get(metric.unit, metric.unit)
+            yield f"| `{metric.name}` | {metric.label} | {unit} | {metric.meaning} |"
+    yield ""
+
+
+def metrics_page() -> str:
+    lines = [METRICS_OPENING]
+    for name in MODELS:
+        users = [f"`{k}`" for k, t in TECHNOLOGIES.items() if k and name in (t.model, t.assigner)]
+        lines.append(f"## {MODEL_TITLES.get(name, name.capitalize())}\n")
+        lines.append(f"These apply where `technology` is {' or '.join(users)}.\n")
+        lines.extend(metric_table(model_called(name).metrics))
+    lines.append("## Capacity\n\n`chanplan capacity` adds these, whatever the technology.\n")
+    return "\n".join([*lines, *metric_table(OF_STUDIES)])
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "reference"
+    (folder / "scenario.md").write_text(scenario_page(), encoding="utf-8")
+    (folder / "metrics.md").write_text(metrics_page(), encoding="utf-8")

@@ -1,4 +1,3 @@
-import os
 import re
 import subprocess
 import sys
@@ -12,7 +11,8 @@ from planners.registry import METHODS
 from sim.voice.policies import POLICIES
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 
 
 def text(name):
@@ -36,7 +36,7 @@ def examples(page):
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
 @pytest.mark.slow
 def test_the_examples_run(page, tmp_path):
-    samples = "".join(map(text, ("tutorial.md", "wifi.md", "codes.md")))
+    samples = "".join(map(text, ("tutorial.md", "guides/wifi.md", "guides/lte.md")))
     for _, file, body in blocks(samples + page.read_text(encoding="utf-8")):
         if file:
             (tmp_path / file).write_text(body, encoding="utf-8")
@@ -45,28 +45,40 @@ def test_the_examples_run(page, tmp_path):
         assert done.returncode == 0, f"{command[-1]}\n{done.stderr}"
 
 
-def test_the_scenario_reference_follows_the_schema():
-    command = [sys.executable, ROOT / "docs/write_reference.py"]
-    written = subprocess.check_output(command, env=os.environ | {"PYTHONUTF8": "1"})
-    assert written.decode() == text("scenario.md"), "run `make docs`"
+def test_the_generated_pages_follow_the_source(tmp_path):
+    subprocess.run([sys.executable, ROOT / "docs/write_reference.py", tmp_path], check=True)
+    for name in ("scenario.md", "metrics.md"):
+        written = (tmp_path / name).read_text(encoding="utf-8")
+        assert written == text(f"reference/{name}"), "run `make docs`"
 
 
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("api.md", chanplan.__all__),
-        ("algorithms.md", theory.__all__),
-        ("algorithms.md", [name for methods in METHODS.values() for name in methods]),
-        ("planners.md", list(POLICIES)),
+        ("reference/api.md", chanplan.__all__),
+        ("reference/solver.md", theory.__all__),
+        ("reference/solver.md", [name for methods in METHODS.values() for name in methods]),
+        ("guides/capacity.md", list(POLICIES)),
     ],
 )
 def test_every_public_name_is_documented(page, names):
     assert [name for name in names if not re.search(rf"`{name}[`(]", text(page))] == []
 
 
+def test_the_site_lists_every_page():
+    listed = re.findall(r"\S+\.md$", (ROOT / "mkdocs.yml").read_text(encoding="utf-8"), re.M)
+    assert sorted(ROOT / "docs" / name for name in listed) == MANUAL
+
+
 def test_the_readme_lists_every_page():
-    listed = PAGES[0].read_text(encoding="utf-8").partition("## Docs")[2]
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in listed] == []
+    readme = PAGES[0].read_text(encoding="utf-8")
+    paths = [page.relative_to(ROOT).as_posix() for page in MANUAL if page.name != "index.md"]
+    assert [path for path in paths if f"({path})" not in readme] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", page.read_text(encoding="utf-8"), re.M)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
@@ -75,5 +87,18 @@ def test_links_lead_somewhere(page):
         file = page.parent / target if target else page
         assert file.exists(), target
         if anchor:
-            heading = anchor.replace("-", " ")
-            assert re.search(rf"^#+ {heading}$", file.read_text(encoding="utf-8"), re.M | re.I)
+            assert anchor in anchors(file), target
+
+
+def test_the_source_names_only_pages_that_exist():
+    packages = ("benchmarks", "chanplan", "planners", "reports", "scenarios", "sim", "tests")
+    for file in (file for package in packages for file in (ROOT / package).rglob("*.py")):
+        for path in re.findall(r"docs/[\w/-]+\.md", file.read_text(encoding="utf-8")):
+            assert (ROOT / path).exists(), file
+
+
+def test_the_validation_page_names_only_tests_that_exist():
+    named = re.findall(r"`(\w+/(?:test_\w+\.py)?)`", text("background/validation.md"))
+    assert [
+        name for name in named if name != "tests/" and not (ROOT / "tests" / name).exists()
+    ] == []
