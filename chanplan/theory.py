@@ -1,4 +1,4 @@
-"""The papers' results as functions. docs/algorithms.md maps each to its theorem."""
+"""The papers' results as functions. docs/reference/solver.md maps each to its theorem."""
 
 from planners.hops.theorems import extend_simplicial, hop_bound, is_simplicial
 from planners.improper.theorems import (

@@ -14,6 +14,7 @@ from scenarios.schema.explain import limits_of, sections_in
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import SiteOptions, TableOptions
 from scenarios.technologies import TECHNOLOGIES
+from scenarios.technologies.technology import Technology
 from sim.registry import MODELS, model_called
 from sim.results.metrics import OF_STUDIES, Metric, Use
 
@@ -24,8 +25,8 @@ key's name ends in its unit. Unknown keys are refused. `make docs` writes this p
 """
 METRICS_OPENING = """# Metrics
 
-These are the figures in `summary.json`, the CSV files and the report. The files use the name, and the
-report uses the label. A fraction is written as 0.02 in the files, and shown as 2 % in the report.
+These are the figures in `summary.json`, the CSV files and the report. The files use the name, and
+the report uses the label. A fraction is written as 0.02 in the files, and as 2 % in the report.
 [Reading the results](../guides/results.md) describes the files and the targets. `make docs` writes
 this page from the source.
 """
@@ -89,8 +90,10 @@ def metrics_page() -> str:
     lines = [METRICS_OPENING]
     for name in MODELS:
         users = [f"`{k}`" for k, t in TECHNOLOGIES.items() if k and name in (t.model, t.assigner)]
+        if name == Technology.model:
+            users.append("or none")
         lines.append(f"## {MODEL_TITLES.get(name, name.capitalize())}\n")
-        lines.append(f"These apply where `technology` is {' or '.join(users)}.\n")
+        lines.append(f"Values of `technology`: {', '.join(users)}.\n")
         lines.extend(metric_table(model_called(name).metrics))
     lines.append("## Capacity\n\n`chanplan capacity` adds these, whatever the technology.\n")
     return "\n".join([*lines, *metric_table(OF_STUDIES)])

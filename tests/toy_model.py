@@ -1,6 +1,6 @@
 """A toy traffic model: each channel that a cell holds carries 10 Mbit/s, and the rest is lost.
 
-It shows all that a new model must provide. docs/architecture.md walks through it.
+It shows all that a new model must provide. docs/background/architecture.md walks through it.
 """
 
 import numpy as np

@@ -198,7 +198,8 @@ def _opened(copy: Path, name: str | None, encoding: str | None) -> Layer:
         import pyogrio
     except ImportError:
         raise InputError(
-            "Shapefile, GeoPackage and MapInfo need the extra gis: pip install 'chanplan[gis]'"
+            "Shapefile, GeoPackage and MapInfo need the extra gis. "
+            "Run pip install '.[gis]' in your clone of chanplan."
         ) from None
     try:
         with warnings.catch_warnings():

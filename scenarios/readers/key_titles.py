@@ -1,7 +1,7 @@
 """Which columns of a table make up a cell's key: its own name or number, and its node's.
 
 A node is whatever a cell is numbered within: an eNodeB, a gNodeB, a site or a location area.
-docs/joins.md says where the titles are from.
+docs/guides/inputs.md says where the titles are from.
 """
 
 import re

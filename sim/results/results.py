@@ -18,7 +18,7 @@ from sim.results.verdict import REACHED, Verdict, missed, ranked
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """The columns of each table are described in docs/outputs.md."""
+    """The columns of each table are described in docs/guides/results.md."""
 
     model: Scorecard
     scenario: Scenario

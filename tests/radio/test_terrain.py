@@ -195,5 +195,5 @@ def test_only_srtm_reads_without_rasterio(tmp_path, monkeypatch):
     tiff = geotiff(tmp_path / "a.tif", RIDGE)
     monkeypatch.setitem(sys.modules, "rasterio", None)
     assert gather(scenario(tmp_path, terrain=srtm(tmp_path, RIDGE))).ground.heights
-    with pytest.raises(InputError, match=r"pip install 'chanplan\[gis\]'"):
+    with pytest.raises(InputError, match=r"pip install '\.\[gis\]'"):
         gather(scenario(tmp_path, terrain=tiff))

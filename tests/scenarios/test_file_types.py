@@ -187,7 +187,7 @@ def test_gis_files_that_cannot_be_read_say_why(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="'v' is virtual"):
         read_sites(package)
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(InputError, match=r"pip install 'chanplan\[gis\]'"):
+    with pytest.raises(InputError, match=r"pip install '\.\[gis\]'"):
         read_sites(shapefile)
     (tmp_path / "a.dbf").unlink()
     with pytest.raises(InputError, match=r"\.dbf must be beside it"):

@@ -228,7 +228,8 @@ def _opened(source: Source, driver: str) -> Iterator[Any]:
         import rasterio
     except ImportError:
         raise InputError(
-            "GeoTIFF and ASCII grids need the extra gis: pip install 'chanplan[gis]'"
+            "GeoTIFF and ASCII grids need the extra gis. "
+            "Run pip install '.[gis]' in your clone of chanplan."
         ) from None
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="ignore"))
