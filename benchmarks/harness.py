@@ -8,7 +8,7 @@ Answer = TypeVar("Answer")
 
 
 def timed(work: Callable[[], Answer], repeats: int = 1) -> tuple[float, Answer]:
-    """The quickest of some runs, in seconds, and the answer."""
+    """Run `work` several times. Return the shortest time in seconds, and its answer."""
     times = []
     for _ in range(repeats):
         began = time.perf_counter()

@@ -1,9 +1,9 @@
-"""PCIs for a real LTE network: what changes buy, and what a prediction alone achieves.
+"""PCI planning on a real LTE network, with and without measured overlap.
 
     python benchmarks/pci.py ../shared/data/operator
 
-The folder has cells.csv with today's `pci`, neighbours.csv and overlap.csv. The overlap is summed
-here, from the files.
+The folder has cells.csv with the current `pci`, neighbours.csv and overlap.csv. This script sums
+the PCI mod 3 overlap itself, from those files, for several limits on the number of changes.
 """
 
 import argparse
@@ -32,7 +32,7 @@ def main() -> None:
         return float(overlap["weight"][alike].sum())
 
     live = cells.set_index("id")["pci"]
-    print("| Most changes | `co_site` | Changes | Overlap, of today's |\n|---|---|---|---|")
+    print("| Most changes | `co_site` | Changes | Overlap, of current |\n|---|---|---|---|")
     for co_site in (None, True):
         for most in (50, None):
             settings = {"codes.co_site": co_site}
@@ -48,7 +48,7 @@ def main() -> None:
     around = pd.DataFrame([*pairs, *pairs[:, ::-1], *pairs[:, [0, 0]], *pairs[:, [1, 1]]])
     heard = around.drop_duplicates().assign(code=lambda rows: rows[1].map(code))
     print(
-        f"With neither table: {mod_3(code) / mod_3(live):.1%} of today's overlap, and "
+        f"With neither table: {mod_3(code) / mod_3(live):.1%} of the current overlap, and "
         f"{heard.duplicated([0, 'code']).sum()} collisions or confusions by the real handovers."
     )
 

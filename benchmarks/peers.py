@@ -1,4 +1,4 @@
-"""Other solvers of the span. Each is made ready off the clock, then reports every plan it finds."""
+"""Other solvers for the span. Their set-up is not timed, and they report every plan found."""
 
 import io
 import random
@@ -42,7 +42,8 @@ def carrier_graph(problem: chanplan.Problem) -> "nx.Graph[int]":
 
 
 def by_networkx(problem: chanplan.Problem, seconds: float) -> Search:
-    """Its orderings, the quick ones first; then random orders with interchange until stopped."""
+    """Try NetworkX's orderings, fastest first, then random orders with interchange
+    until stopped."""
     graph = carrier_graph(problem)
     orders = ("largest_first", "smallest_last")
     tries = chain(
@@ -102,7 +103,8 @@ def span_of(plan: Plan) -> int:
 
 
 def by_cp_sat(problem: chanplan.Problem, seconds: float) -> Search:
-    """On two cores, with first fit as its horizon and its hint. Its last plan is verified."""
+    """Run CP-SAT on two cores, with the first-fit plan as its upper bound and its hint.
+    Its last plan is verified."""
     start, model = first_fit(problem), cp_model.CpModel()
     span = model.new_int_var(1, span_of(start), "")
     model.add_hint(span, span_of(start))

@@ -70,7 +70,7 @@ def region(release: Path) -> None:
 
 
 def tight(release: Path) -> None:
-    """With the keys for the rules of 0.1."""
+    """Compare the releases in a band that is too small, both using the rules of release 0.1."""
     evening = "time.start_h=18", "time.duration_h=3", "band.channels=24"
     rules = "interference.weights=quantile", "targets.blocking_over=day"
     header("24 channels, 18:00 to 21:00", "Seconds", "GB", "Blocking")
@@ -96,7 +96,7 @@ def workers(_: Path) -> None:
 
 
 def startup(release: Path) -> None:
-    """The quickest of two turns each, since a difference of two times is easily upset."""
+    """Time start-up. Each figure is the better of two runs, as a difference of times is noisy."""
 
     def cold_and_warm(source: Path) -> list[float]:
         with tempfile.TemporaryDirectory() as cache:

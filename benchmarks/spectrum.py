@@ -2,8 +2,8 @@
 
     python benchmarks/spectrum.py SCENARIO CHANNELS...
 
-Every plan is audited under two maps of shadowing that its planner never met. The digraphs are
-coloured in as few channels as they need, and `plan` gets 60 s for each band that is named.
+Every plan is checked under two shadowing maps that its planner never saw. The interference matrices
+are coloured in as few channels as they need, and `plan` gets 60 s for each band size.
 """
 
 import sys

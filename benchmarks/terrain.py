@@ -66,7 +66,7 @@ def paths(scenario: dict[str, Any]) -> None:
 
 
 def errors(scenario: dict[str, Any]) -> None:
-    """Of the diffraction in full, from every site to about 1,000 points."""
+    """Measure the error in the full diffraction loss, from every site to about 1,000 points."""
     network = VoiceNetwork(gather(chanplan.load_scenario(scenario)))
     layout, share = network.layout, network.scenario.radio.diffraction_share
     xy, cells = sample(layout, 4, np.random.default_rng(0)).xy, np.arange(len(layout))

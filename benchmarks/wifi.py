@@ -18,8 +18,8 @@ FIVE = {"band_ghz": 5, "region": "US", "dfs": False, "widths_mhz": [20, 40, 80]}
 
 
 def greedy(network: WifiNetwork, rng: np.random.Generator, by_count: bool) -> Ints:
-    """In random order, each takes the least busy block, or the 20 MHz that fewest neighbours
-    use."""
+    """In random order, each access point takes the channel and width with the lowest utilisation
+    or, with `by_count`, the 20 MHz channel that the fewest neighbours use."""
     air, mbps = network.air, network.layout.settings["erlangs"]
     block, hears = np.zeros(len(mbps), np.int64), air.hears
     for v in rng.permutation(len(mbps)):

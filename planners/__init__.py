@@ -1,1 +1,2 @@
-"""Graph algorithms for channel planning. They know nothing of radio, time or files."""
+"""Graph algorithms for channel planning. They do not model radio or time, and read no
+input files."""

@@ -1,4 +1,4 @@
-"""Hold a method's bound, or its claim that there is no plan, against plans from elsewhere."""
+"""Check a method's bound, or its claim that there is no plan, against plans from elsewhere."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -14,9 +14,9 @@ from planners.runtime.task import Outcome, Task, withdrawn
 from planners.verify import violations
 
 _RACERS = frozenset({"auto", "greedy", "search", "exact", "columns"})
-"""These begin from the greedy plan, and their race holds every bound against it."""
+"""These methods start from the greedy plan, and already check every bound against it."""
 _MOST_CELLS, _MOST_CHANNELS = 500, 2000
-"""Past these, a greedy plan could cost more than the method that it is to check."""
+"""Above these sizes, a greedy plan could take longer than the method that it checks."""
 
 
 def crosschecked(task: Task, outcome: Outcome, method: str) -> Outcome:
@@ -35,7 +35,7 @@ def crosschecked(task: Task, outcome: Outcome, method: str) -> Outcome:
 
 
 def _plans_at_hand(task: Task, method: str) -> Iterator[Ragged]:
-    """They need not be valid."""
+    """The starting plan and, for a small problem, a greedy plan. They need not be valid."""
     if task.start is not None:
         yield task.start
     if method not in _RACERS and "greedy" in METHODS[task.goal] and _is_small(task.problem):

@@ -67,7 +67,9 @@ def judged(task: Task, method: Method, name: str) -> Solution:
         plan = Plan(problem.cells, outcome.plan)
         value = goal.value(problem, outcome.plan) if outcome.value is None else outcome.value
         if value > bound if goal.maximise else value < bound:
-            raise InvalidPlanError(f"the method {name} beat its own bound: {value} against {bound}")
+            raise InvalidPlanError(
+                f"the method {name} returned the value {value}, beyond its own bound of {bound}"
+            )
         status = "optimal" if value == bound else "feasible"
     return Solution(
         status,

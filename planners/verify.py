@@ -74,8 +74,8 @@ def _lists(problem: Problem, plan: Ragged) -> Iterator[Violation]:
         return
     unlisted = cells.listed[plan.owners] & ~plan.found_in(cells.allowed)
     yield from each("list", plan, unlisted, "uses {}, which is not on its list")
-    yield from each("list", plan, plan.found_in(cells.barred), "uses {}, barred to it")
-    yield from each("fixed", cells.fixed, ~cells.fixed.found_in(plan), "lacks fixed {}")
+    yield from each("list", plan, plan.found_in(cells.barred), "uses {}, which is forbidden for it")
+    yield from each("fixed", cells.fixed, ~cells.fixed.found_in(plan), "lacks its fixed {}")
 
 
 def _self_separations(problem: Problem, plan: Ragged) -> Iterator[Violation]:
@@ -186,7 +186,7 @@ def _interference(problem: Problem, plan: Ragged) -> Iterator[Violation]:
         sources = [ids[u] for u in heard_from if channel in plan.row(u)]
         total = float(Fraction(int(heard.data[i]), arcs.scale))
         message = (
-            f"cell {ids[v]} on channel {channel} takes interference of {total:.6g} "
+            f"cell {ids[v]} on channel {channel} receives interference of {total:.6g} "
             f"from {', '.join(sources)}; it must stay below 1"
         )
         yield Violation("interference", (ids[v], *sources), (channel,), message)

@@ -1,1 +1,1 @@
-"""What every package uses: arrays, kernels, errors, limits and exact numbers."""
+"""Basics for every package: arrays, errors, interrupts, size limits and exact numbers."""

@@ -115,7 +115,7 @@ class Ragged(NamedTuple):
         return [flat[start[i] : start[i + 1]] for i in range(self.rows)]
 
     def texts(self) -> list[str]:
-        """Each row's values, apart by spaces."""
+        """Each row as text, with its values separated by spaces."""
         distinct, index = np.unique(self.values, return_inverse=True)
         words = np.array([*(f"{value} " for value in distinct.tolist()), "\n"], object)
         text = "".join(words[np.insert(index, self.start[1:], -1)].tolist())

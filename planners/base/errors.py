@@ -14,7 +14,7 @@ class UnsuitableError(InputError):
 
 
 class TooLargeError(InputError):
-    """Something is past one of the sizes in `limits`."""
+    """A size exceeds one of those in `limits`."""
 
 
 class InvalidPlanError(RuntimeError):

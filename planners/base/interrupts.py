@@ -1,4 +1,4 @@
-"""Ctrl-C, where it must not arrive as an exception."""
+"""Handling of Ctrl-C in code that must not be interrupted by an exception."""
 
 import signal
 import threading
@@ -27,7 +27,7 @@ def on_ctrl_c(callback: Callable[[], object]) -> Iterator[None]:
 
 @contextmanager
 def ctrl_c_deferred() -> Iterator[None]:
-    """For code that cannot clean up after an exception at just any point."""
+    """Delay Ctrl-C until the block ends, for code that cannot clean up at an arbitrary point."""
     pressed: list[bool] = []
     with on_ctrl_c(lambda: pressed.append(True)):
         yield

@@ -1,4 +1,4 @@
-"""Share out a band for the greatest total worth, by annealing over valid plans."""
+"""Simulated annealing over valid partial plans, to maximise the value of the assigned channels."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,7 +9,7 @@ from planners.base.arrays import Bools, Floats, Ints, Ragged, starts
 from planners.channels.exchange import STEPS, Lane, Worth, sweep, take_all_free
 from planners.channels.ledger import Ledger
 from planners.runtime.budget import Meter
-from planners.runtime.rng import Dice, below, new_dice
+from planners.runtime.rng import Rng, below, new_rng
 from planners.runtime.threads import in_threads
 
 _STAGES = 12
@@ -18,7 +18,7 @@ Round = tuple[Bools, Sequence[Ints]]
 
 
 def worth_of(ledger: Ledger, rate: Floats, typical: float, hope: float | None = None) -> Worth:
-    """With no bonuses yet."""
+    """A `Worth` with these rates, and all bonuses zero."""
     bonus, hope = np.zeros(ledger.holds.shape), typical if hope is None else hope
     return Worth(starts(ledger.demand), rate, bonus, float(typical), float(hope))
 
@@ -29,14 +29,14 @@ def anneal(
     heat: tuple[float, float],
     steps: float,
     meter: Meter,
-    dice: Dice,
+    rng: Rng,
     rounds: Sequence[Round] = (),
 ) -> Ragged:
     """Cool from `heat[0]` to `heat[1]` over `steps`. Returns the best plan seen between stages."""
     count = len(ledger.held)
     rounds = rounds or [(np.ones(count, np.bool_), [np.arange(count)])]
     teams = [
-        [_new_lane(ledger, cells, movable, dice) for cells in groups if len(cells)]
+        [_new_lane(ledger, cells, movable, rng) for cells in groups if len(cells)]
         for movable, groups in rounds
     ]
     lanes = [lane for team in teams for lane in team]
@@ -55,17 +55,17 @@ def anneal(
     return ledger._replace(holds=best).plan()
 
 
-def _new_lane(ledger: Ledger, cells: Ints, movable: Bools, dice: Dice) -> Lane:
+def _new_lane(ledger: Ledger, cells: Ints, movable: Bools, rng: Rng) -> Lane:
     # No move gives up more than all that is held, nor takes more than all that is wanted.
     log = np.empty((2 * int(ledger.demand.sum()) + 8, 3), np.int64)
     counts, offers = np.zeros(16, np.int64), np.zeros((1024, 2), np.int64)
-    return Lane(cells, movable, new_dice(below(dice, 2**30)), counts, np.zeros(16), log, offers)
+    return Lane(cells, movable, new_rng(below(rng, 2**30)), counts, np.zeros(16), log, offers)
 
 
 def _cool(
     ledger: Ledger, worth: Worth, temperature: float, each: float, meter: Meter, lane: Lane
 ) -> None:
-    """Until the lane has had so many steps for each of its cells."""
+    """Anneal at one temperature until the lane has used `each` steps per cell in total."""
     until = each * len(lane.cells)
     while (done := lane.counts[STEPS]) < until and meter.running and len(ledger.holds) > 1:
         sweep(ledger, worth, lane, temperature, int(min(until + 1, done + meter.slice())))

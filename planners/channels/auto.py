@@ -22,7 +22,8 @@ _SPARSE = 30
 
 
 def span(task: Task) -> Outcome:
-    """A structured method's proof ends the matter. Short of one, its plan seeds the search."""
+    """Try the methods for special graphs. Stop if one proves its answer; otherwise start the
+    general search from its plan."""
     known = Outcome(bound=0)
     for name, method in _structured(task.problem):
         with suppress(UnsuitableError, TooLargeError):

@@ -1,4 +1,4 @@
-"""A partial plan that is always valid, and knows at once what any further channel would cost."""
+"""A partial plan that is always valid, with a table of the cost of every further assignment."""
 
 from typing import NamedTuple
 
@@ -16,10 +16,10 @@ FORBIDDEN = 1 << 30
 
 
 class Board(NamedTuple):
-    """Tables are by cell and channel; column 0 is unused.
+    """Tables are indexed by cell and channel; column 0 is unused.
 
-    Invariant: `cost[v, c]` is the total price of the holdings that stand in the way of v taking
-    c, either by a separation or because v's interference would exhaust their budget.
+    Invariant: `cost[v, c]` is the total price of the assignments that prevent v from taking c,
+    either by a separation or because v would bring their interference up to the limit.
     """
 
     rules: Conflicts
@@ -115,7 +115,8 @@ def remove(board: Board, v: int, c: int) -> None:
 
 @inner
 def eviction_cost(board: Board, v: int, c: int) -> int:
-    """About what `evict` would remove: `cost`, and the interferers that v could not bear."""
+    """Estimate the price of what `evict` would remove: `cost`, plus the interferers that must go to
+    bring v's own interference below the limit."""
     total: int = board.cost[v, c]
     if not _overloaded(board, v, c):
         return total
@@ -134,7 +135,8 @@ def eviction_cost(board: Board, v: int, c: int) -> int:
 
 @inner
 def evict(board: Board, v: int, c: int) -> int:
-    """Make c free for v, whose cost must be below FORBIDDEN. Returns the rows in `evicted`."""
+    """Make c free for v, and return the number of rows written to `evicted`. The cost
+    of c must be below FORBIDDEN."""
     rules = board.rules
     count = _evict_around(board, v, c, board.self_gap[v], int64(0))
     for i in range(rules.near_start[v], rules.near_start[v + 1]):

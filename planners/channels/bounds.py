@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.base.arrays import Ints
+from planners.base.numbers import counted
 from planners.channels.board import Board, is_free, new_board
 from planners.jit.compiled import kernel
 from planners.model.problem import Problem
@@ -34,13 +35,13 @@ def fault_in_fixed(problem: Problem) -> str:
 
 
 def quick_bound(problem: Problem, top: int) -> Bound:
-    """The better of the cell and clique bounds. Lists are read up to `top`, so `top` + 1 may
-    stand for any greater bound."""
+    """The better of the cell and clique bounds. Allowed channels are read only up to `top`, so a
+    result of `top` + 1 may stand for any greater bound."""
     return max(cell_bound(problem, top), clique_bound(problem, top))
 
 
 def cell_bound(problem: Problem, top: int) -> Bound:
-    """What the hardest cell needs with only fixed channels in its way."""
+    """The span that the most constrained cell needs, considering only the fixed channels."""
     cells = problem.cells
     if not cells.demand.any():
         return Bound()
@@ -49,9 +50,9 @@ def cell_bound(problem: Problem, top: int) -> Bound:
     else:
         needs, _ = alone(new_board(problem, top))
     v = int(needs.argmax())
-    apart = f", {cells.self_separation[v]} apart" * (cells.self_separation[v] > 1).item()
-    where = "" if cells.unrestricted else ", among those open to it"
-    wanted = f"{cells.demand[v]} channel{'s' * (cells.demand[v] > 1).item()}"
+    apart = f", {cells.self_separation[v]} apart" if cells.self_separation[v] > 1 else ""
+    where = "" if cells.unrestricted else ", among those that it may use"
+    wanted = counted(int(cells.demand[v]), "channel")
     return Bound(int(needs[v]), f"cell {cells.ids[v]} needs {wanted}{apart}{where}")
 
 
@@ -67,17 +68,18 @@ def clique_bound(problem: Problem, top: int) -> Bound:
             open_below = np.cumsum(usable[cliques.row(i)].any(axis=0))
             needs[i] = max(total, np.searchsorted(open_below, total))
     i = int(needs.argmax())
-    where = ", among those open to them" if needs[i] > totals[i] else ""
+    where = ", among those that they may use" if needs[i] > totals[i] else ""
     reason = (
-        f"cells {named(problem, cliques.row(i))} exclude one another and need {totals[i]} channels"
+        f"cells {named(problem, cliques.row(i))} cannot share a channel "
+        f"and need {totals[i]} channels"
     )
     return Bound(int(needs[i]), reason + where) if len(cliques.row(i)) > 1 else Bound()
 
 
 @kernel
 def alone(board: Board) -> tuple[Ints, Ints]:
-    """If each cell could take its lowest free channels: the highest that it would then have,
-    or one past the board; and how many it would still lack."""
+    """Consider each cell alone, taking its lowest free channels. Return its highest channel (the
+    top channel + 1 if it does not fit) and the number of channels that it still lacks."""
     width = board.cost.shape[1]
     highest, lacking = np.zeros(len(board.held), np.int64), board.demand - board.held
     for v in range(len(board.held)):

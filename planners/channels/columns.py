@@ -1,8 +1,8 @@
-"""Column generation: a plan is a sum of sets that can share a channel.
+"""Column generation: a plan is a sum of sets of cells that can share a channel.
 
-This is how the vectors of Aubry, Godin and Togni scale. The linear program over all such sets
-prices the cells; whatever the prices, the demand's total price divided by the price of the
-dearest set is a true bound, and it is computed in integers.
+This scales up the vectors of Aubry, Godin and Togni. The linear program over all such sets gives
+each cell a price. For any prices, the total price of the demand divided by that of the most
+expensive set is a valid lower bound, which is computed in integers.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from planners.model.problem import Problem
 from planners.runtime import lp
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
-from planners.runtime.rng import new_dice
+from planners.runtime.rng import new_rng
 from planners.sharing.heaviest import harm_table, heaviest_set
 
 MOST_CELLS = 400
@@ -46,10 +46,11 @@ class Prices:
 
 
 class Columns:
-    """The program: how many channels to give each known set. Lists and gaps are relaxed."""
+    """The linear program that decides how many channels each known set gets. Channel lists and
+    separations above 1 are relaxed."""
 
     def __init__(self, problem: Problem, seed: int, band: int | None = None) -> None:
-        """It minimises channels; or, given a `band`, the demand left unmet."""
+        """Minimise the number of channels or, given a `band`, the unmet demand."""
         rules, count = conflicts_of(problem), len(problem.cells)
         self._harm, self._limit = harm_table(rules), rules.limit
         self._lp = lp.new_program()
@@ -62,15 +63,15 @@ class Columns:
                 unmet = self._lp.NumVar(0, np.inf, "")
                 need.SetCoefficient(unmet, 1)
                 self._lp.Objective().SetCoefficient(unmet, 1)
-        # Annealing independent channels, with no cap on demand, finds several dear sets at once.
+        # Annealing independent channels, with no cap on demand, finds several costly sets at once.
         relaxed = Problem(
             problem.cells.plain(problem.cells.ids).but(demand=np.full(count, _SETS_PER_ROUND)),
             rules.separations().co_channel(),
             rules.digraph(),
         )
         self._ledger = new_ledger(conflicts_of(relaxed), relaxed.cells, _SETS_PER_ROUND)
-        self._dice = new_dice(seed)
-        self._rng = np.random.default_rng(seed)
+        self._rng = new_rng(seed)
+        self._numpy_rng = np.random.default_rng(seed)
         self.value = np.inf
 
     def learn(self, plan: Ragged) -> None:
@@ -79,9 +80,10 @@ class Columns:
             self._add(members)
 
     def generate(self, meter: Meter, useless: float = -1) -> Prices | None:
-        """Add sets until none would help, and return prices with a proven dearest set.
+        """Add sets until none would help. Return the prices, with a proven limit on any
+        set's price.
 
-        None if the program's value falls to `useless`, or the meter runs out first.
+        Return None if the program's value falls to `useless`, or the budget runs out first.
         """
         searching = meter.portion(0.7)
         while (duals := self._solve(meter)) is not None and self.value > useless + 1e-6:
@@ -103,7 +105,7 @@ class Columns:
         while left.any():
             sets = list(self._sets)
             uses = np.array([variable.solution_value() for variable in self._sets.values()])
-            appeal = np.minimum(uses, 2) * (0.5 + self._rng.random(len(uses)))
+            appeal = np.minimum(uses, 2) * (0.5 + self._numpy_rng.random(len(uses)))
             for choice in np.argsort(-appeal)[:_TRIES].tolist():
                 times = max(int(uses[choice]) - 1, 1)
                 taken = np.zeros_like(left)
@@ -139,11 +141,11 @@ class Columns:
         return ints(np.maximum(duals, 0) * UNIT), int(max(channel, 0) * UNIT) + _TOLERANCE
 
     def _guess(self, price: Ints, worthwhile: int, meter: Meter) -> bool:
-        """Look for improving sets by annealing; whether any was new."""
+        """Look for improving sets by annealing, and return whether any was new."""
         ledger, scale = self._ledger, price[price > 0].mean() if price.any() else 1
         worth = worth_of(ledger, np.repeat(price / scale + 1e-6, _SETS_PER_ROUND), 1)
         for steps in (2e3 * len(price), 3e4 * len(price)):
-            plan = anneal(ledger, worth, (0.3, 0.05), steps, meter, self._dice)
+            plan = anneal(ledger, worth, (0.3, 0.05), steps, meter, self._rng)
             sets = plan.transposed().lists()
             if sum(self._add(members) for members in sets if price[members].sum() > worthwhile):
                 return True

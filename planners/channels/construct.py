@@ -17,7 +17,7 @@ _SMALL_BOARD = 1_000_000
 
 
 def horizon(problem: Problem) -> int:
-    """A channel that no best plan needs to go beyond."""
+    """The highest channel that an optimal plan can need."""
     cells = problem.cells
     widest = max(conflicts_of(problem).widest, int(cells.self_separation.max(initial=1)))
     enough = cells.highest_named + widest * int(cells.demand[~cells.listed].sum())
@@ -25,7 +25,7 @@ def horizon(problem: Problem) -> int:
 
 
 def construct(problem: Problem, fill: Filler, start: Ragged | None = None) -> Board:
-    """Fill a board, widening it for as long as that could help a cell that is left short."""
+    """Fill a board, adding channels for as long as that could help a cell with unmet demand."""
     cells, most = problem.cells, horizon(problem)
     if start is not None:
         start = _within_reach(problem, start, most)
@@ -41,7 +41,8 @@ def construct(problem: Problem, fill: Filler, start: Ragged | None = None) -> Bo
 
 
 def _within_reach(problem: Problem, start: Ragged, needed: int) -> Ragged:
-    """Without channels so high that the board would be too large, or large for their sake alone."""
+    """Drop the channels of `start` that would make the board exceed its size limit, or make it
+    large when the problem itself does not need them."""
     count = max(len(problem.cells), 1)
     reach = max(min(needed, limits.CELL_CHANNELS // count - 1), _SMALL_BOARD // count)
     return start if start.top <= reach else start.where(start.values <= reach)
@@ -55,7 +56,7 @@ def by_saturation(board: Board) -> None:
 
 
 def by_sweep(board: Board) -> None:
-    """Give each channel in turn to as many cells as can share it, the hardest pressed first."""
+    """Give each channel in turn to as many cells as can share it, the most constrained first."""
     for channel in range(1, board.top + 1):
         unmet = board.demand - board.held
         waiting = np.flatnonzero(unmet)
@@ -100,6 +101,7 @@ def _pressure(board: Board, unmet: Ints) -> Floats:
 
 @inner
 def _serve_by_saturation(board: Board, heap: Heap) -> None:
+    """The heap holds the cells that are not yet served, with the most saturated on top."""
     while heap.size[0]:
         v = pop(heap)
         for c in range(1, board.cost.shape[1]):
@@ -112,7 +114,7 @@ def _serve_by_saturation(board: Board, heap: Heap) -> None:
 
 @inner
 def _saturate(board: Board, heap: Heap, v: int, c: int) -> None:
-    """Credit v's neighbours with the channels that they are about to lose."""
+    """Raise the saturation of v's neighbours by the channels that they are about to lose."""
     rules = board.rules
     for i in range(rules.near_start[v], rules.near_start[v + 1]):
         u, gap, lost = rules.near[i], rules.gap[i], 0.0

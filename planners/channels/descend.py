@@ -1,4 +1,4 @@
-"""Lower the span by local search, with each search given the time that suits the problem."""
+"""Lower the span by local search, dividing the time between the searches to suit the problem."""
 
 from itertools import count
 
@@ -27,13 +27,13 @@ def descend(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
         work = max(_FIRST_ROUND, demand.sum() / 5) * _GROWTH**turn
         if turn % 4 == 0:
             _by_repeating(problem, race, meter.portion(0.3, work), seed + turn)
-        squeezing = meter.portion(1, work * 4 * (1 - repairing))
-        squeeze(problem, race, squeezing, seed + turn, forgetful=turn % 2 == 1)
+        tabu_meter = meter.portion(1, work * 4 * (1 - repairing))
+        by_tabu(problem, race, tabu_meter, seed + turn, forgetful=turn % 2 == 1)
         if repair is not None:
             _by_repair(repair, race, meter, work * 4 * repairing, warm=turn % 2 == 0)
 
 
-def squeeze(problem: Problem, race: Race, meter: Meter, seed: int, forgetful: bool = False) -> None:
+def by_tabu(problem: Problem, race: Race, meter: Meter, seed: int, forgetful: bool = False) -> None:
     if not meter.running:
         return
     search = Tabu(new_board(problem, race.target, race.plan), seed, forgetful)
@@ -48,8 +48,8 @@ def _by_repair(repair: Repair, race: Race, meter: Meter, work: float, warm: bool
 
 
 def _by_repeating(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
-    """Where demands are near multiples of one number, solve a fraction of them on a ring of
-    channels and repeat it. Tight uniform instances yield to nothing else."""
+    """If the demands are close to multiples of one number, solve a fraction of them on a cyclic
+    band and repeat that plan. The other searches fail on tight, uniform instances."""
     cells = problem.cells
     if not cells.unrestricted:
         return

@@ -18,7 +18,7 @@ NO_PLAN = "no plan gives every cell its channels within the rules, as an exhaust
 
 
 def terms(problem: Problem, top: int) -> int:
-    """About how large the model is."""
+    """Estimate the number of terms in the model."""
     rules = conflicts_of(problem)
     if _suits_integers(problem):
         return 5 * len(rules.gap) + len(problem.cells)
@@ -51,7 +51,7 @@ def least_span(problem: Problem, race: Race, meter: Meter, seed: int, cores: int
 def least_unmet(
     problem: Problem, top: int, race: Race, meter: Meter, seed: int, cores: int = 1
 ) -> None:
-    """The same for the demand left unmet within channels 1..top."""
+    """Look for a plan in channels 1..top with less unmet demand, or prove that there is none."""
     meter.charge(sat.STEPS_PER_TERM * terms(problem, top))
     model, demand = sat.new_model(), problem.cells.demand.tolist()
     table = Table(model, problem, top, meter)
@@ -135,7 +135,8 @@ def _with_booleans(model: Any, problem: Problem, top: int, span: Any, meter: Met
 
 
 def _suits_integers(problem: Problem) -> bool:
-    """One channel a cell and wide separations: deciding who is above whom proves far faster."""
+    """Whether each cell has one channel and some separation is above 1. A model that orders each
+    pair of cells then finds proofs much faster."""
     rules, cells = conflicts_of(problem), problem.cells
     plain = cells.unrestricted and not rules.cumulative
     return plain and rules.widest > 1 and bool((cells.demand == 1).all())
@@ -150,7 +151,7 @@ def _with_integers(model: Any, problem: Problem, top: int, span: Any, meter: Met
         above = model.new_bool_var("")
         model.add(u >= v + gap).only_enforce_if(above)
         model.add(v >= u + gap).only_enforce_if(~above)
-        if number == 0:  # a plan turned upside down is a plan
+        if number == 0:  # breaks symmetry: a plan mirrored in the band is also valid
             model.add(above == 1)
     index = sat.indices(channel)
     return lambda values: Ragged.singles(values[index])

@@ -1,5 +1,5 @@
-"""The move of the annealing: a cell takes a channel, whatever stands in the way is evicted, and
-the cells nearby take what that frees. If the move is rejected, it is undone from a log."""
+"""The annealing move: a cell takes a channel, conflicting assignments are evicted, and nearby cells
+take the channels that become free. A rejected move is undone from a log."""
 
 import math
 from typing import NamedTuple
@@ -9,17 +9,18 @@ import numpy as np
 from planners.base.arrays import Bools, Floats, Ints
 from planners.channels.ledger import CLOSED, HELD, Ledger, enter, harms_none, has_room, reach
 from planners.jit.compiled import inner, int64
-from planners.runtime.rng import Dice, below, uniform
+from planners.runtime.rng import Rng, below, uniform
 
 _DOUBT = 1.2
-"""A move whose evictions outweigh its gain by one typical channel is tried e**_DOUBT times less
-often. Only what they free can redeem it."""
+"""A move is tried e**_DOUBT times less often for each typical channel by which its evictions
+outweigh its gain. Such a move pays off only through the channels that it frees."""
 _HEAVY = 16
-"""An arc of this share of a budget has an opposite that may have been in the way."""
+"""If an arc weighs at least 1 / _HEAVY of the limit, its reverse arc may have blocked a channel."""
 
 
 class Worth(NamedTuple):
-    """A plan is worth its cells' first `held` rates, and a bonus for each favoured holding."""
+    """The value of a plan: each cell's first `held` rates, plus a bonus for preferred
+    assignments."""
 
     start: Ints
     rate: Floats
@@ -27,25 +28,25 @@ class Worth(NamedTuple):
     bonus: Floats
     """By channel and cell."""
     typical: float
-    """About what the channels are worth that cells contend for."""
+    """The typical value of a channel that cells compete for."""
     hope: float
-    """What a cell that merely changes its channel may be hoped to bring."""
+    """The gain that is assumed for a cell that only changes its channel."""
 
 
 class Lane(NamedTuple):
-    """One thread's share of the cells, and its workings."""
+    """One thread's share of the cells, and its working arrays."""
 
     cells: Ints
-    """These propose moves, in turn."""
+    """The cells that propose moves, in turn."""
     movable: Bools
     """By cell, whether a move may change its channels."""
-    dice: Dice
+    rng: Rng
     counts: Ints
-    """By the indices below."""
+    """Counters, indexed by STEPS, _LOGGED and _VISITS."""
     gain: Floats
-    """Of the move in hand, and of all that were accepted."""
+    """The gain of the current move, then the total gain of all accepted moves."""
     log: Ints
-    """Rows of (cell, channel, +1 if taken or -1 if given up) for the move in hand."""
+    """Rows of (cell, channel, +1 if taken or -1 if given up) for the current move."""
     offers: Ints
     """Rows of (cell, channel)."""
 
@@ -55,27 +56,27 @@ STEPS, _LOGGED, _VISITS = range(3)
 
 @inner
 def sweep(ledger: Ledger, worth: Worth, lane: Lane, temperature: float, steps: int) -> None:
-    """Go on through the lane's cells, letting each try each channel."""
+    """Let each of the lane's cells try each channel. The plan is valid after every move."""
     counts, channels = lane.counts, len(ledger.holds) - 1
     while counts[STEPS] < steps:
         v = lane.cells[counts[_VISITS] % len(lane.cells)]
         counts[_VISITS] += 1
         counts[STEPS] += 12 * channels + 1
-        first = below(lane.dice, channels)
+        first = below(lane.rng, channels)
         for i in range(channels if ledger.demand[v] else 0):
             c = 1 + (first + i) % channels
             if ledger.holds[c, v] or ledger.blocked[c, v] >= CLOSED:
                 continue
             bearable = (
-                _hoped(ledger, worth, v, c) - math.log(uniform(lane.dice)) * worth.typical / _DOUBT
+                _hoped(ledger, worth, v, c) - math.log(uniform(lane.rng)) * worth.typical / _DOUBT
             )
-            # A cell with nothing is worth trying for whatever it takes.
+            # A cell with no channel is always tried, whatever it must evict.
             if not _list_evictions(
                 ledger, worth, lane, v, c, bearable if ledger.held[v] else np.inf
             ):
                 continue
             _force(ledger, worth, lane, v, c)
-            if lane.gain[0] >= temperature * math.log(uniform(lane.dice)) - 1e-12:
+            if lane.gain[0] >= temperature * math.log(uniform(lane.rng)) - 1e-12:
                 lane.gain[1] += lane.gain[0]
                 continue
             for row in range(counts[_LOGGED] - 1, -1, -1):
@@ -107,8 +108,8 @@ def _hoped(ledger: Ledger, worth: Worth, v: int, c: int) -> float:
 def _list_evictions(
     ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int, bearable: float
 ) -> bool:
-    """Log the holdings that v would have to evict to take c, without evicting them. False as soon
-    as they are worth more than is bearable, or one cannot be evicted."""
+    """Log the assignments that v must evict to take c, without evicting them. Return False as soon
+    as their value exceeds `bearable`, or one of them cannot be evicted."""
     rules, holds, loads = ledger.rules, ledger.holds[c], ledger.load[c]
     lane.counts[_LOGGED], lane.gain[0] = 0, bearable
     if ledger.blocked[c, v]:
@@ -155,7 +156,8 @@ def _list_around(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int, gap: 
 
 @inner
 def _list(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> bool:
-    """A cell that has all it wants may well find another channel, and so lose less."""
+    """Log one eviction, and return whether the move is still acceptable. The loss is capped for a
+    fully served cell, because it can often find another channel."""
     row = lane.counts[_LOGGED]
     lane.log[row, 0], lane.log[row, 1], lane.log[row, 2] = u, c, -1
     lane.counts[_LOGGED] += 1
@@ -174,7 +176,7 @@ def _force(ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int) -> None:
         _change(ledger, worth, lane, lane.log[row, 0], lane.log[row, 1], int64(-1))
     if ledger.held[v] == ledger.demand[v] or _gain(ledger, worth, v, c) < 0:
         channels = len(ledger.holds) - 1
-        first = below(lane.dice, channels)
+        first = below(lane.rng, channels)
         for i in range(channels):
             if ledger.holds[1 + (first + i) % channels, v] == HELD:
                 _change(ledger, worth, lane, v, 1 + (first + i) % channels, int64(-1))
@@ -196,7 +198,7 @@ def _refill(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> None:
             if has_room(ledger, rules.near[i], d):
                 count = _offer(lane, rules.near[i], d, count)
     for j in range(np.uint64(rules.out_start[u]), np.uint64(rules.out_start[u + 1])):
-        # Either u was what it could not bear, or u may have been unable to bear it.
+        # w may now take c if u overloaded it, or if w may have overloaded u.
         w, weight = np.uint64(rules.out_cell[j]), rules.out_weight[j]
         is_freed = (load[w] + weight >= rules.limit) | (weight >= rules.limit // _HEAVY)
         if is_freed & (load[w] < rules.limit) and has_room(ledger, int64(w), c):
@@ -205,7 +207,7 @@ def _refill(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> None:
         if has_room(ledger, u, d):
             count = _offer(lane, u, d, count)
     lane.counts[STEPS] += 40 + 2 * (width + reach(rules, u))
-    first = below(lane.dice, count)
+    first = below(lane.rng, count)
     while True:
         best, best_gain = -1, 0.0
         lane.counts[STEPS] += 4 * count

@@ -1,7 +1,7 @@
 """A partial plan that is always valid, and cheap to change.
 
-A `Board` knows at once what any channel would cost, and pays for that at every change. Annealing
-undoes most of its changes, so here the harm to others is looked up only when it is asked for.
+A `Board` updates the cost of every channel at each change. Annealing undoes most of its changes, so
+a `Ledger` computes the interference to other cells only on request.
 """
 
 from typing import NamedTuple
@@ -29,9 +29,9 @@ class Ledger(NamedTuple):
     holds: NDArray[np.uint8]
     """HELD, FIXED or 0."""
     blocked: NDArray[np.int32]
-    """How many holdings are within a separation, the cell's own included."""
+    """The number of assignments that are too close to this channel, including the cell's own."""
     load: Ints
-    """The interference that arrives."""
+    """The incoming interference."""
     held: Ints
 
     @property
@@ -72,7 +72,8 @@ def _take_all(ledger: Ledger, plan: Ragged) -> None:
 
 @inner
 def has_room(ledger: Ledger, v: int, c: int) -> bool:
-    """Whether v wants a channel and could bear c. It might still harm others."""
+    """Whether v needs a channel, and c keeps its separations and its own interference limit. The
+    interference to other cells is not checked."""
     is_quiet = ledger.load[c, v] < ledger.rules.limit and ledger.blocked[c, v] == 0
     return bool(is_quiet and ledger.held[v] < ledger.demand[v])
 
@@ -110,6 +111,6 @@ def enter(ledger: Ledger, v: int, c: int, sign: int) -> int:
 
 @inner
 def reach(rules: Conflicts, v: int) -> int:
-    """How many cells a channel of v bears on."""
+    """The number of v's separations and outgoing arcs."""
     near: int = rules.near_start[v + 1] - rules.near_start[v]
     return near + int(rules.out_start[v + 1] - rules.out_start[v])

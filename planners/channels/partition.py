@@ -1,5 +1,5 @@
-"""A large network, renumbered so that neighbours lie close in memory, and cut so that two threads
-can change it at once."""
+"""Partition a large network so that two threads can change its plan at once. Cells are renumbered
+so that neighbours are close in memory."""
 
 from dataclasses import dataclass
 
@@ -17,24 +17,25 @@ _FEWEST_FOR_TWO = 2000
 @dataclass(frozen=True)
 class Partition:
     order: Ints
-    """The cell at each new place."""
+    """The original index of the cell at each new index."""
     rules: Conflicts
-    """Between the new places."""
+    """The rules, by the new indices."""
     rounds: list[Round]
 
     @staticmethod
     def of(problem: Problem, order: Ints) -> "Partition":
-        """`order` is that of a k-d tree, so that its halves and quarters are compact.
+        """`order` comes from a k-d tree, so that its halves and quarters are compact areas.
 
-        Cells that bear only on their own half cannot disturb those of the other. The seam between
-        is cut crosswise in a second round, and what is left has a third to itself.
+        Cells whose rules stay within their own part cannot affect the other part, so the two parts
+        run in parallel. A second round cuts the other way, to cover the boundary between them. The
+        remaining cells run in a third round, on one thread.
         """
         rules, count = conflicts_of(problem).renumbered(order), len(order)
         quarter, left = 4 * np.arange(count) // count, np.ones(count, np.bool_)
         rounds: list[Round] = []
-        for half in (quarter // 2, quarter % 2) if count >= _FEWEST_FOR_TWO else ():
-            inner = _keep_to_their_half(rules, half)
-            rounds.append((inner, [np.flatnonzero(left & inner & (half == h)) for h in (0, 1)]))
+        for part in (quarter // 2, quarter % 2) if count >= _FEWEST_FOR_TWO else ():
+            inner = _inside_own_part(rules, part)
+            rounds.append((inner, [np.flatnonzero(left & inner & (part == h)) for h in (0, 1)]))
             left &= ~inner
         return Partition(
             order, rules, [*rounds, (np.ones(count, np.bool_), [np.flatnonzero(left)])]
@@ -42,24 +43,24 @@ class Partition:
 
     @staticmethod
     def whole(problem: Problem) -> "Partition":
-        """As it stands, for one thread."""
+        """A single part in the original order, for one thread."""
         every = np.arange(len(problem.cells))
         return Partition(every, conflicts_of(problem), [(every >= 0, [every])])
 
     def ledger(self, problem: Problem, *starts: Ragged) -> Ledger:
-        """By the new places, as the starts must be."""
+        """A ledger that uses the new indices. The starting plans must use them too."""
         return new_ledger(
             self.rules, problem.cells.take(self.order), problem.channels or 0, *starts
         )
 
     def restored(self, plan: Ragged) -> Ragged:
-        """A plan by the new places, in the problem's own order."""
+        """Convert a plan from the new indices back to the problem's order."""
         return plan.take(np.argsort(self.order))
 
 
-def _keep_to_their_half(rules: Conflicts, half: Ints) -> Bools:
-    inner = np.ones(len(half), np.bool_)
+def _inside_own_part(rules: Conflicts, part: Ints) -> Bools:
+    inner = np.ones(len(part), np.bool_)
     for reached in (rules.neighbours, Ragged(rules.out_start, rules.out_cell)):
         owners = reached.owners
-        inner[owners[half[owners] != half[reached.values]]] = False
+        inner[owners[part[owners] != part[reached.values]]] = False
     return inner

@@ -1,4 +1,4 @@
-"""Raise the bound on the span, by whatever pays at the problem's size."""
+"""Raise the lower bound on the span, using the methods that suit the problem's size."""
 
 from collections.abc import Iterator
 
@@ -23,7 +23,7 @@ _REGION_SIZES = (35, 55, 80, 120, 200)
 
 
 def prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
-    """Returns early, leaving the rest of the meter, once no bound looks within reach."""
+    """Try each bound in turn. Return with budget to spare once none is likely to succeed."""
     if not co_channel_only(problem):
         _by_tours(problem, race, meter.portion(0.3))
     tiny = meter.running and exact.terms(problem, race.target) <= _TINY_MODEL
@@ -70,7 +70,7 @@ def _by_columns(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
         if not pricing.running:
             break
     interchangeable = part is problem and cells.unrestricted and co_channel_only(problem)
-    # With one channel a cell the program is too weak a guide, and local search does better.
+    # With one channel per cell the relaxation is too weak, and local search does better.
     worthwhile, relaxed = interchangeable and cells.demand.mean() >= 1.5, program.value
     while worthwhile and meter.running and relaxed <= race.target + 1e-6:
         if plan := program.dive(cells.demand, race.target, meter):
@@ -78,8 +78,8 @@ def _by_columns(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
 
 
 def regions(problem: Problem) -> Iterator[Ints]:
-    """Ever larger parts to price. Under cumulative interference the dearest set is hard to prove
-    for many cells, but a crowded district alone usually gives the bound."""
+    """Growing regions for column generation. With cumulative interference, pricing is hard to solve
+    exactly for many cells, but one dense region usually gives the bound."""
     count = len(problem.cells)
     if conflicts_of(problem).cumulative or count > columns.MOST_CELLS:
         yield from (_densest(problem, size) for size in _REGION_SIZES if size < count)
@@ -88,7 +88,7 @@ def regions(problem: Problem) -> Iterator[Ints]:
 
 
 def _densest(problem: Problem, size: int) -> Ints:
-    """Cells around the heaviest clique: those most tied to the region join it first."""
+    """Grow a region from the heaviest clique, adding the most strongly connected cells first."""
     rules, demand = conflicts_of(problem), problem.cells.demand
     inside = np.zeros(len(demand), np.bool_)
     inside[heavy_cliques(rules.neighbours, demand)[0].row(0)[:size]] = True

@@ -1,4 +1,4 @@
-"""Reductions: set aside the cells that will fit whatever happens, and split the rest."""
+"""Reductions: remove the cells that always fit, and split the rest into components."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,7 +13,7 @@ from planners.runtime.conflicts import Conflicts, conflicts_of
 
 
 def easy_cells(problem: Problem, top: int) -> Ints:
-    """Cells that find room below `top` however the cells after them, and all others, are served."""
+    """Cells that always fit within `top`, if they are served last and in reverse order."""
     cells, rules = problem.cells, conflicts_of(problem)
     room = top if cells.unrestricted else cells.usable(top).sum(axis=1)
     spare = room - ((cells.demand - 1) * cells.self_separation + 1)
@@ -36,13 +36,13 @@ def components(problem: Problem, without: Ints) -> Ragged:
 
 
 def has_cycle(problem: Problem) -> bool:
-    """Among the separations of a problem that has no arcs."""
+    """Whether the separations form a cycle. The problem must have no arcs."""
     edges, trees = len(conflicts_of(problem).near) // 2, components(problem, ints([])).rows
     return edges > len(problem.cells) - trees
 
 
 def restored(problem: Problem, plan: Ragged, easy: Ints, top: int) -> Ragged:
-    """A plan for all but the `easy_cells` of this `top`, completed."""
+    """Complete a plan by serving the `easy_cells` that were removed for this `top`."""
     board = new_board(problem, max(top, plan.top), plan)
     serve_in_order(board, easy[::-1].copy())
     return board.plan()

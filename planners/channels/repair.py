@@ -1,8 +1,8 @@
 """Local search over complete plans that may break separations, until none is broken.
 
-A move picks a broken separation and retunes one of its ends to its cheapest channel. When that
-gains nothing the separation's weight rises, which reshapes the landscape around stubborn spots.
-This beats `Tabu` where separations vary widely; it does not handle cumulative interference.
+A move picks a broken separation and retunes one of its two carriers to its cheapest channel. If
+that gains nothing, the weight of a random broken separation rises, to escape the local minimum.
+This beats `Tabu` where separations vary widely. It does not handle cumulative interference.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from planners.jit.compiled import inner
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
-from planners.runtime.rng import Dice, below, new_dice
+from planners.runtime.rng import Rng, below, new_rng
 
 _MOST_LINKS = 2_000_000
 _SHORTEST_TENURE, _LONGEST_TENURE = 10, 40
@@ -48,7 +48,7 @@ class _Search(NamedTuple):
     period: int
     """The length of the band if it closes into a ring, else _NEVER."""
     tenure: int
-    dice: Dice
+    rng: Rng
 
 
 def suits_repair(problem: Problem) -> bool:
@@ -60,7 +60,7 @@ def suits_repair(problem: Problem) -> bool:
 class Repair:
     def __init__(self, problem: Problem, seed: int) -> None:
         self._cells, self._links = problem.cells, _links_of(problem)
-        self._rng, self._dice = np.random.default_rng(seed), new_dice(seed)
+        self._numpy_rng, self._rng = np.random.default_rng(seed), new_rng(seed)
 
     def fit(
         self, top: int, meter: Meter, start: Ragged | None = None, ring: bool = False
@@ -83,7 +83,7 @@ class Repair:
             np.zeros(top + 2, np.int64),
             top if ring else _NEVER,
             _SHORTEST_TENURE if ring else min(max(top // 2, _SHORTEST_TENURE), _LONGEST_TENURE),
-            self._dice,
+            self._rng,
         )
         _list_broken(links, search)
         meter.charge(usable.size + count)
@@ -99,7 +99,7 @@ class Repair:
         usable = cells.usable(top)[self._links.cell]
         pinned = first[cells.fixed.owners] + cells.fixed.ranks
         usable[pinned] = np.arange(top + 1) == cells.fixed.values[:, None]
-        preference = self._rng.random(usable.shape, np.float32) + usable
+        preference = self._numpy_rng.random(usable.shape, np.float32) + usable
         if start is not None:
             loose = start.where((start.values <= top) & ~start.found_in(cells.fixed))
             carrier = (first[:-1] + cells.fixed.sizes)[loose.owners] + loose.ranks
@@ -115,18 +115,22 @@ def _links_of(problem: Problem) -> _Links:
     ends = np.column_stack([a, b])
     once = a < b
     ends, gap = ends[once], np.concatenate([pairs.gap, cells.self_separation])[pair][once]
-    halves = Ragged.from_pairs(ends.ravel(), np.arange(ends.size), int(demand.sum()))
-    other = ends.ravel()[halves.values ^ 1]
-    return _Links(np.repeat(everyone, demand), halves.start, halves.values // 2, other, ends, gap)
+    by_carrier = Ragged.from_pairs(ends.ravel(), np.arange(ends.size), int(demand.sum()))
+    other = ends.ravel()[by_carrier.values ^ 1]
+    return _Links(
+        np.repeat(everyone, demand), by_carrier.start, by_carrier.values // 2, other, ends, gap
+    )
 
 
 @inner
 def _run(links: _Links, search: _Search, budget: int) -> int:
+    """Make moves until no link is broken or `budget` is spent, and return the steps taken. After
+    each move, `search.broken` lists exactly the broken links."""
     steps = 0
     while search.counters[0] and steps < budget:
         search.counters[1] += 1
-        link = search.broken[below(search.dice, search.counters[0])]
-        side = below(search.dice, 2)
+        link = search.broken[below(search.rng, search.counters[0])]
+        side = below(search.rng, 2)
         carrier, rival = links.ends[link, side], links.ends[link, 1 - side]
         change, channel = _cheapest(links, search, carrier)
         rival_change, rival_channel = _cheapest(links, search, rival)
@@ -135,7 +139,7 @@ def _run(links: _Links, search: _Search, budget: int) -> int:
         if channel:
             _retune(links, search, carrier, channel)
         if change >= 0 and search.counters[0]:
-            search.weight[search.broken[below(search.dice, search.counters[0])]] += 1
+            search.weight[search.broken[below(search.rng, search.counters[0])]] += 1
         steps += 2 * len(search.change) + 4 * (links.start[carrier + 1] - links.start[carrier])
     return steps
 
@@ -157,7 +161,7 @@ def _cheapest(links: _Links, search: _Search, carrier: int) -> tuple[int, int]:
         if search.period == top and theirs < gap:
             change[max(theirs - gap + 1 + top, 1)] += weight
     # The low bits of a score rotate the band at random, which breaks ties without a branch.
-    turn, cost, best = below(search.dice, top), 0, _NEVER
+    turn, cost, best = below(search.rng, top), 0, _NEVER
     for c in range(1, top + 1):
         cost += change[c]
         change[c] = cost
@@ -170,7 +174,7 @@ def _cheapest(links: _Links, search: _Search, carrier: int) -> tuple[int, int]:
 
 @inner
 def _retune(links: _Links, search: _Search, carrier: int, channel: int) -> None:
-    rest = 2 + below(search.dice, search.tenure)
+    rest = 2 + below(search.rng, search.tenure)
     search.tabu_until[carrier, search.channel[carrier]] = search.counters[1] + rest
     search.channel[carrier] = channel
     for i in range(links.start[carrier], links.start[carrier + 1]):

@@ -1,8 +1,8 @@
-"""A bound that also sees what the tour bound misses: separations that reach past the next carrier.
+"""A lower bound that, unlike the tour bound, counts separations beyond the next carrier.
 
-Going up the band, all that matters of a clique's past is how long each cell must still wait.
-For any prices on the cells, dynamic programming over those states finds the most that a given
-number of channels can earn; if that is less than the demand's price, they are too few.
+Going up the band, the state of a clique is the number of channels until each cell can be used
+again. For any prices on the cells, dynamic programming over those states finds the greatest total
+price that fits in a number of channels. If that is below the demand's price, more are needed.
 """
 
 import numpy as np
@@ -67,7 +67,8 @@ def _automaton(gaps: Ints, most: int, meter: Meter) -> tuple[Ints, Ints] | None:
 
 @kernel
 def _best_sequence(following: Ints, wait: Ints, price: Ints, top: int) -> tuple[Ints, Ints]:
-    """The most earned within each number of channels, and the cells' counts within `top`."""
+    """The greatest total price that fits in each number of channels, and how many channels each
+    cell has in the best sequence for `top`."""
     earned = np.zeros((top + 1, len(wait)), np.int64)
     for room in range(1, top + 1):
         for state in range(len(wait)):

@@ -25,7 +25,7 @@ from planners.runtime import sat
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
 from planners.runtime.race import Race
-from planners.runtime.rng import new_dice
+from planners.runtime.rng import new_rng
 from planners.runtime.task import Outcome, Task
 from planners.sharing.cliques import heavy_cliques
 
@@ -94,7 +94,7 @@ def _offer(problem: Problem, race: Race, plan: Ragged) -> None:
 
 
 def _overflow(problem: Problem) -> tuple[int, str]:
-    """What single cells cannot fit, and what disjoint cliques need beyond the band."""
+    """A lower bound on the unmet demand, from single cells and disjoint cliques, and its reason."""
     top = horizon(problem)
     _, lacking = alone(new_board(problem, top))
     demand = problem.cells.demand - lacking
@@ -106,7 +106,7 @@ def _overflow(problem: Problem) -> tuple[int, str]:
             unmet += excess
             counted[members] = True
     crowded = named(problem, np.flatnonzero(counted | (lacking > 0)))
-    return unmet, f"cells {crowded} need {unmet} more channels than are open to them"
+    return unmet, f"cells {crowded} need more channels than they may use, by {unmet}"
 
 
 def _search(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
@@ -122,9 +122,7 @@ def _search(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
         ledger = new_ledger(conflicts_of(problem), problem.cells, top, race.plan)
         worth = worth_of(ledger, 1 + 0.05 * _need(ledger.demand), 1.1, 1.2)
         steps = min(steps, meter.steps_left, meter.seconds_left * 3e8 + 1e6)
-        _offer(
-            problem, race, anneal(ledger, worth, (0.2, 0.08), steps, meter, new_dice(seed, turn))
-        )
+        _offer(problem, race, anneal(ledger, worth, (0.2, 0.08), steps, meter, new_rng(seed, turn)))
 
 
 def _prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
@@ -137,7 +135,7 @@ def _prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
         if prices := program.generate(meter.portion(0.4), useless=race.bound):
             unmet = prices.shortfall(demand, top)
             priced = named(problem, np.flatnonzero(prices.price))
-            race.prove(unmet, f"however they share the band, cells {priced} lack {unmet} channels")
+            race.prove(unmet, f"cells {priced} lack at least {unmet} of their channels in any plan")
     if meter.running and size <= affordable:
         models.least_unmet(problem, top, race, meter.portion(0.5), seed)
 
@@ -149,10 +147,10 @@ def _need(demand: Ints) -> Floats:
 
 
 def _fairest(task: Task, plan: Ragged) -> Ragged:
-    """Anneal the need that is met, with each channel worth so much that none is given up."""
+    """Share the shortfall fairly. Each channel has so high a value that none is given up."""
     problem, meter = task.problem, task.meter
     ledger = new_ledger(conflicts_of(problem), problem.cells, max(horizon(problem), plan.top), plan)
     need = _need(ledger.demand)
     steps = min(_STEPS_PER_CARRIER * len(need), meter.steps_left, meter.seconds_left * 3e8)
     worth = worth_of(ledger, need.sum() + 100 + need, need.sum() + 103)
-    return anneal(ledger, worth, (0.3, 0.02), steps, meter, new_dice(task.seed))
+    return anneal(ledger, worth, (0.3, 0.02), steps, meter, new_rng(task.seed))

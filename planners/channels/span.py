@@ -8,7 +8,7 @@ from planners.base.arrays import Ragged
 from planners.channels import exact as models
 from planners.channels.bounds import fault_in_fixed, quick_bound
 from planners.channels.construct import by_saturation, by_sweep, construct, horizon
-from planners.channels.descend import descend, squeeze
+from planners.channels.descend import by_tabu, descend
 from planners.channels.prove import prove
 from planners.channels.reduce import components, easy_cells, restored
 from planners.model.problem import Problem
@@ -46,13 +46,13 @@ def exact(task: Task) -> Outcome:
 
 
 def general(task: Task, known: Outcome) -> Outcome:
-    """From what is already known: construct, reduce, then search and prove side by side."""
+    """Starting from `known`: construct a plan, reduce the problem, then search and prove bounds."""
     problem, race = task.problem, _begin(task)
     race.prove(known.bound or 0, known.reason)
     if known.plan is not None:
         race.offer(known.plan, known.plan.top)
     glance = race.meter.portion(0.5, _GLANCE * problem.cells.demand.sum())
-    squeeze(problem, race, glance, task.seed)
+    by_tabu(problem, race, glance, task.seed)
     if race.meter.running:
         _by_components(problem, race, task.seed)
     return _concluded(problem, race)
@@ -88,7 +88,7 @@ def _concluded(problem: Problem, race: Race) -> Outcome:
 
 
 def _by_components(problem: Problem, race: Race, seed: int) -> None:
-    """Only the component with the highest span matters, so each need only match the others."""
+    """Improve the components, worst first. Each needs only to reach the span of the worst."""
     floor = int(race.bound)
     easy = easy_cells(problem, floor)
     groups = components(problem, easy)

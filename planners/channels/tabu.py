@@ -1,7 +1,7 @@
-"""Tabu search over valid partial plans: fit every demand under a given top channel.
+"""Tabu search over valid partial plans, to fit all demand within a given top channel.
 
-A move gives a channel to a cell that is short, and evicts whatever stands in the way. Cells
-grow dearer while they wait, so that the hard ones end up placed and the easy ones move.
+A move gives a channel to a cell with unmet demand, and evicts the conflicting assignments. A cell's
+weight rises while it waits, so hard cells end up placed and easy cells move.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from planners.base.arrays import Ints, Ragged
 from planners.channels.board import FORBIDDEN, Board, evict, eviction_cost, place, remove
 from planners.jit.compiled import inner
 from planners.runtime.budget import Meter
-from planners.runtime.rng import Dice, below, new_dice
+from planners.runtime.rng import Rng, below, new_rng
 
 _CANDIDATES = 16
 _MOVES_REMEMBERED_PER_CELL = 300
@@ -28,7 +28,7 @@ class _Search(NamedTuple):
     """`short[:counters[0]]` are the cells below their demand."""
     counters: Ints
     """The number of short cells, and of moves made."""
-    dice: Dice
+    rng: Rng
 
 
 class Tabu:
@@ -43,7 +43,7 @@ class Tabu:
             np.zeros(board.cost.shape, np.int64),
             np.zeros(count, np.int64),
             np.zeros(2, np.int64),
-            new_dice(seed),
+            new_rng(seed),
         )
 
     def fit(self, top: int, meter: Meter) -> Ragged | None:
@@ -69,6 +69,7 @@ def _clear_above(board: Board, top: int) -> None:
 
 @inner
 def _run(board: Board, search: _Search, top: int, steps: int) -> None:
+    """After each move the board is valid, and `search.short` lists the cells with unmet demand."""
     while search.counters[0] and board.steps[0] < steps:
         search.counters[1] += 1
         if search.memory and search.counters[1] % search.memory == 0:
@@ -77,7 +78,7 @@ def _run(board: Board, search: _Search, top: int, steps: int) -> None:
         if c:
             _move(board, search, at, c)
         if search.counters[0]:
-            waiting = search.short[below(search.dice, search.counters[0])]
+            waiting = search.short[below(search.rng, search.counters[0])]
             search.weight[waiting] = min(search.weight[waiting] + 1, _DEAREST)
 
 
@@ -86,7 +87,7 @@ def _best_move(board: Board, search: _Search, top: int) -> tuple[int, int]:
     """The position in `short` and the channel of the cheapest move; channel 0 if there is none."""
     count, now = search.counters[0], search.counters[1]
     best, best_at, best_channel, ties = FORBIDDEN, 0, 0, 0
-    first = below(search.dice, count)
+    first = below(search.rng, count)
     for i in range(min(count, _CANDIDATES)):
         at = (first + i) % count
         v = search.short[at]
@@ -99,7 +100,7 @@ def _best_move(board: Board, search: _Search, top: int) -> tuple[int, int]:
             if cost - gain > best or (cost and search.tabu_until[v, c] > now):
                 continue
             ties = ties + 1 if cost - gain == best else 1
-            if ties == 1 or below(search.dice, ties) == 0:
+            if ties == 1 or below(search.rng, ties) == 0:
                 best, best_at, best_channel = cost - gain, at, c
         board.steps[0] += 2 * top + 20
     return best_at, best_channel
@@ -116,7 +117,7 @@ def _move(board: Board, search: _Search, at: int, c: int) -> None:
         search.short[at] = search.short[search.counters[0]]
     for i in range(count):
         u = board.evicted[i, 0]
-        tenure = below(search.dice, 10) + 2 + min(search.counters[0], 50) * 6 // 10
+        tenure = below(search.rng, 10) + 2 + min(search.counters[0], 50) * 6 // 10
         search.tabu_until[u, board.evicted[i, 1]] = search.counters[1] + tenure
         if u != v and _was_complete(board, u, i, count):
             search.short[search.counters[0]] = u

@@ -27,7 +27,7 @@ def tour_bounds(problem: Problem, meter: Meter) -> list[tuple[Bound, Ints]]:
     for clique in _promising_cliques(problem):
         if not meter.running:
             break
-        # A cell with narrow separations can fill the gaps of the others: leaving it out may pay.
+        # A cell with narrow separations fills the others' gaps, so removing it may raise the bound.
         while tuple(clique) not in found:
             gaps = gap_table(problem, clique)
             span = _shortest_path(gaps, problem.cells.demand[clique])
@@ -40,8 +40,8 @@ def tour_bounds(problem: Problem, meter: Meter) -> list[tuple[Bound, Ints]]:
 
 
 def edge_of_band_bound(problem: Problem) -> Bound:
-    """A cell at an edge of the band wastes its separation on one side only. But of three cells
-    that exclude one another, at least one has neither the lowest channel nor the highest."""
+    """A cell at an edge of the band needs its separation on one side only. Of three cells that
+    cannot share a channel, at least one has neither the lowest channel nor the highest."""
     rules, demand = conflicts_of(problem), problem.cells.demand
     inside = {}
     for centre in _pressed(rules, demand):
@@ -54,7 +54,7 @@ def edge_of_band_bound(problem: Problem) -> Bound:
             span, cells = min(inside[u], inside[v], inside[w]), named(problem, np.array([u, v, w]))
             reason = (
                 f"cells {cells} and their neighbours need {span} channels, "
-                "as one of the three is off the band's edges"
+                "because one of the three has neither the lowest nor the highest channel"
             )
             bounds.append(Bound(span, reason))
     return max(bounds)
@@ -115,7 +115,8 @@ def _star(rules: Conflicts, demand: Ints, centre: int) -> Ints:
 
 
 def _shortest_path(gaps: Ints, demand: Ints, off_edge: Bools | bool = False) -> int:
-    """An extra carrier closes the path into a tour: for free, but for cells kept off the edges."""
+    """A lower bound on the span. A dummy carrier closes the path into a tour; its links cost
+    nothing, except to the cells marked `off_edge`."""
     carriers, cost = np.append(demand, 1), np.pad(gaps, (0, 1))
     cost[-1, :-1] = cost[:-1, -1] = off_edge
     count = len(carriers)

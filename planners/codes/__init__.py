@@ -1,1 +1,2 @@
-"""One code for each cell: some pairs differ, and some pay when their residues are equal."""
+"""One code, such as a PCI, for each cell. Some pairs of cells must differ, and some have a cost if
+their residues (such as PCI mod 3) are equal."""

@@ -1,9 +1,8 @@
-"""Anneal a plan of codes, whole or a neighbourhood at a time, and keep the parts that improve.
+"""Anneal a code plan, whole or one neighbourhood at a time, and keep the parts that improve.
 
-`planners/min_cost` does not serve here. It moves only between valid plans, and its hard rules are
-distances between options, which cannot say that two residues differ. It also books a cost for
-each option, so a move would touch a third of all codes at each neighbour, where here it touches
-two residues.
+`planners/min_cost` is not suitable here. It moves only between valid plans, and its hard rules are
+distances between options, which cannot say that two residues differ. It also stores a cost for each
+option, so a move would update a third of all codes at each neighbour, instead of two residues.
 """
 
 import numpy as np
@@ -13,7 +12,7 @@ from planners.codes.moves import QUENCH, Cooling, cool
 from planners.codes.network import CodeGraph
 from planners.codes.state import CHANGES, FAULTS, STEPS, empty_state, place, sift, spread
 from planners.runtime.budget import Meter
-from planners.runtime.rng import new_dice
+from planners.runtime.rng import new_rng
 
 NO_CAP = 2**62
 _HOT, _COLD = 0.4, 0.07
@@ -24,7 +23,7 @@ _FEWEST_SWEEPS, _MOST_SWEEPS, _SWEEPS_PER_CELL = 8, 300_000, 100
 _DESCENTS = 10
 _REGION, _REGION_SWEEPS = (20, 300), (100, 1000)
 _BIAS, _PULL, _REGION_PULL = 0.08, 0.2, (0.01, 0.6)
-"""The price of a change while costs come first, as shares of a low scale."""
+"""Prices of a change while cost has priority, as shares of a low cost scale."""
 
 
 def steps_in(meter: Meter) -> float:
@@ -38,22 +37,22 @@ class Annealer:
     def __init__(self, network: CodeGraph, start: Ints, seed: int, cap: int = NO_CAP) -> None:
         """A cell whose `start` is not allowed takes the best code that the others leave it."""
         self.network, self.cap, count = network, cap, len(start)
-        self._state, self._dice = empty_state(network), new_dice(seed)
+        self._state, self._rng = empty_state(network), new_rng(seed)
         self._random = np.random.default_rng(seed)
         width, self._all = network.allowed.shape[1], np.arange(count)
         is_set = (start >= 0) & (start < width) & network.allowed[self._all, start % width]
         choices = np.count_nonzero(network.allowed, axis=1)
         order = np.lexsort((-network.differ.sizes - network.near.sizes, choices > 1, ~is_set))
-        place(network, self._state, order, np.where(is_set, start, -1), self._dice)
+        place(network, self._state, order, np.where(is_set, start, -1), self._rng)
         self.plan = self._state.code.copy()
         self._is_free, self._free = choices > 1, np.flatnonzero(choices > 1)
         self._marks, self._found = np.zeros(count, np.int64), np.zeros(count, np.int64)
         self._unseen = np.ones(count, np.int64)
         squares = np.bincount(network.near.owners, network.weight.astype(float) ** 2, count)
-        # How far apart a cell's residues lie in cost, were its neighbours' drawn by lot.
+        # How much a cell's cost would vary by residue if its neighbours' residues were random.
         self._scale = np.sqrt(squares / network.modulus)
         self.stiffness = 1.0
-        """A factor on the penalty. Rules that are hard to mend had better not be broken."""
+        """A factor on the penalty. It is higher where broken rules are hard to fix."""
         self._least = (0, 0, network.forced)
 
     @property
@@ -72,12 +71,12 @@ class Annealer:
     def adopt(self, plan: Ints) -> None:
         """Take over the parts of another plan that are no worse."""
         before = self.score
-        place(self.network, self._state, self._all, plan, self._dice)
+        place(self.network, self._state, self._all, plan, self._rng)
         self._judge(self._all, before)
 
     def descend(self, meter: Meter) -> None:
-        """Take the moves that do no harm, for some sweeps or until they stop helping. Under a cap
-        it adds no change, which would go to the first gain that it meets and not the greatest."""
+        """Make only moves that are no worse, for a few sweeps or until they stop helping. Under a
+        cap, add no changes: they would be spent on the first gain found instead of the greatest."""
         for _ in range(_DESCENTS):
             if self.is_settled or not meter.running:
                 return
@@ -111,8 +110,8 @@ class Annealer:
             self._judge(cells, before)
 
     def polish(self, meter: Meter, patience: float, until_valid: bool = False) -> bool:
-        """Reheat neighbourhoods, until each cell has been in `patience` of them to no gain.
-        Returns whether more time might help."""
+        """Reheat neighbourhoods, until there have been `patience` reheats per cell without a gain.
+        Return whether more time might help."""
         idle = 0
         while meter.running:
             if self.is_settled or idle > patience * len(self._free):
@@ -142,14 +141,15 @@ class Annealer:
     def _for_costs(
         self, sweeps: int, high: float, middle: float, low: float, pull: float, stiffness: float
     ) -> Cooling:
-        """`high`, `middle` and `low` are among the cells' scales."""
+        """A cooling schedule for the cost. `high`, `middle` and `low` are typical cost scales."""
         heats = _HOT * high, _COLD * middle, _COLD * low
         return Cooling(
             sweeps, *heats, _BIAS * low, pull * low, stiffness * _PENALTY * high, self.cap, 0
         )
 
     def _for_changes(self, sweeps: int) -> Cooling:
-        """While rules are broken, half of the coolings care for nothing else."""
+        """A cooling schedule for the changes. While rules are broken, half of these schedules
+        almost ignore changes."""
         price = 1.0 if self.is_valid or self._random.random() < 0.5 else 0.01
         return Cooling(sweeps, 0.35, 0.08, 0.08, price, 0.0, 1.2, self.cap, 0)
 
@@ -175,7 +175,7 @@ class Annealer:
             first = min(round(done * sweeps), sweeps - 1) if meter.running else sweeps - 1
             state.tally[STEPS] = 0
             now = cooling._replace(sweeps=sweeps)
-            last = cool(self.network, state, cells, inside, now, rates, first, budget, self._dice)
+            last = cool(self.network, state, cells, inside, now, rates, first, budget, self._rng)
             meter.charge(spent := int(state.tally[STEPS]))
             done, per_sweep = last / sweeps, spent / (last - first)
             if paced and meter.timed:
@@ -186,9 +186,9 @@ class Annealer:
     def _judge(self, cells: Ints, before: tuple[int, int, int]) -> None:
         network, state, old = self.network, self._state, self.plan[cells]
         sift(network, state, cells, self.plan, self.cap, self._marks, self._found)
-        if self.score > before or state.tally[CHANGES] > self.cap:  # the cap held a part back
+        if self.score > before or state.tally[CHANGES] > self.cap:  # the cap prevented a revert
             self.plan[cells] = old
-            place(network, state, cells, self.plan, self._dice)
+            place(network, state, cells, self.plan, self._rng)
 
     def faults(self, cells: Ints) -> Ints:
         """How many rules each of these cells breaks."""
@@ -196,7 +196,8 @@ class Annealer:
         return state.clashes[cells, state.code[cells]] + state.banned[cells, state.residue[cells]]
 
     def _centre(self) -> int:
-        """A cell that breaks a rule, if a sample has one; or else one that pays or has changed."""
+        """From a sample, pick a cell that breaks a rule, or else one that has a cost or
+        has changed."""
         cells, state = self._free, self._state
         if len(cells) > (most := 50 if self.is_valid else 5000):
             cells = cells[self._random.integers(len(cells), size=most)]

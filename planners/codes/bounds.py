@@ -1,4 +1,4 @@
-"""What no plan of codes can beat, from cliques and the pigeonhole principle."""
+"""Lower bounds for code plans, from cliques and the pigeonhole principle."""
 
 import math
 from collections import defaultdict
@@ -18,14 +18,14 @@ Links: TypeAlias = dict[int, dict[int, float]]
 """What is left of each pair's cost: a whole number, or infinity for a forbidden pair."""
 _STEPS_PER_LOOK = 60
 _FIRST_SIZES = (4, 3, 2.5, 2, 1.5, 1)
-"""In turn, cliques count if they have more than so many cells for each residue."""
+"""One pass for each value, using the cliques with more than that many cells per residue."""
 
 
 def least_costs(network: CodeGraph, coding: Coding, meter: Meter) -> list[int]:
-    """Shares of a bound, in units: those of a connected part's cells bound the part's cost.
+    """Each cell's share of a lower bound, in units. Summed over a component, they bound its cost.
 
-    Of a clique with more cells than residues, some pairs are equal. Each clique takes the same
-    amount from each of its pairs' costs, so that no cost is counted twice.
+    In a clique with more cells than residues, some pairs have equal residues. Each clique subtracts
+    the same amount from each of its pairs' costs, so that no cost is counted twice.
     """
     shares = [0] * len(network.current)
     if not network.weight.any():
@@ -39,7 +39,7 @@ def least_costs(network: CodeGraph, coding: Coding, meter: Meter) -> list[int]:
     order, listing = np.argsort(coding.pairs.max(axis=1), kind="stable"), meter.portion(0.3)
     for number, i in enumerate(order[~is_settled[order]].tolist()):
         if not number % 10_000 and not listing.running:
-            break  # the pairs among the first cells bound the whole too
+            break  # a bound from the pairs listed so far is still valid
         (u, v), cost = coding.pairs[i].tolist(), coding.units[i]
         if coding.forbidden[i] or links[u].get(v) == math.inf:
             links[u][v] = links[v][u] = math.inf
@@ -69,7 +69,7 @@ def overfull(network: CodeGraph, meter: Meter) -> tuple[Ints, str] | None:
         (banned, network.open, "residues"),
         (network.differ.union(banned), network.allowed, "codes"),
     ):
-        # A cell with more choices than rivals always finds one.
+        # A cell with more choices than cells to differ from always finds one.
         is_short = choices.sum(axis=1) <= rivals.sizes
         rivals = rivals.where(is_short[rivals.values] & is_short[rivals.owners])
         links = {v: dict.fromkeys(row, 1.0) for v, row in enumerate(rivals.lists()) if row}
@@ -88,7 +88,8 @@ def _cliques(links: Links, meter: Meter) -> Iterator[list[int]]:
 
 
 def _grown(links: Links, v: int, meter: Meter) -> list[int]:
-    """A clique around v. Each next cell is the dearest to those in it, and leaves the most."""
+    """Grow a clique from v. Among the candidates with a high cost to all its members, add the one
+    that keeps the most candidates."""
     clique, least = [v], dict(links[v])
     while least:
         meter.charge(_STEPS_PER_LOOK * len(least) * (1 + len(least) // 4))

@@ -11,7 +11,7 @@ from planners.codes.network import CodeGraph
 from planners.model.codes import Coding
 from planners.runtime import sat
 from planners.runtime.budget import Meter
-from planners.runtime.sums import Model, Sum
+from planners.runtime.sums import SatModel, Sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,8 @@ class Part:
 
     @cached_property
     def is_roomy(self) -> Bools:
-        """Cells with more codes in each open residue than rivals. The model chooses their residue
-        and whether they stay, and a code is sure to be left for them afterwards."""
+        """Cells with more codes in each allowed residue than cells to differ from. A code is always
+        left for them, so the model chooses only their residue and whether they keep their code."""
         network, modulus = self.network, self.network.modulus
         allowed = network.allowed[self.cells]
         counts = np.stack([allowed[:, r::modulus].sum(axis=1) for r in range(modulus)], axis=1)
@@ -43,8 +43,8 @@ class Part:
         return self.network.differ.start[self.cells + 1] - self.network.differ.start[self.cells]
 
     def solve(self, code: Ints, meter: Meter, seed: int) -> float:
-        """Better the part's stretch of the plan `code`, which is valid or all -1. Returns a bound
-        on its cost in units, which is infinite if there is no plan."""
+        """Improve this part of the plan `code`, where it is either valid or all -1. Return a lower
+        bound on its cost in units, which is infinite if there is no plan."""
         model, per_unit = sat.new_model(), len(self.cells) + 1
         meter.charge(self.terms * sat.STEPS_PER_TERM)
         codes, residues = self._rules(model)
@@ -65,7 +65,9 @@ class Part:
             return np.inf
         return int(max(verdict.bound, 0)) // per_unit
 
-    def _rules(self, model: Model) -> tuple[dict[int, dict[int, Any]], dict[int, dict[int, Any]]]:
+    def _rules(
+        self, model: SatModel
+    ) -> tuple[dict[int, dict[int, Any]], dict[int, dict[int, Any]]]:
         """The Booleans by cell and code, and by cell and residue."""
         network, codes, residues = self.network, {}, {}
         for v, is_roomy in zip(self.cells.tolist(), self.is_roomy.tolist(), strict=True):
@@ -85,7 +87,7 @@ class Part:
 
     def _objective(
         self,
-        model: Model,
+        model: SatModel,
         codes: dict[int, dict[int, Any]],
         residues: dict[int, dict[int, Any]],
         per_unit: int,

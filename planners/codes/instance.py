@@ -14,14 +14,14 @@ class Instance:
     allowed: Bools
     """By cell and code. A locked cell has one code."""
     current: Ints
-    """Today's code, or -1 for none. It need not be valid."""
+    """The current code, or -1 for none. It need not be valid."""
     differ: Ints
     """Rows of two cells whose codes must differ, in either order and perhaps repeated."""
     modulus: int
     pairs: Ints
-    """Rows of two cells that pay when their codes are equal modulo `modulus`. Repeats add."""
+    """Pairs of cells with a cost if their codes are equal modulo `modulus`. Repeats add up."""
     cost: Floats
-    """Of each pair, from 0 up. Infinity forbids."""
+    """The cost of each pair, from 0 up. Infinity forbids equal residues."""
 
     def value(self, code: Ints) -> float:
         residue = code[self.pairs.reshape(-1, 2)] % self.modulus

@@ -21,7 +21,7 @@ from planners.runtime.conflicts import conflicts_of
 from planners.runtime.task import Outcome, Task
 
 _SMALL_PART, _WORTHWHILE_MODEL = 40, 200_000
-_NO_PLAN = "no plan gives codes to {}, as an exhaustive search shows"
+_NO_PLAN = "an exhaustive search shows that {} cannot all get valid codes"
 
 
 def greedy(task: Task) -> Outcome:
@@ -94,7 +94,7 @@ class _Work:
         self.code = np.full(len(self._ids), -1)
         if len(stuck := np.flatnonzero(~instance.allowed.any(axis=1))):
             self._fault = (
-                f"cell {self._ids[stuck[0]]} has no code that its lists and the range allow"
+                f"cell {self._ids[stuck[0]]} has no code that is both allowed and within the range"
             )
             return
         if task.start is not None and (task.start.sizes == 1).all():
@@ -122,10 +122,10 @@ class _Work:
             self._fault = f"{self._named(cells)} must all differ, and have too few {what} to do so"
             return
         self._shares = least_costs(self._network, self._coding, meter)
-        self._basis = "cliques with more cells than residues, and pairs with no choice"
+        self._basis = "groups with more cells than residues, and pairs whose residues cannot change"
 
     def parts(self, most_cells: float) -> list[Part]:
-        """Smallest first."""
+        """The connected parts with at most `most_cells` cells, smallest first."""
         if self._fault or not len(self.code):
             return []
         network, coding = self._network, self._coding
@@ -154,7 +154,7 @@ class _Work:
         if self._fault:
             return Outcome(reason=self._fault, infeasible=True)
         least, scale = sum(self._shares), self._coding.scale
-        bound, reason = least / scale, f"the bound rests on {self._basis}" if least else ""
+        bound, reason = least / scale, f"the bound comes from {self._basis}" if least else ""
         if self.has_plan and (total := self._coding.total(self.code)) <= least:
             return Outcome(Ragged.singles(self.code), bound, reason)
         # Rounding must not lift the bound, nor close a gap that is still open.

@@ -1,6 +1,6 @@
-"""The annealer's moves: a cell takes another code, or trades residues with a dear neighbour.
+"""The annealing moves: a cell takes another code, or swaps residues with a high-cost neighbour.
 
-A rule may be broken on the way at a penalty, which rises until none is.
+A move may break a rule at a penalty, which rises until no rule is broken.
 """
 
 import math
@@ -10,14 +10,15 @@ from planners.base.arrays import Floats, Ints, Ragged
 from planners.codes.network import CodeGraph
 from planners.codes.state import CHANGES, FAULTS, STEPS, State, freest, move
 from planners.jit.compiled import inner, int64
-from planners.runtime.rng import Dice, below, uniform
+from planners.runtime.rng import Rng, below, uniform
 
 PRICE, PENALTY = range(2)
 QUENCH = 4
-"""The last sweeps take only what does no harm."""
+"""The number of final sweeps that accept only moves that are no worse."""
 _TIE_BREAK, _NEVER = 0.4, 1e30
-_BROKEN_SHARE, _MENDED_BY = 0.05, 0.8
-"""Rules that may be broken at first, for each cell; and how far through the cooling none may."""
+_BROKEN_SHARE, _REPAIRED_BY = 0.05, 0.8
+"""The broken rules tolerated per cell at first, and the share of the cooling after
+which none is."""
 
 
 class Cooling(NamedTuple):
@@ -25,17 +26,17 @@ class Cooling(NamedTuple):
     hot: float
     cold: float
     frozen: float
-    """The last fifth of the sweeps go on from `cold` to this, for the cells that pay little."""
+    """The last fifth of the sweeps cool from `cold` to this, for the cells with small costs."""
     price: float
-    """Of a change, at the least."""
+    """The minimum price of a change."""
     pull: float
-    """A further price that fades. It turns all regions the same way, and towards today's plan."""
+    """An extra price on changes, which fades. It aligns all regions with the current plan."""
     penalty: float
-    """Of a broken rule, at the least."""
+    """The minimum penalty for a broken rule."""
     cap: int
     """The most changes."""
     faults: int
-    """Broken rules that these cells cannot mend."""
+    """The number of broken rules that these cells cannot fix."""
 
 
 @inner
@@ -48,12 +49,12 @@ def cool(
     rates: Floats,
     first: int,
     budget: int,
-    dice: Dice,
+    rng: Rng,
 ) -> int:
     """Sweep from number `first` until `budget` steps are spent, and return the next number.
 
-    `inside` marks `cells`. `rates` holds the price and the penalty. Under a cap the price follows
-    the changes, so that some stay in hand to be traded.
+    `inside` marks `cells`. `rates` holds the price and the penalty. Under a cap, the price rises
+    when the changes reach it, so that a few changes stay available for better moves.
     """
     tally, step = state.tally, 1 + min(30 / cooling.sweeps, 0.5)
     end = tally[STEPS] + budget
@@ -62,11 +63,11 @@ def cool(
         heat = cooling.hot * (cooling.cold / cooling.hot) ** done
         heat *= (cooling.frozen / cooling.cold) ** max(5 * done - 4, 0.0)
         price, penalty = rates[PRICE], rates[PENALTY]
-        price += cooling.pull * max(1 - done / _MENDED_BY, 0.0)
+        price += cooling.pull * max(1 - done / _REPAIRED_BY, 0.0)
         if sweep >= cooling.sweeps - QUENCH:
             heat, price, penalty = 0.0, _TIE_BREAK, _NEVER
-        _sweep(network, state, cells, inside, heat, price, penalty, cooling.cap, dice)
-        tolerated = cooling.faults + _BROKEN_SHARE * len(cells) * max(1 - done / _MENDED_BY, 0.0)
+        _sweep(network, state, cells, inside, heat, price, penalty, cooling.cap, rng)
+        tolerated = cooling.faults + _BROKEN_SHARE * len(cells) * max(1 - done / _REPAIRED_BY, 0.0)
         penalty = rates[PENALTY] * (step if tally[FAULTS] > tolerated else 1 / step)
         rates[PENALTY] = max(penalty, cooling.penalty)
         price = rates[PRICE] * (step if tally[CHANGES] >= cooling.cap else 1 / step)
@@ -86,20 +87,20 @@ def _sweep(
     price: float,
     penalty: float,
     cap: int,
-    dice: Dice,
+    rng: Rng,
 ) -> None:
-    """Most moves are turned down by their residues alone, before any code is sought."""
+    """Try one move for each cell. Most are rejected on their residues, before a code is chosen."""
     width, modulus = network.allowed.shape[1], network.open.shape[1]
     paid, banned, clashes = state.paid, state.banned, state.clashes
     current, home = network.current, state.home
     steps, start = 20 * len(cells), network.near.start
-    trades = below(dice, 3) == 0 and len(network.weight) > 0
+    trades = below(rng, 3) == 0 and len(network.weight) > 0
     for v in cells:
         old, was = state.code[v], state.residue[v]
         u, new, faults, cost = v, -1, 0, 0
         if trades and start[v] < start[v + 1]:
-            reach = min(start[v + 1] - start[v], 2 + below(dice, 3))
-            i = start[v] + below(dice, reach)
+            reach = min(start[v + 1] - start[v], 2 + below(rng, 3))
+            i = start[v] + below(rng, reach)
             u = network.near.values[i]
             now = state.residue[u]
             if (now == was) | (not network.open[u, was]) | (not inside[u]):
@@ -108,19 +109,19 @@ def _sweep(
             faults -= clashes[u, state.code[u]]
             cost = paid[u, was] - paid[u, now] - 2 * network.weight[i]
         elif width == modulus:
-            now = below(dice, modulus - 1)
+            now = below(rng, modulus - 1)
             now += now >= was
-        elif old != current[v] and 0 <= current[v] < width and below(dice, 4) == 0:
+        elif old != current[v] and 0 <= current[v] < width and below(rng, 4) == 0:
             new = current[v]
             now = new % modulus
         else:
-            now = below(dice, modulus)
+            now = below(rng, modulus)
         faults += banned[v, now] - banned[v, was] - clashes[v, old]
         cost += paid[v, now] - paid[v, was]
         theirs, is_pair = state.code[u], u != v
         more = int64(old == current[v]) + (is_pair & (theirs == current[u]))
         homing = int64(home[v] == now) + (is_pair & (home[u] == was))
-        at_best, luck = cost + penalty * faults + price * (more - homing), uniform(dice)
+        at_best, luck = cost + penalty * faults + price * (more - homing), uniform(rng)
         # -log(x) is at most (1 - x) / sqrt(x), which spares most of the logarithms.
         if (at_best * abs(at_best) * luck > (heat * (1 - luck)) ** 2) | (not network.open[v, now]):
             continue
@@ -129,10 +130,10 @@ def _sweep(
             continue
         steps += 20
         if new < 0:
-            new = now if width == modulus else freest(network, state, v, now, dice)
+            new = now if width == modulus else freest(network, state, v, now, rng)
         aside = new
         if is_pair:
-            aside = was if width == modulus else freest(network, state, u, was, dice)
+            aside = was if width == modulus else freest(network, state, u, was, rng)
             if clashes[v, theirs] and _are_rivals(network.differ, v, u):
                 if clashes[v, theirs] <= clashes[v, new] and network.allowed[v, theirs]:
                     new = theirs

@@ -22,7 +22,7 @@ class CodeGraph(NamedTuple):
     """-1 for none, and the width of `allowed` for a code that is not allowed."""
     differ: Ragged
     near: Ragged
-    """The cells that each must not, or would rather not, share a residue with: dearest first."""
+    """The cells with which an equal residue is forbidden or has a cost, highest cost first."""
     weight: Ints
     hard: Ints
     """For each entry of `near`: 1 if an equal residue is forbidden, and then its weight is 0."""
@@ -33,12 +33,12 @@ class CodeGraph(NamedTuple):
 
     @property
     def forced(self) -> int:
-        """The cells that cannot keep today's code, whatever the others do."""
+        """The number of cells that cannot keep their current code, whatever the others do."""
         return int(np.count_nonzero(self.current == self.allowed.shape[1]))
 
     def residues_only(self, may_stay: Bools) -> "CodeGraph":
-        """With residues for codes, as if each residue had codes to spare. Cells other than those
-        that `may_stay` count as changed wherever they go."""
+        """The problem of choosing residues only, as if each had enough codes. Cells not marked in
+        `may_stay` count as changed whichever residue they get."""
         current = np.where(may_stay, self.current % self.modulus, self.modulus)
         current[self.current < 0] = -1
         return self._replace(allowed=self.open, current=current, differ=Ragged.empty(len(current)))

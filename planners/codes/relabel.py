@@ -18,9 +18,9 @@ def parts_of(*graphs: Ragged) -> Ints:
     return ints(connected_components(sum(links[1:], links[0]), directed=False)[1])
 
 
-def nearest_to_today(network: CodeGraph, residue: Ints) -> Ints:
-    """With each part's residues renamed so that the most cells keep today's. The network is one
-    of residues only."""
+def nearest_to_current(network: CodeGraph, residue: Ints) -> Ints:
+    """Rename each part's residues so that as many cells as possible keep their current one.
+    `network` must come from `residues_only`."""
     part, modulus = parts_of(network.near), network.modulus
     count = int(part.max()) + 1
     if count * modulus**2 > _MOST_ENTRIES:

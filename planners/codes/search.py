@@ -11,12 +11,12 @@ from planners.codes.team import improved
 from planners.runtime.budget import Meter
 
 _PATIENCE_FOR_CHANGES, _PATIENCE_FOR_RULES = 15, 1000
-"""How many fruitless reheatings of each cell end a search."""
+"""The number of reheats per cell, without a gain, that ends a search."""
 _TRIAL, _IN_EARNEST = (0.04, 0.02), (0.8, 0.1)
 """Shares of the time left, for residues and then for codes within them. The trial
 tells early whether codes are scarce."""
 _STEPS_TO_SET_UP, _STEPS_FOR_STAGES, _STEPS_FOR_TRIAL = 5000, 15_000, 100_000
-"""For each cell. With fewer, setting these up would take much of the time."""
+"""Steps per cell. With fewer, setting up these stages would take much of the time."""
 
 
 def assign(
@@ -39,7 +39,7 @@ def assign(
     if network.forced > cap:
         return None
     if start is None or not instance.accepts(start) or instance.changes(start) > cap:
-        start = _mended(network, meter, seed, cap if network.weight.any() else 0)
+        start = _repaired(network, meter, seed, cap if network.weight.any() else 0)
         if start is None or instance.changes(start) > cap:
             return None
     plan = _cheapest(network, ints(start), meter, seed, cap)
@@ -51,15 +51,15 @@ def repair(instance: Instance, meter: Meter, seed: int) -> Ints | None:
     if not instance.allowed.any(axis=1).all() or not len(instance.current):
         return None if len(instance.current) else ints([])
     network = network_of(instance)
-    plan = _mended(network, meter, seed, 0, 0.5 if network.weight.any() else 1)
+    plan = _repaired(network, meter, seed, 0, 0.5 if network.weight.any() else 1)
     if plan is None or not network.weight.any():
         return plan if plan is not None and instance.accepts(plan) else None
     return assign(instance, meter, seed, instance.changes(plan), plan)
 
 
 def constructed(instance: Instance, seed: int) -> Ints | None:
-    """A valid plan from one pass, or None. Today's codes stay where they break no rule; failing
-    that, every cell is placed anew."""
+    """A valid plan from one pass, or None. Current codes are kept where they break no rule. If that
+    fails, every cell gets a code from scratch."""
     if not instance.allowed.any(axis=1).all() or not len(instance.current):
         return None if len(instance.current) else ints([])
     network = network_of(instance)
@@ -73,13 +73,14 @@ def constructed(instance: Instance, seed: int) -> Ints | None:
 
 def any_valid(instance: Instance, meter: Meter, seed: int) -> Ints | None:
     """The first valid plan found, where every cell has some allowed code."""
-    return _mended(network_of(instance), meter, seed, NO_CAP)
+    return _repaired(network_of(instance), meter, seed, NO_CAP)
 
 
-def _mended(
+def _repaired(
     network: CodeGraph, meter: Meter, seed: int, enough: int, share: float = 0.5
 ) -> Ints | None:
-    """A valid plan. If it has more than `enough` changes, a `share` of the time goes on those."""
+    """Find a valid plan. If it has more than `enough` changes, spend a `share` of the
+    time on reducing them."""
     annealer = Annealer(network.rules_only(), network.current, seed)
     if not annealer.is_valid:
         annealer.cool_all(meter.portion(0.2), 100)

@@ -8,20 +8,20 @@ from numpy.typing import NDArray
 from planners.base.arrays import Ints
 from planners.codes.network import CodeGraph
 from planners.jit.compiled import inner, int64
-from planners.runtime.rng import Dice, below
+from planners.runtime.rng import Rng, below
 
 FAULTS, COST, CHANGES, STEPS = range(4)
 
 
 class State(NamedTuple):
-    """Invariant: were cell v to take a code, `clashes[v, code]` cells would wrongly share it,
-    `banned[v, residue]` would wrongly share its residue, and it would pay `paid[v, residue]`."""
+    """Invariant: if cell v took a code, it would conflict with `clashes[v, code]` cells on the code
+    and with `banned[v, residue]` cells on the residue, and would cost `paid[v, residue]`."""
 
     code: Ints
     """-1 until a cell is placed."""
     residue: Ints
     home: Ints
-    """The residue of today's code, or -1 if the cell cannot have that code."""
+    """The residue of the current code, or -1 if the cell cannot have that code."""
     clashes: NDArray[np.int16]
     banned: Ints
     paid: Ints
@@ -45,6 +45,7 @@ def empty_state(network: CodeGraph) -> State:
 
 @inner
 def move(network: CodeGraph, state: State, v: int, code: int) -> None:
+    """Give v a code, and restore the invariant of `State`."""
     old, was, modulus = state.code[v], state.residue[v], network.open.shape[1]
     now = code if code < modulus else code % modulus
     placed, tally = int64(old >= 0), state.tally
@@ -73,13 +74,14 @@ def move(network: CodeGraph, state: State, v: int, code: int) -> None:
 
 
 @inner
-def freest(network: CodeGraph, state: State, v: int, residue: int, dice: Dice) -> int:
-    """Of an open residue's codes, one that the fewest of v's rivals hold: today's if it is free."""
+def freest(network: CodeGraph, state: State, v: int, residue: int, rng: Rng) -> int:
+    """The allowed code with this residue that has the fewest conflicts for v. The current code is
+    preferred if it has none."""
     width, modulus, home = network.allowed.shape[1], network.open.shape[1], network.current[v]
     if state.home[v] == residue and not state.clashes[v, home]:
         return int64(home)
     count = (width - residue + modulus - 1) // modulus
-    code, best, least = residue + modulus * below(dice, count), -1, 2**31
+    code, best, least = residue + modulus * below(rng, count), -1, 2**31
     for _ in range(count):
         state.tally[STEPS] += 2
         if state.clashes[v, code] < least and network.allowed[v, code]:
@@ -91,13 +93,13 @@ def freest(network: CodeGraph, state: State, v: int, residue: int, dice: Dice) -
 
 
 @inner
-def place(network: CodeGraph, state: State, cells: Ints, codes: Ints, dice: Dice) -> None:
+def place(network: CodeGraph, state: State, cells: Ints, codes: Ints, rng: Rng) -> None:
     """Give each cell its code in turn, or for -1 the code that is best as things stand."""
     for v in cells:
         code, least = codes[v], (2**62, 0, 0)
         for residue in range(network.open.shape[1] if code < 0 else 0):
             if network.open[v, residue]:
-                mine = freest(network, state, v, residue, dice)
+                mine = freest(network, state, v, residue, rng)
                 faults = state.clashes[v, mine] + state.banned[v, residue]
                 score = (faults, state.paid[v, residue], int64(mine != network.current[v]))
                 if score < least:
@@ -127,10 +129,10 @@ def spread(network: CodeGraph, seed: int, most: int, among: Ints, wide: bool, fo
 def sift(
     network: CodeGraph, state: State, cells: Ints, kept: Ints, cap: int, marks: Ints, part: Ints
 ) -> None:
-    """Where `cells` have left the plan `kept`, go back unless that is worse, and update `kept`.
+    """Return `cells` to their codes in `kept` where that is better, and update `kept` elsewhere.
 
-    The cells that moved fall into parts with no rule or cost between them, so each part is judged
-    alone. None goes back if that would take the changes past `cap`. `marks` is all zeros.
+    The cells that moved form parts with no rule or cost between them, so each part is judged alone.
+    No part is reverted if that would take the changes above `cap`. `marks` must be all zeros.
     """
     tally = state.tally
     for v in cells:

@@ -40,7 +40,7 @@ class BranchAndPrice:
         rules, count = conflicts_of(problem), len(problem.cells)
         if rules.cumulative or count > MOST_CELLS:
             raise UnsuitableError(
-                f"the method columns knows no cumulative interference, and has a limit of "
+                f"the method columns does not support cumulative interference, and has a limit of "
                 f"{MOST_CELLS} cells; use the method auto"
             )
         self._apart = rules.neighbours.mask(count)
@@ -65,8 +65,9 @@ class BranchAndPrice:
             self._add(members)
 
     def run(self, race: Race, meter: Meter, found: Callable[[Ints], bool]) -> None:
-        """Dive from the node of least bound, again and again. `found` is given each whole
-        solution, and says whether it added a scenario, so that the node is solved anew."""
+        """Repeatedly dive from the node with the least bound. `found` receives each
+        integer solution, and returns whether it added a scenario, in which case the
+        node is solved again."""
         nodes = [_Node(int(race.bound), 0, np.arange(len(self._covers)), self._apart)]
         node: _Node | None = None
         unsettled = math.inf
@@ -85,7 +86,8 @@ class BranchAndPrice:
                 race.prove(min([*bounds, unsettled, race.value]), "by branch and price")
 
     def _relax(self, node: _Node, race: Race, meter: Meter) -> Floats | None:
-        """How much each two cells share a slot in the node's program; None if it is hopeless."""
+        """How much each pair of cells shares a slot in the node's relaxation; None if
+        it is pruned."""
         groups = Ragged.by_label(node.group)
         for members in groups.lists():
             self._add(members)

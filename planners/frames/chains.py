@@ -53,9 +53,13 @@ class _Runs:
 def _solve(problem: Problem, method: str) -> Outcome:
     rules, loads = conflicts_of(problem), Loads.of(problem.cells)
     if rules.cumulative or rules.neighbours.sizes.max(initial=0) > 2:
-        raise UnsuitableError(f"the method {method} needs separations alone, at most two to a cell")
+        raise UnsuitableError(
+            f"the method {method} supports only separations, and at most two for each cell"
+        )
     if method == "path" and has_cycle(problem):
-        raise UnsuitableError("the method path needs separations that form no cycle; try cycle")
+        raise UnsuitableError(
+            "the method path needs separations that form no cycle; use the method cycle"
+        )
     order, near = heaviest_first(loads.high), rules.neighbours.lists()
     count, _ = _sweep(near, loads.high, order)
     _, runs = _sweep(near, loads.high, order[:count])
@@ -68,7 +72,7 @@ def _solve(problem: Problem, method: str) -> Outcome:
 
 
 def _sweep(near: list[list[int]], load: Ints, order: Ints) -> tuple[int, _Runs]:
-    """How many of the heaviest cells had best keep out of the third slot, and the final runs."""
+    """The best number of heaviest cells to keep out of the third slot, and the final runs."""
     runs, present, thirds = _Runs(load.tolist()), set[int](), [*load[order].tolist(), 0]
     second, best = 0, (2 * thirds[0], 0)
     for count, v in enumerate(order.tolist(), 1):

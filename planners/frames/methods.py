@@ -48,7 +48,7 @@ class _Core:
 
 
 def greedy(task: Task) -> Outcome:
-    """Heaviest first, each cell into the first slot that will have it."""
+    """Put each cell, heaviest first, into the first slot where it is valid."""
     return _solve(task, [])
 
 
@@ -78,7 +78,9 @@ def _solve(task: Task, workers: list[Callable[[_Core, Meter], None]]) -> Outcome
     easy = easy_cells(problem, load, profile)
     kept = order[~np.isin(order, easy)]
     core = _Core(spelt_out(problem).among(kept), load[kept], profile, Race(task.meter), task.seed)
-    core.race.prove(profile.length, "cliques set a least width for each slot")
+    core.race.prove(
+        profile.length, "cells that cannot share a slot set a minimum width for each slot"
+    )
     for given in [None, task.start.take(kept)] if task.start else [None]:
         core.offer(first_fit(core.problem, np.arange(len(kept)), given))
     core.race.run([partial(worker, core) for worker in workers])
@@ -100,7 +102,7 @@ def _search(core: _Core, meter: Meter, salt: int = 0) -> None:
 
 
 def _prove(core: _Core, meter: Meter) -> None:
-    """Columns prove dense graphs, and CP-SAT sparse ones."""
+    """Prove bounds by column generation on dense graphs, and by CP-SAT on sparse ones."""
     rules, cells = conflicts_of(core.problem), len(core.load)
     _search(core, meter.portion(0.03, cells / 5), salt=1)
     dense = not rules.cumulative and len(rules.near) > _DENSE * cells**2

@@ -1,4 +1,4 @@
-"""A floor under the width of every slot, and the cells that fit beneath it."""
+"""A lower bound on the width of every slot, and the cells that always fit within those widths."""
 
 from dataclasses import dataclass
 

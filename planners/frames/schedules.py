@@ -17,14 +17,15 @@ SPARE_SLOTS = 3
 
 
 def schedule(slot: Ints, load: Ints) -> Ragged:
-    """With the slots in use numbered from 1, the widest first."""
+    """Renumber the slots in use from 1, widest first."""
     used, compact = np.unique(slot, return_inverse=True)
     order = np.argsort(-slot_widths(compact, load)[: len(used)], kind="stable")
     return Ragged.singles(np.argsort(order)[compact] + 1)
 
 
 def enough_slots(problem: Problem) -> int:
-    """A shortest frame needs no more: one of these always has none of a cell's neighbours."""
+    """The most slots that a shortest frame needs. With this many, each cell always has a slot
+    without any of its neighbours."""
     rules = conflicts_of(problem)
     degree = rules.neighbours.sizes + rules.arc_counts
     return min(int(degree.max(initial=0)) + 1, max(len(degree), 1))

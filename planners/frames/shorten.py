@@ -1,7 +1,7 @@
 """Local search over valid partial schedules whose frame is shorter than the best so far.
 
-A move places a waiting cell and evicts its rivals. If that makes the frame too long, the heaviest
-cells of some slot are evicted too. Cells grow dearer while they wait.
+A move places a waiting cell and evicts the conflicting cells. If that makes the frame too long, the
+heaviest cells of some slot are evicted too. A cell's weight rises while it waits.
 """
 
 from typing import NamedTuple
@@ -16,14 +16,14 @@ from planners.model.loads import frame_length
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import spelt_out
-from planners.runtime.rng import Dice, below, new_dice, uniform
+from planners.runtime.rng import Rng, below, new_rng, uniform
 
 _CANDIDATES = 8
 
 
 class _Search(NamedTuple):
     load: Ints
-    """Falling, with a last entry of 0; so a slot's first cell is its heaviest."""
+    """Loads in descending order, then a 0. A slot's first cell is therefore its heaviest."""
     first: Ints
     """Each slot's first cell, or the number of cells."""
     weight: Ints
@@ -31,7 +31,7 @@ class _Search(NamedTuple):
     waiting: Ints
     counters: Ints
     """The number of waiting cells, the moves made, and the length of the frame."""
-    dice: Dice
+    rng: Rng
 
 
 class Shorten:
@@ -48,7 +48,7 @@ class Shorten:
             np.zeros(board.cost.shape, np.int64),
             np.zeros(count, np.int64),
             np.array([0, 0, padded[first].sum()]),
-            new_dice(seed),
+            new_rng(seed),
         )
 
     def fit(self, length: int, meter: Meter) -> Ints | None:
@@ -76,6 +76,7 @@ def shortened(problem: Problem, load: Ints, meter: Meter) -> Ints:
 
 @inner
 def _run(board: Board, search: _Search, length: int, steps: int) -> None:
+    """After each move, the placed cells form a valid frame no longer than `length`."""
     _trim(board, search, length, int64(-1))
     while search.counters[0] and board.steps[0] < steps:
         search.counters[1] += 1
@@ -90,7 +91,7 @@ def _run(board: Board, search: _Search, length: int, steps: int) -> None:
             _set_first(search, slot, min(search.first[slot], v))
             _trim(board, search, length, v)
         if search.counters[0]:
-            longest = search.waiting[below(search.dice, search.counters[0])]
+            longest = search.waiting[below(search.rng, search.counters[0])]
             search.weight[longest] = min(search.weight[longest] + 1, 1 << 18)
 
 
@@ -99,14 +100,14 @@ def _best_move(board: Board, search: _Search, length: int) -> tuple[int, int]:
     count, spare = search.counters[0], length - search.counters[2]
     _, price, saving = _cheapest_trim(board, search, int64(-1), int64(1 << 62))
     best, best_at, best_slot = np.inf, 0, 0
-    start = below(search.dice, count)
+    start = below(search.rng, count)
     for i in range(min(count, _CANDIDATES)):
         at = (start + i) % count
         v = search.waiting[at]
         for slot in range(1, len(search.first)):
             if search.tabu_until[v, slot] > search.counters[1]:
                 continue
-            cost = eviction_cost(board, v, slot) - search.weight[v] + 0.5 * uniform(search.dice)
+            cost = eviction_cost(board, v, slot) - search.weight[v] + 0.5 * uniform(search.rng)
             excess = search.load[v] - search.load[search.first[slot]] - spare
             if excess > 0:
                 cost += price * max(excess / saving, 1.0)
@@ -142,7 +143,7 @@ def _cheapest_trim(
             price += np.inf if v == spared else board.price[v, slot]
             v = _next_in(board, v, slot)
         saving = width - search.load[v]
-        if saving and price * (1 + 0.3 * uniform(search.dice)) / min(saving, needed) < best:
+        if saving and price * (1 + 0.3 * uniform(search.rng)) / min(saving, needed) < best:
             best = price / min(saving, needed)
             best_slot, best_price, best_saving = slot, price, float(saving)
     return best_slot, best_price, best_saving
@@ -152,7 +153,7 @@ def _cheapest_trim(
 def _note_eviction(board: Board, search: _Search, v: int, slot: int) -> None:
     search.waiting[search.counters[0]] = v
     search.counters[0] += 1
-    search.tabu_until[v, slot] = search.counters[1] + 2 + below(search.dice, 8)
+    search.tabu_until[v, slot] = search.counters[1] + 2 + below(search.rng, 8)
     if search.first[slot] == v:
         _set_first(search, slot, _next_in(board, v, slot))
 

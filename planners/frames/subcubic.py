@@ -61,7 +61,7 @@ def _subcubic_graph(problem: Problem, method: str) -> Ragged:
     rules = conflicts_of(problem)
     if rules.cumulative or rules.neighbours.sizes.max(initial=0) > 3:
         raise UnsuitableError(
-            f"the method {method} needs separations alone, at most three to a cell"
+            f"the method {method} supports only separations, and at most three for each cell"
         )
     return rules.neighbours
 

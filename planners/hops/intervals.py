@@ -78,12 +78,12 @@ def unit_interval(task: Task) -> Outcome:
     """L(δ1, δ2) by a periodic sequence (section 3.3).
 
     For δ1 > 2δ2 the paper's Theorem 3 is false: its sequence is not valid, and no plan reaches
-    its bound. Spacing the sequence by δ1 + δ2 instead mends it.
+    its bound. Spacing the sequence by δ1 + δ2 instead fixes it.
     """
     problem, cells = task.problem, task.problem.cells
     pattern = Pattern.of(problem, "unit-interval")
     if len(pattern.gaps) > 2:
-        raise UnsuitableError("the method unit-interval knows at most two hop_separations")
+        raise UnsuitableError("the method unit-interval supports at most two hop_separations")
     corridor = corridor_of(problem, proper=True)
     if corridor is None:
         raise UnsuitableError("the method unit-interval needs a graph of intervals of equal length")

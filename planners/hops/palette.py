@@ -1,4 +1,4 @@
-"""The channels that are free to be given out, each operation in constant time."""
+"""The pool of free channels. Each operation on one channel takes constant time."""
 
 from typing import NamedTuple
 

@@ -16,14 +16,15 @@ class Pattern:
     gaps: tuple[int, ...]
     """δ1, ..., δt, with δ1 the widest that any adjacent cells need: what a plan must keep."""
     sure: tuple[int, ...]
-    """What any two carriers up to i + 1 hops apart need, in one cell too: what bounds rest on."""
+    """The separation that all carriers within i + 1 hops need, even in one cell. Bounds use it."""
 
     @staticmethod
     def of(problem: Problem, method: str) -> "Pattern":
         cells = problem.cells
         if not cells.unrestricted or len(problem.arcs):
             raise UnsuitableError(
-                f"the method {method} knows no lists, fixed channels or cumulative interference"
+                f"the method {method} does not support allowed, forbidden or fixed channels, "
+                "or cumulative interference"
             )
         first, *further = problem.hop_separations or (0,)
         while further and not further[-1]:
@@ -44,10 +45,11 @@ class Pattern:
             )
 
     def palette(self, problem: Problem, adjacent: int, within_reach: int) -> Palette:
-        """Large enough if a carrier has at most so many earlier ones adjacent, and within reach."""
+        """A palette that is large enough if each carrier has at most `adjacent` earlier carriers
+        next to it, and `within_reach` within t hops."""
         widest = max(self.gaps[0], int(problem.cells.self_separation.max(initial=1)))
         most = within_reach + 2 * (widest - 1) * adjacent + 1
-        limits.within(most, 5 * limits.CHANNEL, "channels in the palette")
+        limits.within(most, 5 * limits.CHANNEL, "candidate channels")
         return new_palette(most)
 
     def outcome(self, problem: Problem, plan: Ragged, cliques: Sequence[int]) -> Outcome:
@@ -58,7 +60,7 @@ class Pattern:
                 bound = gap * (size - 1) + 1
                 reason = (
                     f"{bound} channels are needed, as {size} carriers within {hops} "
-                    f"hop{'s' * (hops > 1)} of one another must be {gap} apart"
+                    f"{'hops' if hops > 1 else 'hop'} of one another must be {gap} apart"
                 )
         band = plan.top if problem.channels is None else problem.channels
         if bound > band:

@@ -19,12 +19,12 @@ from planners.runtime.budget import Meter, OutOfBudgetError
 
 Row: TypeAlias = tuple[int, ...]
 Ways: TypeAlias = dict[Row, tuple[object, ...]]
-"""For each vector of spending that no other beats, a trail of how it came about: either
+"""For each undominated vector of spent budgets, a trail that shows how it was reached: either
 (cell, colour, trail) or a pair of trails."""
 
 
 def table_sizes(graph: Weighted, bags: list[Bag], colours: int) -> list[int]:
-    """At most as many spendings as budgets allow, or as the cells below have colourings."""
+    """Bound each table's size, by the possible spent budgets and by the colourings below it."""
     levels = [
         min(2 ** min(len(arcs), 64), graph.limit // math.gcd(graph.limit, *arcs.values()))
         for arcs in graph.arcs_into

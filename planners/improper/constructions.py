@@ -1,4 +1,4 @@
-"""Colourings with a guarantee. Each recolours unhappy cells, which lowers a potential."""
+"""Colourings with a guarantee. Each recolours overloaded cells, which lowers a potential."""
 
 import math
 
@@ -79,9 +79,10 @@ def _crowd(graph: Weighted) -> int:
 
 
 def _importance(graph: Weighted, colours: int) -> Floats:
-    """Positive x such that each cell harms others, weighed by their x, less than
-    (colours - Δ⁻) times its own. An unhappy cell then always has a colour that lowers the total
-    of x times interference. Such an x solves x = 1 + Wx / ρ for any ρ between the two."""
+    """Find a positive x such that each cell's outgoing weights, multiplied by their
+    targets' x, sum to less than (colours - Δ⁻) times its own x. An overloaded cell then
+    always has a colour that lowers the total of x times interference. Such an x solves
+    x = 1 + Wx / ρ for any ρ between Δ⁻ and colours - Δ⁻."""
     heaviest = max(graph.indegrees, default=0) / graph.limit
     outgoing, x = csr_array(graph.incoming.T).astype(np.float64), np.ones(len(graph))
     outgoing.data /= graph.limit
@@ -104,6 +105,7 @@ def _settle(
     importance: Floats,
     colours: int,
 ) -> Ints:
+    """Recolour cells until none reaches the limit. Every overloaded cell is in `waiting`."""
     count = len(importance)
     colour, cost = np.arange(count) % colours, np.zeros(colours)
     waiting, is_waiting, size = np.arange(count), np.ones(count, np.bool_), count

@@ -27,8 +27,8 @@ class Weighted:
     def of(problem: Problem, method: str) -> "Weighted":
         if not suits_paper(problem):
             raise UnsuitableError(
-                f"the method {method} gives each cell one channel, and knows no lists, fixed "
-                "channels or separations above 1"
+                f"the method {method} gives each cell one channel, and does not support allowed, "
+                "forbidden or fixed channels, or separations above 1"
             )
         count, arcs = len(problem.cells), problem.arcs
         pairs = with_hops(problem.pairs, count, problem.hop_separations).co_channel()
@@ -58,7 +58,8 @@ class Weighted:
         return [sum(arcs.values()) for arcs in self.arcs_into]
 
     def outcome(self, problem: Problem, colour: Ints | None, bound: int = 0) -> Outcome:
-        """Unused colours are skipped. A plan that overflows the band is no plan."""
+        """Turn a colouring into an outcome, skipping unused colours. A plan beyond the
+        band is dropped."""
         plan = None
         if colour is not None:
             plan = Ragged(

@@ -18,7 +18,7 @@ from planners.runtime.task import Outcome, Task
 
 MOST_WIDTH = 12
 _LIMITS = {by_neighbours: (2 * 10**7, 10**9), by_budgets: (2 * 10**6, 10**9)}
-"""The entries of one table, and of all together."""
+"""The most entries in one table, and in all tables together."""
 _FINEST_ROUNDING_BITS = 10
 
 
@@ -94,7 +94,7 @@ def _least_colours(task: Task, program: ModuleType, method: str) -> Outcome:
 
 
 def _enough_colours(problem: Problem, bags: list[Bag]) -> int:
-    """What the tables are sized for: the program never needs to try more."""
+    """The most colours that the program needs to try. The tables are sized for this."""
     greedy = construct(problem.with_channels(None), by_saturation).plan().top
     width = max(len(bag.shared) for bag in bags)
     return min(width + 1, greedy, greedy if problem.channels is None else max(problem.channels, 1))

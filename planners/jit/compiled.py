@@ -16,7 +16,8 @@ from planners.jit.dispatch import Kernel
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 int64 = cast(Callable[[Any], int], np.int64)
-"""Widens a value in a kernel. Passed a bare constant, a callee would be compiled anew for it."""
+"""Converts a value to int64 in a kernel. A bare constant would make Numba compile the
+callee again."""
 
 
 def kernel(function: Function) -> Function:
@@ -43,7 +44,7 @@ def _compiled(function: Function, **options: object) -> Function:
 
 
 def summing(function: Function) -> Function:
-    """Like `inner`, for a loop whose sum may be taken in any order, and so many terms at once."""
+    """Like `inner`, for a loop whose sum may be reordered, so that it can be vectorised."""
     return _compiled(function, _nrt=False, fastmath={"reassoc", "nsz", "nnan", "contract"})
 
 
@@ -56,7 +57,7 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
         self.since = self.total = 0.0
 
     def forget_threads(self) -> None:
-        """After a fork, those that were waiting to compile are gone."""
+        """Reset after a fork, because the threads that were waiting to compile no longer exist."""
         self.lock, self.depth = threading.Lock(), 0
 
     def on_start(self, _: object) -> None:

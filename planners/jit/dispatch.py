@@ -12,7 +12,7 @@ from numba.core.registry import CPUDispatcher
 
 from planners.jit.kernel_cache import cache_for
 
-if sys.platform != "win32":  # a child would wait for ever on a thread that it does not have
+if sys.platform != "win32":  # a forked child would deadlock if another thread held the lock
     os.register_at_fork(
         before=global_compiler_lock._lock.acquire,
         after_in_parent=global_compiler_lock._lock.release,

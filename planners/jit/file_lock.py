@@ -1,4 +1,4 @@
-"""Processes taking turns at a piece of work, so that one does it and the others use the result."""
+"""A file lock, so that one process does a piece of work and the others use its result."""
 
 import errno
 import sys
@@ -16,8 +16,8 @@ _PAUSE_S = 0.02
 def turn_at(name: str, file: Path, patience_s: float = 60) -> Iterator[None]:
     """Lock the byte of `file` that stands for `name`. The lock ends with its process.
 
-    A turn only saves work, so the caller goes ahead without one where files cannot be locked,
-    or when the holder seems to be suspended.
+    The lock only saves work, so the caller continues without it if files cannot be locked, or if
+    the holder seems to be suspended.
     """
     with ExitStack() as stack:
         with suppress(OSError):

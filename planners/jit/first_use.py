@@ -1,4 +1,4 @@
-"""Word that a kernel has to be compiled, for whoever wants to explain the wait."""
+"""Notification that a kernel must be compiled, so that the caller can explain the wait."""
 
 from collections import deque
 from collections.abc import Callable

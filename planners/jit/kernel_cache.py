@@ -41,7 +41,7 @@ def _note_uncached() -> None:
     if not _noted_uncached:
         _noted_uncached = True
         logging.getLogger("chanplan").warning(
-            "Note: compiled code cannot be kept, so every run compiles afresh. "
+            "Note: compiled code cannot be kept on disk, so every run compiles it again. "
             "Set NUMBA_CACHE_DIR to a folder that you can write to."
         )
 

@@ -1,4 +1,4 @@
-"""The source files that a module's behaviour rests on, found without running any of them."""
+"""The source files that a module depends on, found without running any of them."""
 
 import hashlib
 import re
@@ -16,7 +16,7 @@ _COMMENT = re.compile(r"#.*")
 
 
 def source_in(file: Path) -> bytes:
-    """With line ends that are the same in every system's checkout."""
+    """Read a file with its line endings normalised, so that it is the same on every system."""
     return file.read_bytes().replace(b"\r\n", b"\n")
 
 

@@ -40,8 +40,9 @@ def brooks(task: Task) -> Outcome:
     for v in graph:
         if len(lists[v]) < degree(graph, v):
             raise UnsuitableError(
-                f"the method brooks needs lists at least as long as the weighted degrees; cell "
-                f"{problem.cells.ids[v]} has {len(lists[v])} channels for {degree(graph, v)}"
+                "the method brooks needs each cell to have at least as many allowed channels as "
+                "the sum of its separations (its weighted degree); cell "
+                f"{problem.cells.ids[v]} has {len(lists[v])} and needs {degree(graph, v)}"
             )
     if fault := fault_in_fixed(problem):
         return Outcome(reason=fault, infeasible=True)
@@ -90,13 +91,13 @@ def _why_not(problem: Problem, component: Graph, blocks: int) -> str:
     """Without lists the band is each cell's weighted degree, and by Theorem 1 one more will do."""
     names, band = named(problem, ints(list(component))), problem.channels or 0
     if len(component) == 1:
-        return f"cell {names} needs a channel, and none is open to it"
+        return f"cell {names} needs a channel, but may not use any"
     shortage = (
         f"need {band + 1} channels to keep their separations; the band has {band}"
         if problem.cells.unrestricted
-        else "cannot keep their separations on the channels open to them"
+        else "cannot keep their separations on the channels that they may use"
     )
-    proof = f"a Gallai tree of {blocks} bad block{'s' * (blocks > 1)}"
+    proof = f"a Gallai tree of {blocks} bad {'blocks' if blocks > 1 else 'block'}"
     return f"cells {names} {shortage} (the certificate is {proof})"
 
 

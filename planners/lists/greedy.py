@@ -18,12 +18,13 @@ Assignment: TypeAlias = dict[int, int]
 
 
 def graph_and_lists(problem: Problem, method: str) -> tuple[Graph, dict[int, set[int]]]:
-    """Of the cells that need a channel. A list is cut to one more than the weighted degree,
-    which is all that Algorithm 1 can use."""
+    """The graph and the lists of the cells that need a channel. Each list is cut to one more than
+    the weighted degree, which is all that Algorithm 1 can use."""
     cells = problem.cells
     if (cells.demand > 1).any() or (rules := conflicts_of(problem)).cumulative:
         raise UnsuitableError(
-            f"the method {method} gives each cell one channel, and knows no cumulative interference"
+            f"the method {method} gives each cell one channel, "
+            "and does not support cumulative interference"
         )
     wanting = cells.demand.astype(bool).tolist()
     near, gaps = rules.neighbours.lists(), rules.neighbours._replace(values=rules.gap).lists()

@@ -1,4 +1,4 @@
-"""Simulated annealing over valid plans: first on guesses by pairs, then on the exact costs."""
+"""Simulated annealing over valid plans: first on pairwise cost estimates, then on exact costs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,26 +13,26 @@ from planners.min_cost.state import Carriers, State, gather_all, renew_guesses
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
-from planners.runtime.rng import new_dice
+from planners.runtime.rng import new_rng
 
 _HOT, _COLD = 0.5, 0.015
 """Temperatures, as shares of what a carrier costs in a plan that no single move improves."""
 _GUESSING = 0.35
-"""The share of the cooling that goes by guesses alone."""
+"""The share of the cooling that uses only the estimates."""
 _FEWEST_STAGES, _MOST_STAGES, _STEPS_PER_STAGE, _STAGES_PER_GUESS = 10, 120, 2e6, 20
 _DOUBT, _NO_GUESS = 1.5, 1e18
 _SMALL, _MOST_COOLINGS, _LEAST_WORK = 300, 30, 20
-"""Up to so many pairs of a carrier and an option, a problem is cooled several times."""
+"""A problem with at most _SMALL (carrier, option) pairs is cooled several times."""
 _ENOUGH_STEPS = 60_000
-"""For each carrier and option. More work than this no longer finds better plans."""
+"""Steps per carrier and option. More work than this no longer finds better plans."""
 _STEPS_TO_MELT = 1500
-"""For each carrier and option. With fewer, a plan that is heated fully has no time to settle."""
+"""Steps per carrier and option. With fewer, a fully heated plan has no time to converge."""
 _STEPS_PER_SECOND = 6e8
 
 
 @dataclass(frozen=True)
 class Choice:
-    """What to choose. Its problem holds the hard rules, and has a group for a cell."""
+    """The input to the annealer. `problem` holds the hard rules; each of its cells is a group."""
 
     problem: Problem
     cell: Ints
@@ -41,7 +41,7 @@ class Choice:
     """For each group, a factor on its loads."""
     costs: Costs
     novelty: Floats | None = None
-    """By group and option: 1 for a change, and less for one that is merely unwelcome."""
+    """By group and option: 1 for a change, and less for an option that is only discouraged."""
     leader: Ints | None = None
     """For groups of one carrier and no rules between them: the first of those that always take
     the same option. Its novelty stands for them all."""
@@ -52,7 +52,7 @@ class Annealer:
 
     def __init__(self, choice: Choice, start: Ragged, seed: int) -> None:
         costs, count = choice.costs, len(start.values)
-        self._costs, self._carriers, self._dice = costs, _carriers(choice, start), new_dice(seed)
+        self._costs, self._carriers, self._rng = costs, _carriers(choice, start), new_rng(seed)
         self._state = State(
             start.values.copy(),
             np.zeros(self._carriers.usable.shape, np.int64),
@@ -71,7 +71,7 @@ class Annealer:
 
     @property
     def cost(self) -> float:
-        """For a carrier of mean weight."""
+        """The mean weighted cost of a carrier."""
         return float(self._state.value.sum()) / max(len(self._state.value), 1)
 
     def plan(self) -> Ragged:
@@ -87,9 +87,9 @@ class Annealer:
         on_stage: Callable[[], object] = lambda: None,
         scale: float | None = None,
     ) -> None:
-        """Anneal for as long as the meter runs, or as can help. It ends on a plan no worse than it
-        began with. Each unit of novelty costs `price`. `scale` is the size of the differences in
-        cost that matter, by default as the plan shows it."""
+        """Anneal until the budget ends or more work cannot help. The result is no worse than the
+        starting plan. Each unit of novelty costs `price`. `scale` is the size of the cost
+        differences that matter; by default it is estimated from the plan."""
         carriers, state = self._carriers, self._state
         size = int(carriers.choices.sizes[carriers.group[carriers.movable]].sum())
         if not size or not meter.running:
@@ -98,8 +98,8 @@ class Annealer:
         cap = len(state.option) if most_changes is None else most_changes
         self._best = self._total(price), state.option.copy()
         self._renew(exact=False)
-        blind = len(self._costs.own) > 0  # guesses by pairs do not see an option's own load
-        quench = moves.Rules(0.0, price, cap, blind, _NO_GUESS * blind)
+        blind = len(self._costs.own) > 0  # pairwise estimates ignore an option's own load
+        quench = moves.MoveSettings(0.0, price, cap, blind, _NO_GUESS * blind)
         self._run(meter.portion(0.05, (3000 if blind else 300) * size / 1e6), quench)
         gather_all(self._costs, carriers, state)
         self._remember(price)
@@ -110,31 +110,31 @@ class Annealer:
         if size > _SMALL:
             hot = max(heat * _HOT * min(steps / size / _STEPS_TO_MELT, 1) ** 0.5, 2 * _COLD)
             stages = int(np.clip(steps / _STEPS_PER_STAGE, _FEWEST_STAGES, _MOST_STAGES))
-            rules = moves.Rules(scale, price, cap, blind, _NO_GUESS if blind else _DOUBT)
-            self._cool_once(meter, rules, hot, stages, on_stage)
-        else:  # one cooling can freeze in the wrong valley, and many are cheap
+            settings = moves.MoveSettings(scale, price, cap, blind, _NO_GUESS if blind else _DOUBT)
+            self._cool_once(meter, settings, hot, stages, on_stage)
+        else:  # one cooling can end in a poor local minimum, and repeats are cheap
             coolings = int(np.clip(steps / size / _STEPS_TO_MELT / 4, 1, _MOST_COOLINGS))
             for turn in range(coolings):
-                rules = moves.Rules(max(scale, least), price, cap, True, _NO_GUESS)
+                settings = moves.MoveSettings(max(scale, least), price, cap, True, _NO_GUESS)
                 hot = heat * _HOT * 3 ** (turn % 3)
                 self._cool_once(
-                    meter.portion(1 / (coolings - turn)), rules, hot, _FEWEST_STAGES, on_stage
+                    meter.portion(1 / (coolings - turn)), settings, hot, _FEWEST_STAGES, on_stage
                 )
         self._go_to(self._best[1])
 
     def _cool_once(
         self,
         meter: Meter,
-        rules: moves.Rules,
+        settings: moves.MoveSettings,
         hot: float,
         stages: int,
         on_stage: Callable[[], object],
     ) -> None:
-        """`rules.temperature` is the unit of heat. Under a cap on changes there is a further
-        price, which follows them so that a few stay in hand to be traded."""
-        scale, cap = rules.temperature, rules.most_changes
+        """`settings.temperature` is the unit of temperature. Under a cap on changes, an extra price
+        rises as they near the cap, so that a few changes stay available for better moves."""
+        scale, cap = settings.temperature, settings.most_changes
         dearer = scale if cap < len(self._state.option) else 0.0
-        first_exact = 0 if rules.exact else int(_GUESSING * stages)
+        first_exact = 0 if settings.exact else int(_GUESSING * stages)
         for stage, heat in enumerate([*np.geomspace(hot, _COLD, stages - 1), 0.0]):
             if not meter.running:
                 break
@@ -142,8 +142,8 @@ class Annealer:
                 self._renew(exact=True)
             share, is_late = meter.portion(1 / (stages - stage)), stage >= 0.97 * stages - 1
             for part in range(4 if dearer else 1, 0, -1):
-                price = rules.price + dearer * (not is_late)
-                now = rules._replace(
+                price = settings.price + dearer * (not is_late)
+                now = settings._replace(
                     temperature=heat * scale, price=price, exact=stage >= first_exact
                 )
                 self._run(share.portion(1 / part), now)
@@ -152,10 +152,10 @@ class Annealer:
                     dearer * (step if self.changes >= 0.98 * cap else 1 / step), 1e3 * scale
                 )
                 if now.exact:
-                    self._remember(rules.price)
+                    self._remember(settings.price)
             on_stage()
         gather_all(self._costs, self._carriers, self._state)
-        self._remember(rules.price)
+        self._remember(settings.price)
 
     def _remember(self, price: float) -> None:
         if (total := self._total(price)) < self._best[0]:
@@ -166,15 +166,19 @@ class Annealer:
         if len(self._carriers.movable):
             self._renew(exact=False)
             work = 3000 * self._carriers.usable.size / 1e6
-            self._run(meter.portion(1, work), moves.Rules(1e3, 1e9, self.changes, False, 0.0))
+            self._run(
+                meter.portion(1, work), moves.MoveSettings(1e3, 1e9, self.changes, False, 0.0)
+            )
             gather_all(self._costs, self._carriers, self._state)
 
-    def _run(self, meter: Meter, rules: moves.Rules) -> None:
+    def _run(self, meter: Meter, settings: moves.MoveSettings) -> None:
         parts = self._costs, self._carriers, self._state
-        rules = rules._replace(temperature=float(rules.temperature), price=float(rules.price))
+        settings = settings._replace(
+            temperature=float(settings.temperature), price=float(settings.price)
+        )
         while meter.running:
             steps = int(min(meter.slice(), meter.seconds_left * _STEPS_PER_SECOND + 1000))
-            meter.charge(moves.run(*parts, rules, self._changes, self._dice, steps))
+            meter.charge(moves.run(*parts, settings, self._changes, self._rng, steps))
 
     def _renew(self, exact: bool) -> None:
         parts = self._costs, self._carriers, self._state

@@ -21,7 +21,7 @@ class Curve(NamedTuple):
     slope: float = 1.0
     most: float = 1e30
     tolerated: float = 1e30
-    """Past this cost, a carrier pays `severity` times the excess squared, whatever its weight."""
+    """Above this cost, a carrier adds `severity` times the excess squared, whatever its weight."""
     severity: float = 0.0
     saturates: bool = False
     """In place of the ramp, the share of the load that lies above 1. A cell has one point."""
@@ -38,11 +38,11 @@ class Costs(NamedTuple):
     floor: Singles
     """By cell and point."""
     coupling: Singles
-    """How much of a carrier on the row's option is felt on the column's. Option 0 is unused."""
+    """The share of a carrier on the row's option that is received on the column's. 0 is unused."""
     coupled: Ragged
     """For each option, those that it reaches or that reach it."""
     weight: Floats
-    """Of each cell, to be shared among its carriers."""
+    """The weight of each cell, shared among its carriers."""
     curve: Curve
     own: Singles
     """By cell and option, a load that the option itself brings; or no rows."""

@@ -17,11 +17,11 @@ _MOST_TERMS = 300_000
 def fewest_changes(
     problem: Problem, plan: Ragged, is_change: Bools, forced: Ints, meter: Meter, seed: int
 ) -> tuple[Ragged, int]:
-    """A plan of the same sizes with the fewest changes found, and a number that none goes below.
+    """A plan with the same channel counts and the fewest changes found, and a lower bound on them.
 
-    `is_change` is by cell and channel. `forced` has for each cell a share of the changes that are
-    known to be needed. Rules between cells mostly stop at a mast, so each connected part is solved
-    on its own, exactly.
+    `is_change` is by cell and channel. `forced` gives each cell's share of the changes
+    that are known to be needed. Most rules link only cells of one site, so each
+    connected part is solved on its own, exactly.
     """
     problem, top = spelt_out(problem.with_cells(demand=plan.sizes)), is_change.shape[1] - 1
     parts, rows = components(problem, ints([])), plan.lists()

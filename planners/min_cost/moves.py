@@ -1,5 +1,5 @@
-"""The annealer's moves. A carrier takes another option; if one carrier stands in its way, that
-one moves too. A table of guesses turns most moves down before any load is touched."""
+"""The annealing moves. A carrier takes another option; if one carrier conflicts, that one moves
+too. A table of cost estimates (`guess`) rejects most moves before any load is updated."""
 
 import math
 from typing import NamedTuple
@@ -8,20 +8,20 @@ from planners.base.arrays import Ints
 from planners.jit.compiled import inner, int64
 from planners.min_cost.costs import Costs
 from planners.min_cost.state import Carriers, State, book, shift
-from planners.runtime.rng import Dice, below, uniform
+from planners.runtime.rng import Rng, below, uniform
 
 _CHANCE_TO_PUSH = 0.2
 
 
-class Rules(NamedTuple):
+class MoveSettings(NamedTuple):
     temperature: float
     price: float
-    """Of a unit of novelty."""
+    """The price of a unit of novelty."""
     most_changes: int
     exact: bool
-    """Whether a move is judged by the loads, or by its guess alone."""
+    """Whether a move is judged by the exact loads, or only by its estimate."""
     doubt: float
-    """A move is still tried if its guess is too high by so many temperatures."""
+    """A move is still tried if its estimate is too high by at most this many temperatures."""
 
 
 @inner
@@ -29,45 +29,46 @@ def run(
     costs: Costs,
     carriers: Carriers,
     state: State,
-    rules: Rules,
+    settings: MoveSettings,
     changes: Ints,
-    dice: Dice,
+    rng: Rng,
     budget: int,
 ) -> int:
-    """`changes[0]` is kept up to date. Returns the steps taken."""
+    """Make moves, and return the steps taken. After each move the plan is valid, and `changes[0]`
+    counts its changes."""
     steps, option = 0, state.option
     per_shift = 20 * (len(costs.target) // len(costs.floor) + 4) + 4 * costs.floor.shape[1]
     while steps < budget:
         steps += 15
-        a = carriers.movable[below(dice, len(carriers.movable))]
+        a = carriers.movable[below(rng, len(carriers.movable))]
         g, old = carriers.group[a], option[a]
-        new = _any_choice(carriers, g, dice)
+        new = _any_choice(carriers, g, rng)
         in_way = state.clashes[g, new] - (abs(new - old) < carriers.self_gap[g])
-        if new == old or in_way > 1 or (in_way and uniform(dice) > _CHANCE_TO_PUSH):
+        if new == old or in_way > 1 or (in_way and uniform(rng) > _CHANCE_TO_PUSH):
             continue
         b, theirs, aside = a, new, new
         if in_way:
             steps += 40
-            b, aside = _pushed(carriers, state, a, new, dice)
+            b, aside = _pushed(carriers, state, a, new, rng)
             if b < 0:
                 continue
             theirs = option[b]
         h = carriers.group[b]
         more = _changes(carriers, g, new) - _changes(carriers, g, old)
         more += _changes(carriers, h, aside) - _changes(carriers, h, theirs)
-        if changes[0] + more > rules.most_changes:
+        if changes[0] + more > settings.most_changes:
             continue
         novelty = carriers.novelty[g, new] - carriers.novelty[g, old]
         novelty += carriers.novelty[h, aside] - carriers.novelty[h, theirs]
         guess = state.guess[carriers.cell[a], new] - state.guess[carriers.cell[a], old]
         guess += state.guess[carriers.cell[b], aside] - state.guess[carriers.cell[b], theirs]
-        doubt = rules.exact * (rules.doubt * (rules.temperature + 1e-9) + 0.2 * abs(guess))
-        if guess + rules.price * novelty > 15 * rules.temperature + doubt:
+        doubt = settings.exact * (settings.doubt * (settings.temperature + 1e-9) + 0.2 * abs(guess))
+        if guess + settings.price * novelty > 15 * settings.temperature + doubt:
             continue
-        allowed = -rules.temperature * math.log(uniform(dice)) - rules.price * novelty
+        allowed = -settings.temperature * math.log(uniform(rng)) - settings.price * novelty
         if guess > allowed + doubt:
             continue
-        if rules.exact:
+        if settings.exact:
             steps += per_shift * (1 + in_way)
             rise = _shift_all(costs, carriers, state, a, new)
             rise += shift(costs, carriers, state, b, aside) if in_way else 0.0
@@ -84,7 +85,7 @@ def run(
 
 
 @inner
-def _pushed(carriers: Carriers, state: State, a: int, new: int, dice: Dice) -> tuple[int, int]:
+def _pushed(carriers: Carriers, state: State, a: int, new: int, rng: Rng) -> tuple[int, int]:
     """The one carrier that keeps a off `new`, and where it could go: to a's option or to any.
     -1 if it cannot."""
     rules, g, old = carriers.rules, carriers.group[a], state.option[a]
@@ -93,7 +94,7 @@ def _pushed(carriers: Carriers, state: State, a: int, new: int, dice: Dice) -> t
         if b < 0:
             b, gap = _within(carriers, state, rules.near[i], rules.gap[i], a, new), rules.gap[i]
     h = carriers.group[b]
-    aside = old if h != g and uniform(dice) < 0.5 else _any_choice(carriers, h, dice)
+    aside = old if h != g and uniform(rng) < 0.5 else _any_choice(carriers, h, rng)
     others = state.clashes[h, aside] - (abs(aside - state.option[b]) < carriers.self_gap[h])
     others += (abs(aside - new) < gap) - int64(abs(aside - old) < gap)
     return (
@@ -130,9 +131,9 @@ def _shift_all(costs: Costs, carriers: Carriers, state: State, a: int, new: int)
 
 
 @inner
-def _any_choice(carriers: Carriers, group: int, dice: Dice) -> int:
+def _any_choice(carriers: Carriers, group: int, rng: Rng) -> int:
     first, last = carriers.choices.start[group], carriers.choices.start[group + 1]
-    return int64(carriers.choices.values[first + below(dice, last - first)])
+    return int64(carriers.choices.values[first + below(rng, last - first)])
 
 
 @inner

@@ -19,7 +19,7 @@ class Carriers(NamedTuple):
     choices: Ragged
     """The same, as lists."""
     novelty: Floats
-    """By group and option: 1 for each change, and less for one that is merely unwelcome."""
+    """By group and option: 1 for a change, and less for an option that is only discouraged."""
     group_start: Ints
     cell_start: Ints
     """Carriers are numbered group by group, and groups cell by cell."""
@@ -42,7 +42,7 @@ class State(NamedTuple):
     option: Ints
     clashes: Ints
     pair: Floats
-    """What each arc costs, were the rest of its target's load typical."""
+    """The estimated cost of each arc, assuming that the rest of its target's load is typical."""
     guess: Floats
     load: Singles
     value: Floats
@@ -103,7 +103,8 @@ def gather_all(costs: Costs, carriers: Carriers, state: State) -> None:
 
 @inner
 def renew_guesses(costs: Costs, carriers: Carriers, state: State, exact: bool) -> None:
-    """Price each arc on top of its target's mean load, or on its floor. `state.load` is spoilt."""
+    """Estimate each arc's cost on top of its target's typical load (if `exact`) or its floor. This
+    overwrites `state.load`."""
     for v in range(len(costs.floor)):
         first, last = carriers.cell_start[v], carriers.cell_start[v + 1]
         if first == last:

@@ -34,7 +34,7 @@ class Cell:
     interval: tuple[float, float] | None = None
     """Its stretch of a corridor, ends included."""
     current: int | None = None
-    """Its code today, for the goal `codes`. There, its lists are of codes, which count from 0."""
+    """Its current code, for the goal `codes`. Its lists then hold codes, which count from 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Cells:
     """Low and high ends in two columns, NaN where not given; likewise `interval`."""
     interval: Floats = field(repr=False)
     current: Ints | None = field(default=None, repr=False)
-    """-1 for a cell with no code today, and None if no cell has one."""
+    """-1 for a cell with no current code, and None if no cell has one."""
     lowest: int = field(default=1, repr=False)
     """What lists and plans count from: 1 for channels, 0 for codes."""
 
@@ -114,12 +114,12 @@ class Cells:
 
     @property
     def unrestricted(self) -> bool:
-        """Whether every channel is the same to every cell."""
+        """Whether no cell has an allowed list, a forbidden channel or a fixed channel."""
         return not (self.listed.any() or self.barred.values.size or self.fixed.values.size)
 
     @property
     def highest_named(self) -> int:
-        """Above this channel, no list, bar or fixed channel tells one channel from another."""
+        """The highest channel that any cell names as allowed, forbidden or fixed."""
         return max(self.allowed.top, self.barred.top, self.fixed.top)
 
     def position(self, name: object) -> int:

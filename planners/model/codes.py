@@ -44,7 +44,9 @@ class Coding:
                 return None
             return known(value) if type(value) is int else known.__wrapped__(value)
 
-        rows = list(entries(residues, cells, "residues", cost, alone="a pair is of two cells"))
+        rows = list(
+            entries(residues, cells, "residues", cost, alone="a pair needs two different cells")
+        )
         if codes is None:
             if rows or modulus is not None:
                 given = "residues" if rows else "modulus"

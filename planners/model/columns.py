@@ -1,4 +1,4 @@
-"""Checks on whole columns of `Cells`, in a few array operations, as each epoch makes several."""
+"""Checks on whole columns of `Cells`. They are vectorised, because each epoch runs several."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import fields

@@ -14,7 +14,7 @@ from planners.model.problem import Problem
 def no_codes(problem: Problem) -> None:
     if problem.coding is not None:
         raise UnsuitableError(
-            "the problem has codes, which only the goal codes plans; use that goal"
+            "the problem has codes, and only the goal codes can plan them; use that goal"
         )
     if (current := problem.cells.current) is not None and (current >= 0).any():
         raise UnsuitableError(
@@ -27,8 +27,8 @@ def _plain_channels(problem: Problem) -> None:
     no_codes(problem)
     if len(problem.handovers.source):
         raise UnsuitableError(
-            "the problem tells control channels from traffic channels, which only the goal "
-            "interference does; use that goal"
+            "the problem has separate rules for control channels, which only the goal "
+            "interference supports; use that goal"
         )
 
 
@@ -64,7 +64,7 @@ def _frame(problem: Problem, plan: Ragged) -> float:
 
 
 def _crude_regret(problem: Problem, plan: Ragged) -> float:
-    """An upper bound, for methods that know no better: any frame pays for the heaviest cell."""
+    """A simple upper bound on the regret: every frame is at least as long as the heaviest load."""
     loads = Loads.of(problem.cells)
     return loads.value(frame_length(plan.values, loads.high) - int(loads.high.max(initial=0)))
 
@@ -75,7 +75,10 @@ def _one_slot_each(problem: Problem) -> None:
     for wrong, cause in [
         (np.isnan(cells.load[:, 0]), "has no load; in DIMACS, loads go in NAME.col.w"),
         (cells.demand != 1, "has a demand other than 1, but each cell gets one slot"),
-        (cells.listed | (cells.barred.sizes + cells.fixed.sizes > 0), "has a list or fixed slot"),
+        (
+            cells.listed | (cells.barred.sizes + cells.fixed.sizes > 0),
+            "has allowed, forbidden or fixed slots, which this goal does not support",
+        ),
     ]:
         if wrong.any():
             raise UnsuitableError(f"cell {cells.ids[wrong.argmax()]} {cause}")
@@ -89,7 +92,7 @@ def _certain_loads(problem: Problem) -> None:
     _one_slot_each(problem)
     if (ranged := np.diff(problem.cells.load)[:, 0] > 0).any():
         name = problem.cells.ids[ranged.argmax()]
-        raise UnsuitableError(f"cell {name} has a range of loads, which is for the goal regret")
+        raise UnsuitableError(f"cell {name} has a range of loads, so use the goal regret")
 
 
 def _residue_cost(problem: Problem, plan: Ragged) -> float:
@@ -106,10 +109,10 @@ def _one_code_each(problem: Problem) -> None:
     if max([problem.pairs.gap.max(initial=0), *problem.hop_separations]) > 1:
         raise UnsuitableError("codes have no order, so separations above 1 have no meaning")
     for given, name, instead in [
-        (problem.channels is not None, "channels", "codes gives the range"),
-        (len(problem.arcs), "interference", "its costs are residues"),
-        (len(problem.costs.source), "penalties", "its costs are residues"),
-        (len(problem.handovers.source), "handovers", "its rules are separations"),
+        (problem.channels is not None, "channels", "give the range in `codes`"),
+        (len(problem.arcs), "interference", "give costs in `residues`"),
+        (len(problem.costs.source), "penalties", "give costs in `residues`"),
+        (len(problem.handovers.source), "handovers", "give rules in `separations`"),
     ]:
         if given:
             raise UnsuitableError(f"the goal codes takes no {name}; {instead}")

@@ -14,7 +14,8 @@ _LARGEST_TOTAL = 2**40
 
 @dataclass(frozen=True)
 class Loads:
-    """Exact, unless the decimals would take the total past twelve digits; then rounded up."""
+    """Loads are exact, but are rounded up if their decimals would take the total above
+    12 digits."""
 
     low: Ints
     high: Ints

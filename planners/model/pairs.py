@@ -1,4 +1,4 @@
-"""What holds between two cells: separations, interference, penalties and handovers."""
+"""Rules between two cells: separations, interference, penalties and handovers."""
 
 import math
 from collections import defaultdict
@@ -31,7 +31,7 @@ class Separations:
 
     @staticmethod
     def between(first: ArrayLike, second: ArrayLike, gap: ArrayLike = 1) -> "Separations":
-        """Of a pair that is given twice, the wider separation holds."""
+        """If a pair is given twice, the wider separation applies."""
         low, high = ints(np.minimum(first, second)), ints(np.maximum(first, second))
         key = low * (high.max(initial=0) + 1) + high
         order = np.argsort(key, kind="stable")
@@ -172,7 +172,7 @@ def entries(
                 raise InputError(f"found {shown(row)}; an entry is two cell ids and {ending}")
             first, second = cells.position(row[0]), cells.position(row[1])
             if first == second:
-                raise InputError(f"both ends are {row[0]!r}; {alone}")
+                raise InputError(f"both cells are {row[0]!r}; {alone}")
             yield first, second, amount(*row[2:])
         except InputError as error:
             raise InputError(f"{name}[{number}]: {error}") from None

@@ -63,7 +63,7 @@ class Solution:
     """Time taken, leaving out start-up and compilation."""
     plan: Mapping[str, tuple[int, ...]] | None = field(repr=False)
     reason: str = ""
-    """Why there is no plan, or what the bound rests on."""
+    """Why there is no plan, or how the bound was proved."""
     certificate: object = field(default=None, repr=False)
     """A proof of infeasibility that can be checked, from the methods that give one."""
     interrupted: bool = False

@@ -1,4 +1,5 @@
-"""Simulated annealing with incremental costs. Separations may be broken on the way, at a fine."""
+"""Simulated annealing with incremental costs. A move may break a separation, at a price
+(`fine`)."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from planners.base.arrays import Floats, Ints, Ragged
 from planners.jit.compiled import inner, int64
 from planners.penalties.carriers import Carriers
 from planners.runtime.budget import Meter
-from planners.runtime.rng import Dice, below, new_dice, uniform
+from planners.runtime.rng import Rng, below, new_rng, uniform
 
 _STAGES, _ROUND_STEPS, _FIRST_WEIGHT = 400, 100_000, 8
 _HOT, _COLD = 0.04, 0.001
@@ -25,13 +26,13 @@ class State(NamedTuple):
     cost: Ints
     clashes: Ints
     weight: Ints
-    """Of each link's separation. It rises while the separation stays broken."""
+    """The weight of each link's separation. It rises while the separation stays broken."""
     totals: Ints
     """The penalty, the weight broken, and the least penalty seen with none broken."""
     best: Ints
     options: Ragged
     fine: Floats
-    dice: Dice
+    rng: Rng
 
 
 def constructed(carriers: Carriers, seed: int, start: Ints | None = None) -> State:
@@ -46,7 +47,7 @@ def constructed(carriers: Carriers, seed: int, start: Ints | None = None) -> Sta
         np.zeros(count, np.int64),
         Ragged.from_mask(carriers.usable),
         np.zeros(1),
-        new_dice(seed),
+        new_rng(seed),
     )
     blocked = np.bincount(Ragged(carriers.start, carriers.other).owners, carriers.gap, count)
     order = np.argsort(state.options.sizes / (1 + blocked), kind="stable")
@@ -57,10 +58,10 @@ def constructed(carriers: Carriers, seed: int, start: Ints | None = None) -> Sta
 def anneal(
     carriers: Carriers, state: State, heat: float, meter: Meter, on_stage: Callable[[], object]
 ) -> None:
-    """One cooling, spread over the whole meter, from `heat` times the usual temperature.
+    """One cooling over the whole budget, from `heat` times the usual temperature.
 
-    If the construction was valid, one fine for all separations follows how often the plan is.
-    If not, the separations are the hard part, and each broken one is weighted on its own.
+    If the first plan was valid, all separations share one fine, which rises while the plan is
+    invalid and falls otherwise. If not, each broken separation gets its own rising weight.
     """
     costs = np.where(carriers.usable, state.cost, np.nan)
     scale, tight = float(np.nanstd(costs, axis=1).mean()) or 1.0, bool(state.totals[1])
@@ -101,19 +102,20 @@ def _construct(carriers: Carriers, state: State, order: Ints, start: Ints) -> No
 
 @inner
 def _run(carriers: Carriers, state: State, temperature: float, budget: int) -> int:
-    """Each carrier in turn tries a few channels at random, and a few swaps with close rivals."""
+    """Pick carriers at random. Each tries a few channels, and a few swaps with its
+    strongest links."""
     steps, options = 0, state.options
     while steps < budget:
-        a = below(state.dice, len(state.column))
+        a = below(state.rng, len(state.column))
         first, links = options.start[a], carriers.start[a + 1] - carriers.start[a]
         steps += 100
         for _ in range(6):
-            new = options.values[first + below(state.dice, options.start[a + 1] - first)]
+            new = options.values[first + below(state.rng, options.start[a + 1] - first)]
             if new != state.column[a] and _accepts(state, _change(state, a, new), temperature):
                 steps += _move(carriers, state, a, new)
                 _remember(state)
         for _ in range(4 if links else 0):
-            i = carriers.start[a] + int(links * uniform(state.dice) ** 3)
+            i = carriers.start[a] + int(links * uniform(state.rng) ** 3)
             b, mine = carriers.other[i], state.column[a]
             theirs = state.column[b]
             if mine == theirs or not (carriers.usable[a, theirs] and carriers.usable[b, mine]):
@@ -144,7 +146,7 @@ def _between(carriers: Carriers, state: State, link: int, apart: int) -> float:
 def _accepts(state: State, change: float, temperature: float) -> bool:
     if change > 12 * temperature:
         return False
-    return change <= 0 or uniform(state.dice) < math.exp(-change / temperature)
+    return change <= 0 or uniform(state.rng) < math.exp(-change / temperature)
 
 
 @inner

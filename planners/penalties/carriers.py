@@ -67,8 +67,9 @@ def carriers_of(problem: Problem) -> Carriers:
 
 
 def covers_every_plan(problem: Problem) -> bool:
-    """Not where handovers tell a cell's carriers apart and it has a fixed channel: that is given
-    to its control carrier, though a plan may use it for traffic."""
+    """Whether the carriers can represent every plan. They cannot if a cell with
+    handovers has several carriers and a fixed channel: that goes to its control
+    carrier, although a plan may use it for traffic."""
     cells, handovers = problem.cells, problem.handovers
     involved = np.union1d(handovers.source, handovers.target)
     return not ((cells.fixed.sizes > 0) & (cells.demand > 1))[involved].any()

@@ -45,7 +45,7 @@ class Case:
 
 class _Hunt(NamedTuple):
     members: Ragged
-    """Of each slot of the schedule under attack."""
+    """The cells in each slot of the schedule that is being tested."""
     raised: Ints
     """Each slot's cell at its highest load."""
     low: Ints
@@ -63,7 +63,8 @@ class Adversary:
         self._rng = np.random.default_rng(seed)
 
     def ceiling(self, slot: Ints) -> int:
-        """A quick upper bound: the rival pays for the heaviest raised cell and the cliques."""
+        """A quick upper bound, from the heaviest raised cell and the cliques that any
+        rival contains."""
         widths = slot_widths(slot, self.loads.high)
         return int(widths.sum() - widths.max(initial=0) - self.floor.widths[1:].sum())
 
@@ -128,31 +129,32 @@ class Adversary:
 
 @inner
 def _anneal(walk: Walk, hunt: _Hunt, temperature: float, steps: int) -> None:
-    """The score counts only the raised cells of the attacked schedule, which never overstates."""
+    """The score counts only the tested schedule's raised cells, so it never overstates
+    the regret."""
     board, load, count = walk.board, hunt.load, len(hunt.load)
     score = -measure(walk.slot, load, hunt.width)
     for v in hunt.raised:
         score += hunt.high[v]
     while board.steps[0] < steps:
         board.steps[0] += 40 + 2 * count
-        own = below(walk.dice, len(hunt.raised))
+        own = below(walk.rng, len(hunt.raised))
         old = new = hunt.raised[own]
-        v, length = below(walk.dice, count), measure(walk.slot, load, hunt.width)
-        if uniform(walk.dice) < 0.3:
+        v, length = below(walk.rng, count), measure(walk.slot, load, hunt.width)
+        if uniform(walk.rng) < 0.3:
             first = hunt.members.start[own]
             v = new = hunt.members.values[
-                first + below(walk.dice, hunt.members.start[own + 1] - first)
+                first + below(walk.rng, hunt.members.start[own + 1] - first)
             ]
         load[old] = hunt.low[old]
         load[new] = hunt.high[new]
-        slot = 1 + below(walk.dice, len(hunt.width) - 1)
+        slot = 1 + below(walk.rng, len(hunt.width) - 1)
         moved = (
             shift(walk, v, slot, load, hunt.width)
-            if hunt.width[slot] or not below(walk.dice, 4)
+            if hunt.width[slot] or not below(walk.rng, 4)
             else 0
         )
         change = hunt.high[new] - hunt.high[old] + length - measure(walk.slot, load, hunt.width)
-        if change < temperature * math.log(uniform(walk.dice)):
+        if change < temperature * math.log(uniform(walk.rng)):
             undo(walk, moved)
             load[new] = hunt.low[new]
             load[old] = hunt.high[old]

@@ -48,7 +48,9 @@ def bipartite(task: Task) -> Outcome:
     if has_cycle:
         case, ceiling = _on_all_edges(task, slot, case, ceiling)
     least = max(case.regret(slot), 0)
-    reason = _THEOREM + "; how much this one has is known only within bounds" * (least < ceiling)
+    reason = _THEOREM
+    if least < ceiling:
+        reason += "; the regret of this schedule is known only within bounds"
     return Outcome(Ragged.singles(slot), loads.value(least), reason, value=loads.value(ceiling))
 
 
@@ -62,14 +64,15 @@ def _case(slot: Ints, rival: Ints, loads: Loads) -> Case:
 
 
 def _on_all_edges(task: Task, slot: Ints, case: Case, ceiling: int) -> tuple[Case, int]:
-    """Mend a rival that knew only a spanning forest, and leave what gap remains to the search."""
+    """Repair a rival that was built for a spanning forest, then search to close the
+    remaining gap."""
     problem, meter = task.problem, task.meter
     pairs, load, rival = conflicts_of(problem).separations(), case.load, case.rival
     lighter = np.where(load[pairs.first] < load[pairs.second], pairs.first, pairs.second)
     kept = np.ones(len(slot), np.bool_)
     kept[lighter[rival[pairs.first] == rival[pairs.second]]] = False
-    mended = first_fit(problem, heaviest_first(load), Ragged.singles(rival).where(kept))
-    case = max(Case(load, mended), Case(load, slot), key=lambda c: c.regret(slot))
+    repaired = first_fit(problem, heaviest_first(load), Ragged.singles(rival).where(kept))
+    case = max(Case(load, repaired), Case(load, slot), key=lambda c: c.regret(slot))
     if case.regret(slot) >= ceiling or not meter.running:
         return case, ceiling
     adversary, steps = Adversary(problem, task.seed), 3e4 * len(slot)

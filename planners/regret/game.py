@@ -1,4 +1,4 @@
-"""Scenario generation: schedules answer the known cases, and the adversary answers schedules."""
+"""Scenario generation: find a schedule for the known load cases, then a worse case for it."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -18,7 +18,7 @@ from planners.runtime.task import Outcome, Task
 _SAMPLES = 48
 _OPENING_LOADS = (1.0, 0.85, 0.7, 0.5)
 _LADDER = (0.5, 0.76, 0.85, 0.93, 1.0)
-"""Shares of the favourite's regret to be proved in turn, so that a bound survives a time-out."""
+"""Shares of the best known regret to prove in turn, so that a time-out still leaves a bound."""
 
 
 class Game:
@@ -53,8 +53,9 @@ class Game:
                 self.challenge(slot, meter.portion(share / 10))
 
     def challenge(self, slot: Ints, meter: Meter, below: float | None = None) -> bool:
-        """Attack a schedule, ever harder while it seems to stay below a regret, by default the
-        favourite's. If it withstands that it becomes the favourite. Returns whether it did."""
+        """Search with growing effort for loads that give a schedule a regret of at
+        least `below`, by default the favourite's. If none is found, it becomes the
+        favourite. Return whether it did."""
         below = self.estimate if below is None else below
         slot = schedule(slot, self.loads.high).values
         known = self.pool.worst(slot)
@@ -70,7 +71,8 @@ class Game:
         return True
 
     def sample(self, meter: Meter) -> None:
-        """Add everyday loads. On a large network the few worst cases say little about those."""
+        """Add random loads. On a large network, a few worst cases say little about
+        typical loads."""
         low, high = self.loads.low, self.loads.high
         for number in range(_SAMPLES):
             if not meter.running:
@@ -91,7 +93,8 @@ class Game:
             failures = 0 if self.challenge(slot, meter) else failures + 1
 
     def refute(self, tree: Tree, meter: Meter) -> None:
-        """Raise the bound by showing that every schedule has a case against it."""
+        """Raise the lower bound, by showing that every schedule has that much regret in
+        some case."""
         with suppress(OutOfBudgetError):
             for share in _LADDER:
                 threshold = int(np.ceil(share * self.estimate))
@@ -103,7 +106,9 @@ class Game:
                         threshold = int(self.estimate)
                     elif self.pool.regrets(slot).max() < threshold:
                         raise OutOfBudgetError
-                self.race.prove(threshold, "every schedule has loads that cost it that much")
+                self.race.prove(
+                    threshold, "every schedule has at least this regret under some loads"
+                )
 
     def certify(self, meter: Meter, slot: Ints | None = None) -> bool:
         """Bound a schedule's regret from above, by default the favourite's. Returns whether

@@ -33,7 +33,7 @@ def exact(task: Task) -> Outcome:
     """Scenario generation, with a search of all schedules and CP-SAT for the worst case."""
     if len(task.problem.cells) > MOST_CELLS:
         raise UnsuitableError(
-            f"the method exact has a limit of {MOST_CELLS} cells for regret; use auto"
+            f"the method exact has a limit of {MOST_CELLS} cells for regret; use the method auto"
         )
     game = Game(task)
     meter = game.race.meter

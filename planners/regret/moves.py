@@ -9,27 +9,27 @@ from planners.channels.board import Board, evict, is_free, new_board, place, rem
 from planners.frames.schedules import SPARE_SLOTS
 from planners.jit.compiled import inner, int64
 from planners.model.problem import Problem
-from planners.runtime.rng import Dice, below, new_dice
+from planners.runtime.rng import Rng, below, new_rng
 
 
 class Walk(NamedTuple):
     board: Board
     slot: Ints
     log: Ints
-    """Rows of (cell, slot before) for the move in hand."""
-    dice: Dice
+    """Rows of (cell, previous slot) for the current move."""
+    rng: Rng
 
 
 def new_walk(problem: Problem, slot: Ints, seed: int) -> Walk:
     board = new_board(problem, int(slot.max(initial=0)) + SPARE_SLOTS, Ragged.singles(slot))
-    return Walk(board, slot.copy(), np.zeros((len(slot) + 1, 2), np.int64), new_dice(seed))
+    return Walk(board, slot.copy(), np.zeros((len(slot) + 1, 2), np.int64), new_rng(seed))
 
 
 @inner
 def shift(walk: Walk, v: int, slot: int, load: Ints, width: Ints) -> int:
-    """Move v, and its rivals there to the free slots that `width` says they widen least.
+    """Move v to a slot, and move the conflicting cells to the free slots that they widen least.
 
-    Returns the rows of the log; or 0, with nothing changed, if a rival has nowhere to go.
+    Return the number of rows in the log. If a cell has no free slot, change nothing and return 0.
     """
     board = walk.board
     remove(board, v, walk.slot[v])
@@ -73,7 +73,7 @@ def measure(slot: Ints, load: Ints, width: Ints) -> int:
 @inner
 def _least_widened(walk: Walk, u: int, load: Ints, width: Ints) -> int:
     slots = len(width) - 1
-    first, best, least = below(walk.dice, slots), 0, 1 << 62
+    first, best, least = below(walk.rng, slots), 0, 1 << 62
     for i in range(slots):
         slot = 1 + (first + i) % slots
         if max(load[u] - width[slot], 0) < least and is_free(walk.board, u, slot):

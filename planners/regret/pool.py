@@ -14,7 +14,7 @@ from planners.runtime.rng import below, uniform
 
 _STAGES = 8
 _MEAN_WEIGHT = 1.0
-"""The mean regret counts beside the worst: it gives the plateaus a slope."""
+"""The weight of the mean regret, which is added to the worst to guide the search on plateaus."""
 
 
 class Pool:
@@ -90,8 +90,8 @@ def _anneal(
             for v in range(len(best)):
                 best[v] = walk.slot[v]
         board.steps[0] += 20
-        v, slot = below(walk.dice, len(best)), 1 + below(walk.dice, slots - 1)
-        if slot == walk.slot[v] or uniform(walk.dice) > 0.4 ** (board.cost[v, slot] - 1):
+        v, slot = below(walk.rng, len(best)), 1 + below(walk.rng, slots - 1)
+        if slot == walk.slot[v] or uniform(walk.rng) > 0.4 ** (board.cost[v, slot] - 1):
             continue
         moved = shift(walk, v, slot, typical, guide)
         for k in range(1, slots):
@@ -100,7 +100,7 @@ def _anneal(
                 _widen(walk, loads, widths, k)
         board.steps[0] += widths[0].size // 2
         new = _score(widths[0], allowance) if moved else score
-        if new - score <= -temperature * math.log(uniform(walk.dice)):
+        if new - score <= -temperature * math.log(uniform(walk.rng)):
             score = new
             measure(walk.slot, typical, guide)
             continue

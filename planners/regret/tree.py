@@ -27,11 +27,11 @@ class _Path(NamedTuple):
     cell: Ints
     choice: Ints
     untried: Ints
-    """As bits by slot; so too `open_to`."""
+    """A bit mask of slots, as is `open_to`."""
     open_to: Ints
     slots: Ints
     slot: Ints
-    """Of each cell, or -1."""
+    """The slot of each cell, or -1."""
     heard: Ints
     activity: Floats
     """Cells that were left without a slot before are placed early."""
@@ -39,7 +39,7 @@ class _Path(NamedTuple):
 
 
 class _Cases(NamedTuple):
-    """Of the narrowest integer type that will do, for the sake of vector instructions."""
+    """The arrays use the narrowest integer type that fits, so that loops vectorise well."""
 
     loads: Array
     width: Array
@@ -106,6 +106,8 @@ def _retrace(path: _Path, cases: _Cases) -> None:
 
 @inner
 def _explore(path: _Path, cases: _Cases, budget: int) -> int:
+    """Search depth first until a schedule is complete, none is left or `budget` is spent. The cells
+    placed so far always keep every case within its limit."""
     steps, count = 0, len(path.slot)
     while steps < budget and 0 <= path.depth[0] < count:
         depth = path.depth[0]

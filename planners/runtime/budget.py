@@ -36,7 +36,8 @@ class Budget:
 
 
 class Meter:
-    """A budget being spent. Portions of it are meters too, and stop when it stops."""
+    """Tracks what is left of a budget. A portion is a meter too, and stops when its
+    parent stops."""
 
     def __init__(self, seconds: float, steps: float, parent: "Meter | None" = None) -> None:
         self._deadline = clock() + seconds
@@ -51,7 +52,7 @@ class Meter:
 
     @property
     def timed(self) -> bool:
-        """Whether the clock counts, so that the answer need not be reproducible."""
+        """Whether there is a time limit, in which case the answer need not be reproducible."""
         return self._deadline < math.inf
 
     @property

@@ -49,7 +49,8 @@ class Conflicts(NamedTuple):
         return int(self.gap.max(initial=1))
 
     def renumbered(self, order: Ints) -> "Conflicts":
-        """With cell `order[i]` called i. Each list keeps its order, and so no longer rises."""
+        """Renumber cell `order[i]` as i. Each list keeps its order, so it is no longer
+        sorted by cell."""
         place, lists = np.argsort(order), []
         for start, cell, *columns in (self[:3], self[3:6], self[6:10]):
             sizes = np.diff(start)[order]
@@ -72,7 +73,8 @@ def conflicts_of(problem: Problem) -> Conflicts:
 
 
 def spelt_out(problem: Problem) -> Problem:
-    """The same problem without hops or idle arcs, so that any part of it can be taken alone."""
+    """The same problem with hop separations made explicit and irrelevant arcs dropped, so that any
+    part of it can be solved alone."""
     rules = conflicts_of(problem)
     return Problem(problem.cells, rules.separations(), rules.digraph(), channels=problem.channels)
 
@@ -117,8 +119,8 @@ def _build(problem: Problem) -> Conflicts:
 
 
 def _that_matter(arcs: Digraph, pairs: Separations, count: int) -> Digraph:
-    """Drop arcs between cells that never share a channel, then those into a cell that could
-    bear all of its interferers at once."""
+    """Drop arcs between cells that never share a channel, then arcs into cells that stay below the
+    limit even with all their interferers."""
     if not len(arcs):
         return arcs
     apart = csr_array((np.ones(len(pairs), np.bool_), (pairs.first, pairs.second)), (count, count))
@@ -154,6 +156,7 @@ def _heaviest_first(target: Ints, units: Ints, count: int) -> Ints:
 
 @kernel
 def _scatter(start: Ints, first: Ints, second: Ints, gaps: Ints) -> tuple[Ints, Ints]:
+    """Enter each pair in both cells' rows. `filled[u]` is the next free position in u's row."""
     near, gap = np.empty(start[-1], np.int64), np.empty(start[-1], np.int64)
     filled = start.copy()
     for i in range(len(first)):

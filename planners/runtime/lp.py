@@ -8,7 +8,7 @@ from ortools.linear_solver import pywraplp
 from planners.runtime.budget import Meter
 
 _STEPS_PER_ENTRY = 30
-"""What one simplex iteration costs at the least, for each row and column."""
+"""The minimum cost in steps of one simplex iteration, per row and column."""
 _LEAST_ITERATIONS, _MOST_ITERATIONS = 100, 2**62
 _LONGEST_MS = 2**40
 

@@ -20,7 +20,7 @@ class Race:
     """
 
     def __init__(self, meter: Meter, ceiling: float = math.inf, enough: float = -math.inf) -> None:
-        """No plan is worth more than `ceiling`; one that reaches `enough` need not be bettered."""
+        """Plans with a value above `ceiling` are ignored. The search stops on reaching `enough`."""
         self.meter = meter.portion()
         self.plan: Ragged | None = None
         self.value = math.inf
@@ -55,7 +55,8 @@ class Race:
         self._stop_if_settled()
 
     def run(self, workers: Sequence[Worker]) -> None:
-        """Side by side against the clock; in turn on a budget of work, so that runs repeat."""
+        """Run workers in parallel under a time limit. Otherwise run them in turn, for
+        repeatability."""
         if not self.meter.running or not workers:
             return
         if not self.meter.timed or len(workers) == 1:
@@ -78,7 +79,8 @@ class Race:
         return Outcome(self.plan, self.bound, reason, self.infeasible)
 
     def _take_best_proof(self) -> None:
-        """The proofs are in rising order."""
+        """Drop the bounds that the plan refutes, and use the best one left. They are in
+        rising order."""
         while len(self._proofs) > 1 and self._proofs[-1][0] > self.value:
             self._proofs.pop()
             self._refuted = True

@@ -1,4 +1,4 @@
-"""A small random generator for kernels (SplitMix64). Its whole state is one array element."""
+"""A small random number generator for kernels (SplitMix64). Its state is one array element."""
 
 from typing import TypeAlias
 
@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from planners.jit.compiled import inner, int64
 
-Dice: TypeAlias = NDArray[np.uint64]
+Rng: TypeAlias = NDArray[np.uint64]
 
 
-def new_dice(*seeds: int) -> Dice:
+def new_rng(*seeds: int) -> Rng:
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
 
 
@@ -22,18 +22,18 @@ def scramble(bits: np.uint64) -> np.uint64:
 
 
 @inner
-def _roll(dice: Dice) -> np.uint64:
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    return scramble(dice[0])
+def _next_bits(rng: Rng) -> np.uint64:
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    return scramble(rng[0])
 
 
 @inner
-def below(dice: Dice, count: int) -> int:
+def below(rng: Rng, count: int) -> int:
     """A whole number from 0 to `count` - 1, for a count under 2**31."""
-    return (int64(_roll(dice) >> np.uint64(32)) * count) >> 32
+    return (int64(_next_bits(rng) >> np.uint64(32)) * count) >> 32
 
 
 @inner
-def uniform(dice: Dice) -> float:
+def uniform(rng: Rng) -> float:
     """A number strictly between 0 and 1."""
-    return (float(_roll(dice) >> np.uint64(12)) + 0.5) / 2.0**52
+    return (float(_next_bits(rng) >> np.uint64(12)) + 0.5) / 2.0**52

@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 from planners.base.arrays import Ints, ints
 from planners.base.errors import UnsuitableError
 from planners.runtime.budget import Meter
-from planners.runtime.sums import Model, Sum
+from planners.runtime.sums import SatModel, Sum
 
 MOST_TERMS = 3_000_000
 STEPS_PER_TERM = 1500
@@ -34,8 +34,8 @@ def too_large(terms: int) -> UnsuitableError:
     )
 
 
-def new_model() -> Model:
-    return Model()
+def new_model() -> SatModel:
+    return SatModel()
 
 
 def indices(variables: Any) -> Ints:
@@ -43,7 +43,7 @@ def indices(variables: Any) -> Ints:
 
 
 def minimise(
-    model: Model,
+    model: SatModel,
     objective: Sum,
     most: int,
     meter: Meter,
@@ -82,7 +82,7 @@ def minimise(
 
 
 def _run(
-    model: Model, best: "_Best", meter: Meter, parameters: dict[str, Any]
+    model: SatModel, best: "_Best", meter: Meter, parameters: dict[str, Any]
 ) -> tuple[bool, float]:
     """Whether the search came to its end, and a whole bound on the model's objective."""
     solver = cp_model.CpSolver()
@@ -113,7 +113,7 @@ def _run(
 class _Best:
     """The best solution that keeps the exact limits."""
 
-    model: Model
+    model: SatModel
     objective: Sum
     value: int
     found: Callable[[Ints], object] | None

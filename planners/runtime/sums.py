@@ -60,7 +60,7 @@ class _Limit:
         return bool(values[self.only_if.index]) and self.total.value(values) > self.most
 
 
-class Model(cp_model.CpModel):  # type: ignore[misc]
+class SatModel(cp_model.CpModel):  # type: ignore[misc]
     """A CP-SAT model that remembers which of its limits are rounded."""
 
     def __init__(self) -> None:
@@ -68,7 +68,8 @@ class Model(cp_model.CpModel):  # type: ignore[misc]
         self._rounded: dict[Hashable, list[_Limit]] = {}
 
     def limit(self, total: Sum, most: int, only_if: Any, family: Hashable) -> None:
-        """`total <= most` where a Boolean holds, rounded down until its family is `tightened`."""
+        """Require `total <= most` if `only_if` holds. It is rounded down until
+        `tighten(family)`."""
         self.add(total.rounded_down() <= most // total.unit).only_enforce_if(only_if)
         if total.unit > 1 and total.rest().weights:
             self._rounded.setdefault(family, []).append(_Limit(total, most, only_if))

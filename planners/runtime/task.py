@@ -35,11 +35,11 @@ class Outcome:
     """The method that `auto` handed the problem to."""
 
 
-WITHDRAWN = "a proof is withdrawn, as a valid plan refutes it; this is a fault in chanplan"
+WITHDRAWN = "a proof is withdrawn because a valid plan refutes it; this is a bug in chanplan"
 
 
 def withdrawn(outcome: Outcome) -> Outcome:
-    """With its plan, and none of its claims."""
+    """The outcome with its plan, but without its bound or its claim of infeasibility."""
     return replace(outcome, bound=None, reason=WITHDRAWN, infeasible=False, certificate=None)
 
 

@@ -14,7 +14,7 @@ from typing import TypeVar
 Piece = TypeVar("Piece")
 Answer = TypeVar("Answer")
 _MOST = 16
-"""Past this, the Python between the kernels is what threads wait for."""
+"""With more threads than this, they mostly wait for the Python code between kernels."""
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
@@ -66,6 +66,6 @@ def alongside(is_worthwhile: bool) -> Iterator[Callable[[Callable[[], object]], 
 
 
 def batches(count: int, each: float, room: float = 1e6) -> list[slice]:
-    """Of `count` items that take `each`, as many to a batch as fit the room."""
+    """Split `count` items, each of size `each`, into batches that fit in `room`."""
     size = max(int(room / max(each, 1)), 1)
     return [slice(first, first + size) for first in range(0, count, size)]

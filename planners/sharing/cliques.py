@@ -1,4 +1,4 @@
-"""Cliques: cells that exclude one another, so that their demands add up."""
+"""Cliques: cells of which no two can share a channel, so that their demands add up."""
 
 import numpy as np
 
@@ -43,6 +43,7 @@ def covering_cliques(graph: Ragged) -> list[list[int]]:
 
 @kernel
 def _grow_all(graph: Ragged, weight: Ints, seeds: Ints) -> tuple[Ints, Ints]:
+    """Grow a clique from each seed. `adjacent` is all zeros between one seed and the next."""
     start = np.zeros(len(seeds) + 1, np.int64)
     members = np.empty(len(graph.values) + len(seeds), np.int64)
     adjacent, score = np.zeros(len(weight), np.int64), np.zeros(len(weight), np.int64)
@@ -54,7 +55,7 @@ def _grow_all(graph: Ragged, weight: Ints, seeds: Ints) -> tuple[Ints, Ints]:
 @inner
 def _grow(graph: Ragged, weight: Ints, seed: int, adjacent: Ints, score: Ints, clique: Ints) -> int:
     """`adjacent[u]` counts the members next to u, so u is a candidate while it equals the size.
-    The candidate that brings most, with the seed's neighbours that it keeps, goes next."""
+    Candidates are ranked by their own weight and that of the seed's neighbours next to them."""
     around = graph.values[graph.start[seed] : graph.start[seed + 1]]
     for u in around:
         adjacent[u] = 1

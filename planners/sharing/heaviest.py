@@ -52,9 +52,9 @@ def harm_table(rules: Conflicts) -> Ints:
 def heaviest_set(
     harm: Ints, limit: int, weight: Ints, floor: int, meter: Meter, loads: Ints | None = None
 ) -> Heaviest:
-    """Look for sets heavier than `floor`. If the meter runs out the ceiling is still true.
+    """Look for sets heavier than `floor`. The ceiling is valid even if the budget runs out.
 
-    From a set's weight is taken, for each row of `loads`, the greatest entry of its cells.
+    For each row of `loads`, the greatest entry among a set's cells is subtracted from its weight.
     """
     loads = np.zeros((0, len(weight)), np.int64) if loads is None else loads[loads.any(axis=1)]
     cells = np.flatnonzero(weight > 0)
@@ -94,6 +94,7 @@ def heaviest_set(
 
 @inner
 def _explore(tree: _Tree, budget: int) -> int:
+    """Search depth first, skipping a node only if its bound cannot beat the best set so far."""
     steps = 0
     while tree.state[0] >= 0 and steps < budget:
         depth = tree.state[0]

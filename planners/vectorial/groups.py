@@ -8,7 +8,7 @@ import numpy as np
 from planners.base.arrays import Bools, Ints, ints
 from planners.jit.compiled import inner, kernel
 from planners.runtime.budget import Meter
-from planners.runtime.rng import Dice, below, uniform
+from planners.runtime.rng import Rng, below, uniform
 from planners.vectorial.summands import Summands, as_masks, as_rows, size
 
 
@@ -26,19 +26,19 @@ class Groups:
         members = as_rows(self._masks, len(self._demand))[unmet.argmax()]
         return max(int(unmet.max()), 0), np.flatnonzero(members)
 
-    def seek(self, summands: Summands, enough: int, dice: Dice, meter: Meter) -> None:
+    def seek(self, summands: Summands, enough: int, rng: Rng, meter: Meter) -> None:
         """Look for a worse group, until one is short by `enough` or the meter ends."""
         while meter.running and (unmet := self._unmet(summands)).max() < enough:
             first = int(self._masks[unmet.argmax()])
             group, steps = _wander(
-                summands, self._demand, self._cliques, first, enough, dice, meter.slice()
+                summands, self._demand, self._cliques, first, enough, rng, meter.slice()
             )
             meter.charge(steps)
             self._masks = np.union1d(self._masks, [group])
 
     def prospects(self, summands: Summands) -> tuple[Ints, Ints]:
-        """Each group's cells as a row; and in row x, how many channels each group wants beyond
-        all that those above channel x can give it."""
+        """Return each group's cells as a row, and a table whose row x has each group's demand minus
+        the most that the channels above x can serve."""
         members = as_rows(self._masks, len(self._demand))
         gives = _largest_sets(summands, self._masks)[summands.kind]
         above = gives.sum(axis=0) - np.cumsum(np.insert(gives, 0, 0, axis=0), axis=0)
@@ -68,7 +68,7 @@ def _largest_sets(summands: Summands, groups: Ints) -> Ints:
 
 @kernel
 def _wander(
-    summands: Summands, demand: Ints, cliques: Ints, group: int, enough: int, dice: Dice, steps: int
+    summands: Summands, demand: Ints, cliques: Ints, group: int, enough: int, rng: Rng, steps: int
 ) -> tuple[int, int]:
     """Anneal over groups: a move takes a cell or a clique in or out, or swaps two cliques."""
     temperature = 0.3 + len(summands.kind) / 10
@@ -79,16 +79,16 @@ def _wander(
             short += demand[v] * ((trial >> v) & 1)
         for kind in range(len(summands.channels)):
             short -= summands.channels[kind] * _largest(summands, kind, trial)
-        if short >= unmet + temperature * math.log(uniform(dice)):
+        if short >= unmet + temperature * math.log(uniform(rng)):
             group, unmet = trial, short
             if short > most:
                 best, most = trial, short
-        trial, move = group, below(dice, 6)
+        trial, move = group, below(rng, 6)
         if move < 3:
-            trial ^= 1 << below(dice, len(demand))
+            trial ^= 1 << below(rng, len(demand))
         if move in (3, 4):
-            trial &= ~cliques[below(dice, len(cliques))]
+            trial &= ~cliques[below(rng, len(cliques))]
         if move > 3:
-            trial |= cliques[below(dice, len(cliques))]
+            trial |= cliques[below(rng, len(cliques))]
         spent += 30 + len(demand) + len(summands.masks.values)
     return best, spent

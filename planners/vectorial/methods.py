@@ -69,8 +69,9 @@ def _why_short(problem: Problem, nearest: Nearest) -> str:
     if not len(culprits):
         return f"{band}, every plan leaves at least {nearest.unavoidable} of the demand unmet"
     wanted = int(problem.cells.demand[culprits].sum())
+    noun = "cells" if len(culprits) > 1 else "cell"
     return (
-        f"the demand of cell{'s' * (len(culprits) > 1)} {named(problem, culprits)} is {wanted}, "
+        f"the demand of {noun} {named(problem, culprits)} is {wanted}, "
         f"and {band} at most {wanted - nearest.unavoidable} of it can be met"
     )
 
@@ -78,5 +79,5 @@ def _why_short(problem: Problem, nearest: Nearest) -> str:
 def _why_undecided(nearest: Nearest) -> str:
     return (
         f"{nearest.obstacle} before the method vectorial could tell whether the demand fits up to "
-        f"channel {nearest.top}; its best try left {nearest.short} unmet"
+        f"channel {nearest.top}; its best plan left a demand of {nearest.short} unmet"
     )

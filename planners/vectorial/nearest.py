@@ -9,7 +9,7 @@ import numpy as np
 from planners.base.arrays import Bools, Ints, Ragged
 from planners.base.errors import UnsuitableError
 from planners.runtime.budget import Meter, OutOfBudgetError
-from planners.runtime.rng import new_dice
+from planners.runtime.rng import new_rng
 from planners.runtime.task import Task
 from planners.vectorial.exchange import exchanged, first_sum, shortfall
 from planners.vectorial.groups import Groups
@@ -25,10 +25,11 @@ class Nearest:
     def __init__(self, task: Task, sets: ChannelSets, groups: Groups, top: int) -> None:
         self._cells, self._sets, self._groups, self.top = task.problem.cells, sets, groups, top
         self._start = Ragged.empty(sets.count) if task.start is None else task.start
-        self._summands, self._dice = Summands.of(sets, top), new_dice(task.seed, top)
+        self._summands, self._rng = Summands.of(sets, top), new_rng(task.seed, top)
         self._chosen = first_sum(sets, top, self._cells.demand, self._start)
         self.unavoidable, self.culprits = groups.worst(self._summands)
-        """No culprits are named where it took Algorithm 1 to show the shortfall."""
+        """`culprits` are the cells that prove the shortfall; it is empty if Algorithm 1
+        proved it."""
         self.obstacle = "the budget ran out"
         """Why the search stopped short, if it did."""
 
@@ -38,7 +39,7 @@ class Nearest:
 
     def exchange(self, meter: Meter) -> None:
         self._chosen = exchanged(
-            self._summands, self._chosen, self._cells.demand, self.unavoidable, self._dice, meter
+            self._summands, self._chosen, self._cells.demand, self.unavoidable, self._rng, meter
         )
 
     def settle(self, meter: Meter, in_full: bool = False) -> None:
@@ -47,7 +48,7 @@ class Nearest:
         while self._to_beat(in_full) > self.unavoidable and share.running and work < _MOST_WORK:
             self.exchange(share.portion(0.6, 2 * work))
             self._groups.seek(
-                self._summands, self._to_beat(in_full), self._dice, share.portion(1, work)
+                self._summands, self._to_beat(in_full), self._rng, share.portion(1, work)
             )
             self.unavoidable, self.culprits = self._groups.worst(self._summands)
             work *= 3
@@ -56,7 +57,7 @@ class Nearest:
                 self._enumerate(target, meter)
                 return
             except UnsuitableError:
-                self.obstacle = "the sums were too many to list"
+                self.obstacle = "the number of combinations grew too large"
             except OutOfBudgetError:
                 pass
             self.exchange(meter.portion(1, 10 * _MOST_WORK))

@@ -15,7 +15,7 @@ class Summands(NamedTuple):
     masks: Ragged
     """The sets of each kind."""
     kind: Ints
-    """Of each channel, from channel 1."""
+    """The kind of each channel, starting from channel 1."""
     channels: Ints
     """How many there are of each kind."""
 

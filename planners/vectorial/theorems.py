@@ -106,7 +106,9 @@ def _finite_band(problem: Problem) -> int:
     if problem.channels is not None:
         return problem.channels
     if not problem.cells.listed.all():
-        raise InputError("the answer is infinite: give the problem channels, or every cell a list")
+        raise InputError(
+            "the answer is infinite; set the problem's `channels`, or `allowed` for every cell"
+        )
     return problem.cells.allowed.top
 
 

@@ -21,7 +21,7 @@ _MOST_SUMS, _MOST_CLIQUES = 2_000_000, 200
 def refuse_past(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise UnsuitableError(
-            f"the method vectorial is exponential, and this problem is past its limit of "
+            f"the method vectorial takes exponential time, and this problem is past its limit of "
             f"{limit:,} {what}; use the method auto"
         )
 
@@ -39,7 +39,7 @@ class ChannelSets:
         rules = conflicts_of(problem)
         if rules.cumulative or not co_channel_only(problem):
             raise UnsuitableError(
-                "the method vectorial knows only separations of 1, and no cumulative "
+                "the method vectorial supports only separations of 1, and no cumulative "
                 "interference; use the method auto"
             )
         self.top, self.count = top, len(cells)
@@ -120,7 +120,8 @@ class Sums:
         return chosen
 
     def _pay(self, steps: int) -> None:
-        """In advance, so that a step which the budget cannot cover is not begun."""
+        """Charge the steps in advance, so that work which the budget cannot cover is
+        not started."""
         if self._meter is not None:
             if not self._meter.running or steps > self._meter.steps_left:
                 raise OutOfBudgetError

@@ -13,7 +13,7 @@ from planners.model.pairs import Digraph, Separations
 from planners.model.solution import Plan
 from planners.runtime.budget import Budget, Meter
 from planners.runtime.conflicts import conflicts_of
-from planners.runtime.rng import new_dice
+from planners.runtime.rng import new_rng
 from planners.runtime.threads import alongside, at_most_threads
 from planners.verify import violations
 
@@ -27,7 +27,7 @@ def test_annealing_finds_the_greatest_worth_and_knows_what_is_free(problem, seed
     ledger = new_ledger(conflicts_of(problem), problem.cells, problem.channels)
     rates = [np.sort(rng.uniform(0.5, 2, n))[::-1] for n in problem.cells.demand]
     worth = worth_of(ledger, np.concatenate(rates), 2)
-    found = anneal(ledger, worth, (1, 0.05), 3e5, Meter.start(Budget(work=1)), new_dice(seed))
+    found = anneal(ledger, worth, (1, 0.05), 3e5, Meter.start(Budget(work=1)), new_rng(seed))
 
     def total(plan):
         return sum(own[: len(plan[name])].sum() for name, own in zip(ids, rates, strict=True))
@@ -64,7 +64,7 @@ def test_two_halves_give_one_valid_plan_on_any_number_of_threads():
                 (0.3, 0.02),
                 3e7,
                 meter,
-                new_dice(1),
+                new_rng(1),
                 halves.rounds,
             )
         plans.append(halves.restored(found))

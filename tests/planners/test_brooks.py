@@ -123,5 +123,5 @@ def test_theorem_6():
 
 
 def test_short_lists_are_refused():
-    with pytest.raises(UnsuitableError, match="cell 0 has 1 channels for 2"):
+    with pytest.raises(UnsuitableError, match="cell 0 has 1 and needs 2"):
         solve(problem_of([[1], [1, 2]], {(0, 1): 2}), method="brooks")

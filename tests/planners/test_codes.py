@@ -201,7 +201,7 @@ def test_solving_and_verifying_from_the_command_line(tmp_path):
     answer.write_text('{"a": [0], "b": [0], "c": [6]}')
     assert run(app, command).stdout.splitlines() == [
         "cell c uses code 6, outside the range 0-5",
-        "cell c lacks fixed code 3",
+        "cell c lacks its fixed code 3",
         "cells a and b both have code 0; they must differ",
         "cell a with code 0 and cell b with code 0 must differ modulo 2",
         "invalid: 4 violations",
@@ -236,7 +236,7 @@ def test_a_written_problem_reads_back(tmp_path):
         ({"modulus": None}, "residues needs a modulus"),
         ({"modulus": 0}, "modulus is 0"),
         ({"residues": [["a", "z", 1]]}, r"residues\[0\]: no cell has the id 'z'"),
-        ({"residues": [["a", "a", 1]]}, r"residues\[0\]: both ends are 'a'"),
+        ({"residues": [["a", "a", 1]]}, r"residues\[0\]: both cells are 'a'"),
         ({"residues": [["a", "b", 1], ["a", "b", -1]]}, r"residues\[1\]: the cost is -1"),
         ({"residues": [["a", "b", [1]]]}, r"residues\[0\]: the cost is \[1\]"),
         ({"cells": [{"id": "a", "current": 1.5}]}, "cell 'a': current is 1.5"),

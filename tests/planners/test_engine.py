@@ -88,7 +88,9 @@ def test_an_infeasible_answer_names_the_clique():
     cells = [Cell(name, 3) for name in "ABCD"]
     answer = solve(Problem(cells, [(u, v, 1) for u, v in combinations("ABC", 2)], channels=8))
     assert answer.status == "infeasible"
-    assert answer.reason == "cells A, B, C exclude one another and need 9 channels; the band has 8"
+    assert (
+        answer.reason == "cells A, B, C cannot share a channel and need 9 channels; the band has 8"
+    )
 
 
 def test_a_shortfall_is_shared_fairly():

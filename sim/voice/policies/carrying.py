@@ -7,7 +7,7 @@ from planners.channels.anneal import anneal, worth_of
 from planners.channels.partition import Partition
 from planners.model.problem import Problem
 from planners.runtime.budget import STEPS_PER_WORK, Meter
-from planners.runtime.rng import new_dice
+from planners.runtime.rng import new_rng
 from sim.voice.erlang import Trunking
 
 _HOT, _COLD = 0.3, 0.02
@@ -66,7 +66,7 @@ def carry_most(
     meter = meter.portion(1, effort * 2 * _STEPS_TO_MELT * size / STEPS_PER_WORK)
     hot = max(_HOT * min(meter.steps_left / size / _STEPS_TO_MELT, 1) ** 0.5, _COLD)
     heat = hot * scale, _COLD * scale
-    plan = anneal(ledger, worth, heat, meter.steps_left, meter, new_dice(seed), partition.rounds)
+    plan = anneal(ledger, worth, heat, meter.steps_left, meter, new_rng(seed), partition.rounds)
     return partition.restored(plan)
 
 
@@ -77,7 +77,7 @@ def meet_demand(
     ledger = partition.ledger(problem, start.take(partition.order))
     worth = worth_of(ledger, np.ones(int(ledger.demand.sum())), 1)
     # Only the cells that are short, and those near enough to make way, need propose anything.
-    anneal(ledger, worth, (1, 1), 0, meter, new_dice(seed), partition.rounds)
+    anneal(ledger, worth, (1, 1), 0, meter, new_rng(seed), partition.rounds)
     for turn in range(_TURNS):
         short = np.flatnonzero(ledger.held < ledger.demand)
         if not len(short) or not meter.running:
@@ -88,7 +88,7 @@ def meet_demand(
             for movable, groups in partition.rounds
         ]
         steps = min(_STEPS_TO_MELT * len(near) * 4, meter.steps_left / (_TURNS - turn))
-        anneal(ledger, worth, (0.15, 0.08), steps, meter, new_dice(seed, turn), rounds)
+        anneal(ledger, worth, (0.15, 0.08), steps, meter, new_rng(seed, turn), rounds)
     return partition.restored(ledger.plan())
 
 
