@@ -36,7 +36,7 @@ class Options(TypedDict, total=False):
     scheduler: str | None
     """The address of a Dask scheduler, to run there instead."""
     progress: Callable[[float], object]
-    """Told the share of the work that is done."""
+    """A callback that receives the share of the work that is done."""
 
 
 def run(scenario: Source = None, settings: Settings = None, **options: Unpack[Options]) -> Results:
@@ -83,8 +83,8 @@ def plan(
     overwrite: bool = False,
     progress: Callable[[float], object] = lambda done: None,
 ) -> Planned:
-    """Make one plan for the busy hour, with the least outage; for LTE and NR, plan the PCIs.
-    Ctrl-C gives the best so far."""
+    """Make one frequency plan for the busy hour, with the least outage. For LTE and NR, plan the
+    PCIs. Ctrl-C returns the best plan found so far."""
     request = Request(seconds, find, least_change, most_changes)
     loaded = load_scenario(example() if scenario is None else scenario, settings)
     inputs, store = _opened(loaded, request.question, out, overwrite)

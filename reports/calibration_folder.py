@@ -14,7 +14,7 @@ FILE = "calibration.json"
 
 
 def write_calibration(found: Calibrated, out: str | os.PathLike[str], overwrite: bool) -> None:
-    """All is worked out first, and the scenario is written after the file that it names."""
+    """Compute everything before writing, and write the scenario after the file it refers to."""
     mark = fingerprint(found.digest, "calibrate")
     if isinstance(out, FirstFree):
         out.choose(mark)

@@ -10,10 +10,15 @@ from chanplan.cli.options import Reading
 
 
 def sites(
-    file: Annotated[Path, Argument(help="CSV, a workbook, JSON, KML or a GIS file; or zipped.")],
+    file: Annotated[
+        Path,
+        Argument(
+            help="The file to read: CSV, a workbook, JSON, KML or a GIS file. It may be zipped."
+        ),
+    ],
     reading: Reading,
 ) -> None:
-    """Print a site list as it was understood."""
+    """Print a site list as chanplan reads it."""
     from reports.export.tables import as_csv
     from scenarios.load import validated
     from scenarios.readers.sites import read_sites
@@ -37,7 +42,7 @@ def check(
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a scenario key.")
     ] = None,
 ) -> None:
-    """Show how every file is read and joined, and find what would stop a run. Plans nothing."""
+    """Show how every input file is read and joined, and report errors, without planning."""
     from reports.text.input_check import other_accounts, table_accounts
     from scenarios.inputs import gather
     from scenarios.load import load_scenario
@@ -59,12 +64,19 @@ def check(
 
 
 def export(
-    folder: Annotated[Path, Argument(help="The output of a run.")],
-    file: Annotated[Path, Argument(help="Ending in .csv, .xlsx, .geojson or .kml.")],
-    planner: Annotated[str | None, Option(help="By default the recommended one.")] = None,
-    epoch: Annotated[int | None, Option(help="From 0; by default the busiest.")] = None,
+    folder: Annotated[Path, Argument(help="The folder that holds the results of a run.")],
+    file: Annotated[
+        Path, Argument(help="The file to write. Its name ends in .csv, .xlsx, .geojson or .kml.")
+    ],
+    planner: Annotated[
+        str | None,
+        Option(help="The planner whose plan is exported. The default is the recommended one."),
+    ] = None,
+    epoch: Annotated[
+        int | None, Option(help="The epoch to export, counted from 0. The default is the busiest.")
+    ] = None,
     rows: Annotated[
-        str | None, Option(help="A row for each of the carriers, or the cells.")
+        str | None, Option(help="Write one row per carrier (carriers) or per cell (cells).")
     ] = None,
 ) -> None:
     """Write one epoch's plan in your own ids and channel numbers, with its changes."""

@@ -1,4 +1,4 @@
-"""The commands that set the radio model beside measurements."""
+"""The commands that compare the propagation model with measurements."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,13 +18,16 @@ class ReadingPoints:
         list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows.")
     ] = None
     column: Annotated[
-        list[str] | None, Option(metavar="FIELD=COLUMN", help="Name a field's column.")
+        list[str] | None, Option(metavar="FIELD=COLUMN", help="Say which column holds a field.")
     ] = None
     crs: Annotated[str | None, Option(metavar="EPSG:N", help="The points' system.")] = None
     sheet: Annotated[str | None, Option(help="A workbook's sheet, or a GIS layer.")] = None
     encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None
-    no_header: Annotated[bool, Option("--no-header", help="Call the columns 1, 2, ...")] = False
+    no_header: Annotated[
+        bool,
+        Option("--no-header", help="The file has no header row, so number its columns 1, 2, ..."),
+    ] = False
 
     def given(self) -> dict[str, Any]:
         return Reading(**vars(self)).layout_keys()
@@ -36,7 +39,7 @@ def calibrate(
     writing: Writing,
     reading: ReadingPoints,
 ) -> None:
-    """Fit the radio model to a drive test, and write a scenario that uses the fit."""
+    """Fit the propagation model to a drive test, and write a calibrated scenario."""
     import chanplan
     from chanplan.cli import terminal
     from reports.pages.calibration import errors, headline
@@ -52,10 +55,14 @@ def calibrate(
         overwrite=writing.overwrite,
         reading=reading.given(),
     )
-    terminal.say(f"Note: {note}" for note in found.notes)
+    terminal.say_notes(found.notes)
     terminal.say(f"Warning: {warning}" for warning in found.warnings)
     flags = found.cells[["cell", "flag"]].to_numpy()
-    terminal.say(f"Check {cell}, for its {flag}." for cell, flag in flags if flag)
+    terminal.say(
+        f"Check the site data of {cell}, which may have the wrong {flag}."
+        for cell, flag in flags
+        if flag
+    )
     terminal.show(errors(found))
     print(f"\n{headline(found)}\nScenario: {Path(folder, 'scenario.toml')}")
     print(f"Report: {Path(folder, 'report.html')}")
@@ -69,7 +76,7 @@ def predict(
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a scenario key.")
     ] = None,
 ) -> None:
-    """Print the median signal at each point, of the named cell or else the best server."""
+    """Print the median signal at each point, from the named cell or else the best server."""
     import chanplan
     from chanplan.cli import terminal
     from reports.export.tables import as_csv

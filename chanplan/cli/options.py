@@ -25,10 +25,16 @@ class Writing:
 
 @dataclass(frozen=True)
 class Running(Writing):
-    """Also where a simulation runs."""
+    """The options of `Writing`, plus where a simulation runs."""
 
-    workers: Annotated[int | None, Option(metavar="N", help="By default one a core.")] = None
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Use a Dask cluster.")] = None
+    workers: Annotated[
+        int | None,
+        Option(metavar="N", help="The number of worker processes. The default is one per core."),
+    ] = None
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address."),
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -39,11 +45,11 @@ class Reading:
         list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these sites.")
     ] = None
     column: Annotated[
-        list[str] | None, Option(metavar="FIELD=COLUMN", help="Name a field's column.")
+        list[str] | None, Option(metavar="FIELD=COLUMN", help="Say which column holds a field.")
     ] = None
     crs: Annotated[
         str | None,
-        Option(metavar="EPSG:N", help="The coordinates' system, or local for a floor plan."),
+        Option(metavar="EPSG:N", help="The coordinate system, or local for a floor plan."),
     ] = None
     boundary: Annotated[
         Path | None, Option(metavar="FILE", help="Keep the sites in this file's polygons.")
@@ -51,11 +57,16 @@ class Reading:
     sheet: Annotated[str | None, Option(help="A workbook's sheet, or a GIS layer.")] = None
     encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None
-    power_unit: Annotated[str | None, Option(help="dBm, dBW or W.")] = None
-    no_header: Annotated[bool, Option("--no-header", help="Call the columns 1, 2, ...")] = False
+    power_unit: Annotated[
+        str | None, Option(help="The unit of the power column: dBm, dBW or W.")
+    ] = None
+    no_header: Annotated[
+        bool,
+        Option("--no-header", help="The file has no header row, so number its columns 1, 2, ..."),
+    ] = False
 
     def layout_keys(self) -> dict[str, Any]:
-        """Those that were given. Several values for one column keep the rows that have any."""
+        """The options that were given. Several values for one column keep rows that match any."""
         wanted: dict[str, list[str]] = {}
         for name, value in _pairs("--where", self.where):
             wanted.setdefault(name, []).append(value)

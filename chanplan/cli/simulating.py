@@ -21,16 +21,21 @@ Source = Annotated[Path, Argument(help="A scenario, or a site list.")]
 def plan(
     scenario: Source,
     *,
-    seconds: Annotated[float, Option(help="The time to search for.")] = 30,
-    find: Annotated[str | None, Option(help="channels: the fewest that meet the targets.")] = None,
+    seconds: Annotated[float, Option(help="How long to search, in seconds.")] = 30,
+    find: Annotated[
+        str | None, Option(help="Give channels to find the fewest channels that meet the targets.")
+    ] = None,
     least_change: Annotated[
-        bool, Option("--least-change", help="Change only what must be.")
+        bool,
+        Option("--least-change", help="Change the current plan only where the rules require it."),
     ] = False,
-    most_changes: Annotated[int | None, Option(metavar="N", help="Change at most so many.")] = None,
+    most_changes: Annotated[
+        int | None, Option(metavar="N", help="Make at most N changes to the current plan.")
+    ] = None,
     writing: Writing,
     reading: Reading,
 ) -> None:
-    """Make one plan for the busy hour. Ctrl-C writes the best so far."""
+    """Make one plan for the busy hour. Ctrl-C stops early and writes the best plan so far."""
     import chanplan
 
     asked = partial(
@@ -47,7 +52,7 @@ def run(
     running: Running,
     reading: Reading,
     scenario: Annotated[
-        Path | None, Argument(help="A scenario or a site list; by default the city.")
+        Path | None, Argument(help="A scenario or a site list. The default is the city example.")
     ] = None,
 ) -> None:
     """Simulate a scenario, or a bare site list, and write a report."""
@@ -59,17 +64,21 @@ def run(
 def compare(
     scenario: Source,
     *,
-    loads: Annotated[str, Option(help="Multiples of the scenario's load.")] = "0.5,1,1.5,2",
+    loads: Annotated[
+        str, Option(help="The loads to simulate, as multiples of the scenario's load.")
+    ] = "0.5,1,1.5,2",
     running: Running,
     reading: Reading,
 ) -> None:
-    """Compare the planners over a range of loads, on the same calls."""
+    """Compare the planners over a range of loads, on the same traffic."""
     import chanplan
 
     try:
         factors = [float(word) for word in loads.split(",")]
     except ValueError:
-        raise InputError(f"--loads is {loads!r}; write numbers apart by commas: 0.5,1,2") from None
+        raise InputError(
+            f"--loads is {loads!r}; separate the numbers with commas, as in 0.5,1,2"
+        ) from None
     _conduct(partial(chanplan.compare, loads=factors), scenario, "-compare", running, reading)
 
 
@@ -87,10 +96,14 @@ def capacity(
 
 
 def report(folder: Annotated[Path, Argument(help="The output of an earlier run.")]) -> None:
-    """Draw the report of stored results again."""
+    """Write the report again from stored results."""
     import chanplan
+    from chanplan.cli import terminal
 
-    print(f"Report: {chanplan.write_report(chanplan.load_results(folder), folder)}")
+    results = chanplan.load_results(folder)
+    path = chanplan.write_report(results, folder)
+    terminal.say_notes(results.base.notes)
+    print(f"Report: {path}")
 
 
 def init(
@@ -102,7 +115,7 @@ def init(
         with Path(source.name).open("xb") as copy:
             copy.write(source.read_bytes())
     except OSError as error:
-        raise InputError(f"{source.name}: not written: {error.strerror}") from None
+        raise InputError(f"{source.name}: it was not written: {error.strerror}") from None
     verb = "plan" if "chanplan plan" in source.read_text(encoding="utf-8") else "run"
     print(f"Wrote {source.name}. Try it with: chanplan {verb} {source.name}")
 

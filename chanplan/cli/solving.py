@@ -7,20 +7,27 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from planners.base.errors import located
+from planners.base.numbers import counted
 
 if TYPE_CHECKING:
     from planners.model.solution import Solution
 
-Goal = Annotated[str, Option(help="span, serve, frame, regret, interference or codes.")]
+Goal = Annotated[
+    str, Option(help="What to optimise: span, serve, frame, regret, interference or codes.")
+]
 
 
 def solve(
     files: Annotated[list[Path], Argument(metavar="FILE...", help="JSON, DIMACS or COST 259.")],
     goal: Goal = "span",
-    method: Annotated[str, Option(help="auto, greedy, search, exact or a named one.")] = "auto",
-    seconds: Annotated[float, Option(help="The budget for each file.")] = 10,
+    method: Annotated[
+        str, Option(help="The method: auto, greedy, search, exact, or the name of an algorithm.")
+    ] = "auto",
+    seconds: Annotated[float, Option(help="The time allowed for each file, in seconds.")] = 10,
     seed: Annotated[int, Option(help="Seeds the search.")] = 0,
-    as_json: Annotated[bool, Option("--json", help="One line of JSON for each file.")] = False,
+    as_json: Annotated[
+        bool, Option("--json", help="Print one line of JSON for each file.")
+    ] = False,
 ) -> None:
     """Plan channels or codes for problem files. Ctrl-C gives the best plan so far."""
     import chanplan
@@ -45,7 +52,9 @@ def solve(
 
 def verify(
     problem: Annotated[Path, Argument(help="A problem file.")],
-    plan: Annotated[Path, Argument(help="Each cell's channels, or an answer of solve --json.")],
+    plan: Annotated[
+        Path, Argument(help="A file with each cell's channels, or the output of solve --json.")
+    ],
     goal: Goal = "span",
 ) -> None:
     """List every rule that a plan breaks."""
@@ -61,7 +70,7 @@ def verify(
     for violation in violations:
         print(violation)
     if violations:
-        print(f"invalid: {len(violations)} violation{'s' * (len(violations) > 1)}")
+        print(f"invalid: {counted(len(violations), 'violation')}")
         raise Exit(1)
     if goal == "regret":
         worst = chanplan.worst_case(rules, channels)

@@ -1,4 +1,4 @@
-"""What a page says of any model, from its metrics and targets alone. A model may say more."""
+"""Report text for any model, built from its metrics and targets. A subclass may add more."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -42,7 +42,9 @@ class Details:
         return form_of(self.metric[name])(value)
 
     def targets_text(self) -> str:
-        return f"Results are held to {listing([t.title for t in self.results.targets])}."
+        return (
+            f"The results are checked against {listing([t.title for t in self.results.targets])}."
+        )
 
     def outcome(self, planner: str) -> str:
         """What follows "meets every target" in a headline."""
@@ -64,7 +66,7 @@ class Details:
         )
         text = f"{lower(self.metric[target.metric].label)} is {self.said(target.metric, value)}"
         worst = self.worst(self.results.cells_of(planner), target, 1)
-        return f"{text}, where {limit} is accepted" + (f", worst in {worst}" if worst else "")
+        return f"{text}, against a target of {limit}" + (f", worst in {worst}" if worst else "")
 
     def worst(self, cells: pd.DataFrame, target: Target, most: int = 3) -> str:
         """The cells that do worst by a target, each with its figure."""
@@ -126,7 +128,10 @@ class Details:
         strains = [m.target.strain(cells[m.metric.name]) for m in measures if m.target]
         strain = pd.concat([*strains, pd.Series(0, cells.index)], axis=1).max(axis=1)
         rows = cells.loc[strain[strain > 0].nlargest(_WORST_CELLS).index].set_index("cell")
-        caption = f"The {self.cell_word}s that do worst under {planner}; cells.csv has them all."
+        caption = (
+            f"The {self.cell_word}s that perform worst under {planner}. All are listed in "
+            "cells.csv."
+        )
         return rows_table(self.cell_word.capitalize(), rows, [m.metric for m in measures], caption)
 
     def run_findings(self, planner: str) -> list[str]:
@@ -146,8 +151,8 @@ class Details:
         if not worst:
             return []
         return [
-            f"Just past the limit, {lower(self.metric[target.cell_metric].label)} is worst in "
-            f"{worst}."
+            f"Just above the capacity limit, {lower(self.metric[target.cell_metric].label)} is "
+            f"worst in {worst}."
         ]
 
     def limit_maps(self, cells: pd.DataFrame) -> list[Picture]:

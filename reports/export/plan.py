@@ -81,10 +81,13 @@ def _files(
             areas, name = base.network["service_area"].to_numpy(), base.scenario.name
             files = {path: as_kml(name, cells, areas, marked.to_numpy(), base.projection, labels)}
         case ".geojson" | ".kml":
-            raise InputError(f"{path}: a map needs a layout on Earth; give it lat and lon")
+            raise InputError(
+                f"{path}: a map needs geographic coordinates; give the layout lat and lon"
+            )
         case other:
             raise InputError(
-                f"{path}: the ending {other!r} names no format; {choices(other, _FORMATS)}"
+                f"{path}: the file extension {other!r} is not a known format; "
+                f"{choices(other, _FORMATS)}"
             )
     return files
 

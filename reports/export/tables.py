@@ -36,8 +36,8 @@ def as_csv(table: pd.DataFrame) -> str:
 
 
 def _spelt(column: pd.Series[Any], empty: str) -> tuple[Array, Array]:
-    """Each row's place among the distinct texts. Spelling each once makes this several times as
-    fast as `DataFrame.to_csv`."""
+    """Each row's index among the distinct texts. Formatting each text once is several times as fast
+    as `DataFrame.to_csv`."""
     index, distinct = pd.factorize(column)
     if is_float_dtype(column.dtype):
         texts = [f"{value:.10g}" for value in distinct.tolist()]
@@ -70,7 +70,7 @@ def as_geojson(table: pd.DataFrame, shapes: Array, projection: Projection) -> st
 
 
 def _cut_at_antimeridian(shape: BaseGeometry) -> BaseGeometry:
-    """In two parts, as RFC 7946 asks: whole, it would be drawn the long way round the Earth."""
+    """Split a shape at the date line, as RFC 7946 asks, or it would be drawn around the Earth."""
     whole = shapely.make_valid(
         shapely.transform(shape, lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
     )

@@ -60,7 +60,9 @@ def _trade_off(results: Results, cost: str) -> Picture:
     _dress(axes, results.model.metric[target.shown], target.smooth.limit)
     axes.set_xlabel(cost.capitalize())
     legend(figure, [axes])
-    return picture(figure, f"What {cost} buy. Planners further left change less.")
+    return picture(
+        figure, f"Performance against the number of {cost}. Planners further left change less."
+    )
 
 
 def against_load(results: Results, summary: pd.DataFrame) -> Picture:
@@ -104,16 +106,16 @@ def probes(results: Results, table: pd.DataFrame, find: str) -> Picture:
             }
             axes.plot(pooled.clip(lower=limit / 28 if is_rare else None), label=planner, **style)
         today = 1 if find == "load" else results.scenario.band.channels
-        axes.axvline(today, color="#9aa1ab", label="today")
+        axes.axvline(today, color="#9aa1ab", label="current")
         _dress(axes, metric, limit)
         if is_rare:
             axes.set(ylim=(limit / 30, 1), yscale="log")
             axes.yaxis.set_major_formatter(PER_CENT)
         axes.set_xlabel(
-            "Load, as a multiple of today's" if find == "load" else "Channels in the band"
+            "Load, as a multiple of the current load" if find == "load" else "Channels in the band"
         )
     legend(figure, sheets)
-    return picture(figure, "The points that the search tried, each over all the replications.")
+    return picture(figure, "Each point is one step of the search, averaged over all replications.")
 
 
 def plans_tried(planned: Planned, name: str) -> list[Picture]:
@@ -131,8 +133,8 @@ def plans_tried(planned: Planned, name: str) -> list[Picture]:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     legend(figure, [axes])
     caption = (
-        f"What {x} buy. The other plans had less time than this one, so each could be a little "
-        "better."
+        f"The benefit of allowing more {x}. The other plans had less search time than this one, so "
+        "each could be slightly better."
     )
     return [picture(figure, caption)]
 

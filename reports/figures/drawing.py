@@ -1,4 +1,4 @@
-"""The look of every figure, and its way into a page."""
+"""The style of every figure, and how it is embedded in a page."""
 
 import base64
 import io

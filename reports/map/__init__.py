@@ -11,7 +11,7 @@ _WORDS = {
     "channel": "channel",
     "channels": "channels",
     "shared": "a channel",
-    "areas": "Each area is where a cell's median signal is strongest.",
+    "areas": "Each area shows where a cell is the best server, by median signal.",
 }
 _OWN = ("format", "model", "{subject}", "map", "details", "table", "strip", "controls")
 """In order. They share one scope."""

@@ -1,5 +1,5 @@
-// The subject of the map where PCIs are planned. Each plan stands as a planner, and each code as a
-// channel.
+// The subject of the map where PCIs are planned. Each plan is treated as a planner, and each code
+// as a channel.
 
 const RESIDUES = ["#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#d55e00"];
 const NONE = "#eef0f3";
@@ -44,7 +44,7 @@ const strain = (cell) => fails(cell).length + planner().overlap[cell] / (9 * mos
 
 function verdictOn(cell) {
   const [today] = data.planners[0].epochs[0].plan.split(",").slice(cell);
-  const before = planner().changes[cell] === 1 ? [`Its PCI today is ${today - 1}.`] : [];
+  const before = planner().changes[cell] === 1 ? [`Its current PCI is ${today - 1}.`] : [];
   const faults = faultsOf(cell).map(([, text]) => text);
   return [...(faults.length ? faults : ["No collision or confusion."]), ...before].join(" ");
 }

@@ -42,7 +42,7 @@ class Measure:
 
 @dataclass(frozen=True)
 class MapChannels:
-    """A cell's channels are text: positions among `names`, from 1, apart by spaces."""
+    """A cell's channels are text: 1-based positions in `names`, separated by spaces."""
 
     names: list[str]
     held: Array
@@ -181,7 +181,9 @@ def _kept_epochs(results: Results) -> tuple[Array, list[str]]:
     )
     is_old = results.by_epoch.empty and results.times_h
     notes = (
-        ["These results hold each epoch's channels, but not its figures by cell."] if is_old else []
+        ["These results include the channels of each epoch, but not its figures per cell."]
+        if is_old
+        else []
     )
     if total <= max(room, 1):
         return np.arange(total), notes

@@ -123,7 +123,7 @@ plot.scatter(field("x0"), field("y0"), {
   color: "#a4005a",
 });
 
-// Show this middle at so many map metres a pixel, alike in both directions.
+// Centre the map on this point, at this scale in metres per pixel on both axes.
 function lookAt(x, y, perPixel) {
   const { clientWidth: width, clientHeight: height } = $("map");
   plot.x_range.setv({ start: x - (perPixel * width) / 2, end: x + (perPixel * width) / 2 });

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from planners.base.numbers import counted
 from reports.figures.drawing import COLOURS, INK, Picture, house_style, legend, panels, picture
 from reports.pages.html import render
 from reports.section import Section
@@ -36,11 +37,14 @@ def calibration_page(found: Calibrated, scenario: Scenario) -> str:
 
 def headline(found: Calibrated) -> str:
     before, after = found.errors["rmse_db"].iloc[[0, -1]]
-    doubt = "Do not rely on this calibration. " * bool(found.warnings)
+    doubt = "Do not rely on this calibration. " if found.warnings else ""
     if found.held_out is None:
-        return f"{doubt}The model was off by {before:.1f} dB, and the fit could not be tested."
+        return (
+            f"{doubt}The propagation model was off by {before:.1f} dB, and the fit could not be "
+            "tested."
+        )
     return (
-        f"{doubt}On ground left out of the fit, the calibrated model is off by {after:.1f} dB; "
+        f"{doubt}In areas left out of the fit, the calibrated model is off by {after:.1f} dB; "
         f"before, it was off by {before:.1f} dB."
     )
 
@@ -53,30 +57,35 @@ def details(found: Calibrated) -> list[str]:
         else "Shadowing is left as it was."
     )
     flat = (
-        "The measurements fall off more slowly than in free space, as when weak signals go "
-        f"unlogged. The slope was held at {SLOPES_DB[0]:g} dB a decade."
+        "The measured signal falls with distance more slowly than in free space, which can happen "
+        f"when weak signals are not logged. The slope was limited to {SLOPES_DB[0]:g} dB per "
+        "decade."
     )
-    rest = " The others take only the terms that all cells share." * (len(found.cells) < total)
-    names = ", ".join(flagged["cell"].head(5)) + f" and {len(flagged) - 5} more" * (
-        len(flagged) > 5
-    )
-    return [
+    rest = ""
+    if len(found.cells) < total:
+        rest = " The other cells get only the corrections that all cells share."
+    names = ", ".join(flagged["cell"].head(5))
+    if len(flagged) > 5:
+        names += f" and {len(flagged) - 5} more"
+    lines = [
         *found.warnings,
-        f"Measurements: {count(len(found.drive))}. Cells measured: {count(len(found.cells))} of "
-        f"{count(total)}.{rest}",
-        *[f"Check the site list for {names}."] * bool(len(flagged)),
-        *[flat] * bool(np.isclose(found.fit.trend.slopes_db, SLOPES_DB[0]).all()),
-        shadowing,
+        f"The fit uses {counted(len(found.drive), 'measurement')} from {count(len(found.cells))} "
+        f"of {counted(total, 'cell')}.{rest}",
     ]
+    if len(flagged):
+        lines.append(f"Check the site list for {names}.")
+    if np.isclose(found.fit.trend.slopes_db, SLOPES_DB[0]).all():
+        lines.append(flat)
+    return [*lines, shadowing]
 
 
 def errors(found: Calibrated) -> Table:
-    caption = "Errors are what was measured less what was predicted."
+    caption = "Each error is the measured level minus the predicted level."
     if found.held_out:
         caption += (
-            f" The ground is cut into blocks of {found.held_out.block_m:g} m, in {FOLDS} sets, and "
-            "each set is predicted by a fit to the others. Far from the route, expect the middle "
-            "row at best."
+            f" For cross-validation, the area is cut into squares of {found.held_out.block_m:g} m, "
+            f"in {FOLDS} sets, and each set is predicted by a fit to the others. Far from the "
+            "drive route, expect no better than the middle row."
         )
     rows = [
         [_STAGES[str(stage)], f"{rmse:.1f} dB", f"{bias:+.1f} dB", f"{most:.1f} dB"]
@@ -106,7 +115,10 @@ def _against_distance(found: Calibrated) -> Picture:
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     legend(figure, [axes])
-    caption = "Each line is a mean over the measured points, with their antennas and ground."
+    caption = (
+        "Each line is a mean over the measured points, including the effects of antennas and "
+        "terrain."
+    )
     return picture(figure, caption, raster=True)
 
 
@@ -127,7 +139,7 @@ def _map(found: Calibrated) -> Picture:
         at = layout.xy[cell, 0], layout.xy[cell, 1]
         both[1].annotate(layout.ids[cell][:24], at, (4, 4), textcoords="offset points", fontsize=8)
     both[0].set_ylabel("North (m)")
-    figure.colorbar(dots, ax=both, label="Measured less predicted (dB)", shrink=0.8, extend="both")
+    figure.colorbar(dots, ax=both, label="Measured minus predicted (dB)", shrink=0.8, extend="both")
     caption = "Red is weaker than predicted. Triangles are measured sites; flagged ones are orange."
     return picture(figure, caption, raster=True)
 
@@ -136,7 +148,9 @@ def _flags(found: Calibrated) -> Table | list[str]:
     flagged = found.cells.loc[found.cells["flag"] != "", ["cell", "flag"]]
     if flagged.empty:
         return ["No azimuth or position looks wrong. Cells with short routes cannot be checked."]
-    caption = "These are hints, and were not applied: a street or a hill can look the same."
+    caption = (
+        "These suggestions were not applied, because a street or a hill can have the same effect."
+    )
     return Table(["Cell", "What looks wrong"], flagged.to_numpy().tolist(), caption, False)
 
 
@@ -148,7 +162,7 @@ def _cells(found: Calibrated) -> Table:
     ]
     header = ["Cell", "Measurements", "Offset", "Error before", "Error after"]
     width = len(header) - (found.held_out is None)
-    caption = "The worst come first. cells.csv has them all."
+    caption = "The worst cells come first. All are listed in cells.csv."
     return Table(header[:width], [row[:width] for row in rows], caption)
 
 
@@ -157,7 +171,7 @@ def _terms(found: Calibrated) -> Table:
     rows = [[f"Level at {trend.knots_m[1]:,.0f} m", "+0.0 dB", f"{trend.changes[0]:+.1f} dB"]]
     rows += [
         [
-            f"Loss a decade, from {trend.knots_m[i]:,.0f} to {trend.knots_m[i + 1]:,.0f} m",
+            f"Loss per decade, from {trend.knots_m[i]:,.0f} to {trend.knots_m[i + 1]:,.0f} m",
             f"{trend.stated_slopes_db[i]:.1f} dB",
             f"{trend.slopes_db[i]:.1f} dB",
         ]
@@ -170,8 +184,8 @@ def _terms(found: Calibrated) -> Table:
     shadowing_db = found.settings.get("shadowing_db", radio.shadowing_db)
     rows.append(["Shadowing", f"{radio.shadowing_db:.1f} dB", f"{shadowing_db:.1f} dB"])
     caption = (
-        f"Fitted slopes are kept between {SLOPES_DB[0]:g} and {SLOPES_DB[1]:g} dB a decade. Nearer "
-        "and farther than the measurements, the model's own slope holds."
+        f"Fitted slopes are kept between {SLOPES_DB[0]:g} and {SLOPES_DB[1]:g} dB per decade. "
+        "Outside the measured range of distances, the model's own slope is used."
     )
     return Table(["Term", "Before", "After"], rows, caption)
 
@@ -184,6 +198,6 @@ def _assumptions(found: Calibrated) -> list[str]:
         f"for a receiver outdoors at {radio.mobile_height_m:g} m.",
         f"Measurements are averaged in squares of {covariance.pitch_m:g} m. Kriged residuals fade "
         f"to nothing within {covariance.pitch_m * max(covariance.steps):,g} m of a cell's route.",
-        "Any error of the receiver, and any loss of its vehicle, is now part of the model. Signals "
-        "too weak to be logged are missing, which flatters the far ones.",
+        "Any receiver error and vehicle loss are now part of the model. Signals too weak to be "
+        "logged are missing, so predictions far from a cell are optimistic.",
     ]

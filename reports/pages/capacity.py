@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from planners.base.numbers import listing
+from planners.base.numbers import counted, listing
 from reports.figures import charts
 from reports.pages.page import Page, nested
 from reports.section import Section
@@ -38,7 +38,7 @@ class CapacityPage(Page[Capacity]):
         scope = "at any load" if study.find == "load" else "in any band"
         today = self.details.misses(planner, fails)
         text = f"No planner meets every target {scope}. {planner} comes closest, but misses "
-        text += self._titles(fails) + (f": as things stand, {today}." if today else ".")
+        text += self._titles(fails) + (f": in the current network, {today}." if today else ".")
         return text if math.isnan(limit) else f"{text} It meets the other targets {self._extent()}."
 
     def table(self) -> Table:
@@ -69,9 +69,9 @@ class CapacityPage(Page[Capacity]):
             findings += self.details.limit_findings(cells, target)
         essential = {target.name for target in self.base.targets if target.essential}
         for planner, fails in self.study.verdict.fails.items():
-            text = f"{planner} misses {self._titles(fails)} at every point tried."
+            text = f"{planner} misses {self._titles(fails)} at every step of the search."
             if essential.intersection(fails):
-                text += " What a planner asks for can fall short however much room there is."
+                text += " A planner can request too few channels, however wide the band is."
             findings += [text] if fails else []
         return findings
 
@@ -82,10 +82,10 @@ class CapacityPage(Page[Capacity]):
             Section(
                 "Capacity", [self.table(), charts.probes(base, self.study.probes, self.study.find)]
             ),
-            self.network("The map is at today's load and band."),
-            Section("What gives way first", maps),
+            self.network("The map shows the current load and band."),
+            Section("Where the first target fails", maps),
             Section(
-                "At today's load and band", [tables.against_targets(base), tables.further(base)]
+                "At the current load and band", [tables.against_targets(base), tables.further(base)]
             ),
         ]
 
@@ -116,12 +116,15 @@ class CapacityPage(Page[Capacity]):
         limit, target = self.study.limit(self.planner), self._binding(self.planner)
         if self.study.find == "channels":
             margin = against_band(int(limit), self.scenario.band.channels)
-            text = f"with {limit:.0f} channels ({megahertz(limit, self.scenario)}), {margin}"
+            text = (
+                f"with {counted(round(limit), 'channel')} ({megahertz(limit, self.scenario)}), "
+                f"{margin}"
+            )
         elif limit < 1:
-            text = f"up to {math.floor(100 * limit)} % of today's load"
+            text = f"up to {math.floor(100 * limit)} % of the current load"
         else:
             reach, floored = "at least" if limit == MOST_LOAD else "up to", math.floor(100 * limit)
-            text = f"{reach} {floored / 100:.2f} times today's load"
+            text = f"{reach} {floored / 100:.2f} times the current load"
             if not self.study.verdict.fails[self.planner]:
                 text += f", a headroom of {floored - 100} %"
         return f"{text}; the limit is set by {target.title}" if target else text
@@ -131,7 +134,7 @@ class CapacityPage(Page[Capacity]):
         others = [name for name in self.base.planners if name != planner]
         if study.find == "channels":
             equal = [name for name in others if study.limit(name) == study.limit(planner)]
-            return f"As few channels do for {listing(equal)}." if equal else ""
+            return f"The same number of channels is enough for {listing(equal)}." if equal else ""
         if others and self.scenario.run.replications == 1:
             return "With one replication, its difference from the other planners is not tested."
         if not (rivals := [name for name in others if fails[name] == fails[planner]]):
@@ -141,19 +144,20 @@ class CapacityPage(Page[Capacity]):
         ends = intervals(gaps, ["other"])
         if alike := [str(name) for name in ends.index[~(ends["high"] < 0)]]:
             return f"Its capacity cannot be told apart from that of {listing(alike)}."
-        return "On the same traffic, its lead over the other planners is beyond chance."
+        return "On the same traffic, its lead over the other planners is statistically significant."
 
     def _years(self) -> str:
         demand = self.scenario.demand
         if self.study.verdict.fails[self.planner] or self.study.find != "load":
             return ""
         if demand.growth_per_year <= 0:
-            return "Set demand.growth_per_year to learn when growth exhausts the band."
+            return "Set demand.growth_per_year to find when traffic growth will exhaust the band."
         years = dict(self.study.summary.iterrows())[self.planner, "years_left"]
         if years["mean"] < 0:
             return "The band is exhausted already."
         text = f"At {100 * demand.growth_per_year:g} % growth a year, the band is exhausted in "
-        text += f"{with_interval(years, tenths)} years"
+        time_left = with_interval(years, tenths)
+        text += "1 year" if time_left == "1" else f"{time_left} years"
         if demand.base_year is None:
             return text + "."
         return f"{text}, in {math.floor(demand.base_year + demand.years_ahead + years['mean'])}."

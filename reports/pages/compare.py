@@ -16,7 +16,8 @@ from sim.studies.compare import Comparison, base_load
 
 class ComparisonPage(Page[Comparison]):
     def conclusion(self) -> str:
-        """At the load nearest to today's, and how far the best planner lasts."""
+        """The verdict at the load nearest to the current one, and the best planner's highest
+        load."""
         study, planner, load = self.study, self.planner, base_load(self.study.loads)
         if study.verdict.fails[planner]:
             text = (
@@ -146,9 +147,10 @@ class ComparisonPage(Page[Comparison]):
             )
         ]
         caption = (
-            "Differences are taken replication by replication, on the same traffic. Two planners "
-            "cannot be told apart where the 95 % interval includes 0. Each interval stands alone: "
-            "among many, about one in twenty misleads. differences.csv has further metrics."
+            "Planners are compared within each replication, on the same traffic. Two planners "
+            "cannot be told apart if the 95 % interval of their difference includes 0. The "
+            "intervals are not corrected for multiple comparisons, so about one in twenty will "
+            "mislead. differences.csv has further metrics."
         )
         if self.scenario.run.replications == 1:
             caption = "With one replication, no difference is tested: any may be due to chance."

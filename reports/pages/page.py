@@ -74,9 +74,9 @@ class Page(ABC, Generic[S]):
             "An opening": scenario.openings,
             "A withdrawal of channels": scenario.withdrawals,
         }
-        forecast = "from the load measured so far"
+        forecast = "using the load measured so far"
         if scenario.run.forecast == "oracle":
-            forecast = "knowing the true load, which no real planner does"
+            forecast = "using the true future load, which no real planner knows"
         return [
             *self.details.assumptions(is_simulated=True),
             f"Planners act every {scenario.time.epoch_min:g} minutes, {forecast}.",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from planners.base.numbers import counted
 from reports.figures import charts
 from reports.pages.page import Page
 from reports.section import Section
@@ -23,7 +24,9 @@ class PlanPage(Page[Planned]):
             sentences.insert(0, "No band was found that is wide enough to meet the targets.")
         elif planned.request.find:
             margin = against_band(int(needed), planned.band_channels)
-            sentences.insert(0, f"{needed:.0f} channels are needed, {margin}.")
+            sentences.insert(
+                0, f"{counted(round(needed), 'channel is', 'channels are')} needed, {margin}."
+            )
         return " ".join(sentences)
 
     def table(self) -> Table:

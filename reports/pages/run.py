@@ -2,13 +2,12 @@
 
 import pandas as pd
 
-from planners.base.numbers import listing
+from planners.base.numbers import counted, listing
 from reports.figures import charts
 from reports.pages.page import Page
 from reports.section import Section
 from reports.text import tables
 from reports.text.tables import Table
-from reports.text.words import count
 from sim.results.results import Results
 
 
@@ -50,7 +49,9 @@ class RunPage(Page[Results]):
 
     def _costs(self, planner: str) -> str:
         means, cost = self.base.means_of(planner), tables.cost_of(self.base)
-        return f"{count(means[cost])} {cost}{self.details.outcome(planner)}"
+        return (
+            f"{counted(round(means[cost]), cost.removesuffix('s'))}{self.details.outcome(planner)}"
+        )
 
     def _doubt(self) -> str:
         rows, close = dict(self.base.summary.iterrows()), []
@@ -65,6 +66,6 @@ class RunPage(Page[Results]):
         if not close:
             return ""
         return (
-            f"The verdict is not sure on {listing(close)}: the 95 % interval includes the target. "
-            "More replications would settle it."
+            f"The verdict is uncertain for {listing(close)}, because the 95 % interval includes "
+            "the target. Raise run.replications to settle it."
         )

@@ -25,7 +25,7 @@ def other_accounts(inputs: Inputs) -> Iterator[str]:
     rasters = {
         "ground heights in m": ground.heights,
         "clutter losses in dB": ground.clutter,
-        "people in a pixel": ground.people,
+        "people per pixel": ground.people,
     }
     for holds, raster in rasters.items():
         if raster:
@@ -67,7 +67,7 @@ def _columns(table: Table) -> Iterator[str]:
     for title, field, values in lines:
         yield f"  {title:{widths[0]}}  {field:{widths[1]}}  {values}"
     if len(read) > 60:
-        yield f"  A further {counted(len(read) - 60, 'column')} were read."
+        yield f"  chanplan read {counted(len(read) - 60, 'more column')}."
     if titles := [table.header[i] or f"column {i + 1}" for i in unread(table)]:
         yield f"  Not read: {', '.join(titles)}"
 

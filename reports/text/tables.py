@@ -23,7 +23,7 @@ class Table:
 
 
 def cost_of(results: Results) -> str:
-    """What counts a planner's work. Results of format 1 have no changes."""
+    """The metric that counts a planner's changes. Results of format 1 have only retunes."""
     return "changes" if "changes" in results.replications else "retunes"
 
 
@@ -67,10 +67,13 @@ def by_planner(results: Results, names: Sequence[str]) -> Table:
 
 def basis(replications: int) -> str:
     if replications == 1:
-        return "One replication, so no intervals. Every planner met the same traffic."
+        return (
+            "There is only one replication, so there are no confidence intervals. Every planner "
+            "was given the same traffic."
+        )
     return (
-        f"Means of {replications} replications with 95 % intervals. Every planner met the same "
-        "traffic."
+        f"Figures are means of {replications} replications with 95 % confidence intervals. Every "
+        "planner was given the same traffic."
     )
 
 
@@ -89,7 +92,7 @@ def first_rows(table: pd.DataFrame, file: str) -> tuple[pd.DataFrame, str]:
         return table, f"{file} has the same rows."
     return table.head(
         _MOST_ROWS
-    ), f"The first {_MOST_ROWS} of {count(len(table))} rows; {file} has all."
+    ), f"These are the first {_MOST_ROWS} of {count(len(table))} rows. All are in {file}."
 
 
 def settings(scenario: Scenario) -> Table:

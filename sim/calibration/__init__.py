@@ -1,1 +1,1 @@
-"""Fitting the radio model to a drive test, and predicting the signal at points."""
+"""Fitting the propagation model to a drive test, and predicting the signal at points."""

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from planners.base.errors import InputError
+from planners.base.numbers import counted
 from scenarios.inputs import gather
 from scenarios.load import load_scenario
 from scenarios.readers.calibration import Basis, Calibration, CellTerms, read_calibration
@@ -67,8 +68,8 @@ def calibrate(
         )
         model, drive, notes = _driven(scenario, file, options)
         notes.append(
-            f"The spacing of the sites suggests {guessed} surroundings, but the measurements are "
-            f"nearest to {best} ones, so the fit starts from radio.environment = {best}."
+            f"The site spacing suggests {guessed} surroundings, but the measurements match {best} "
+            f"ones best, so the fit starts from radio.environment = {best}."
         )
     pitch_m, radio = drive.pitch_m(), scenario.radio
     found, held = fit(model, drive, pitch_m), held_out(model, drive, pitch_m)
@@ -88,7 +89,7 @@ def calibrate(
         settings["diffraction_weight"] = round(float(np.clip(weight, 0, 2)), 3)
     warnings += _oddities(drive, found, held)
     summary = f"The model was calibrated on {len(drive):,} measurements in {file.name}" + (
-        f"; on ground left out of the fit it is off by {rms(held.kriged_db):.1f} dB RMS."
+        f"; in areas left out of the fit it is off by {rms(held.kriged_db):.1f} dB RMS."
         if held
         else ", too close together to test the fit."
     )
@@ -120,7 +121,7 @@ def _best_environment(scenario: Scenario, drive: Drive) -> str | None:
 
 
 def _afresh(scenario: Scenario) -> Scenario:
-    """As it was before any calibration. One whose file is lost is simply dropped."""
+    """The scenario without any earlier calibration, even if that calibration's file is lost."""
     if (file := scenario.radio.calibration) is None:
         return scenario
     document = scenario.model_dump(exclude_unset=True)
@@ -157,36 +158,41 @@ def _thinness(
     worth = patches(bins, pitch_m, len(model.layout)).sum()
     if worth < _AMPLE_PATCHES or len(drive) < _AMPLE_ROWS:
         yield (
-            f"Too few measurements: {len(drive):,}, in {worth:.0f} squares of "
-            f"{PATCH_STEPS * pitch_m:g} m, where a fit needs {_AMPLE_ROWS} in {_AMPLE_PATCHES}."
-            + " Only the levels were fitted."
-            * bool(worth < LEAST_PATCHES)
+            f"Too few measurements were given: {len(drive):,}, covering "
+            f"{counted(round(worth), 'square')} of {PATCH_STEPS * pitch_m:g} m. A reliable fit "
+            f"needs {_AMPLE_ROWS} measurements in {_AMPLE_PATCHES} squares."
+            + (" Only the levels were fitted." if worth < LEAST_PATCHES else "")
         )
     if span(bins) < LEAST_SPAN:
         near_m, far_m = np.quantile(bins.ground_m, [0.05, 0.95])
         yield (
-            f"Too narrow a range of distances: most measurements are {near_m:,.0f} to "
+            f"The range of distances is too narrow: most measurements are {near_m:,.0f} to "
             f"{far_m:,.0f} m from their cell, so the slope with distance was not fitted."
         )
     bearing = np.exp(1j * np.arctan2(*model.offsets(bins.cell, bins.xy).T))
     aside = np.angle(bearing * bearing.mean().conjugate(), deg=True)
     if (arc_deg := np.ptp(np.quantile(aside, [0.05, 0.95]))) < _LEAST_ARC_DEG:
         yield (
-            f"Too narrow a range of directions: most measurements lie within {arc_deg:.0f}° as "
-            "seen from their cell, so the fit may not hold in others."
+            f"The range of directions is too narrow: most measurements lie within {arc_deg:.0f}° "
+            "as seen from their cell, so the fit may not hold in other directions."
         )
     if held is None:
-        yield "The route is too small to leave ground out of the fit, so its error is unknown."
+        yield (
+            "The drive route is too small for cross-validation, so the error of the fit is unknown."
+        )
 
 
 def _oddities(drive: Drive, found: Fit, held: HeldOut | None) -> Iterator[str]:
     if held and rms(held.kriged_db) > min(_POOR_DB, rms(drive.error_db) + 0.5):
         yield (
-            f"The fit is poor: {rms(held.kriged_db):.1f} dB of error remain, of "
-            f"{rms(drive.error_db):.1f}. Check the cells' ids, positions and azimuths."
+            f"The fit is poor: the error is still {rms(held.kriged_db):.1f} dB, against "
+            f"{rms(drive.error_db):.1f} dB before. Check the cells' ids, positions and azimuths."
         )
     if abs(level_db := found.trend.changes[0]) > _ODD_LEVEL_DB:
-        yield f"The level moved by {level_db:+.0f} dB. Check the powers and the signal's unit."
+        yield (
+            f"The fit shifted the signal level by {level_db:+.0f} dB. Check the transmit powers "
+            "and the unit of the measured signal."
+        )
 
 
 def _cells(

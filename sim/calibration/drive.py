@@ -8,7 +8,7 @@ from planners.base.arrays import Array, Bools, Floats, Ints
 from sim.calibration.model import Terms
 
 _MOST_BINS = 2000
-"""Of one cell. Kriging costs the cube of it."""
+"""A limit per cell, because the cost of kriging grows with the cube of this number."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Drive:
     signal_dbm: Floats
     """As measured."""
     error_db: Floats
-    """What was measured, less the uncalibrated model."""
+    """The measured level minus the uncalibrated prediction."""
 
     @staticmethod
     def of(cell: Ints, xy: Floats, signal_dbm: Floats, terms: Terms) -> "Drive":
@@ -49,7 +49,7 @@ class Drive:
         return first, which
 
     def binned(self, pitch_m: float) -> "Drive":
-        """So that a wait at a red light counts once, and fast fading averages out."""
+        """Average in bins, so that a wait at a red light counts once and fast fading cancels."""
         first, which = self.squares(pitch_m)
 
         def mean(values: Array) -> Floats:

@@ -1,4 +1,4 @@
-"""A whole fit, and its error on ground that it has not seen."""
+"""The complete fit, and its cross-validated error."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class HeldOut:
-    """What is left of each measurement's error, by a fit without the blocks of its fold."""
+    """Each measurement's residual, from a fit that leaves out the squares of its fold."""
 
     block_m: float
     fitted_db: Floats
@@ -37,7 +37,7 @@ def fit(model: Propagation, drive: Drive, pitch_m: float) -> Fit:
 
 
 def held_out(model: Propagation, drive: Drive, pitch_m: float) -> HeldOut | None:
-    """None if the route lies in too few blocks. No two blocks of a fold touch."""
+    """None if the route covers too few squares. No two squares of a fold touch."""
     block_m = BLOCK_STEPS * pitch_m
     fold = (drive.xy // block_m) @ np.array([1, 2]) % FOLDS
     if len(folds := np.unique(fold)) < 3:

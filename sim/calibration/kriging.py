@@ -53,7 +53,7 @@ def krige(bins: Drive, residual_db: Floats, pitch_m: float) -> Kriged:
 
 
 def _solved(matrix: Floats, values: Floats) -> Floats:
-    """By the packed Cholesky routine. The usual one has threads, and crawls on busy cores."""
+    """Solve by packed Cholesky. The usual routine uses threads, and is very slow on busy cores."""
     weights, failed = dppsv(len(values), matrix[np.tri(len(values), dtype=bool)], values[:, None])
     assert not failed, "the nugget keeps a covariance positive definite"
     return np.asarray(weights[:, 0])

@@ -38,8 +38,10 @@ def predict(scenario: Scenario, file: Path, options: SiteOptions) -> pd.DataFram
             "signal_dbm": model.terms(cells, xy).signal_dbm.round(2),
         }
     )
-    uncalibrated = ["The model has not been calibrated here."] * (not model.inputs.calibration)
-    found.attrs["notes"] = [*model.inputs.notes, *points.notes, *uncalibrated]
+    notes = [*model.inputs.notes, *points.notes]
+    if not model.inputs.calibration:
+        notes.append("The propagation model has not been calibrated for this area.")
+    found.attrs["notes"] = notes
     return found
 
 

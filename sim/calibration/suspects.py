@@ -11,7 +11,7 @@ _LEAST_PATCHES, _SAMPLED = 8, 250
 _LEAST_TURN_DEG, _LEAST_MOVE = 25, 0.3
 """The move is a share of the usual distance to the measurements."""
 _LEAST_GAIN_DB, _TURN_LEAVES, _MOVE_LEAVES = 1.0, 0.85, 0.75
-"""A move has more ways to fit by chance, so it must leave less of the scatter."""
+"""A move can fit by chance more easily than a turn, so it must reduce the scatter further."""
 _ODD_OFFSET_DB, _REMOTE_M = 15.0, 35_000.0
 
 
@@ -34,12 +34,12 @@ def _misplaced(model: Propagation, own: Drive, trend: Trend) -> str | None:
     if model.field.next_antenna[own.cell[0]] >= 0:  # No single move or turn describes it.
         return None
     offset = model.offsets(own.cell, own.xy)
-    # What was measured, with all but distance and the antenna taken out.
+    # The measurements, corrected for everything except distance and the antenna.
     level_db = own.error_db - own.beam_db - model.loss_db(own.cell, own.ground_m)
     level_db += trend.changes[4] * own.diffraction_db
 
     def scatter(move: Floats, turn_deg: float = 0) -> float:
-        """With the weight of the pattern that suits it, since a wrong azimuth lowers the fit's."""
+        """Refit the pattern's weight too, because a wrong azimuth lowers it in the main fit."""
         ground_m = np.hypot(*(offset - move).T)
         left_db = level_db + model.loss_db(own.cell, ground_m) + trend.distance_db(ground_m)
         beam_db = model.beam_db(own.cell, offset - move, own.rise_m, turn_deg)

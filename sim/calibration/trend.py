@@ -15,9 +15,9 @@ from sim.calibration.drive import Drive
 from sim.calibration.model import Propagation
 
 SLOPES_DB = (20.0, 60.0)
-"""A decade. Less than free space would overstate far interference."""
+"""In dB per decade. A slope below that of free space would overstate distant interference."""
 LEAST_PATCHES, LEAST_SPAN = 12, 2.0
-"""With fewer patches only levels are fitted, and no slope with a smaller ratio of distances."""
+"""The fewest patches needed to fit more than levels, and the least distance ratio for a slope."""
 PATCH_STEPS = 8
 """Bins within a patch of this many share their shadowing, and together count as one."""
 _ANTENNA_WEIGHTS = (0.25, 1.25)

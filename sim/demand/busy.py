@@ -11,8 +11,8 @@ _EQUAL = 1 + 1e-7
 
 
 class BusyHours:
-    """Told of one stretch of constant load after another, from time 0. An hour may end with any
-    stretch, and a run shorter than an hour counts as one."""
+    """Receives consecutive periods of constant load, from time 0. An hour may end with any period,
+    and a run shorter than an hour counts as one hour."""
 
     def __init__(self, cells: int, end: int, alike: float = _EQUAL) -> None:
         """Hours whose loads differ by a factor below `alike` are equally busy, and are pooled."""
@@ -24,7 +24,7 @@ class BusyHours:
         self._pooled = np.zeros((2, cells))
         self.load, self.start_h = np.zeros(cells), np.zeros(cells)
         self.worst_blocking, self.worst_start_h = np.zeros(cells), np.zeros(cells)
-        """Of the hour that blocks most, which need not be the busiest."""
+        """For the hour with the highest blocking, which need not be the busiest."""
 
     @property
     def offered(self) -> Floats:

@@ -65,7 +65,7 @@ class DailyLoad:
         return np.zeros(0)
 
     def _levels(self, hour: float) -> Floats:
-        """Each profile's value, running straight between the middles of the hours."""
+        """Each profile's value, interpolated linearly between the middles of the hours."""
         levels = []
         for hourly, shift_h in self._shapes:
             before, part = divmod(hour - shift_h - 0.5, 1)
@@ -82,7 +82,9 @@ def nearness(layout: Layout, place: Place, key: str) -> Floats:
     if place.lat is None or place.lon is None:
         centre = np.array([place.x_m, place.y_m])
     elif layout.projection is None:
-        raise InputError(f"{key} has lat and lon, but the layout is not on Earth; use x_m and y_m")
+        raise InputError(
+            f"{key} has lat and lon, but the layout has no geographic coordinates; use x_m and y_m"
+        )
     else:
         centre = layout.projection.to_xy([[place.lon, place.lat]])[0]
     distance = np.linalg.norm(layout.centres - (centre + layout.shifts[:, None]), axis=2).min(0)

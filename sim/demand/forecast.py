@@ -21,7 +21,7 @@ class Forecast:
     spread: Floats
     """The standard deviation of the true load about `load`."""
     most: Floats | float = np.inf
-    """What the load is known not to pass."""
+    """A known upper bound on the load."""
 
 
 class Forecaster(Protocol):

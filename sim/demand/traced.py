@@ -7,6 +7,7 @@ import numpy as np
 from planners.base.arrays import Floats, Ints
 from planners.base.errors import InputError, choices, located
 from planners.base.limits import within
+from planners.base.numbers import counted
 from scenarios.readers.trace_days import hourly_means
 from scenarios.readers.traces import Trace
 from scenarios.schema.demand import TraceFile
@@ -40,8 +41,9 @@ class TracedLoad:
         notes = list(_how_taken(listed, is_shape, network.scenario))
         if len(silent := np.flatnonzero((self._scale == 0) & (listed > 0))):
             notes.append(
-                f"It is 0 throughout for {len(silent):,} cells that have a listed load, such as "
-                f"{network.cells.ids[silent[0]]}; they are offered no traffic."
+                f"The trace is always 0 for {counted(len(silent), 'cell')} with a load in the site "
+                f"list, including {network.cells.ids[silent[0]]}. Such cells are offered no "
+                "traffic."
             )
         self.notes = [f"{demand.trace.file.name}: {note}" for note in notes]
 
@@ -91,13 +93,17 @@ class TracedLoad:
 def _how_taken(listed: Floats, is_shape: bool, scenario: Scenario) -> Iterator[str]:
     unit, known = scenario.load_unit, np.count_nonzero(~np.isnan(listed))
     if known and not is_shape:
-        yield f"It gives {unit}, so those of the site list are not used."
+        yield f"The trace gives {unit}, so the loads in the site list are not used."
     if known and is_shape:
-        yield f"Its values have no unit, so they shape the site list's {unit} in {known:,} cells."
+        yield (
+            f"The trace has no unit, so for {counted(int(known), 'cell')} it gives only the shape "
+            f"over time, and the site list gives the {unit}."
+        )
     if is_shape and known < len(listed):
         yield (
-            f"Its values have no unit, so for {len(listed) - known:,} cells its busiest hour was "
-            f"scaled to a mean of {scenario.usual_load:g} {unit} ({scenario.traits.load.key})."
+            f"The trace has no unit, so for {counted(int(len(listed) - known), 'cell')} its "
+            f"busiest hour was scaled to a mean of {scenario.usual_load:g} {unit} "
+            f"({scenario.traits.load.key})."
         )
 
 

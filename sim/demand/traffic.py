@@ -23,7 +23,7 @@ _YEAR = 8766 * HOUR
 
 
 class Stretch(NamedTuple):
-    """A time of constant load."""
+    """A period of constant load."""
 
     start: int
     end: int

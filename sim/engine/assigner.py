@@ -29,7 +29,7 @@ class Request:
         if self.most_changes is not None:
             whole(self.most_changes, 0, 10**9, "most changes")
         if bool(self.find) + self.least_change + (self.most_changes is not None) > 1:
-            raise InputError("ask for one of --find, --least-change and --most-changes at a time")
+            raise InputError("use only one of --find, --least-change and --most-changes at a time")
 
     @property
     def question(self) -> str:
@@ -44,7 +44,7 @@ class Changes(NamedTuple):
     """No valid plan has fewer."""
     most: int
     unavoidable: int = -1
-    """A limit of so many, or lower, keeps the current plan with whatever faults it has."""
+    """With this limit on changes or a lower one, the current plan is kept, faults included."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Assigner(ABC, Generic[P]):
 
     @abstractmethod
     def start(self, meter: Meter, channels: int | None = None) -> None:
-        """Take up the current plan; or with `channels`, start afresh in a band of so many."""
+        """Load the current plan; or, given `channels`, start afresh in a band of that size."""
 
     @abstractmethod
     def fewest_changes(self, meter: Meter) -> Changes:
@@ -85,7 +85,8 @@ class Assigner(ABC, Generic[P]):
 
     @abstractmethod
     def candidate(self, is_final: bool) -> Candidate[P]:
-        """The plan in hand. One that is only a point on the curve may be finished roughly."""
+        """The best plan so far. A plan that is only a point on the curve may be finished
+        roughly."""
 
     @abstractmethod
     def evaluate(self, chosen: Candidate[P], curve: Sequence[Candidate[P]]) -> Evaluated:

@@ -49,7 +49,7 @@ class Simulation:
         return self.traffic.finish()
 
     def outlook(self, index: int, end: int, delay: int = 0) -> Outlook:
-        """A plan that is delayed is in force from that much later, until that much later."""
+        """A delay shifts both the start and the end of the time that a plan is in force."""
         forecast = self.forecaster.forecast(self.now + delay, min(end + delay, self.timetable.end))
         return Outlook(index, self.now, end, forecast, list(self._events))
 

@@ -61,7 +61,7 @@ class TrafficModel(ABC, Generic[D]):
 
     usual_forecast = "last-epoch"
     holding_s = 0.01
-    """For forecasts: the seconds of unit load that one arrival brings. More makes counts noisy."""
+    """For forecasts: the seconds of unit load per arrival. A larger value makes counts noisier."""
 
     @abstractmethod
     def decide(self, outlook: Outlook) -> D:

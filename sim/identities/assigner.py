@@ -23,7 +23,7 @@ from sim.results.scorecard import Scorecard
 from sim.streams import derived_seed
 
 _REPAIRING = 0.3
-"""The most of the time that goes to a first valid plan."""
+"""The largest share of the time that is spent on finding a first valid plan."""
 
 
 class PciAssigner(Assigner[Ints]):
@@ -84,7 +84,7 @@ class PciAssigner(Assigner[Ints]):
     def worth_showing(
         self, chosen: Candidate[Ints], tried: list[Candidate[Ints]]
     ) -> list[Candidate[Ints]]:
-        """A plan that changes more and buys nothing is of no interest."""
+        """Reject a plan that makes more changes without being better."""
         by_changes = {each.measures["changes"]: each for each in [*tried, chosen] if tried}
         shown, best = [], math.inf
         for _, candidate in sorted(by_changes.items()):

@@ -1,4 +1,4 @@
-"""What is wrong with a set of codes. It asks nothing of the solver."""
+"""Finds the faults in a set of codes, independently of the solver."""
 
 import numpy as np
 import pandas as pd

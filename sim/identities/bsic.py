@@ -4,6 +4,7 @@ import numpy as np
 
 from planners.base.arrays import Ints
 from planners.base.errors import InputError
+from planners.base.numbers import counted
 from planners.runtime.budget import Meter
 from scenarios.notes import Note
 from sim.identities.audit import faults_in, verify
@@ -13,7 +14,7 @@ from sim.identities.spread import spread
 from sim.streams import derived_seed
 
 _SECONDS = 10.0
-"""At most. They come on top of the search for channels, and are seldom needed."""
+"""A time limit on top of the search for channels. It is seldom reached."""
 
 
 def plan_bsics(network: CodeNetwork, control: Ints) -> tuple[Ints, dict[str, float]]:
@@ -29,16 +30,20 @@ def plan_bsics(network: CodeNetwork, control: Ints) -> tuple[Ints, dict[str, flo
     code = spread(instance, code, network.layout, rules.carrier)
     verify(rules, code, network.locked)
     neighbours = spec.neighbours.file.name if spec.neighbours else "predicted neighbours"
-    network.notes.append(
-        f"BSICs differ on each control channel within two hops, by {neighbours}."
-        + " They use all eight NCCs; codes.nccs names yours." * (spec.nccs is spec.allowed is None)
+    note = (
+        "Cells within two hops that share a control channel get different BSICs, based on "
+        f"{neighbours}."
     )
+    if spec.nccs is None and spec.allowed is None:
+        note += " All eight NCCs are used; set codes.nccs to those of your network."
+    network.notes.append(note)
     left = faults_in(rules, code)
     for _, fault in left.head(1).iterrows():
         network.notes.append(
             Note(
-                f"Locked cells share a control channel and a BSIC within two hops, such as "
-                f"{fault['cell']} and {fault['other']}: {len(left):,} pairs.",
+                f"The plan has {counted(len(left), 'pair')} of locked cells within two hops that "
+                f"share a control channel and a BSIC, including {fault['cell']} and "
+                f"{fault['other']}. Unlock one cell of each pair to fix this.",
                 urgent=True,
             )
         )

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from planners.base.arrays import Floats, Ints
+from planners.base.numbers import counted
+from scenarios.notes import Note
 from scenarios.schema.relevance import stray_keys
 from sim.engine.assigner import NAME
 from sim.identities.audit import faults_in, suspects_in
@@ -96,7 +98,7 @@ def measures_of(rules: CodeRules, code: Ints) -> dict[str, float]:
 
 
 def _savings(overlap: Overlap, today: Ints, code: Ints, modulus: int) -> Floats:
-    """The overlap that would be added if each cell alone went back to today's code."""
+    """The overlap that would be added if each cell alone went back to its current code."""
     saved = np.zeros(len(code))
     for own, other in ((overlap.source, overlap.target), (overlap.target, overlap.source)):
         then, now = ((mine[own] - code[other]) % modulus == 0 for mine in (today, code))
@@ -110,15 +112,23 @@ def _notes(network: CodeNetwork) -> Iterator[str]:
     assert technology is not None and technology.keys is not None
     yield from network.inputs.notes
     if unused := list(stray_keys(scenario, technology.keys)):
-        yield f"Keys that mean nothing for {technology.title} were not used: {', '.join(unused)}."
+        yield (
+            f"These keys do not apply to {technology.title}, so they were not used: "
+            f"{', '.join(unused)}."
+        )
     yield from beyond_rasters(layout, network.inputs.ground)
     yield from range_warnings(radio, cell_setting(layout, "height_m", radio.height_m).clip(1))
     if network.carrier_names == [""] and layout.carrier:
-        yield "The list names no carriers (column earfcn), so all cells are taken to share one."
+        yield Note(
+            "The site list has no carriers (column earfcn), so all cells are assumed to share one "
+            "carrier.",
+            urgent=True,
+        )
     yield from dict.fromkeys(network.notes)
     strays = network.locked & ~network.permitted[np.arange(len(today)), today]
     if strays.any():
         yield (
-            f"Locked cells keep a code that is reserved or out of their range, such as "
-            f"{layout.ids[int(strays.argmax())]}: {strays.sum():,}."
+            "A reserved or out-of-range code stays in "
+            f"{counted(int(strays.sum()), 'locked cell')}, including "
+            f"{layout.ids[int(strays.argmax())]}. Unlock such cells to fix this."
         )

@@ -1,4 +1,4 @@
-"""What is measured of a plan of PCIs, and the targets that it is held to."""
+"""The metrics and targets of a PCI plan."""
 
 from sim.results.metrics import Metric, Use
 from sim.results.targets import Target

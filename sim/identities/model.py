@@ -28,7 +28,10 @@ class IdentityModel(Model[Network]):
 
     def assigner(self, inputs: Inputs, request: Request) -> PciAssigner:
         if request.find:
-            raise InputError("a plan of PCIs keeps the carriers, so it has no channels to find")
+            raise InputError(
+                "a PCI plan does not change carriers, so it has no channels to find; leave out "
+                "--find"
+            )
         return PciAssigner(self, inputs, request.most_changes)
 
     def check_inputs(self, inputs: Inputs) -> list[str]:

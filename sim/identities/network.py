@@ -1,4 +1,4 @@
-"""What a plan of identities rests on: today's codes, the neighbours and the overlap."""
+"""The inputs of a PCI or BSIC plan: the current codes, the neighbour list and the overlap."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +10,7 @@ import shapely
 
 from planners.base.arrays import Array, Bools, Ints, ints
 from planners.base.errors import located
+from planners.base.numbers import counted
 from planners.model.cells import Cells
 from planners.model.pairs import Separations
 from planners.runtime.conflicts import with_hops
@@ -83,15 +84,16 @@ class CodeNetwork:
 
     @cached_property
     def overlap(self) -> Overlap:
-        """What plans are judged by: as measured, or else as predicted."""
+        """The overlap that plans are scored on: measured if available, and otherwise predicted."""
         if (table := self.given.overlap) is None or self.spec.overlap is None:
             return self.predicted
         rows = Overlap(*ends_of(table, self.spec.overlap.file, self.cells), table.weight)
         alike = self.carrier[rows.source] == self.carrier[rows.target]
         if not alike.all():
             self.notes.append(
-                f"{self.spec.overlap.file.name}: Rows that pair two carriers cost nothing, and "
-                f"were left out: {np.count_nonzero(~alike):,}."
+                f"{self.spec.overlap.file.name}: Cells on different carriers do not interfere, so "
+                f"chanplan left out {counted(int(np.count_nonzero(~alike)), 'row')} pairing such "
+                "cells."
             )
         return Overlap.summed([rows.where(alike)], len(self.layout))
 
@@ -108,7 +110,8 @@ class CodeNetwork:
         usual = [float(np.median(own[own > 0])) if own.any() else 1.0 for own in totals]
         guess = guess.where(unmeasured[guess.source] | unmeasured[guess.target])
         self.notes.append(
-            f"The overlap of {unmeasured.sum():,} new cells is not measured, so it was predicted."
+            f"There is no measured overlap for {counted(int(unmeasured.sum()), 'new cell')}, so it "
+            "was predicted."
         )
         scaled = guess._replace(weight=guess.weight * usual[0] / usual[1])
         return Overlap.summed([measured, scaled], count)
@@ -144,9 +147,10 @@ class CodeNetwork:
         if self.spec.neighbours is None or not absent.any():
             return self.close
         self.notes.append(
-            f"{self.spec.neighbours.file.name}: It mentions {np.count_nonzero(~absent):,} of the "
-            f"{len(absent):,} cells. The others, such as {self.layout.ids[int(absent.argmax())]}, "
-            "get predicted neighbours, which a new code avoids but which force no change."
+            f"{self.spec.neighbours.file.name}: The neighbour list mentions "
+            f"{np.count_nonzero(~absent):,} of the {len(absent):,} cells. Neighbours are predicted "
+            f"for the rest, including {self.layout.ids[int(absent.argmax())]}. New codes avoid "
+            "conflicts with predicted neighbours, but such conflicts do not force a change."
         )
         guess = self.predicted_neighbours
         kept = absent[guess.first] | absent[guess.second]

@@ -1,4 +1,4 @@
-"""How much cells overlap, and where the radio model expects them to."""
+"""The overlap between cells, and its prediction by the propagation model."""
 
 from typing import NamedTuple
 

@@ -35,7 +35,7 @@ def _identity_table(results: Results) -> pd.DataFrame:
 
 
 def _changed(table: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
-    """New cells first, then those that mend a fault, then by the overlap that each saves."""
+    """New cells first, then changes that fix a fault, then the rest by the overlap they save."""
     rows = table[table["code"] != table["previous_code"]]
     mended = faults[faults["mended"] & (faults["fault"] != "suspect")].melt(
         "fault", ["cell", "other"], value_name="at"

@@ -46,7 +46,7 @@ def locked_cells(
         inside = cells_in(spec.locked, inputs, layout)
         if spec.locked.cells and (new := inside & (today < 0)).any():
             raise InputError(
-                f"{layout.ids[int(new.argmax())]} has no {identity.name} today; to choose its "
+                f"{layout.ids[int(new.argmax())]} has no current {identity.name}; to choose its "
                 "code, give it one of codes.ranges"
             )
     return np.asarray(inside & (today >= 0))

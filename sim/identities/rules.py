@@ -15,8 +15,8 @@ from sim.layout.layout import sharing_a_site
 
 
 class CodeRules:
-    """`carrier` is each cell's, or -1 for one that is off the air. Precautions are rules that
-    today's codes keep, and that are dropped where they would force a change."""
+    """`carrier` gives each cell's carrier, or -1 if it is off the air. Precautions are optional
+    rules that the current codes satisfy. They are dropped where they would force a change."""
 
     def __init__(
         self, network: CodeNetwork, carrier: Ints, costs: Overlap = NO_OVERLAP, modulus: int = 1
@@ -29,7 +29,7 @@ class CodeRules:
         return ints(np.column_stack([pairs.first, pairs.second])[(u == v) & (u >= 0)])
 
     def sectors(self) -> Ints:
-        """The pairs of a site's cells, where each could have a residue of its own."""
+        """The pairs of co-sited cells, on sites where each cell could have its own PCI mod 3."""
         site = self.network.layout.site
         _, group, sizes = np.unique(
             np.column_stack([site, self.carrier]), axis=0, return_inverse=True, return_counts=True
@@ -59,7 +59,8 @@ class CodeRules:
         )
 
     def _guarded(self, sectors: Ints) -> Ints:
-        """Left to itself, the search would spoil the sites where no measurement sees the harm."""
+        """Protect co-sited pairs, which the search would worsen where no measurement covers
+        them."""
         network = self.network
         if network.spec.co_site is None and network.spec.overlap is not None:
             return np.asarray(sectors[~np.isin(sectors, network.overlap.target).any(axis=1)])
@@ -91,9 +92,9 @@ class CodeRules:
             return careful, code
         self.network.notes.append(
             Note(
-                "The precautions were dropped, as they would force changes or leave no plan: a "
-                "site's "
-                f"cells may share a residue, and merely predicted neighbours a {name}.",
+                "Two optional precautions were dropped, because they would force changes or leave "
+                "no valid plan. Co-sited cells may now have the same PCI mod 3 (or "
+                f"codes.modulus), and neighbours that are only predicted may share a {name}.",
                 urgent=True,
             )
         )

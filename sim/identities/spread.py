@@ -1,4 +1,4 @@
-"""Moving equal codes far apart, which costs nothing once each cell's residue is chosen."""
+"""Maximises the reuse distance of codes, which is free once each cell's PCI mod 3 is chosen."""
 
 import numpy as np
 
@@ -8,15 +8,15 @@ from sim.layout import Layout
 from sim.layout.geometry import Nearby
 
 _CELLS_PER_CODE = 3
-"""A code that is not among so many times as many nearest cells as there are codes is far enough."""
+"""Reuse is checked among the nearest cells only: this number times the number of codes."""
 _GROUP, _FOR_A_GROUP = 3, 0.7
 """A site's new PCIs are 3n, 3n + 1 and 3n + 2, if that leaves this share of the best distance."""
 _FAR_M = 1e9
 
 
 def spread(instance: Instance, code: Ints, layout: Layout, carrier: Ints, passes: int = 3) -> Ints:
-    """Site by site, each changed or new cell takes the valid code of its residue whose nearest
-    other user is the furthest away. The other cells stay."""
+    """Site by site, give each changed or new cell the valid code with the greatest reuse distance,
+    keeping its value mod 3. The other cells keep their codes."""
     ends = np.concatenate([instance.differ, instance.differ[:, ::-1]])
     close = Ragged.from_pairs(ends[:, 0], ends[:, 1], len(code))
     code, moving = code.copy(), (code != instance.current) & (carrier >= 0)
@@ -67,8 +67,8 @@ class _Chooser:
             code[cell] = self._room_m(cell[0], cell, *near).argmax()
 
     def _room_m(self, cell: int, leaving: Ints, distance_m: Floats, near: Ints) -> Floats:
-        """For each code, how far off its nearest user is, with some cells left out; -1 if this
-        cell cannot take it."""
+        """For each code, the distance to the nearest cell that uses it, ignoring some cells; -1 if
+        this cell cannot take the code."""
         code, close = self._code, self._close.row(cell)
         room_m = np.full(len(self._residue), _FAR_M)
         stays = (near[:, None] != leaving).all(axis=1)

@@ -18,7 +18,7 @@ from sim.jobs.remote import has_code, run_if_same
 
 _CONNECT_SECONDS = 15
 _QUIET_SECONDS = 5
-"""After so long without a result, ask whether any worker is left."""
+"""After this long without a result, check whether any worker is left."""
 _MOST_NAMED = 5
 
 
@@ -82,14 +82,16 @@ class Cluster:
         others = sorted(
             worker for worker, same in answers.items() if not same or isinstance(same, ImportError)
         )
-        named = ", ".join(others[:_MOST_NAMED]) + ", ..." * (len(others) > _MOST_NAMED)
+        named = ", ".join(others[:_MOST_NAMED])
+        if len(others) > _MOST_NAMED:
+            named += ", ..."
         return InputError(
             f"chanplan's code on {named or 'a worker'} differs from the code here{detail}, so its "
             "results are refused; install the same version on every machine and restart the workers"
         )
 
     def _note_if_deserted(self) -> None:
-        """It is no error: a cluster may start its workers only once it has work."""
+        """Having no workers is not an error: a cluster may start them only once it has work."""
         if self._client.status != "running":
             raise WorkerLostError(f"the scheduler at {self._address} went away")
         before, self._deserted = self._deserted, not self._client.nthreads()

@@ -21,11 +21,11 @@ from sim.network.network import Network
 from sim.registry import traffic_model
 
 _networks: dict[str, Network] = {}
-"""The network of the study in hand, built once."""
+"""The network of the current study, built once."""
 _first_seen: WeakKeyDictionary[ModuleType, bytes | None] = WeakKeyDictionary()
 """The source of each of the user's modules when it was loaded; its file may change later."""
 _received: list[Path] = []
-"""The folder with the modules of the study in hand, once there is one."""
+"""The folder with the modules of the current study, once there is one."""
 _importing = threading.Lock()
 
 
@@ -35,7 +35,7 @@ def has_code(code: str) -> bool:
 
 
 def run_if_same(code: str, study: bytes, job: bytes) -> Trial | None:
-    """None from other code. Every version must take these arguments, to be able to refuse."""
+    """Returns None if the code differs. Every version must accept these arguments, to refuse."""
     if not has_code(code):
         return None
     inputs, own = pickle.loads(study)

@@ -19,7 +19,7 @@ from sim.policies.planning import new_policy
 from sim.registry import traffic_model
 
 Progress = Callable[[float], object]
-"""Told the share of the work that is done."""
+"""A callback that receives the share of the work that is done."""
 
 
 @dataclass

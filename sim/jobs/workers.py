@@ -37,7 +37,7 @@ _MOST_ON_WINDOWS = 61
 """A process pool there can wait on no more."""
 _GLANCE_S = 0.25
 _networks: dict[str, Network] = {}
-"""In a worker: the network of the study in hand, built once."""
+"""In a worker: the network of the current study, built once."""
 
 
 @contextmanager
@@ -94,7 +94,7 @@ class _Local:
                 self.close()
                 if last_try:
                     raise WorkerLostError(
-                        "a worker died twice; if memory is short, use fewer workers"
+                        "a worker process died twice; if memory is short, use fewer workers"
                     ) from None
 
     def _as_completed(self, running: set[Future[Trial]]) -> Iterator[Future[Trial]]:
@@ -132,8 +132,8 @@ class _Local:
 
 
 def _compile_ahead() -> None:
-    """On a first run, this compiles what every planner starts with, while the parent compiles the
-    radio model."""
+    """On a first run, this compiles the code that every planner starts with, while the parent
+    compiles the propagation model."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     on_first_compilation(lambda kept: None)
     logging.disable()
@@ -142,9 +142,9 @@ def _compile_ahead() -> None:
 
 
 def _varied(jobs: Sequence[Job]) -> list[Job]:
-    """Unlike planners side by side, so that on a first run the workers compile different kernels.
+    """Interleave different planners, so that on a first run workers compile different kernels.
 
-    Planners are mostly listed from the plainest to the most elaborate, so both ends go first.
+    Planners are usually listed from simplest to most elaborate, so both ends of the list go first.
     """
     names = list(dict.fromkeys(job.planner.name for job in jobs))
     from_an_end = {name: min(i, len(names) - 1 - i) for i, name in enumerate(names)}

@@ -51,7 +51,7 @@ class Layout:
 
     @cached_property
     def by_antenna(self) -> "Layout":
-        """What radiates. Entry v is the first antenna of cell v."""
+        """The layout with one entry per antenna. Entry v is the first antenna of cell v."""
         return self if self.every_antenna is None else replace(self.every_antenna, area=self.area)
 
     @cached_property

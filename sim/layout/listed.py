@@ -62,7 +62,7 @@ def listed(spec: ListedSites, sites: SiteList, carriers: pd.DataFrame | None = N
 
 
 def _stacked_as_sectors(cells: pd.DataFrame) -> pd.DataFrame:
-    """Omnidirectional cells at one position would be one cell to the radio model."""
+    """The propagation model cannot tell apart omnidirectional cells at the same position."""
     stacks = cells[cells["azimuth_deg"].isna()].groupby(["lat", "lon", "carrier"])["id"]
     size = stacks.transform("size")
     spread = (THREE_SECTORS_DEG[0] + 360 * stacks.cumcount() / size)[size > 1]

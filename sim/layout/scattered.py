@@ -25,7 +25,7 @@ def scattered(spec: RandomLayout, rng: np.random.Generator) -> Layout:
 
 
 def _draw_sites(spec: RandomLayout, half: Floats, rng: np.random.Generator) -> Floats:
-    """Throw darts, keeping those in the rectangle and clear of the sites so far."""
+    """Draw random positions, keeping those inside the rectangle and clear of earlier sites."""
     centres = rng.uniform(-half, half, (spec.clusters, 2)) * 0.7
     least = max(spec.least_distance_m, 0.01)
     squares: dict[tuple[int, int], list[complex]] = defaultdict(list)

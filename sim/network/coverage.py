@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 from planners.base.arrays import Array, Bools, Floats
 from planners.base.errors import InputError
+from planners.base.numbers import counted
 from scenarios.inputs import Inputs
 from sim.layout import Layout
 from sim.layout.mesh import strips
@@ -39,7 +40,7 @@ class Coverage:
         self.noise_dbm = noise_floor_dbm(scenario)
         above_noise = self.noise_dbm + scenario.interference.threshold_db
         self.least_signal_dbm = max(above_noise, scenario.radio.least_signal_dbm or above_noise)
-        """A point with no stronger signal is not covered."""
+        """A point is covered only if its signal is above this level."""
         usual = int(np.clip(points // len(layout), 100, 400))
         self.samples = scenario.radio.samples_per_cell or usual
         self._variants: dict[bytes, Coverage] = {}
@@ -90,8 +91,10 @@ class Coverage:
         notes = [*self._raster_notes, *range_warnings(radio, heights_m, self.survey.served_m())]
         if len(idle := np.flatnonzero(self.survey.area_m2(only_covered=True) == 0)):
             notes.append(
-                f"{len(idle)} cells, such as {layout.ids[idle[0]]}, cover none of the sample "
-                "points. They carry their traffic, but nothing protects or audits their signal."
+                f"No sample point is covered by {counted(len(idle), 'cell')}, including "
+                f"{layout.ids[idle[0]]}. Such cells carry their traffic, but their signal is "
+                "neither protected from interference nor checked. Check their positions and "
+                "powers."
             )
         return notes
 
@@ -153,5 +156,5 @@ def user_points(inputs: Inputs, layout: Layout, per_cell: int, purpose: str) -> 
         return sample(layout, per_cell, rng, nearest_m)
     points = sample_people(layout, per_cell, rng, nearest_m, new_surface(people, layout))
     if not points.users.any():
-        raise InputError(f"{people.path}: nobody was found to live in the network's area")
+        raise InputError(f"{people.path}: the population map has no people in the network's area")
     return points

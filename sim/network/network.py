@@ -86,7 +86,7 @@ class Network:
         )
 
     def prepared(self) -> Self:
-        """With all that jobs share worked out, so that forked workers need not each do it."""
+        """Compute everything that jobs share, so that forked workers need not repeat it."""
         return self
 
     def notes(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""A scenario's separations, bars and locks, as parts of a Problem."""
+"""A scenario's separations, forbidden channels and locks, as parts of a Problem."""
 
 import numpy as np
 import shapely
@@ -48,7 +48,7 @@ def in_band(channels: list[float], inputs: Inputs) -> Ints:
 
 
 def existing_numbers(inputs: Inputs, cells: Cells) -> list[list[float]] | None:
-    """Each cell's channels today, in the user's numbers. Some may have left the band."""
+    """Each cell's current channels, in the user's numbers. Some may be outside the band."""
     if inputs.existing is None:
         return None
     numbers: list[list[float]] = [[] for _ in cells.ids]
@@ -75,8 +75,8 @@ def existing_in_band(inputs: Inputs, numbers: list[list[float]] | None) -> Ragge
 def existing_control(
     inputs: Inputs, cells: Cells, numbers: list[list[float]] | None
 ) -> Floats | None:
-    """The number of each cell's control channel today, or NaN. Where the plan does not say, it is
-    the one that lies in `band.control`."""
+    """The number of each cell's current control channel, or NaN. If the plan does not name it, it
+    is the cell's channel that lies in `band.control`."""
     if inputs.existing is None or numbers is None or not inputs.scenario.band.has_control:
         return None
     pool, said = {round(n, 6) for n in inputs.scenario.band.control_labels}, inputs.existing.control
@@ -95,7 +95,9 @@ def cells_in(region: Region, inputs: Inputs, layout: Layout) -> Bools:
     elif region.polygon_lon_lat is None and region.polygon_file is None:
         return np.ones(len(layout), np.bool_)
     elif layout.projection is None:
-        raise InputError("the layout is not on Earth, so its polygons are given as polygon_m")
+        raise InputError(
+            "the layout has no geographic coordinates, so give its polygons as polygon_m"
+        )
     else:
         drawn = shapely.make_valid(shapely.Polygon(region.polygon_lon_lat))
         polygon = inputs.polygons[region.polygon_file] if region.polygon_file else drawn

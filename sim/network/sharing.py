@@ -7,6 +7,7 @@ import numpy as np
 
 from planners.base.arrays import Ints, ints
 from planners.base.errors import InputError
+from planners.base.numbers import counted
 from planners.model.cells import Cells
 from planners.model.pairs import NO_ARCS, Digraph, Separations
 from planners.model.problem import Problem
@@ -69,7 +70,7 @@ def unmeasured(cells: Cells, inputs: Inputs) -> list[str]:
     if not (absent := [name for name in cells.ids if name not in mentioned]):
         return []
     return [
-        f"{spec.file.name}: It mentions {len(cells) - len(absent):,} of the {len(cells):,} cells. "
-        f"By it, the other {len(absent):,}, such as {absent[0]}, neither cause interference nor "
-        "suffer it."
+        f"{spec.file.name}: The interference matrix mentions {len(cells) - len(absent):,} of the "
+        f"{len(cells):,} cells. It is assumed that there is no interference to or from the "
+        f"remaining {counted(len(absent), 'cell')}, including {absent[0]}."
     ]

@@ -1,8 +1,8 @@
 """The band as the planners see it.
 
-To a planner, channels one apart are adjacent. Where the user's band has a gap, barred channels
-stand in for it, as many as any rule can reach across. So a planner's channel is called a slot here,
-and a channel's rank in the user's band its position; without gaps the two are the same.
+To a planner, channels one apart are adjacent. A gap in the user's band is filled with forbidden
+channels, as many as any rule can reach across. A planner's channel is called a slot here, and a
+channel's rank in the user's band is its position. Without gaps, the two are the same.
 """
 
 import numpy as np

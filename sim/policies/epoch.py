@@ -39,7 +39,7 @@ class Epoch:
     previous: Plan | None
     """The last plan; None at the first epoch."""
     standing: Problem = field(repr=False)
-    """The rules and the band without any passing withdrawal."""
+    """The rules and the band, ignoring temporary withdrawals."""
     network: Network = field(repr=False)
     planner: Planner = field(repr=False)
     seed: int = field(repr=False)
@@ -112,7 +112,7 @@ class Decision:
     slots: Ints | None = None
     """Each cell's slot. If given, the slots' widths follow the load within the epoch."""
     is_given: bool = False
-    """Whether the plan is a fact, which is simulated even if it breaks the rules."""
+    """Whether this is an existing plan, which is simulated even if it breaks the rules."""
     control: Ints | None = None
     """Each cell's control channel, if the policy chose them itself."""
     is_per_call: bool = False

@@ -13,7 +13,7 @@ def on_call(epoch: Epoch) -> Decision:
 
 
 def _packed_low(epoch: Epoch, plan: Ragged) -> Ragged:
-    """The same number of channels in each cell, pressed down from the top of the band."""
+    """The same number of channels in each cell, moved as low in the band as possible."""
     granted, race = epoch.problem.with_cells(demand=plan.sizes), Race(epoch.meter(), plan.top)
     race.offer(plan, plan.top)
     race.prove(quick_bound(granted, plan.top).channels)

@@ -1,4 +1,4 @@
-"""What must be said aloud about how a planner came by its plans."""
+"""Notes that tell the user how a planner made its plans."""
 
 from collections.abc import Iterable
 
@@ -32,7 +32,10 @@ def notes_on(
     rows, base, name = pd.concat(every), pd.concat(shown), planner.name
     notes: list[str] = []
     if planner.method != "auto" and not rows["asked"].any():
-        notes.append(f"The planner {name} never ran its method, {planner.method}: it needs none.")
+        notes.append(
+            f"The planner {name} never ran its method, {planner.method}, because it does not use "
+            "one."
+        )
     if len(setbacks := rows["setback"][rows["setback"] != ""]):
         text = (
             f"For the planner {name}, auto took over from the method {planner.method} in "
@@ -40,10 +43,11 @@ def notes_on(
         )
         notes.append(Note(text, urgent=True))
     if empty := base["empty"].sum():
-        notes.append(
+        text = (
             f"The planner {name} gave no cell any channel in {empty:,} of the {len(base):,} "
             "epochs simulated."
         )
+        notes.append(Note(text, urgent=True))
     if len(remarks := base["remark"][base["remark"] != ""]):
         notes.append(f"The planner {name} {remarks.iloc[0]}.")
     return notes

@@ -1,1 +1,1 @@
-"""Signal strengths, and what they mean for who serves where and who disturbs whom."""
+"""Propagation, best servers and interference."""

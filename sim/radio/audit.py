@@ -1,4 +1,4 @@
-"""The real SINR under a plan, at points drawn apart from those that built the digraph."""
+"""The SINR under a plan, at sample points independent of those of the interference matrix."""
 
 import math
 from typing import NamedTuple
@@ -74,7 +74,7 @@ class _Air(NamedTuple):
     power: Singles
     """By channel, cell and those two. A last cell is silent, and stands for none."""
     is_on: Bools
-    """By channel and cell. It is asked far more often than the power, and fits the cache."""
+    """By channel and cell. It is read far more often than the power, and fits in the cache."""
     mean_power: Singles
     own_leak: Singles
     """For each carrier, from its own cell's others."""

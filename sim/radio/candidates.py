@@ -9,7 +9,7 @@ from sim.radio.field import Field
 from sim.radio.signal import received_dbm
 
 _MOST_TRIED = 1280
-"""Over terrain, so many cells are all tried everywhere. More are first tried at some probes."""
+"""Over terrain, up to this many cells are tried at every point. More are screened at probes."""
 _PROBES, _PER_PROBE = 32, 8
 _EDGE_POINTS, _EDGE_SITES = 12, 4
 

@@ -16,8 +16,8 @@ def corrected(field: Field, layout: Layout, calibration: Calibration | None) -> 
     refuse_mesh(layout)
     if calibration.on_map != (layout.projection is not None):
         raise InputError(
-            "radio.calibration: of the calibration and the layout, only one is on the map; "
-            "calibrate again"
+            "radio.calibration: the calibration and the layout must both have geographic "
+            "coordinates, or neither; calibrate again"
         )
     _refuse_moved_sites(layout, calibration)
     offset_db, routes = np.full(len(layout), calibration.level_db), {}
@@ -28,7 +28,9 @@ def corrected(field: Field, layout: Layout, calibration: Calibration | None) -> 
                 at = np.column_stack([terms.east, terms.north])
                 xy = layout.projection.to_xy(at) if layout.projection else at
                 if not np.isfinite(xy).all():
-                    raise InputError(f"radio.calibration: cells.{name}: a position is not degrees")
+                    raise InputError(
+                        f"radio.calibration: cells.{name}: a position is not in degrees"
+                    )
                 routes[cell] = xy, np.array(terms.weights)
     more_db = np.interp(np.log(GROUND_M), np.log(calibration.distance_m), calibration.distance_db)
     weight = calibration.antenna_weight

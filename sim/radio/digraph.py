@@ -18,14 +18,15 @@ from scenarios.schema.interference import Interference
 from sim.radio.survey import Hearing, Hearings
 
 _PRUNED = 0.02
-"""A cell's lightest arcs are dropped up to this total, and its budget shrinks by as much."""
+"""A cell's weakest interferers, up to this total weight, are summed as background interference."""
 _MOST_DISTANT = {"share": 0.1, "quantile": math.inf}
-"""The most that distant cells take from a budget. The users that they spoil are not saved by
-barring every neighbour as well, and a few such cells would set the whole band."""
+"""The largest share of a cell's interference budget that distant cells may take. Forbidding reuse
+by every neighbour would not save the users they affect, and a few such cells would set the size of
+the whole band."""
 
 
 class Weights(NamedTuple):
-    """Arcs whose weights are not yet rounded or capped at 1."""
+    """Entries of the interference matrix whose weights are not yet rounded or capped at 1."""
 
     source: Ints
     target: Ints
@@ -45,8 +46,8 @@ class _Arcs(NamedTuple):
 
 
 def sinr_weights(cells: Cells, hearings: Hearings, rule: Interference) -> Weights:
-    """At each of its target's points, an arc weighs threshold * interference / (signal -
-    threshold * noise). The rule says how these become one weight."""
+    """At each point of the victim cell, an interferer weighs threshold * interference / (signal -
+    threshold * noise). The rule says how these values are combined into one weight."""
     parts = in_threads(lambda hear: _arcs_into(hear(), rule), hearings)
     none = Weights(ints([]), ints([]), np.zeros(0), np.zeros(0))
     source, target, weight, leaked = map(
@@ -86,9 +87,9 @@ def leakage(rule: Interference) -> float:
 
 
 def spoilt_share(table: Array, protect: float) -> Floats:
-    """For each row, the share of the points that it spoils alone, as a part of the share that may
-    be spoilt. A light interferer spoils points only together with others, so it weighs at least
-    its mean: were their sum exponential, it would pass 1 at no more than that share."""
+    """For each row, the share of points that this interferer alone puts in outage, divided by the
+    share allowed. A weak interferer causes outage only together with others, so it weighs at least
+    its mean: if their sum were exponential, it would exceed 1 at no more than that share."""
     points = table.shape[-1]
     tolerated = max(1 - protect, 1 / points)
     alone = np.count_nonzero(table >= 1, axis=-1) / points / tolerated

@@ -1,4 +1,4 @@
-"""All that decides the power received from any cell at any point, as tables."""
+"""Lookup tables for the power received from any cell at any point."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -75,8 +75,8 @@ class Field(NamedTuple):
         return self._replace(shadowing=unshadowed, users=self.users.outdoors())
 
     def unmapped(self) -> "Field":
-        """The same field with shadowing that nobody knows: each point lies under a map of its own,
-        so what holds over many points holds on average over all maps."""
+        """The same field with unknown shadowing. Each point gets its own shadowing map, so an
+        average over many points is an average over all maps."""
         return self._replace(shadowing=self.shadowing._replace(pitch_m=0.01))
 
 

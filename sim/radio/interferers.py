@@ -1,4 +1,4 @@
-"""What each cell's users are exposed to, point by point, in the form that a plan is searched on."""
+"""The interference at each cell's sample points, in the form that the plan search uses."""
 
 from typing import NamedTuple
 

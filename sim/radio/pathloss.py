@@ -38,13 +38,13 @@ def range_warnings(radio: Radio, height_m: Floats, served_m: Floats | None = Non
     model = _MODELS[radio.model]
     if served_m is not None and (share := np.mean(served_m > 1000 * model.most_km)) >= 0.01:
         yield (
-            f"The {radio.model} model holds up to {model.most_km:g} km; for {100 * share:.0f} % of "
-            f"the wanted signals it is extrapolated, to {served_m.max() / 1000:.3g} km."
+            f"The {radio.model} model is valid up to {model.most_km:g} km. It is extrapolated for "
+            f"{100 * share:.0f} % of the serving signals, as far as {served_m.max() / 1000:.3g} km."
         )
     if radio.model == "cost-231" and radio.environment in ("suburban", "open"):
         yield (
-            f"COST-231 has no correction for {radio.environment} surroundings; Okumura-Hata's is "
-            "applied. The environment urban gives the published model."
+            f"COST-231 has no correction for {radio.environment} surroundings, so Okumura-Hata's "
+            "is used. Set radio.environment to urban for the published model."
         )
     for what, unit, values, (low, high) in [
         ("frequencies", "MHz", np.array([radio.frequency_mhz]), model.frequency_mhz),
@@ -54,8 +54,8 @@ def range_warnings(radio: Radio, height_m: Floats, served_m: Floats | None = Non
         if len(outside := values[(values < low) | (values > high)]):
             found = " to ".join(dict.fromkeys([f"{outside.min():g}", f"{outside.max():g}"]))
             yield (
-                f"The {radio.model} model holds for {what} of {low:g} to {high:g} {unit}; "
-                f"it is extrapolated to {found} {unit}."
+                f"The {radio.model} model is valid for {what} of {low:g} to {high:g} {unit}; it is "
+                f"extrapolated to {found} {unit}."
             )
 
 

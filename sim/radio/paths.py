@@ -23,7 +23,7 @@ class Paths(NamedTuple):
     rise_m: Floats
     """The ground's height at the point, less that at the site."""
     clutter_db: Floats
-    """The loss of the land cover at the point."""
+    """The clutter loss at the point."""
 
 
 def exact_paths(inputs: Inputs, layout: Layout, cells: Ints, xy: Floats) -> Paths:

@@ -1,4 +1,4 @@
-"""Diffraction around each mast, worked out once along radials and looked up ever after."""
+"""Diffraction around each mast, computed once along radials and then looked up."""
 
 import math
 from typing import NamedTuple
@@ -26,7 +26,7 @@ _PROFILE_GROWTH = 0.002
 _UNIT_DB = 0.5
 _MOST_RADIALS, _FEWEST_RADIALS = 1440, 90
 _USUAL_ENTRIES, _MOST_ENTRIES = 24_000_000, 1_000_000_000
-"""Masts share the usual number, so that the work hardly grows until they have the fewest."""
+"""Masts share a fixed total of radials, so the work hardly grows until each has the minimum."""
 
 
 class Terrain(NamedTuple):

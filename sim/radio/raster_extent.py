@@ -15,9 +15,9 @@ def beyond_rasters(layout: Layout, ground: Ground) -> list[str]:
     """Notes that name the sites outside each raster. Heights under no site are refused."""
     notes = []
     for raster, there in (
-        (ground.heights, "the ground is taken to go on at the height of the nearest edge"),
-        (ground.clutter, "land cover adds no loss"),
-        (ground.people, "nobody is taken to live"),
+        (ground.heights, "the ground is assumed to be as high as the nearest edge"),
+        (ground.clutter, "no clutter loss is added"),
+        (ground.people, "the population is assumed to be zero"),
     ):
         if raster is None:
             continue
@@ -27,13 +27,17 @@ def beyond_rasters(layout: Layout, ground: Ground) -> list[str]:
         if layout.far_site is not None:
             cell_at = dict(zip(layout.far_site.tolist(), layout.ids, strict=True)) | cell_at
         names = [cell_at[site] for site in outside.tolist() if site in cell_at]
-        named = ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
+        named = ", ".join(names[:_MOST_NAMED])
+        if len(names) > _MOST_NAMED:
+            named += ", ..."
         if len(outside) == len(layout.site_xy) and raster is ground.heights:
-            raise InputError(f"{raster.path}: every site lies outside it: those of {named}")
+            raise InputError(
+                f"{raster.path}: every site lies outside it, including the sites of {named}"
+            )
         if len(outside):
             notes.append(
                 f"{raster.path.name}: {len(outside):,} of {len(layout.site_xy):,} sites lie "
-                f"outside it, where {there}: those of {named}."
+                f"outside it, where {there}. This affects {named}."
             )
         elif share := _share_outside(layout, raster):
             notes.append(

@@ -1,4 +1,4 @@
-"""What a drive test knows beyond the model: a grid of kriged residuals for each measured cell."""
+"""The local corrections from a drive test: a grid of kriged residuals for each measured cell."""
 
 import math
 from collections.abc import Mapping

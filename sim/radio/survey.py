@@ -47,7 +47,7 @@ class Survey:
     def __init__(
         self, layout: Layout, field: Field, points: Points, on_air: Bools, floor_dbm: float
     ) -> None:
-        """Points whose signal is not above `floor_dbm` are defeated by noise alone."""
+        """Points whose signal is at or below `floor_dbm` fail because of noise alone."""
         self._layout, self._field, self.points = layout, field, points
         self._candidates = Candidates(layout, on_air, field)
         self.server, signal_dbm = best_servers(field, points, self._candidates)

@@ -1,6 +1,6 @@
-"""Users as TR 38.901 drops them: indoors or out, and in or out of each site's sight.
+"""Users as TR 38.901 drops them: indoors or outdoors, with or without line of sight to a site.
 
-Like shadowing, each draw is a hash of the place, so that a point always meets the same luck.
+Like shadowing, each draw is a hash of the position, so a point always gets the same values.
 """
 
 import math

@@ -100,7 +100,7 @@ class Results:
 
     @property
     def passes(self) -> bool:
-        """Whether the headline is good news."""
+        """Whether the study passes, which is what its headline reports."""
         return self.verdict.recommended is not None
 
     @property

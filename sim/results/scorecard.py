@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from planners.base.numbers import counted
 from scenarios.schema.scenario import Scenario
 from sim.results.carriers import PlanTables, plan_tables
 from sim.results.metrics import OF_STUDIES, Metric, Use
@@ -77,9 +78,12 @@ class Scorecard(ABC):
         if (added := channels - scenario.band.channels) <= 0:
             return results
         update: dict[str, Any] = {"band": scenario.band.widened(channels)}
-        note = f"The {added} channels past the band are numbered on from its highest."
+        note = (
+            f"The plan needs {counted(int(added), 'channel')} beyond the band, numbered upwards "
+            "from the band's highest channel."
+        )
         technology, wider = scenario.traits, scenario.model_copy(update=update)
         if technology.downlink_mhz and np.isnan(wider.frequencies_mhz(wider.band.labels)).any():
             wider = Scenario.model_validate(wider.model_dump() | {"technology": "none"})
-            note += f" Some of those numbers are no {technology.title} channels."
+            note += f" Some of those numbers are not valid {technology.title} channels."
         return replace(results, scenario=wider, notes=(*results.notes, note))

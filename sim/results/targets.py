@@ -37,7 +37,7 @@ class Target:
         return bool(value < self.limit - 1e-12 if self.at_least else value > self.limit + 1e-12)
 
     def strain(self, values: "pd.Series[float]") -> "pd.Series[float]":
-        """Above 1 is a miss."""
+        """A value above 1 misses the target."""
         if self.at_least:
             return self.limit / values.clip(lower=max(self.limit, 1e-9) / 100)
         return values / max(self.limit, 1e-9)

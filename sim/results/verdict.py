@@ -9,7 +9,7 @@ import pandas as pd
 from sim.results.targets import Target
 
 REACHED = 0.95
-"""A run takes in a cell's busy hour if its load comes to this share of that hour's."""
+"""A run includes a cell's busy hour if its load reaches this share of the busy-hour load."""
 
 
 @dataclass(frozen=True)

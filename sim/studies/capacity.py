@@ -63,7 +63,7 @@ class Capacity:
 
     @cached_property
     def verdict(self) -> Verdict:
-        """The most headroom among the planners that fail least; among equals, the calmest."""
+        """The planner with most headroom among those that fail least. Fewer changes break ties."""
         fails = dict(zip(self.limits["planner"], map(str.split, self.limits["fails"]), strict=True))
         means = self.base.replications.groupby("planner").mean()
         changes = self.base.model.preference(self.base.scenario, means)["changes"]
@@ -79,7 +79,7 @@ class Capacity:
 
     @property
     def passes(self) -> bool:
-        """The recommended planner must also meet the targets with today's load and band."""
+        """The recommended planner must also meet the targets with the current load and band."""
         limit, band = self.limit(self.verdict.closest), self.base.scenario.band.channels
         is_enough = limit <= band if self.find == "channels" else limit >= 1
         return self.verdict.recommended is not None and is_enough
@@ -90,7 +90,9 @@ class Capacity:
         if self.find != "channels":
             return self.base
         if planner not in set(self.plans["planner"]):
-            say(f"Note: no band was found for {planner}, so this plan is for today's band.")
+            say(
+                f"Note: No band is wide enough for {planner}, so this plan is for the current band."
+            )
             return self.base
         wider = self.base.model.in_wider_band(self.base, int(self.limit(planner)))
         if self.base.scenario.band.numbers is not None and wider is not self.base:
@@ -176,8 +178,8 @@ def _probe(targets: Sequence[Target], at: float, metrics: pd.DataFrame) -> Probe
 def _spread(
     runner: Runner, find: str, planner: Planner, limit: Limit, probes: pd.DataFrame
 ) -> Floats:
-    """A limit on load for each replication, around the pooled one: as much lower as its strain is
-    higher there, along the slope that the nearby probes show."""
+    """A load limit for each replication. It differs from the pooled limit by that replication's
+    strain, converted to load by the slope of the nearby probes."""
     scenario = runner.network.scenario
     values = np.full(scenario.run.replications, limit.value)
     if find != "load" or not limit.target:

@@ -81,8 +81,8 @@ class Comparison:
 
     @cached_property
     def differences(self) -> pd.DataFrame:
-        """`planner` less `other`, replication by replication, which cancels the luck of the
-        traffic. They are `distinct` if the 95 % interval leaves out 0."""
+        """`planner` minus `other` within each replication, which cancels the randomness of the
+        traffic. They are `distinct` if the 95 % interval excludes 0."""
         paired = self.base.model.named_for(Use.PAIRED)
         by_planner = {
             name: rows.set_index(["load", "replication"]).filter(paired)

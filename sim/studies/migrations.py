@@ -9,8 +9,8 @@ from scenarios.schema.targets import Targets
 from sim.registry import model_called
 
 _NOTE_ON_1 = (
-    "These results were stored without each cell's busy hour, so their blocking is judged over "
-    "the whole run, which flatters it. Run the scenario again for the full verdict."
+    "These results were stored without each cell's busy hour, so blocking is averaged over the "
+    "whole run and looks lower than it is. Run the scenario again for the full verdict."
 )
 _URGENT_IN_2 = (
     *("auto took over", "stored without", "forced", "Ctrl-C"),

@@ -44,7 +44,7 @@ def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) 
         search.notes.append(Note("Ctrl-C ended the search; this is the best plan so far.", True))
     if scenario.demand.surges or scenario.demand.drift or scenario.has_events:
         search.notes.append(
-            "The plan is for a regular day: only a simulation has surges, drift and events."
+            "The plan is for a normal day. Surges, drift and events apply only in a simulation."
         )
     base = replace(base, notes=(*base.notes, *search.notes))
     if request.find:
@@ -109,8 +109,8 @@ class _Search:
         return fewest if request.least_change else min(most, most if limit is None else limit)
 
     def fewest_channels(self, today: int) -> tuple[Candidate[Any], int | None]:
-        """The plan for the fewest channels that are enough; or the plan for today's band, and
-        None. Quick plans bracket the answer, and longer ones then lower it."""
+        """The plan with the fewest channels that are enough; failing that, the plan for the current
+        band, and None. Quick plans bracket the answer, and longer searches then lower it."""
         meter, total, (least, most) = (
             self.meter,
             self.meter.seconds_left,

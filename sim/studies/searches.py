@@ -15,7 +15,7 @@ from sim.results.targets import Target
 LEAST_LOAD, MOST_LOAD = 1 / 64, 64.0
 _TOLERANCE = 1.01
 _PROGRESS = 0.9
-"""A band twice as wide must cut a strain to this share, or no band is expected to mend it."""
+"""Doubling the band must cut a strain to this share, or no band is expected to fix it."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Limit:
     failing: float | None
     """The nearest point tried that is past the limit."""
     target: str = ""
-    """The one that is lost there."""
+    """The target that fails there."""
     never: tuple[str, ...] = ()
     """The targets that are missed everywhere."""
 
@@ -66,7 +66,7 @@ def greatest_load(targets: Sequence[Target]) -> Search:
             probe = yield round(good.at * (bad.at / good.at) ** min(max(share, 0.2), 0.8), 6)
         elif good and good.at >= MOST_LOAD:
             return Limit(MOST_LOAD, None, never=never)
-        elif bad and bad.at <= LEAST_LOAD:  # no load meets all at once
+        elif bad and bad.at <= LEAST_LOAD:  # no load meets every target
             return Limit(math.nan, 1.0, never=bad.missed)
         else:
             probe = yield probe.at * (2 if good else 0.5)
@@ -108,7 +108,7 @@ def _could_gain(targets: Sequence[Target], tried: list[Probe], most: int) -> boo
 
 
 def _crossing(good: Probe, bad: Probe, never: Collection[str]) -> tuple[float, str]:
-    """How far from `good` to `bad` the first target is lost, and which."""
+    """Which target fails first, and how far along the way from `good` to `bad`."""
 
     def share(name: str) -> float:
         low = math.log(min(max(good.strain[name], 0.01), 1))

@@ -1,4 +1,4 @@
-"""A frequency plan for the busy hour: the whole band is spent on the least outage."""
+"""A frequency plan for the busy hour, which uses the whole band to minimise outage."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ import pandas as pd
 
 from planners.base.arrays import Floats, Ints, Ragged
 from planners.base.errors import InvalidPlanError
+from planners.base.numbers import counted
 from planners.runtime.budget import Meter
 from planners.verify import violations
 from scenarios.inputs import Inputs
@@ -150,13 +151,15 @@ def _verify(network: VoiceNetwork, found: Carried, channels: int | None) -> None
 
 
 def _busy_hour(network: VoiceNetwork) -> tuple[Floats, Ints, list[str]]:
-    """Each cell's load and its number of carriers, and how they were come by."""
+    """Each cell's load and number of carriers, with notes on where they came from."""
     scenario, traffic, trunking = network.scenario, Traffic(network), aim(network)
     erlangs, notes = with_handovers(network, traffic.busy_hour_of_all), list(traffic.notes)
     listed = cell_setting(network.layout, "carriers", np.nan)
     demand = np.where(np.isnan(listed), trunking.channels_for(erlangs), listed).astype(np.int64)
     if given := np.count_nonzero(~np.isnan(listed)):
-        notes.append(f"{given:,} cells get the number of carriers in the site list.")
+        notes.append(
+            f"The site list sets the number of carriers for {counted(int(given), 'cell')}."
+        )
     is_assumed = (
         scenario.demand.trace is None and "erlangs_per_cell" not in scenario.demand.model_fields_set
     )
@@ -164,8 +167,8 @@ def _busy_hour(network: VoiceNetwork) -> tuple[Floats, Ints, list[str]]:
     if unknown.any():
         erlangs = np.where(unknown, trunking.erlangs_for(demand), erlangs)
         notes.append(
-            f"No traffic is given for {unknown.sum():,} of them, so they are taken to be just "
-            "within the grade of service."
+            f"No traffic is given for {unknown.sum():,} of them, so the most traffic that meets "
+            "the grade of service is assumed."
         )
     return (
         erlangs,

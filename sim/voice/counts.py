@@ -1,4 +1,4 @@
-"""Each cell's blocking, from counts of calls that are too few to be taken as they stand."""
+"""Estimates of each cell's blocking from counts of calls that are too small to use directly."""
 
 import numpy as np
 from scipy.special import ndtri
@@ -10,9 +10,9 @@ from sim.voice.erlang import NO_QUEUE, circuits_needed
 def steadied(offered: Floats, lost: Floats, erlangs: Floats, grade: float) -> Floats:
     """Three rows: an estimate of each cell's blocking, and the ends of its 95 % interval.
 
-    The worst of many counts is high by luck alone. So each is drawn towards the mean of all, as
-    far as noise explains how they differ (empirical Bayes). A cell that differs from the mean by
-    more than luck could bring to any of them keeps its own count.
+    The worst of many counts is high by chance alone. So each count is shrunk towards the overall
+    mean, as far as noise explains the differences (empirical Bayes). A cell that is further from
+    the mean than chance could explain keeps its own count.
     """
     known = offered > 0
     if not known.any():

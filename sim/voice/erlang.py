@@ -85,7 +85,7 @@ class Trunking:
 
 @kernel
 def circuits_needed(erlangs: Floats, grade_of_service: float, waits: Waits) -> Ints:
-    """The fewest circuits that block no more than the grade of service; none for no traffic."""
+    """The fewest circuits whose blocking is within the grade of service; 0 for no traffic."""
     needed = np.zeros(len(erlangs), np.int64)
     for v, offered in enumerate(erlangs):
         lost = 1.0

@@ -1,4 +1,4 @@
-"""What one simulation writes down as it goes."""
+"""The records of one simulation."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ from sim.voice.roles import Carried
 
 _OF_BUSY_HOURS = ("load", "start_h", "offered", "lost", "worst_blocking", "worst_start_h")
 _NEARLY_AS_BUSY = 1.001
-"""Counts need all the calls that they can get, so growth must not part hours of one level."""
+"""Hours that differ only by traffic growth are pooled, because counts need many calls."""
 
 
 @dataclass(frozen=True)

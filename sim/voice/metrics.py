@@ -1,4 +1,4 @@
-"""What is measured of voice calls, and the targets that it is held to."""
+"""The metrics and targets of voice calls."""
 
 from scenarios.schema.scenario import Scenario
 from sim.results.metrics import Metric, Use

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from planners.base.arrays import Bools, Floats, Ints, ints
 from planners.base.errors import InputError
+from planners.base.numbers import counted
 from planners.channels.bounds import fault_in_fixed
 from planners.channels.partition import Partition
 from planners.model.cells import Cells
@@ -53,7 +54,7 @@ class VoiceNetwork(RadioNetwork):
         self._audits: dict[Coverage, Audit] = {}
 
     def _control_slots(self) -> Ints | None:
-        """Of each cell's control carrier today; 0 if it is unknown or outside the band."""
+        """The channel of each cell's current control carrier; 0 if unknown or outside the band."""
         if self.control_numbers is None:
             return None
         labels = self.scenario.band.labels
@@ -198,8 +199,8 @@ class VoiceNetwork(RadioNetwork):
                 )
             if outside := sum(map(len, self.existing_numbers or [])) - len(self.existing.values):
                 notes.append(
-                    f"{outside:,} carriers of the existing plan are on channels outside the band, "
-                    "which they must leave. In a simulation they are off the air."
+                    f"The existing plan has {counted(int(outside), 'carrier')} on channels outside "
+                    "the band. Such carriers must move, and are off the air in a simulation."
                 )
         return notes
 

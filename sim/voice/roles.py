@@ -46,8 +46,8 @@ class Carried:
 
 
 def locked_control(fixed: Ragged, pool: Ints | None, today: Ints | None) -> Ints:
-    """Each cell's locked channel that serves as its control carrier, or 0: today's if that is
-    locked, and otherwise the lowest that may."""
+    """Each cell's locked channel that serves as its control carrier, or 0. It is the current
+    control channel if that is locked, and otherwise the lowest eligible one."""
     able = fixed if pool is None else fixed.where(np.isin(fixed.values, pool))
     control = np.zeros(fixed.rows, np.int64)
     control[able.owners[able.ranks == 0]] = able.values[able.ranks == 0]

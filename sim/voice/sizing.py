@@ -44,8 +44,8 @@ def aim(network: VoiceNetwork) -> Trunking:
 
 
 def for_epoch(network: VoiceNetwork, forecast: Forecast) -> Ints:
-    """A mean over the day forgives errors of the forecast. A target for every cell does not, and
-    the more cells there are, the further the unluckiest is off."""
+    """Forecast errors average out in a daily mean, but not in a target for every cell. The more
+    cells there are, the larger the worst error is."""
     targets, trunking = network.scenario.targets, aim(network)
     risk = min(max(targets.cells_missing, _RISK / len(forecast.load)), 0.5)
     spreads = {"day": 0.0, "busy-hour": 0.5, "cell": -ndtri(risk)}[targets.blocking_over]

@@ -1,4 +1,4 @@
-"""One unchanging plan in the busy hour, by Erlang's formula and the audit, with no calls played."""
+"""The metrics of one fixed plan in the busy hour, from Erlang's formula and the SINR audit."""
 
 import math
 from dataclasses import dataclass

@@ -1,5 +1,5 @@
-"""Wi-Fi as a choice of options: each access point takes a block, and shares its air with those
-that it hears on overlapping ones. Block 0 is off the air."""
+"""Wi-Fi planning as a choice of options. Each access point takes a block (a channel and width), and
+shares airtime with those that it hears on overlapping channels. Block 0 is off the air."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,9 +17,9 @@ from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 
 _TIE_BREAK = 1e-5
-"""What busy air costs beside unserved traffic."""
+"""The cost of channel utilisation, relative to unserved traffic."""
 _SCALES, _ROUNDS = (0.8, 0.4), 10
-"""For coolings in turn, while the budget lasts: what a clash costs, as a share of a mean load."""
+"""The cost of a clash in each successive annealing run, as a share of the mean load."""
 _FEW, _MOST_ENTRIES, _EQUAL = 16, 3_000_000, 1e-11
 
 
@@ -31,7 +31,7 @@ class Airtime:
     rate: Floats
     """Of each block."""
     foreign: Floats
-    """By access point and block: the airtime that other networks take."""
+    """By access point and channel-and-width option: the airtime that other networks take."""
 
     def busy(self, block: Ints, mbps: Floats) -> Floats:
         own, source, target = mbps / self.rate[block], self.hears.indices, self._targets
@@ -56,8 +56,8 @@ class AllowedChannels(NamedTuple):
 
 
 class BlockPlanner:
-    """Least unserved traffic first, then the least busy air. It starts from `start` wherever that
-    is usable, and counts changes from `before`, in which 0 is no block."""
+    """Minimises unserved traffic, then channel utilisation. It starts from `start` wherever that is
+    usable, and counts changes from `before`, in which 0 means no channel."""
 
     def __init__(
         self,
@@ -99,7 +99,7 @@ class BlockPlanner:
         annealer, tie = self._annealer, _TIE_BREAK * self._mbps.mean() / self._air.rate.min()
         if price:
             annealer.cool(meter, cap, price, scale=2 * price)
-        else:  # ties in unserved traffic are felt only at a far lower heat
+        else:  # only a far lower temperature breaks ties in unserved traffic
             annealer.cool(meter.portion(0.03), cap, scale=_SCALES[-1])
             serving = meter.portion(0.9)
             for scale in _SCALES * _ROUNDS:
@@ -111,8 +111,8 @@ class BlockPlanner:
         self.block[self._on] = self._annealer.plan().values
 
     def prove(self, most_changes: int | None = None) -> None:
-        """Try every plan of a small network that might beat this one, if they are few enough.
-        A further neighbour never frees any air, so a part of a plan bounds the whole."""
+        """Try every plan of a small network that might beat this one, if there are few enough.
+        Adding a neighbour never frees airtime, so a partial plan gives a bound on the whole."""
         air, (usable, leader), mbps = self._air, self._allowed, self._mbps
         if len(mbps) > _FEW:
             return

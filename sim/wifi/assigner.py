@@ -66,7 +66,7 @@ class ChannelAssigner(Assigner[ChannelPlan]):
             raise InvalidPlanError("the plan takes a forbidden channel, or breaks a lock or a link")
         notes = [*network.notes(), *self._traffic.notes]
         if chosen.plan.is_optimal:
-            notes.append("No plan within the changes allowed is better.")
+            notes.append("No better plan was found within the allowed number of changes.")
         label = {"planner": NAME, "cell": network.cells.ids}
         results = Snapshot(
             self._model,

@@ -1,4 +1,4 @@
-"""What is measured of a Wi-Fi network, and the target that it is held to."""
+"""The metrics and the target of a Wi-Fi network."""
 
 from scenarios.schema.scenario import Scenario
 from sim.results.metrics import Metric, Use
@@ -16,8 +16,8 @@ METRICS = (
     Metric("worst_hour_unserved", "Unserved in the worst hour", "share",
            "The same, in the 60 minutes where it is highest.", Use.PAIRED),
     Metric("busy", "Channel utilisation", "ratio",
-           "The airtime that is wanted around an access point, weighted by load. Past 100 %, not "
-           "all traffic is served.", _EVERYWHERE | Use.CELL),
+           "The demand for airtime around an access point, weighted by load. Above 100 %, some "
+           "traffic is not served.", _EVERYWHERE | Use.CELL),
 )
 # fmt: on
 

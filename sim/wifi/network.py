@@ -1,4 +1,4 @@
-"""Access points, the blocks that each may take, and the air that they share."""
+"""Access points, the channels and widths that each may use, and the airtime that they share."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -13,9 +13,11 @@ from scipy.sparse.csgraph import connected_components
 
 from planners.base.arrays import Bools, Floats, Ints, ints
 from planners.base.errors import InputError, located
+from planners.base.numbers import counted
 from planners.model.pairs import Separations
 from planners.model.problem import Problem
 from scenarios.inputs import Inputs
+from scenarios.notes import Note
 from scenarios.readers.wifi.inputs import WifiInputs
 from scenarios.technologies.wifi import WifiChannel, block_of, blocks_at, blocks_in, usual_channels
 from sim.layout import build_layout
@@ -27,8 +29,8 @@ from sim.wifi.indoor import hearing_from, loss_db
 
 
 class WifiNetwork(Network):
-    """A block is a channel of some width. Blocks are numbered from 1: first those that a plan may
-    choose, then any others that are on the air today. Block 0 is off the air."""
+    """A block is a channel and width. Blocks are numbered from 1: first those that a plan may
+    choose, then any others in the current plan. Block 0 is off the air."""
 
     def __init__(self, inputs: Inputs) -> None:
         assert inputs.scenario.wifi is not None and isinstance(inputs.own, WifiInputs)
@@ -60,9 +62,8 @@ class WifiNetwork(Network):
         self.air = Airtime(self._heard, overlap, np.array([np.inf, *rates]), self._foreign())
         if len(shut := np.flatnonzero(~self.allowed([]).usable.any(axis=1))):
             raise InputError(
-                f"no channel is left for {self.cells.ids[shut[0]]!r} by its forbidden channels, "
-                "its "
-                "lock, and those of any access point that it is linked to"
+                f"no channel is left for {self.cells.ids[shut[0]]!r}; check its forbidden channels "
+                "and its lock, and those of any access point that it is linked to"
             )
 
     def in_band(self, channels: int | None) -> Self:
@@ -146,7 +147,7 @@ class WifiNetwork(Network):
         return AllowedChannels(usable[self._leader], self._leader)
 
     def closed(self, events: Iterable[Event]) -> Bools:
-        """By access point and block: whether it touches a barred or withdrawn channel."""
+        """By access point and block: whether it overlaps a forbidden or withdrawn channel."""
         shut = self.cells.barred.mask(self.scenario.band.channels + 1)
         for event in events:
             if event.channels is not None:
@@ -185,19 +186,29 @@ class WifiNetwork(Network):
         points, count = self.own.points, len(self.cells)
         if unsaid := count if points is None else points.table["mbps"].isna().sum():
             yield (
-                f"{unsaid:,} access points are taken to carry {self.wifi.mbps:g} Mbit/s "
-                "(wifi.mbps)."
+                f"No load is given for {counted(int(unsaid), 'access point')}, so "
+                f"{self.wifi.mbps:g} Mbit/s is assumed (wifi.mbps)."
             )
         if self.own.hearing is None:
-            yield "Who hears whom is predicted from positions, with walls spread evenly."
+            yield (
+                "Which access points hear each other is predicted from their positions, assuming "
+                "evenly spread walls."
+            )
         if not self.air.hears.nnz and count > 1:
-            yield "No access point hears another, so any plan will do; check the input."
+            yield Note(
+                "No access point hears another, so every plan performs the same. Check the "
+                "positions or the measured signals.",
+                urgent=True,
+            )
         if outside := np.count_nonzero((self.today > self._open) & (self._locked == 0)):
-            yield f"{outside:,} of today's blocks are outside the band, or of a width not allowed."
+            yield (
+                f"The current plan has {counted(int(outside), 'access point')} on a channel "
+                "outside the band, or with a width that is not allowed."
+            )
         if len(self.wifi.rates_mbps) < 5 and any(b.width_mhz == 320 for b in self.blocks):
             yield (
-                f"A 320 MHz channel is taken to carry {self.wifi.rate_mbps(320):,.0f} Mbit/s; a "
-                "fifth value in wifi.rates_mbps sets it."
+                f"A 320 MHz channel is assumed to carry {self.wifi.rate_mbps(320):,.0f} Mbit/s. "
+                "Add a fifth value to wifi.rates_mbps to change that."
             )
         if 320 not in self.wifi.widths and any(b.width_mhz == 320 for b in self.blocks):
             yield "A plan keeps an unlocked radio at 320 MHz only if wifi.widths_mhz lists 320."
@@ -207,7 +218,10 @@ class WifiNetwork(Network):
                 "midway between its two segments."
             )
         if self.today.any() and not self.today.all():
-            yield f"{np.sum(self.today == 0):,} access points have no channel today."
+            yield (
+                "The current plan has no channel for "
+                f"{counted(int(np.sum(self.today == 0)), 'access point')}."
+            )
 
     def _refuse_places_without_positions(self, inputs: Inputs) -> None:
         scenario, points = inputs.scenario, self.own.points
@@ -215,7 +229,9 @@ class WifiNetwork(Network):
         regions = [*scenario.barred, *scenario.withdrawals, *scenario.failures, *scenario.openings]
         by_place = any(spot.radius_m for spot in spots) or any(r.polygon_m for r in regions)
         if by_place and points and points.table["x_m"].isna().any():
-            raise InputError("hot spots, surges at a place and polygons need x and y for all")
+            raise InputError(
+                "hot spots, local surges and polygons need x and y for every access point"
+            )
 
     def _today(self) -> tuple[Floats, dict[int, WifiChannel], dict[int, WifiChannel]]:
         """Each one's primary channel and block, and the blocks that are locked."""
@@ -234,8 +250,8 @@ class WifiNetwork(Network):
             block = WifiChannel(tuple(sorted(map(int, lock.channels))), band)
             if block not in blocks_at(lock.channels[0], block.width_mhz, band):
                 raise InputError(
-                    f"locked[{number}]: {lock.channels} is no block; list all its channels of "
-                    "20 MHz, the primary first"
+                    f"locked[{number}]: {lock.channels} is not a valid channel and width; list all "
+                    "its 20 MHz channels, the primary first"
                 )
             v = self.cells.position(lock.cell)
             locks[v] = block

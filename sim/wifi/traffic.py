@@ -40,7 +40,7 @@ class WifiTraffic(TrafficModel[Tuning]):
         self._decision: Tuning | None = None
         self._events: Sequence[Event] = []
         self._pending: Ints | None = None
-        """The blocks to tune to once all that happens at this moment has happened."""
+        """The channels and widths to tune to, once all events at this moment have been handled."""
 
     def decide(self, outlook: Outlook) -> Tuning:
         network, policy = self._network, self._job.planner.policy
@@ -124,7 +124,7 @@ class WifiTraffic(TrafficModel[Tuning]):
         return Tuning(block, primary)
 
     def _off_closed(self, block: Ints, mbps: Floats) -> Ints:
-        """As firmware does at a radar: each that must leave takes the least busy block left."""
+        """As in a DFS event, each affected access point moves to the least used channel left."""
         network, air, block = self._network, self._network.air, block.copy()
         leaving = np.flatnonzero(network.closed(self._events)[np.arange(len(block)), block])
         if not len(leaving):

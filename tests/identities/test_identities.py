@@ -135,7 +135,7 @@ def test_ranges_locks_and_reserved_codes_hold(tmp_path):
     assert (
         code[:2] == [0, 300] and set(code[2:4]) <= set(range(2, 10)) and {*code[4:]} == {100, 102}
     )
-    assert any("Locked cells keep a code" in note for note in planned.base.notes)
+    assert any("out-of-range code stays in" in note for note in planned.base.notes)
 
 
 def test_a_new_network_has_equal_codes_far_apart_and_a_group_on_each_site():
@@ -172,7 +172,7 @@ def test_a_bare_list_is_planned_as_lte_when_asked(tmp_path):
     sites = street(tmp_path, [3, 3, 4])["layout"]["file"]
     planned = plan(sites, {"technology": "lte"}, out=tmp_path / "out")
     assert len(set(codes_of(planned))) == 3 and "among predicted neighbours" in headline(planned)
-    assert not any("mean nothing" in note for note in planned.base.notes)
+    assert not any("do not apply to" in note for note in planned.base.notes)
 
 
 @pytest.mark.parametrize(
@@ -183,7 +183,7 @@ def test_a_bare_list_is_planned_as_lte_when_asked(tmp_path):
         ([1, 2, 3], {"codes.allowed": ["9-2"]}, "a range reads"),
         ([1, 2, 3], {"codes.allowed": [1], "codes.reserved": [1]}, "leaves no PCI for c0"),
         ([1, 2, 3], {"codes.allowed": [1, 2]}, "c1 and its neighbours need 3 different codes"),
-        ([1, 2, ""], {"codes.locked": ["c2"]}, "c2 has no PCI today"),
+        ([1, 2, ""], {"codes.locked": ["c2"]}, "c2 has no current PCI"),
         ([1, 2, 3], {"codes.locked": ["c9"]}, "codes.locked: no cell has the id 'c9'"),
         ([1, 2, 3], {"codes.nccs": [1]}, "codes.nccs means nothing for a PCI"),
         ([1, 2, 3], {"locked": [{"cell": "c0", "channels": [1]}]}, "there are codes.reserved"),

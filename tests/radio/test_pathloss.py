@@ -69,7 +69,7 @@ def test_a_raised_user_in_a_macro_cell_has_line_of_sight_more_often():
 
 def test_distances_past_a_models_range_and_borrowed_corrections_are_noted():
     (far,) = range_warnings(Radio(), np.array([30.0]), np.array([5e3, 31e3]))
-    assert "20 km; for 50 %" in far
+    assert "20 km. It is extrapolated for 50 %" in far
     (borrowed,) = range_warnings(
         Radio(model="cost-231", frequency_mhz=1800, environment="open"), np.array([30.0])
     )

@@ -41,7 +41,7 @@ def test_every_policy_honours_separations_bars_and_locks(kind):
         ({"barred": [{"channels": [31]}]}, r"barred\[0\]: channel 31 is outside the band"),
         (
             {"barred": [{"channels": [1], "polygon_lon_lat": [[0, 0], [1, 0], [1, 1]]}]},
-            "not on Earth",
+            "no geographic coordinates",
         ),
         ({"run__planners": [{"policy": "reassign", "method": "tree"}]}, "form no cycle"),
     ],

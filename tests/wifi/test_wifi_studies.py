@@ -123,7 +123,7 @@ def test_the_report_speaks_of_airtime_alone(tmp_path):
         ({"hearing": "source,target,share\na,d,1\n"}, "hearing.csv: line 2: no access point"),
         ({"points": "id,channel,width\na,140,160\n"}, "aps.csv: line 2.*no channel 140 of 160"),
         ({"hearing": None}, "'a' has no position"),
-        ({"locked": [{"cell": "a", "channels": [40, 44]}]}, "is no block"),
+        ({"locked": [{"cell": "a", "channels": [40, 44]}]}, "is not a valid channel and width"),
     ],
 )
 def test_bad_input_is_named(site, keys, message):

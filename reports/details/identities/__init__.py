@@ -21,8 +21,9 @@ _COLOURS = ["#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#d55e00"]
 
 class IdentityDetails(Details):
     plan_caption = (
-        "Neighbours with one PCI collide. Two neighbours of one cell with one PCI confuse it. "
-        "Overlap is counted between cells whose PCIs are equal mod 3, or mod codes.modulus."
+        "A collision is two neighbours with the same PCI. A confusion is two neighbours of one "
+        "cell with the same PCI. Overlap is counted between cells with the same PCI mod 3 "
+        "(codes.modulus sets the 3)."
     )
 
     @property
@@ -54,7 +55,7 @@ class IdentityDetails(Details):
         return code_explorer(self.results)
 
     def still_maps(self, planner: str) -> list[Picture]:
-        """Of the carrier with the most cells."""
+        """A map of the carrier with the most cells."""
         network, cells = self.results.network, self.results.cells
         carrier, modulus = network["carrier"].mode().iloc[0], findings.spec_of(self.results).modulus
         shown = (network["carrier"] == carrier).to_numpy()

@@ -1,4 +1,4 @@
-"""The interactive map of PCIs: today's, the plan's, and those of the other plans on the curve."""
+"""The interactive map of PCIs: the current plan, the new one, and the other plans on the curve."""
 
 from collections import defaultdict
 from typing import Any
@@ -14,7 +14,7 @@ from sim.identities.overlap import Overlap
 from sim.results.results import Results
 
 _MOST_ROWS = 150_000
-"""Cells times plans. Past this, the map has only today's and the plan's."""
+"""A limit on cells times plans. Above it, the map has only the current plan and the new one."""
 
 
 def code_explorer(base: Results) -> Explorer:
@@ -38,7 +38,7 @@ def code_explorer(base: Results) -> Explorer:
     faults, own = base.table("faults"), f"{base.measures['changes'].iloc[0]:.0f}"
 
     def left_in(code: Ints) -> pd.DataFrame:
-        """Today's faults whose cells all keep their codes."""
+        """The current faults in which no cell changes its code."""
         kept = ["", *ids[code == today]]
         return faults[faults["cell"].isin(kept) & faults["other"].isin(kept)]
 
@@ -61,7 +61,7 @@ def code_explorer(base: Results) -> Explorer:
             "channel": "PCI",
             "channels": "PCI",
             "shared": f"their PCI mod {modulus}",
-            "areas": "Each area is where a cell's median signal is strongest on its carrier.",
+            "areas": "Each area is a cell's best-server area on its carrier, by median signal.",
         },
         "times": [],
         "busiest": 0,
@@ -72,14 +72,15 @@ def code_explorer(base: Results) -> Explorer:
 
 
 def _by_cell(faults: pd.DataFrame, ids: "pd.Index[str]") -> dict[str, list[tuple[str, str]]]:
-    """Each fault's kind and its sentence, under the places of the cells that have it."""
+    """The kind and description of each fault, keyed by the index of each cell that has it."""
     listed, place = defaultdict(list), dict(zip(ids, map(str, range(len(ids))), strict=True))
     for fault, cell, other, through in faults[["fault", "cell", "other", "through"]].to_numpy():
         if fault == "range":
             listed[place[cell]].append((fault, "Its PCI is reserved, or out of its range."))
             continue
-        why = f"; both are neighbours of {through}" * bool(through)
-        why += ", within two predicted hops" * (fault == "suspect")
+        why = f"; both are neighbours of {through}" if through else ""
+        if fault == "suspect":
+            why += ", within two predicted hops"
         for own, theirs in ((cell, other), (other, cell)):
             listed[place[own]].append((fault, f"{theirs} has the same PCI{why}."))
     return listed

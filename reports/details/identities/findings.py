@@ -1,11 +1,11 @@
-"""What a plan of PCIs comes to, in words and small tables."""
+"""The findings of a PCI plan, as sentences and small tables."""
 
 import math
 from collections.abc import Iterator
 
 import pandas as pd
 
-from planners.base.numbers import listing
+from planners.base.numbers import counted, listing
 from reports.text.tables import Table, first_rows
 from reports.text.words import count, percent
 from scenarios.schema.codes import Codes
@@ -34,34 +34,34 @@ def headline(planned: Planned) -> str:
     overlap = f"{'measured' if spec.overlap else 'predicted'} mod-{spec.modulus} overlap"
     basis, known = " among predicted neighbours", planned.base.network["has_neighbours"]
     if spec.neighbours:
-        part = f" among the {count(known.sum())} cells in the table of neighbours"
+        part = f" among the {counted(int(known.sum()), 'cell')} in the neighbour list"
         basis = "" if known.all() else part
     left = _faults_named(mine)
     if planned.before.empty:
         text = f"All {_some(len(known), 'cell')} have a PCI, with no collision or confusion{basis}."
         if not math.isnan(mine["overlap_share"]):
             text += (
-                f" The {overlap} is {percent(mine['overlap_share'])} of all overlap, where chance "
+                f" The {overlap} is {percent(mine['overlap_share'])} of all overlap; random PCIs "
                 f"would give {percent(1 / spec.modulus)}."
             )
         return text
     today, new = planned.before.iloc[0], mine["changes"] - mine["retunes"]
-    audit = f"Today's PCIs have {_faults_named(today) or 'no collision or confusion'}{basis}."
-    work = [f"gives a PCI to {_some(new, 'new cell')}"] * bool(new)
+    audit = f"The current PCIs have {_faults_named(today) or 'no collision or confusion'}{basis}."
+    work = [f"gives a PCI to {_some(new, 'new cell')}"] if new else []
     work.append(
         f"changes {_some(mine['retunes'], 'PCI')}" if mine["retunes"] else "changes no other"
     )
     if not mine["changes"]:
         return f"{audit} The plan changes none."
     if left:
-        work.append(f"leaves {left} among cells that were to keep their codes")
+        work.append(f"leaves {left} among cells whose PCIs may not change")
     elif _faults_named(today):
-        work.append("mends them all")
+        work.append("fixes them all")
     text = f"{audit} The plan {listing(work)}."
     if mine["retunes"] and today["overlap"]:
         text += (
-            f" The {overlap} comes to {100 * mine['overlap'] / today['overlap']:.0f} % of today's"
-            + (", the new cells' included." if new else ".")
+            f" The {overlap} becomes {100 * mine['overlap'] / today['overlap']:.0f} % of its "
+            "current value" + (", including the new cells." if new else ".")
         )
     return text
 
@@ -70,42 +70,47 @@ def details(planned: Planned) -> Iterator[str]:
     mine, spec, base = measures_of(planned), spec_of(planned.base), planned.base
     carriers = base.network["carrier"].nunique()
     yield (
-        f"{_some(len(base.network), 'cell')} on {_some(carriers, 'carrier')}. plan.csv has every "
-        "PCI" + (", and changes.csv the work." if len(planned.before) else ".")
+        f"The network has {_some(len(base.network), 'cell')} on {_some(carriers, 'carrier')}. "
+        "plan.csv lists every PCI"
+        + (", and changes.csv lists the changes to make." if len(planned.before) else ".")
     )
     if not (spec.neighbours and spec.overlap):
-        guessed = ["neighbours"] * (not spec.neighbours) + ["overlap"] * (not spec.overlap)
+        guessed = [name for name in ("neighbours", "overlap") if not getattr(spec, name)]
         yield (
-            f"The radio model predicts the {listing(guessed)}. Before you load the plan, give "
-            f"{listing([f'codes.{name}' for name in guessed])} from the live network if you can."
+            f"The propagation model was used to predict the {listing(guessed)}. Before you load "
+            f"the plan, set {listing([f'codes.{name}' for name in guessed])} to data from the live "
+            "network if you can."
         )
     if mine["suspects"]:
         yield (
-            f"Outside the table of neighbours, {_some(mine['suspects'], 'pair')} of cells share a "
-            "PCI within two predicted hops. faults.csv lists them as suspects; they force "
-            "no change."
+            f"Beyond the neighbour list, prediction finds {_some(mine['suspects'], 'pair')} of "
+            "cells with the same PCI within two hops. faults.csv lists such pairs as suspects; "
+            "they do not force a change."
         )
     if not math.isnan(mine["least_reuse_km"]):
         yield (
-            f"The nearest equal PCIs are {mine['least_reuse_km']:.3g} km apart; for the median "
-            f"cell, {mine['median_reuse_km']:.3g} km."
+            f"The shortest PCI reuse distance is {mine['least_reuse_km']:.3g} km, and the median "
+            f"over all cells is {mine['median_reuse_km']:.3g} km."
         )
     for _, today in planned.before.iterrows():
         if mine["forced"]:
             yield (
-                f"The fewest changes that were found to mend every fault: {count(mine['forced'])}."
+                "The smallest fix that was found for all the faults takes "
+                f"{_some(mine['forced'], 'change')}."
             )
         share = "predicted_overlap_share"
         if spec.overlap and mine[share] > _WORSE * today[share]:
             yield (
-                f"The radio model disagrees with the measurements: by it, the share of overlap on "
-                f"equal residues rises from {percent(today[share])} to {percent(mine[share])}. "
-                "Check that they cover the cells that change."
+                "The propagation model disagrees with the measurements: it predicts that the "
+                f"share of overlap between cells with the same PCI mod {spec.modulus} rises from "
+                f"{percent(today[share])} to {percent(mine[share])}. Check that the measurements "
+                "cover the cells that change."
             )
         if mine["sectors_alike"] > today["sectors_alike"]:
             yield (
-                f"{_some(mine['sectors_alike'], 'pair')} of cells on one site now share a residue, "
-                f"against {count(today['sectors_alike'])} today; codes.co_site = true forbids that."
+                f"The plan has {_some(mine['sectors_alike'], 'pair')} of co-sited cells with the "
+                f"same PCI mod {spec.modulus}, against {count(today['sectors_alike'])} in the "
+                "current plan. Set codes.co_site = true to forbid such pairs."
             )
 
 
@@ -140,8 +145,8 @@ def changes(planned: Planned) -> Table:
             ]
             for _, row in rows.iterrows()
         ],
-        "Saves is the share of today's overlap that would come back if this cell alone kept its "
-        "code. Changes depend on each other, so load them together. " + caption,
+        "The column Saves is the share of the current overlap that would return if only this cell "
+        "kept its old PCI. The changes depend on each other, so load them together. " + caption,
     )
 
 
@@ -151,10 +156,10 @@ def assumptions(results: Results) -> list[str]:
     assert technology is not None
     return [
         f"Predictions use the {radio.model} model at {radio.frequency_mhz:g} MHz for every "
-        f"carrier, with {radio.shadowing_db:g} dB of shadowing. A cell overlaps another in the "
-        f"share of that one's users who hear it within {spec.margin_db:g} dB. They are neighbours "
-        f"from {100 * NEIGHBOUR_SHARE:g} %, or if they are adjacent.",
-        "Only cells on one carrier collide, confuse or overlap.",
+        f"carrier, with {radio.shadowing_db:g} dB of shadowing. The overlap of cell A on cell B is "
+        f"the share of B's users who receive A within {spec.margin_db:g} dB of B. Two cells are "
+        f"neighbours if they are adjacent or overlap by at least {100 * NEIGHBOUR_SHARE:g} %.",
+        "Collisions, confusions and overlap are counted only between cells on the same carrier.",
         technology.not_modelled,
     ]
 
@@ -164,5 +169,5 @@ def _faults_named(row: "pd.Series[float]") -> str:
 
 
 def _some(number: float, noun: str) -> str:
-    first, *rest = noun.split(" out ")
-    return f"{count(number)} " + " out ".join([first + "s" * int(number != 1), *rest])
+    first, out, rest = noun.partition(" out ")
+    return counted(round(number), noun, f"{first}s{out}{rest}")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from planners.base.numbers import listing
+from planners.base.numbers import counted, listing
 from reports.details.general import Details
 from reports.details.voice import findings, plan
 from reports.details.voice.assumptions import assumptions
@@ -28,8 +28,8 @@ from sim.studies.plan_result import Planned
 class VoiceDetails(Details):
     of_changes = ("changes", "code_changes")
     plan_caption = (
-        "Outage is measured at points that the planner never saw. Blocking is in each cell's "
-        "busy hour."
+        "Outage is measured at sample points that were not used for planning. Blocking is for "
+        "each cell's busy hour."
     )
 
     @property
@@ -91,8 +91,7 @@ class VoiceDetails(Details):
         bare = ((1 - network["covered"]) * network["area_km2"]).to_numpy()
         return (
             f"coverage misses {percent(value)} of the {findings.covered_thing(self.scenario)}, "
-            "where "
-            f"{stated(target.limit)} is accepted, most around "
+            f"against a limit of {stated(target.limit)}, mostly around "
             f"{network['cell'].iloc[int(np.argmax(bare))]}"
         )
 
@@ -147,8 +146,9 @@ class VoiceDetails(Details):
         ]
         return [
             *super().limit_findings(cells, self.results.targets[0]),
-            f"The cluster that binds is {listing(names)}. No two of these can share a channel, and "
-            f"at their busiest they ask for {cluster['cluster_demand'].sum()} together.",
+            f"The bottleneck is the cluster of {listing(names)}. No two of these cells can share a "
+            "channel, and at their busiest they need "
+            f"{counted(int(cluster['cluster_demand'].sum()), 'channel')} in total.",
         ]
 
     def limit_maps(self, cells: pd.DataFrame) -> list[Picture]:
@@ -156,7 +156,8 @@ class VoiceDetails(Details):
         title = f"Blocking under {cells['planner'].iloc[0]}"
         layer = title, cells[measure.metric.name], measure.metric, measure.target
         caption = (
-            "Just past the limit. Orange cells miss the grade; the cluster that binds is outlined."
+            "The network just above its capacity limit. Orange cells miss the grade of service, "
+            "and the bottleneck cluster is outlined."
         )
         outlined = cells["cluster_demand"].to_numpy() > 0
         return [StaticMaps(self.results).side_by_side([layer], caption, outlined)]
@@ -169,9 +170,9 @@ class VoiceDetails(Details):
         mine = self.results.means_of(NAME)
         needed = mine.get("channels_needed", math.nan)
         channels = planned.band_channels if math.isnan(needed) else int(needed)
-        using = f"{channels} channels ({megahertz(channels, self.scenario)})"
+        using = f"{counted(int(channels), 'channel')} ({megahertz(channels, self.scenario)})"
         using = f"the whole band of {using}" if math.isnan(needed) else using
-        using += f" and {count(mine['changes'])} changes" if len(planned.before) else ""
+        using += f" and {counted(round(mine['changes']), 'change')}" if len(planned.before) else ""
         if planned.verdict.fails[NAME]:
             return f"With {using}, the best plan found misses a target: {self.misses(NAME)}."
         return f"The plan meets every target with {using}, at {percent(mine['outage'])} outage."
@@ -191,5 +192,5 @@ class VoiceDetails(Details):
     def export_notes(self, planner: str) -> list[str]:
         lacks_codes = self.scenario.identity and "code" not in self.results.plans
         if lacks_codes and not self.scenario.assumed:
-            return ["The column code is empty; `chanplan plan` gives BSICs."]
+            return ["The column code is empty. Run `chanplan plan` to assign BSICs."]
         return []

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from reports.text.words import count, megahertz
+from planners.base.numbers import counted
+from reports.text.words import megahertz
 from scenarios.schema.scenario import Scenario
 from sim.results.results import Results
 
@@ -23,7 +24,10 @@ def _traffic(results: Results) -> str:
         f"cells were offered {amount} Erlangs{f', {mean} on average' * (low != high)}."
     )
     if demand.years_ahead and demand.growth_per_year:
-        text += f" That includes growth for {demand.years_ahead:g} years "
+        text += (
+            f" That includes growth for {demand.years_ahead:g} "
+            f"{'year' if demand.years_ahead == 1 else 'years'} "
+        )
         text += f"at {100 * demand.growth_per_year:g} %."
     if demand.handover.share:
         text += f" {100 * demand.handover.share:g} % of calls then hand over to an adjacent cell."
@@ -35,14 +39,15 @@ def assumptions(results: Results, is_simulated: bool) -> list[str]:
     radio, rule, band = scenario.radio, scenario.interference, scenario.band
     demand = scenario.demand
     sharing = {
-        "sinr": f"Cells share a channel while their summed interference leaves an SINR of "
-        f"{rule.threshold_db:g} dB, each interferer taken at the level that it stays under in "
-        f"{100 * rule.protect:g} % of the cell."
+        "sinr": "Cells may share a channel as long as their summed interference leaves an SINR of "
+        f"{rule.threshold_db:g} dB. Each interferer is counted at the level that it stays "
+        f"below in {100 * rule.protect:g} % of the cell."
         if not scenario.weighs_shares
-        else f"Cells share a channel while the shares of a cell's users that each interferer takes "
-        f"below {rule.threshold_db:g} dB of SINR sum to less than "
+        else f"Each interferer pushes some share of a cell's users below {rule.threshold_db:g} dB "
+        "of SINR. Cells may share a channel as long as those shares add up to less than "
         f"{100 - 100 * rule.protect:.3g} %.",
-        "outage": "A plan on outage keeps the separations, and spends the band on the least "
+        "outage": "Planning for outage keeps the channel separations, and uses the whole band to "
+        "minimise the "
         + (
             "measured interference."
             if rule.kind == "matrix"
@@ -50,14 +55,15 @@ def assumptions(results: Results, is_simulated: bool) -> list[str]:
         ),
         "pairwise": f"Pairwise rules forbid sharing only where one interferer alone has a weight "
         f"of {rule.pairwise_weight:g}; they ignore that interference adds up.",
-        "matrix": "Cells share a channel while the measured weights arriving at each sum below 1. "
-        "Outage still comes from the radio model.",
+        "matrix": "Cells may share a channel as long as each cell's weights in the measured "
+        "interference matrix add up to less than 1. Outage still comes from the propagation "
+        "model.",
         "hops": f"Cells up to {len(rule.separations)} hops apart keep separations of "
         f"{', '.join(map(str, rule.separations))} channels.",
     }
-    surroundings = f" in {radio.environment} surroundings" * (
-        radio.model in ("okumura-hata", "cost-231")
-    )
+    surroundings = ""
+    if radio.model in ("okumura-hata", "cost-231"):
+        surroundings = f" in {radio.environment} surroundings"
     ground = f"the terrain of {radio.terrain.name}" if radio.terrain else "flat ground"
     kinds = [*map(scenario.kind_for, scenario.run.planners)]
     if not is_simulated:
@@ -66,26 +72,34 @@ def assumptions(results: Results, is_simulated: bool) -> list[str]:
         name for name in ("radio", "band", "demand") if not getattr(scenario, name).model_fields_set
     ]
     return [
-        *(f"Nothing was stated under [{name}]: its settings are assumed." for name in defaulted),
-        f"The {count(cells)} cells share {band.channels} channels of {band.width_khz:g} kHz "
-        f"({megahertz(band.channels, scenario)}), each carrying {band.calls_per_channel} "
-        f"call{'s' * (band.calls_per_channel > 1)}.",
+        *(
+            f"The scenario has no settings under [{name}], so the defaults are assumed."
+            for name in defaulted
+        ),
+        f"The network has {counted(cells, 'cell')} and a band of "
+        f"{counted(band.channels, 'channel')} of {band.width_khz:g} kHz "
+        f"({megahertz(band.channels, scenario)}). Each channel carries "
+        f"{counted(band.calls_per_channel, 'call')}.",
         f"Signals follow the {radio.model} model at {radio.frequency_mhz:g} MHz over {ground}"
         f"{surroundings}, "
         f"with {radio.shadowing_db:g} dB of shadowing. Only the downlink is modelled. The model "
         f"has {'' if radio.calibration else 'not '}been calibrated here.",
         *_ground(scenario),
         _shadowing(scenario),
-        f"Where the layout does not say otherwise, antennas stand {radio.height_m:g} m high and "
-        f"send {radio.power_dbm:g} dBm.",
+        f"Unless the layout says otherwise, antennas are {radio.height_m:g} m high and transmit at "
+        f"{radio.power_dbm:g} dBm.",
         *(sharing[kind] for kind in dict.fromkeys(kinds)),
         "Adjacent channels do not interfere."
         if rule.adjacent_rejection_db is None
-        else f"An adjacent channel is heard {rule.adjacent_rejection_db:g} dB weaker.",
+        else f"Adjacent-channel interference is attenuated by {rule.adjacent_rejection_db:g} dB.",
         _traffic(results),
         f"Calls arrive at random and last {demand.holding_s:g} s on average. {_waiting(scenario)}",
         *_technology(scenario),
-        *([] if is_simulated else ["No calls were played, so dropping is not judged."]),
+        *(
+            []
+            if is_simulated
+            else ["Individual calls were not simulated, so dropping is not checked."]
+        ),
     ]
 
 
@@ -96,8 +110,8 @@ def _waiting(scenario: Scenario) -> str:
     leaves = f", and leaves after {demand.patience_s:g} s" if demand.patience_s else ""
     late = f"more than {longest_s:g} s" if longest_s else "at all"
     return (
-        f"A call that finds no circuit waits its turn{leaves}. It counts as blocked if it "
-        f"waits {late}."
+        f"A call that finds no free circuit is queued{leaves}. It counts as blocked if it waits "
+        f"{late}."
     )
 
 
@@ -107,14 +121,18 @@ def _technology(scenario: Scenario) -> Iterator[str]:
         yield f"The rules are those of {technology.title}. {technology.not_modelled}"
     if apart.co_cell > 1 or apart.co_site:
         yield (
-            f"Carriers stay {apart.co_cell} channels apart in a cell, and {apart.co_site} "
-            "on a mast."
+            f"Carriers are at least {counted(apart.co_cell, 'channel')} apart within a cell, and "
+            f"{apart.co_site} apart within a site."
         )
     if band.has_control:
         level_db = (
             rule.threshold_db if rule.control_threshold_db is None else rule.control_threshold_db
         )
-        pool = f", on one of {len(band.control_labels)} channels kept for them" * bool(band.control)
+        pool = (
+            f", on a channel from the {len(band.control_labels)} reserved for control"
+            if band.control
+            else ""
+        )
         yield (
             f"Each cell has one control carrier, always on air, which needs {level_db:g} dB{pool}."
         )
@@ -130,23 +148,28 @@ def _technology(scenario: Scenario) -> Iterator[str]:
 def _ground(scenario: Scenario) -> Iterator[str]:
     radio, population = scenario.radio, scenario.demand.population
     if radio.terrain:
-        assumed = ", which is assumed" * (radio.diffraction_weight is None)
+        assumed = ", which is assumed" if radio.diffraction_weight is None else ""
         yield (
-            "Diffraction over the ground (delta-Bullington, ITU-R P.1812) is added with a weight "
-            f"of {radio.diffraction_share:g}{assumed}. Buildings and trees are no obstacles."
+            "Terrain diffraction (delta-Bullington, ITU-R P.1812) is added with a weight of "
+            f"{radio.diffraction_share:g}{assumed}. Buildings and trees are not treated as "
+            "obstacles."
         )
     if radio.land_cover:
-        yield f"A receiver has the loss stated for its class in {radio.land_cover.name}."
+        yield f"Each receiver has the loss of its clutter class in {radio.land_cover.name}."
     if population:
         yield (
-            f"Users are where {population.name} puts people, so outage and coverage count people "
-            "and not area."
+            f"Users are distributed as in the population map {population.name}, so outage and "
+            "coverage are shares of people, not of area."
         )
 
 
 def _shadowing(scenario: Scenario) -> str:
     if scenario.shadowing_is_known:
-        return "The planners know the one map of shadowing that they are audited on."
+        return (
+            "Plans are made and evaluated on the same shadowing map, so the planners know the "
+            "shadowing exactly."
+        )
     return (
-        "Nobody knows the sites' shadowing, so plans are made over many maps and audited on others."
+        "The real shadowing is unknown, so plans are made over many random shadowing maps and "
+        "evaluated on different ones."
     )

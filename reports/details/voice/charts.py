@@ -38,8 +38,9 @@ def spectrum(results: Results) -> Picture:
     legend(figure, [used, load])
     return picture(
         figure,
-        "The highest channel in use. No plan can meet the whole demand below the lower bound, so "
-        "where that passes the band, some demand must go unmet. Below, the load on the network.",
+        "The upper chart shows the highest channel in use. No plan can meet the whole demand with "
+        "fewer channels than the lower bound, so some demand goes unmet wherever that bound "
+        "exceeds the band. The lower chart shows the network's load.",
     )
 
 
@@ -55,6 +56,6 @@ def sinr(results: Results) -> Picture:
     legend(figure, [axes])
     return picture(
         figure,
-        "SINR with every assigned channel on air, at points drawn apart from those that the "
-        "planners were told of. Where a curve crosses the threshold is its planner's outage.",
+        "SINR with every assigned channel on air, at sample points that were not used for "
+        "planning. A planner's outage is the value of its curve at the threshold.",
     )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from planners.base.numbers import counted
 from reports.details.general import Details
 from reports.text.words import count, percent, tenths, time_of_day
 from scenarios.schema.scenario import Scenario
@@ -32,11 +33,17 @@ def covered_thing(scenario: Scenario) -> str:
 
 
 def _day(results: Results, planner: str, mine: "pd.Series[float]") -> str:
-    moves = f"makes {count(mine['retunes'])} retunes" if mine["retunes"] else "never retunes"
+    moves = (
+        f"makes {counted(round(mine['retunes']), 'retune')}" if mine["retunes"] else "never retunes"
+    )
     if "changes" in mine:
-        moves = f"makes {count(mine['changes'])} changes" if mine["changes"] else "changes nothing"
+        moves = (
+            f"makes {counted(round(mine['changes']), 'change')}"
+            if mine["changes"]
+            else "changes nothing"
+        )
     return (
-        f"Over {results.scenario.time.duration_h:g} hours {planner} blocks "
+        f"Over {results.scenario.time.duration_h:g} h, {planner} blocks "
         f"{percent(mine['blocking'])} of {count(mine['calls_offered'])} calls, drops "
         f"{percent(mine['dropping'])}, uses {tenths(mine['channels_used'])} channels on average "
         f"and {moves}."
@@ -62,8 +69,9 @@ def _worst_hour(details: Details, planner: str) -> str:
         return text
     in_any_hour = replace(results.targets[0], cell_metric="worst_hour_blocking")
     return (
-        f"{text} Outside their busy hour, {count(len(off_peak))} cells that meet the grade have an "
-        f"hour above it, worst {details.worst(off_peak, in_any_hour)}."
+        f"{text} In {counted(len(off_peak), 'cell')}, blocking meets the grade of service in the "
+        "busy hour but exceeds it in another hour, worst in "
+        f"{details.worst(off_peak, in_any_hour)}."
     )
 
 
@@ -76,10 +84,10 @@ def _worst_cells(details: Details, planner: str) -> str:
         return f"Blocking over the run is highest in {named}."
     unsure = int((cells["busy_hour_high"] > results.scenario.run.grade_of_service).sum())
     basis = (
-        "by Erlang's formula for the true load and the circuits held."
+        "as calculated by Erlang's formula from the true load and each cell's circuits."
         if cells["busy_hour_high"].isna().all()
-        else f"from counts pooled over the replications. In {count(unsure)} cells the 95 % "
-        "interval of the count reaches above the grade."
+        else f"as counted over all replications. In {counted(int(unsure), 'cell')} the 95 % "
+        "interval reaches above the grade of service."
     )
     return f"Busy-hour blocking is highest in {named}, {basis}"
 
@@ -88,7 +96,8 @@ def _signal(results: Results, mine: "pd.Series[float]") -> str:
     text = (
         f"With every assigned channel on air, {percent(mine['outage'])} of covered traffic is "
         f"below the SINR threshold of {results.scenario.interference.threshold_db:g} dB or has no "
-        f"channel; at the simulated occupancy, {percent(mine['outage_loaded'])}."
+        "channel. With channels on air only while they carry calls, the figure is "
+        f"{percent(mine['outage_loaded'])}."
     )
     if mine["uncovered"] < 0.0005:
         return text
@@ -97,7 +106,7 @@ def _signal(results: Results, mine: "pd.Series[float]") -> str:
 
 
 def _following(results: Results, means: pd.DataFrame) -> str:
-    """What following the load saves over the best plan that never changes."""
+    """The spectrum saved by adapting to the load, against the best plan that never changes."""
     policies = {entry.name: entry.policy for entry in results.scenario.run.planners}
     passing = [name for name, fails in results.verdict.fails.items() if not fails]
     still = next((name for name, policy in policies.items() if policy == "static"), None)
@@ -107,19 +116,22 @@ def _following(results: Results, means: pd.DataFrame) -> str:
     name, peak = str(moving.idxmin()), float(moving.min())
     if still not in passing:
         return (
-            f"Following the load is needed here: no unchanging plan of {still} meets the targets."
+            f"The plan must adapt to the load here: {still}, which never changes its plan, does "
+            "not meet the targets."
         )
     fixed_peak = float(means["peak_channels"][still])
     if fixed_peak - peak < 1:
         return (
-            f"Following the load saves no spectrum here: {still} needs {tenths(fixed_peak)} "
-            f"channels without a change, and {name} {tenths(peak)}. It pays only where cells that "
-            "share channels peak at different hours, by more than the forecast's error."
+            f"Adapting the plan to the load saves no spectrum here: {still} needs "
+            f"{tenths(fixed_peak)} channels with no changes, and {name} needs {tenths(peak)}. "
+            "Adapting helps only where cells that share channels peak at different hours, and "
+            "their loads differ by more than the forecast error."
         )
     return (
-        f"Following the load saves {stated(round(1 - peak / fixed_peak, 2))} of the spectrum: "
-        f"{name} needs {tenths(peak)} channels at peak, and {still}, the best plan that never "
-        f"changes, {tenths(fixed_peak)}. It would save none if the cells peaked together."
+        f"Adapting the plan to the load saves {stated(round(1 - peak / fixed_peak, 2))} of the "
+        f"spectrum: {name} needs {tenths(peak)} channels at peak, while {still}, the best plan "
+        f"that never changes, needs {tenths(fixed_peak)}. There would be no saving if all cells "
+        "peaked together."
     )
 
 

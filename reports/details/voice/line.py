@@ -21,7 +21,7 @@ def strip_chart(results: Results) -> Picture:
     line, scenario = results.table("line"), results.scenario
     figure, (signal, quality, channels) = panels(3, 1, 7.5, sharex=True, height_ratios=[1, 1, 1.5])
     signal.plot(line["km"], line["signal_dbm"], color=COLOURS[0], linewidth=1)
-    signal.axhline(line["least_signal_dbm"].iloc[0], label="least that is usable", **LIMIT)
+    signal.axhline(line["least_signal_dbm"].iloc[0], label="minimum usable level", **LIMIT)
     weak = (line["covered"] < 1 - scenario.targets.uncovered).to_numpy()
     if weak.any():
         shade: dict[str, Any] = {
@@ -56,9 +56,8 @@ def strip_chart(results: Results) -> Picture:
     legend(figure, [signal, channels])
     return picture(
         figure,
-        "The median signal of the best cell, the median C/I of its worst carrier, and its "
-        "channels. "
-        "Kilometres count from the line's first point; line.csv has the figures.",
+        "The best server's median signal, the median C/I of its worst carrier, and its channels. "
+        "Distance is measured from the start of the line. The figures are in line.csv.",
     )
 
 

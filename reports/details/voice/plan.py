@@ -1,9 +1,10 @@
-"""What a frequency plan comes to."""
+"""The findings of a frequency plan."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from planners.base.numbers import counted
 from reports.details.general import Details
 from reports.text.tables import Table
 from reports.text.words import count, percent
@@ -17,29 +18,32 @@ def findings(details: Details, planned: Planned) -> Iterator[str]:
     results, outage = planned.base, planned.base.targets[2]
     mine, cells = results.means_of(NAME), results.cells_of(NAME)
     yield (
-        f"It has {count(mine['carriers'])} carriers in {count(len(cells))} cells, and keeps every "
-        "separation, forbidden channel and lock. plan.csv lists them."
+        f"The plan has {counted(round(mine['carriers']), 'carrier')} in "
+        f"{counted(len(cells), 'cell')}, and respects every separation, forbidden channel and "
+        "lock. plan.csv lists the carriers."
     )
     if not planned.request.find:
         yield (
-            "A plan spreads over the whole band, to lower the interference. To learn how few "
-            "channels would do, add --find channels."
+            "The plan uses the whole band to reduce interference. To find how few channels are "
+            "needed, add --find channels."
         )
     if len(planned.line) and not weak_stretches(results):
         yield f"All {planned.line['km'].iloc[-1]:.1f} km of the line meet the target for coverage."
     if len(short := cells[cells["channels"] < cells["demand"]]):
         yield (
-            f"The band has no room for {count(mine['carriers_missing'])} of the carriers asked "
-            f"for, in {count(len(short))} cells such as {short['cell'].iloc[0]}."
+            f"The band has no room for {count(mine['carriers_missing'])} of the required carriers. "
+            f"This affects {counted(len(short), 'cell')}, including {short['cell'].iloc[0]}."
         )
     if named := details.worst(cells, outage):
         bad = (cells["outage"] > 3 * outage.limit).sum()
-        more = f" {count(bad)} cells are above {stated(3 * outage.limit)}." if bad else ""
+        more = (
+            f" It exceeds {stated(3 * outage.limit)} in {counted(int(bad), 'cell')}." if bad else ""
+        )
         yield f"Outage is highest in {named}.{more}"
     for _, current in planned.before.iterrows():
         yield (
             f"The current plan has {percent(current['outage'])} outage, on "
-            f"{count(current['peak_channels'])} channels."
+            f"{counted(round(current['peak_channels']), 'channel')}."
         )
 
 

@@ -18,8 +18,9 @@ _MOST_LABELS = 45
 def frames(results: Results) -> Section:
     table = replace(
         by_planner(results, ["frame", "regret", "overflow"]),
-        caption="In channels. Regret is the excess over the best frame found for the load that "
-        "came. While a frame overflows the band, all its slots are narrowed alike.",
+        caption="Figures are in channels. Regret is how much longer the frame is than the best one "
+        "found for the actual load. When a frame does not fit in the band, all its slots are "
+        "narrowed in proportion.",
     )
     pictures = [_schedule(results, row[0]) for row in table.rows]
     return Section("Frames", [table, *pictures] if table.rows else [])
@@ -57,5 +58,7 @@ def _schedule(results: Results, planner: str) -> Picture:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="Channel", title=f"The schedule of {planner} at {when}")
     axes.grid(False)
-    caption = "A row for each cell, grouped by slot. A slot is as wide as its heaviest cell."
+    caption = (
+        "Each row is a cell, grouped by slot. A slot is as wide as its most loaded cell needs."
+    )
     return picture(figure, caption, raster=True)

@@ -18,8 +18,8 @@ from sim.wifi.plan_table import channels_in
 class WifiDetails(Details):
     cell_word = "access point"
     plan_caption = (
-        "Unserved is the traffic that finds no airtime. Channel utilisation is the airtime that is "
-        "wanted around an access point; past 100 %, not all traffic is served."
+        "Unserved traffic is traffic that gets no airtime. Channel utilisation is the demand for "
+        "airtime around an access point; above 100 %, some traffic is not served."
     )
 
     def outcome(self, planner: str) -> str:
@@ -81,7 +81,10 @@ class WifiDetails(Details):
         layers = {"of": floor.tolist(), "names": [f"{x:g}" for x in levels], "first": 0}
         what = "Each area is the part of the floor that is nearest to an access point."
         if not is_placed:
-            what = "There are no positions, so those that hear each other are drawn close together."
+            what = (
+                "The input has no positions, so access points that hear each other are drawn "
+                "close together."
+            )
         return shapes_of(self.results, xy, areas) | {
             "layers": layers if len(levels) > 1 else None,
             "hasScale": bool(is_placed),

@@ -19,7 +19,7 @@ _REACH_M = 25.0
 
 
 def outlines(results: Results) -> tuple[Floats, Array]:
-    """Each one's position, and the ground within its reach that is nearest to it on its floor."""
+    """Each access point's position, and the area in range that is nearest to it on its floor."""
     xy, network = _positions(results), results.network
     areas, floor = np.empty(len(xy), object), network["floor"] * network["x_m"].notna().all()
     for here in floor.groupby(floor).indices.values():
@@ -39,7 +39,7 @@ def _positions(results: Results) -> Floats:
 
 
 def floors(results: Results, points: pd.DataFrame, caption: str) -> Picture:
-    """`points` has each access point's place, block and busy air."""
+    """`points` has each access point's position, channel, width and channel utilisation."""
     placed, index = points["x_m"].notna().all(), pd.Index(points["cell"])
     source, target = (index.get_indexer(results.interference[end]) for end in ("source", "target"))
     xy = _positions(results)
@@ -81,7 +81,9 @@ def floors(results: Results, points: pd.DataFrame, caption: str) -> Picture:
     figure.colorbar(
         dots, ax=sheets, label="Channel utilisation", format=PercentFormatter(1), extend="max"
     )
-    caption += " Labels are channel/MHz. A line joins two that take turns"
+    caption += (
+        " Labels show channel/width in MHz. A line joins two access points that share airtime"
+    )
     caption += " on one floor." if placed else "; with no positions, distances mean nothing."
     if len(levels) < len(set(floor)):
         caption += f" Only the {_MOST_FLOORS} busiest floors are drawn."
@@ -97,7 +99,7 @@ def _sharing(
 
 
 def _spread(count: int, source: np.ndarray, target: np.ndarray) -> Floats:
-    """Each connected part by springs, or a large one by its eigenvectors, side by side."""
+    """Lay out each connected component by a spring model, or by eigenvectors if it is large."""
     import networkx as nx
 
     graph: nx.Graph[int] = nx.empty_graph(count)

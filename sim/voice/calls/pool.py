@@ -14,8 +14,8 @@ from sim.voice.calls.tally import Tally
 from sim.voice.erlang import Trunking
 
 _SCARCE, _HOME = 5.0, 3.0
-"""To `packing`, so many neighbours more are what one with no channel to spare counts for, and
-what a channel of the cell's own in the home plan is worth."""
+"""Weights for `packing`, in numbers of neighbours: the extra cost of a neighbour with no spare
+channel, and the bonus for a channel that the cell has in the home plan."""
 
 
 class _Pool(NamedTuple):
@@ -229,7 +229,7 @@ def _weigh_neighbours(pool: _Pool, v: int) -> None:
 
 @inner
 def _burden(pool: _Pool, v: int, c: int, held: int) -> float:
-    """How many others v alone keeps, or would keep, off channel c. Arcs count by their weight."""
+    """The weighted number of other cells that v alone keeps, or would keep, off channel c."""
     board, rules, burden = pool.board, pool.board.rules, -_HOME * pool.home[v, c]
     for i in range(rules.near_start[v], rules.near_start[v + 1]):
         burden += pool.need[rules.near[i]] * (board.cost[rules.near[i], c] == held)

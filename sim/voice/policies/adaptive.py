@@ -48,7 +48,10 @@ def adaptive(epoch: VoiceEpoch) -> Decision:
         epoch.network.partition(problem),
     )
     started = epoch.method.asked and epoch.method.name != "auto"
-    remark = f"anneals its own plans; the method {epoch.method.name} only gave it a start"
+    remark = (
+        f"optimises its own plans by annealing; the method {epoch.method.name} only gave it a "
+        "starting plan"
+    )
     return Decision(plan, remark=remark * started)
 
 

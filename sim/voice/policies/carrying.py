@@ -21,7 +21,7 @@ _ESSENTIAL = 20
 _TURNS = 4
 """How often the cells that are short of their demand are looked up afresh."""
 _AMPLE = 0.05
-"""A cell takes no more channels once it blocks this share of the grade of service."""
+"""A cell takes no more channels once its blocking is this share of the grade of service."""
 
 
 def most_useful(trunking: Trunking, erlangs: Floats, demand: Ints) -> Ints:
@@ -76,7 +76,7 @@ def meet_demand(
     """As much of each cell's demand as can quickly be met, and no more than that."""
     ledger = partition.ledger(problem, start.take(partition.order))
     worth = worth_of(ledger, np.ones(int(ledger.demand.sum())), 1)
-    # Only the cells that are short, and those near enough to make way, need propose anything.
+    # Try moves only in cells that lack channels, and in those near enough to make room.
     anneal(ledger, worth, (1, 1), 0, meter, new_rng(seed), partition.rounds)
     for turn in range(_TURNS):
         short = np.flatnonzero(ledger.held < ledger.demand)

@@ -84,7 +84,7 @@ def _packed(network: VoiceNetwork, kind: RulesKind, channels: int) -> Ints | Non
 
 
 def _on_outage(network: VoiceNetwork, channels: int) -> Ints:
-    """The least bad control channels; today's are kept wherever the hard rules allow."""
+    """The control channels with least interference. Current ones stay if the hard rules allow."""
     problem = network.rules("outage", channels).with_cells(demand=network.least)
     meter, today = _meter(network), network.existing_control
     before = None if today is None else Carried(Ragged.singles(today).where(today > 0), today)

@@ -30,8 +30,8 @@ def fixed(epoch: VoiceEpoch) -> Decision:
         else "it found no plan, though none is proved impossible, for"
     )
     remark = (
-        f"shrank every cell's demand alike, to {len(plan.values):,} channels in all: "
-        f"{cause} the {demand.sum():,} that the busy hour asks for"
+        f"reduced every cell's demand in proportion, to {len(plan.values):,} channels in total: "
+        f"{cause} the {demand.sum():,} that the busy hour needs"
     )
     return Decision(plan, remark=remark)
 

@@ -39,7 +39,7 @@ def _narrowed(widths: Ints, total: int) -> Ints:
 
 @inner
 def _fill_blocks(board: Board, members: Ragged) -> None:
-    """Taking only free channels keeps every separation, and steps over bars and locks."""
+    """Taking only free channels keeps every separation, and skips forbidden and locked ones."""
     end = 0
     for slot in range(len(members.start) - 1):
         start = end + 1

@@ -1,5 +1,5 @@
-"""The planner that spends the whole band on the least outage. `chanplan plan` is made of it, and
-so are `static` and `adaptive` where they plan on outage."""
+"""The planner that uses the whole band to minimise outage. It serves `chanplan plan`, and also
+`static` and `adaptive` when they plan for outage."""
 
 from collections.abc import Callable
 
@@ -21,8 +21,8 @@ from sim.voice.policies.carrying import carry_most
 from sim.voice.roles import Carried, by_role
 
 _OUTAGE = Curve(low=0.7, high=1.4, slope=0.03, most=1.0, tolerated=0.15, severity=2.0)
-"""Loads are in units of what the threshold allows. A ramp in place of a step keeps the plan from
-fitting the luck of its points, and the slope spends channels on C/I where no outage is left."""
+"""Loads are in units of the interference that the threshold allows. A ramp instead of a step avoids
+overfitting the sample points, and the slope goes on improving C/I once no outage is left."""
 _FIT_STEPS = 300_000
 """For each carrier, before the hard rules are taken not to fit."""
 

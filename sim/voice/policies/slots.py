@@ -69,7 +69,8 @@ def grouped(
 
 
 def _co_channel(problem: Problem) -> Problem:
-    """Who may share. Wider separations, bars and locks are met when the slots are laid out."""
+    """Which cells may share a slot. Wider separations, forbidden channels and locks are handled
+    when the slots are laid out."""
     rules = conflicts_of(problem)
     return Problem(
         Cells.plain(problem.cells.ids), rules.separations().co_channel(), rules.digraph()

@@ -33,7 +33,7 @@ def static(epoch: VoiceEpoch) -> Decision:
         ("static", epoch.planner, epoch.load_factor, epoch.channels_in_band),
         epoch.network.memo,
     )
-    if key not in memo or epoch.planner.method != "auto":  # a named method is seen to run
+    if key not in memo or epoch.planner.method != "auto":  # so that a named method does run
         memo[key] = _best(replace(epoch, seed=derived_seed(epoch.scenario.seed, "static")))
     return cast(Decision, memo[key])
 
@@ -52,7 +52,9 @@ def _best(epoch: VoiceEpoch) -> Decision:
     if whole.plan is not None:
         return Decision(epoch.channels(whole.plan))
     cause = "the band cannot hold" if whole.status == "infeasible" else "it found no plan for"
-    remark = f"shares the band for the most traffic: {cause} every cell's busy hour"
+    remark = (
+        f"divides the band to carry the most traffic, because {cause} every cell's busy-hour demand"
+    )
     return Decision(_carrying_most(epoch, demand, days), remark=remark)
 
 
@@ -64,7 +66,9 @@ def _least_outage(epoch: VoiceEpoch, demand: Ints, days: list[Day]) -> Decision:
     planner.improve(meter)
     found = planner.plan()
     short = len(found.plan.values) < int(demand.sum())
-    remark = "found no room within the separations for every carrier" * short
+    remark = (
+        "could not place every carrier without breaking the channel separations" if short else ""
+    )
     return Decision(found.plan, control=found.control, remark=remark)
 
 
