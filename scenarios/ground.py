@@ -11,6 +11,8 @@ from shapely.geometry.base import BaseGeometry
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
+from planners.base.numbers import counted
+from scenarios.notes import Note, is_large_share
 from scenarios.readers.links import LinkList
 from scenarios.readers.rasters import Raster, read_raster
 from scenarios.readers.rasters.units import FOOT_M, SURVEY_FOOT_M
@@ -52,13 +54,15 @@ def read_ground(
     if not (named := radio.terrain or radio.land_cover or population):
         return Ground()
     if getattr(scenario.layout, "wrap", False):
-        raise InputError(f"{named}: real ground does not repeat; set layout.wrap to false")
+        raise InputError(
+            f"{named}: a raster cannot be used with wrap-around; set layout.wrap to false"
+        )
     if population and isinstance(scenario.layout, layouts.MeshLayout):
         raise InputError(f"{population}: a mesh's links serve no area; leave out demand.population")
     if (reach := _reach(scenario.layout, sites, links, line)) is None:
         raise InputError(
-            f"{named}: the layout is not on Earth, so no raster lies under it; give positions "
-            "in a coordinate system, or layout.lat and layout.lon"
+            f"{named}: the layout is not on the map, so no raster can be placed under it; give "
+            "positions in a coordinate system, or layout.lat and layout.lon"
         )
     window = _surroundings(*reach)
     if around is not None and np.size(around):
@@ -77,8 +81,8 @@ def read_ground(
     ground = Ground(heights, clutter, people, notes)
     notes += [note for raster in ground.rasters for note in raster.notes]
     notes += [
-        f"{raster.path.name}: the window is so large that only one pixel in {raster.thinning} "
-        "was kept each way."
+        f"{raster.path.name}: The area is too large to read in full, so only one pixel in "
+        f"{raster.thinning} was kept in each direction."
         for raster in ground.rasters
         if raster.thinning > 1
     ]
@@ -95,12 +99,15 @@ def _heights(raster: Raster, notes: list[str]) -> Raster:
             )
     values, voids = without_voids(raster)
     if voids:
-        notes.append(f"{raster.path.name}: {voids:,} voids were filled from the heights around.")
+        notes.append(
+            f"{raster.path.name}: {counted(voids, 'void was', 'voids were')} filled from the "
+            "surrounding heights."
+        )
     return replace(raster, values=values)
 
 
 def _without_sea_bed(raster: Raster, lon_lat: Floats, notes: list[str]) -> Raster:
-    """Radio waves cross the water's surface. A site on low ground shows that it is dry land."""
+    """Raise the sea bed to the water's surface. Ground as high as the lowest site is dry land."""
     from scipy.ndimage import map_coordinates
 
     if (deepest_m := raster.values.min()) >= 0:
@@ -110,9 +117,10 @@ def _without_sea_bed(raster: Raster, lon_lat: Floats, notes: list[str]) -> Raste
     level_m = ground_m[ground_m > _LOWEST_LAND_M].min(initial=0)
     if deepest_m >= level_m:
         return raster
+    raised = int((raster.values < level_m).sum())
     note = (
-        f"{raster.path.name}: {(raster.values < level_m).sum():,} heights, down to "
-        f"{deepest_m:,.1f} m, are taken as the sea's bed and raised to "
+        f"{raster.path.name}: {counted(raised, 'height')}, down to "
+        f"{deepest_m:,.1f} m, had to be treated as sea bed and raised to "
     )
     if level_m < 0:
         note += (
@@ -121,7 +129,7 @@ def _without_sea_bed(raster: Raster, lon_lat: Floats, notes: list[str]) -> Raste
         )
     else:
         note += "sea level."
-    notes.append(note)
+    notes.append(Note(note, urgent=bool(level_m < 0) or is_large_share(raised, raster.values.size)))
     return replace(raster, values=np.maximum(raster.values, level_m))
 
 
@@ -131,12 +139,16 @@ def _clutter(raster: Raster, losses_db: dict[str, float], notes: list[str]) -> R
         values[raster.values == int(code)] = loss_db
     found = np.unique(raster.values[~np.isnan(raster.values)])
     if len(fractions := found[found != found.round()]):
-        raise InputError(f"{raster.path}: {fractions[0]:g} is no class; classes are whole numbers")
+        raise InputError(
+            f"{raster.path}: {fractions[0]:g} is not a clutter class; classes are whole numbers"
+        )
     if unnamed := sorted(set(map(int, found)) - set(map(int, losses_db))):
-        listed = ", ".join(map(str, unnamed[:20])) + ", ..." * (len(unnamed) > 20)
+        listed = ", ".join(map(str, unnamed[:20]))
+        if len(unnamed) > 20:
+            listed += ", ..."
         notes.append(
-            f"{raster.path.name}: radio.land_cover_db gives no loss for the classes {listed}, "
-            "so they have none."
+            f"{raster.path.name}: radio.land_cover_db gives no loss for the classes {listed}, so "
+            "their clutter loss is 0 dB."
         )
     return replace(raster, values=values)
 

@@ -66,7 +66,7 @@ class Inputs:
 
     scenario: Scenario
     digest: str
-    """Of the settings and the files' contents, wherever the files are."""
+    """A hash of the settings and the files' contents. It does not depend on where the files are."""
     trace: Trace | None
     sites: SiteList | None
     existing: PlanTable | None
@@ -179,7 +179,7 @@ def _existing_plan(
 
 
 def _digest(scenario: Scenario, ground: Ground) -> str:
-    """A raster, which may be a whole folder of tiles, counts by the window that was read."""
+    """A raster may be a whole folder of tiles, so only the window that was read is hashed."""
 
     def contents(value: object) -> str:
         if windows := [raster.digest for raster in ground.rasters if raster.path == value]:

@@ -101,7 +101,7 @@ def is_scenario(path: Path) -> bool:
 
 
 def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
-    """Paths in the settings are from the working folder, as there is no scenario to be beside."""
+    """With no scenario file, paths in the settings are relative to the working folder."""
     bare = {"version": 1, "layout": {"kind": "sites", "file": path}}
     technology = TECHNOLOGIES.get(str(settings.get("technology")), NO_TECHNOLOGY)
     if technology.reader:

@@ -21,7 +21,7 @@ class Antenna:
     horizontal: Floats
     """Rows of an angle, clockwise from the azimuth, and the loss below the peak there."""
     vertical: Floats
-    """Likewise, downward from the horizon."""
+    """The same for the vertical plane, with angles measured downward from the horizon."""
 
 
 def read_antenna(path: Path) -> Antenna:
@@ -37,7 +37,9 @@ def read_antenna(path: Path) -> Antenna:
                 "there is no line such as 'GAIN 15.5 dBi'; is this an MSI/Planet file?"
             )
         in_dbi = (gain[2] or "").lower() == "dbi"
-        gain_dbi = float(gain[1].replace(",", ".")) + _DIPOLE_DBI * (not in_dbi)
+        gain_dbi = float(gain[1].replace(",", "."))
+        if not in_dbi:
+            gain_dbi += _DIPOLE_DBI
         return Antenna(gain_dbi, _plane(lines, "HORIZONTAL"), _plane(lines, "VERTICAL"))
 
 
@@ -45,7 +47,9 @@ def _plane(lines: list[tuple[int, str]], name: str) -> Floats:
     heads = (re.fullmatch(rf"(?i){name}\s+([1-9]\d{{0,4}})", line) for _, line in lines)
     at, count = next(((i, int(head[1])) for i, head in enumerate(heads) if head), (0, 0))
     if not count or len(lines) <= at + count:
-        raise InputError(f"it needs a line '{name} 360' and then that many of angle and loss")
+        raise InputError(
+            f"it needs a line '{name} 360', followed by that many lines of angle and loss"
+        )
     rows = []
     for number, line in lines[at + 1 : at + 1 + count]:
         row = [reading(word.replace(",", "."), ".") for word in line.split()]

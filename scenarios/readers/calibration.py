@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 
 from planners.base.errors import InputError, located
+from scenarios.notes import Note, prefixed
 from scenarios.readers.strict_json import parse_json
 from scenarios.readers.text import read_text
 from scenarios.schema.fields import Section
@@ -22,7 +23,8 @@ Coordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
 
 
 class Covariance(Section):
-    """Of the residuals: a sum of spherical terms, whose ranges are in steps of `pitch_m`."""
+    """The covariance of the residuals: a sum of spherical terms, with ranges in steps of
+    `pitch_m`."""
 
     pitch_m: Annotated[float, Field(ge=0.1, le=1e6)]
     steps: list[Annotated[int, Field(ge=1, le=MOST_STEPS)]] = Field(min_length=1)
@@ -53,7 +55,7 @@ class CellTerms(Section):
 
 
 class Basis(Section):
-    """The settings that the terms correct, and that they mean nothing without."""
+    """The radio settings that the calibration was fitted with. It is not valid for others."""
 
     model: str
     environment: str
@@ -87,11 +89,14 @@ class Calibration(Section):
 
     @property
     def notes(self) -> list[str]:
-        notes = [self.summary, *(f"Calibration: {text}" for text in self.warnings)]
+        notes = [self.summary, *prefixed("Calibration", self.warnings)]
         if any(terms.site is None for terms in self.cells.values()):
             notes.append(
-                "The calibration does not record where the sites stood, so it cannot tell if one "
-                "has moved. Calibrate again to record them."
+                Note(
+                    "The calibration does not record where the sites stood, so it may not apply "
+                    "if one has moved. Calibrate again to record them.",
+                    urgent=True,
+                )
             )
         return notes
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from planners.base.errors import InputError
 from planners.base.numbers import counted
+from scenarios.notes import Note, is_large_share
 from scenarios.readers.sites.carriers import named_mhz
 from scenarios.schema.scenario import Scenario
 from scenarios.technologies import nr
@@ -31,15 +32,15 @@ def carriers_of(cells: pd.DataFrame, scenario: Scenario, notes: list[str]) -> pd
     is_label = (channel < _LOWEST_EARFCN) | (band == "band " + written) | np.isinf(channel)
     if is_label.any():
         notes.append(
-            f"The carrier {written[is_label].iloc[0]} is a band's number or an index, so it is "
-            "used only to tell carriers apart, and gives no frequency."
+            f"The carrier {written[is_label].iloc[0]} is a band number or an index, so it is used "
+            "only to tell carriers apart, and gives no frequency."
         )
     channel, written = channel.mask(is_label), written.mask(is_label, "carrier " + written)
     numbers = channel.dropna().unique().tolist()
     mhz = channel.map(dict(zip(numbers, scenario.frequencies_mhz(numbers), strict=True)))
     if (strange := channel.notna() & mhz.isna()).any():
         notes.append(
-            f"The number {written[strange].iloc[0]} is no downlink channel of this technology. "
+            f"The number {written[strange].iloc[0]} is not a downlink channel of this technology. "
             f"For {counted(int(strange.sum()), 'cell')} like this, carriers are compared by number."
         )
     # Beside an LTE cell's EARFCN, an SSB is that of the NR cell which it anchors.
@@ -71,7 +72,8 @@ def refuse_other_band(cells: pd.DataFrame, scenario: Scenario) -> None:
 
 
 def _band_names(bands: "pd.Series[str]") -> "pd.Series[str]":
-    """3, B3 and Band 3 are one band. No name is a bare number, which would pass for a channel."""
+    """Spell 3, B3 and Band 3 alike. The result is never a bare number, which could be taken for a
+    channel."""
 
     def name(text: str) -> str:
         number = _BAND_NUMBER.fullmatch(text)
@@ -92,7 +94,7 @@ def _ssb_or_centre(
         ssb_mhz = ssb_mhz.fillna(centre_mhz.map(usual))
         notes.append(
             f"No SSB frequency is given for {counted(int(missing.sum()), 'cell')}, such as "
-            f"{ids[missing].iloc[0]}. Each takes the commonest on its NR-ARFCN, or else its "
+            f"{ids[missing].iloc[0]}. Each takes the most common SSB on its NR-ARFCN, or else its "
             "centre frequency."
         )
     return ssb_mhz.fillna(centre_mhz).round(3)
@@ -114,20 +116,27 @@ def _named(
 def _with_blanks_filled(
     name: "pd.Series[str]", band: "pd.Series[str]", ids: "pd.Series[str]", notes: list[str]
 ) -> "pd.Series[str]":
-    """A cell with no carrier is on the commonest of its band, or failing a band, of all."""
+    """A cell with no carrier gets the most common one in its band, or in the whole list if it has
+    no band."""
     if (name == "").all() and (band != "").any():
         notes.append(
-            "The list names bands but no carriers (column earfcn), so the cells of each band are "
-            "taken to share one carrier."
+            Note(
+                "The list names bands but no carriers (column earfcn), so the cells of each band "
+                "are taken to share one carrier.",
+                urgent=True,
+            )
         )
         name = band
     if 0 < (blank := name == "").sum() < len(name):
         usual = name[~blank].groupby(band).agg(lambda own: own.mode().iloc[0]).to_dict()
         usual[""] = commonest = name[~blank].mode().iloc[0]
         name = name.mask(blank, band.map(lambda own: usual.get(own, own)))
-        which = "of their band" if (band[blank] != "").any() else f"of all, {commonest}"
+        which = "of their band" if (band[blank] != "").any() else f"in the list, {commonest}"
         notes.append(
-            f"The list gives no carrier for {counted(int(blank.sum()), 'cell')}, such as "
-            f"{ids[blank].iloc[0]}. Such cells are planned on the commonest {which}."
+            Note(
+                f"The list gives no carrier for {counted(int(blank.sum()), 'cell')}, such as "
+                f"{ids[blank].iloc[0]}. Such cells are planned on the most common carrier {which}.",
+                urgent=is_large_share(blank.sum(), len(name)),
+            )
         )
     return name

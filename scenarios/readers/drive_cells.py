@@ -20,10 +20,10 @@ UNNAMED, UNKNOWN, AMBIGUOUS = -1, -2, -3
 _CODES = {"pci": ("earfcn", "earfcn", 1007), "bsic": ("bcch", "control_channel", 77)}
 """For each code: its carrier's field here, its carrier's column in the list, and its highest."""
 _MARGIN_BY_CODE, _MARGIN_BY_NAME = 2, 5
-"""The nearest cell that fits is taken if the next is so many times as far. Codes are planned to
-repeat far apart, whereas a local cell id may repeat at the very next site."""
+"""The nearest matching cell is taken if the next is this many times as far away. PCIs and BSICs are
+reused far apart, whereas a local cell id may repeat at the very next site."""
 _NEAREST_SITES = 50
-"""A cell with more sites than this between it and a point only shares the measured cell's code."""
+"""If more sites than this are nearer to a point, the cell only reuses the measured cell's code."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _by_code(table: Table, known: Transmitters) -> Join | None:
                 cell for cell, own in holders[code] if not own or not heard or own & heard
             )
         titles = " and ".join(repr(table.header[i]) for i in (column, at) if i is not None)
-        table.note(f"Cells were identified by {titles}, and by nearness where several fit.")
+        table.note(f"Cells were identified by {titles}, and by distance where several match.")
         if at is not None and not any(own for cells in holders.values() for _, own in cells):
             _refuse_several_carriers(table, at, carriers)
         written = [
@@ -131,7 +131,8 @@ def _by_code(table: Table, known: Transmitters) -> Join | None:
 
 
 def _refuse_several_carriers(table: Table, column: int, carriers: list[str]) -> None:
-    """A PCI is reused on each carrier. GSM's cells each have their own, so they are let through."""
+    """A PCI is reused on each carrier, so the carrier must be known. This does not apply to GSM,
+    where each cell has its own BCCH."""
     if column == table.find("earfcn") and len(distinct := sorted(set(carriers) - {""})) > 1:
         raise InputError(
             f"the column {table.header[column]!r} shows {len(distinct):,} carriers, but the site "

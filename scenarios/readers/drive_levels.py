@@ -22,12 +22,15 @@ def signal_dbm(table: Table, eirp_dbm: Floats, technology: Technology | None) ->
     field, column = _level_column(table, own)
     table, title = table.optional(), table.header[column]
     if field == "path_loss_db":
-        table.note(f"Signals are each cell's EIRP less {title!r}, which so includes the pattern.")
+        table.note(
+            f"Each signal is the cell's EIRP minus {title!r}, so that loss is taken to include the "
+            "antenna pattern."
+        )
         return eirp_dbm - table.amounts(column, field, 0, 250)
     if field == "rsrp":
         table.note(
-            "RSRP is the power of one subcarrier, and so the calibrated signals are too; "
-            "they understate the margin over the noise of a whole channel."
+            "RSRP is the power of one subcarrier, so the calibrated signals are too. They "
+            "understate the margin over the noise of a whole channel."
         )
     steps = {"rxlev": _RXLEV, "rsrp": _steps_in(title) or own or lte.RSRP_STEPS}.get(field)
     if steps is not None and table.unit(column, field) is None:
@@ -42,7 +45,7 @@ def signal_dbm(table: Table, eirp_dbm: Floats, technology: Technology | None) ->
 
 
 def _steps_in(title: str) -> Steps | None:
-    """Those of the technology that a title names."""
+    """The RSRP reporting scale of the technology that a column's title names."""
     words = set(words_in(title))
     if words & {"nr", "ss", "ssb"} or "5g" in plain(title) or _OF_NR.match(plain(title)):
         return nr.RSRP_STEPS

@@ -60,7 +60,9 @@ class Layer:
         try:
             move = Transformer.from_crs(self.crs, 4326, always_xy=True).transform
         except ProjError:
-            raise InputError("its coordinate system gives no position on Earth") from None
+            raise InputError(
+                "its coordinate system cannot be converted to latitude and longitude"
+            ) from None
         return np.asarray(
             shapely.transform(self.shapes, lambda xy: np.column_stack(move(*xy.T.tolist())))
         )

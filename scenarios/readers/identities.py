@@ -1,4 +1,4 @@
-"""What planning cell identities reads: today's codes, the neighbours and the overlap."""
+"""The inputs for planning PCIs or BSICs: the current codes, the neighbour list and the overlap."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,6 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from planners.base.errors import InputError, located
+from planners.base.numbers import counted
+from scenarios.notes import Note
 from scenarios.readers.carriers import carriers_of, refuse_other_band
 from scenarios.readers.matrix import Matrix, read_relations
 from scenarios.readers.plans import PlanTable
@@ -20,18 +22,18 @@ class Identities:
     today: dict[str, int]
     """The code of each cell that has one."""
     file: Path | None
-    """Where those are from."""
+    """The file that the current codes come from."""
     neighbours: Matrix | None
     overlap: Matrix | None
     notes: list[str]
     carriers: pd.DataFrame | None = None
-    """Where carriers are given and not planned, each listed cell's, as `carriers_of` has them."""
+    """Each listed cell's carrier, from `carriers_of`, if carriers are given rather than planned."""
 
 
 def read_identities(
     scenario: Scenario, sites: SiteList | None, roster: Roster | None, plan: PlanTable | None
 ) -> Identities | None:
-    """Today's codes are those of the existing plan if it has any, and else the site list's."""
+    """The current codes come from the existing plan if it has any, or else from the site list."""
     file, notes, carriers = getattr(scenario.layout, "file", None), list[str](), None
     if sites is not None:
         with located(file):
@@ -51,7 +53,11 @@ def read_identities(
         given = sites.cells.set_index("id")[title].dropna()
         if roster is None and len(given):
             notes.append(
-                f"The list's {identity.name}s were not used: layout.sectors makes other cells."
+                Note(
+                    f"The list's {identity.name}s were not used, because layout.sectors splits its "
+                    "rows into new cells.",
+                    urgent=True,
+                )
             )
         today = {str(name): int(code) for name, code in given.items()} if roster else {}
         if title == "bsic":
@@ -90,15 +96,18 @@ def _bsics(written: dict[str, int], form: str | None, notes: list[str]) -> dict[
     are_digits = form == "digits" or (form is None and len(as_digits) > len(as_numbers))
     if form is None and len(as_digits) >= len(as_numbers):
         notes.append(
-            "Today's BSICs were read as the two digits NCC and BCC; the plan gives 8 NCC + BCC."
+            "The current BSICs were read as the two digits NCC and BCC. The new plan writes them "
+            "as 8 NCC + BCC."
             if are_digits
-            else "Today's BSICs were read as 8 NCC + BCC. If they are those two digits side by "
-            'side, set codes.bsic_as = "digits".'
+            else (
+                "The current BSICs were read as 8 NCC + BCC. If they are the two digits NCC and "
+                'BCC side by side, set codes.bsic_as = "digits".'
+            )
         )
     read = as_digits if are_digits else as_numbers
     if bad := [name for name in written if name not in read]:
         notes.append(
-            f"Cells with an impossible BSIC are taken to have none, such as {bad[0]} with "
-            f"{written[bad[0]]}: {len(bad):,}."
+            f"{counted(len(bad), 'cell has', 'cells have')} an impossible BSIC, which is ignored. "
+            f"The first is {bad[0]}, with {written[bad[0]]}."
         )
     return read

@@ -44,7 +44,8 @@ class KeyColumns:
     """The columns that may name the cell, the likeliest first."""
     nodes: list[int]
     shared_nodes: tuple[int, ...] = ()
-    """In a table of pairs, the nodes that belong to neither end, if this one has none."""
+    """In a table of pairs, the node columns that belong to neither end. Used if `nodes` is
+    empty."""
 
 
 @lru_cache(4096)
@@ -76,7 +77,7 @@ def key_columns(table: Table, field: str) -> KeyColumns:
 
 
 def pair_columns(table: Table) -> tuple[KeyColumns, KeyColumns]:
-    """The source's and the target's."""
+    """The key columns of the source cell and of the target cell."""
     meanings = _pair_meanings(table)
 
     def columns(side: str | None, of_cells: bool) -> list[int]:

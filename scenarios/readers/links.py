@@ -9,6 +9,8 @@ import pandas as pd
 from planners.base.arrays import Array, Floats, Ints
 from planners.base.errors import InputError, choices, located
 from planners.base.limits import within
+from planners.base.numbers import counted
+from scenarios.notes import Note, prefixed
 from scenarios.readers.roster import cell_names
 from scenarios.readers.sites import read_sites
 from scenarios.readers.sites.checks import refuse_crowd
@@ -50,16 +52,28 @@ def read_links(spec: MeshLayout) -> LinkList:
     labels = [f"n{i + 1}" for i in range(len(first))] if names is None else names[first].tolist()
     notes = list(table.notes)
     if len(real) < len(ends):
-        notes.append(f"Links of zero length were left out: {len(ends) - len(real)}.")
+        notes.append(
+            f"{counted(len(ends) - len(real), 'link was', 'links were')} left out for having zero "
+            "length."
+        )
     if len(distinct) < len(real):
-        notes.append(f"Links that repeat another were merged with it: {len(real) - len(distinct)}.")
+        notes.append(
+            f"{counted(len(real) - len(distinct), 'repeated link was', 'repeated links were')} "
+            "merged."
+        )
     if (column := table.find("status")) is not None and len(kinds := set(table.texts(column))) > 1:
         notes.append(
-            f"Links of every status are planned ({', '.join(sorted(kinds))}); filter with where."
+            f"Links of every status are planned ({', '.join(sorted(kinds))}). To plan only some, "
+            "filter them with layout.where."
         )
     if lon_lat is None:
-        notes.append("The links have no positions, so the maps and the outage are only schematic.")
-    notes = [f"{spec.file.name}: {note}" for note in [*notes, *column_notes(table)]]
+        notes.append(
+            Note(
+                "The links have no positions, so the maps and the outage are only schematic.",
+                urgent=True,
+            )
+        )
+    notes = prefixed(spec.file.name, [*notes, *column_notes(table)])
     return LinkList(labels, None if lon_lat is None else lon_lat[first], distinct, notes)
 
 
@@ -101,6 +115,6 @@ def _one_place_each(names: Array, lon_lat: Floats, table: Table) -> None:
     if (moved := (rounded != rounded[first[same]]).any(axis=1)).any():
         at = int(moved.argmax())
         raise InputError(
-            f"{table.place(at // 2)}: node {names[at]} is elsewhere on "
-            f"{table.place(first[same[at]] // 2)}"
+            f"{table.place(at // 2)}: node {names[at]} has another position on "
+            f"{table.place(first[same[at]] // 2)}; correct one of them"
         )

@@ -6,6 +6,8 @@ import numpy as np
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError, choices, located
+from planners.base.numbers import counted
+from scenarios.notes import Note, is_large_share, prefixed
 from scenarios.readers.key_titles import pair_columns
 from scenarios.readers.roster import Roster, cell_names, few_left_out
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
@@ -47,7 +49,8 @@ def read_matrix(spec: TableFile, threshold_db: float, roster: Roster | None = No
         rows = [row for (u, v), row in first.items() if u != v]
         if len(rows) < len(whole):
             table.notes.append(
-                f"{len(whole) - len(rows)} repeated or self-paired rows were left out."
+                f"{counted(len(whole) - len(rows), 'repeated or self-paired row was', 'repeated or self-paired rows were')} "
+                "left out."
             )
         return _matrix(spec, table, rows, source, target, weight, roster)
 
@@ -66,19 +69,25 @@ def read_relations(spec: TableFile, roster: Roster | None, weighted: bool) -> Ma
         if not rows:
             raise InputError("no row pairs two different cells")
         if len(rows) < len(whole):
-            table.note(f"{len(whole) - len(rows)} self-paired rows were left out.")
+            table.note(
+                f"{counted(len(whole) - len(rows), 'self-paired row was', 'self-paired rows were')} "
+                "left out."
+            )
         repeats = len(rows) - len({(source[row], target[row]) for row in rows})
         if weighted and repeats:
-            table.note(f"The weights of {repeats:,} rows that repeat a pair were added to it.")
+            table.note(
+                f"{counted(repeats, 'row repeats', 'rows repeat')} a pair of cells, so the weights "
+                "of each pair were added up."
+            )
         return _matrix(spec, table, rows, source, target, weight, roster)
 
 
 def _overlaps(table: Table) -> Floats:
     if table.find("weight") is None and (column := table.find("ci_db")) is not None:
         table.note(
-            f"There is no column of weights, so each is the power ratio I/C from "
-            f"{table.header[column]!r}, however few samples it stands on. To use another "
-            f"column, say {table.vocabulary.advice('weight')}."
+            "There is no column of weights, so each weight is the power ratio I/C from "
+            f"{table.header[column]!r}, however few samples it is based on. To use another column, "
+            f"say {table.vocabulary.advice('weight')}."
         )
         return 10 ** (-table.amounts(column, "ci_db", -100, 200) / 10)
     return table.numbers(table.require("weight"), 0, 1e30)
@@ -117,7 +126,7 @@ def _matrix(
         [target[row] for row in rows],
         weight[rows],
         [table.place(row) for row in rows],
-        [f"{spec.file.name}: {note}" for note in [*table.notes, *column_notes(table)]],
+        prefixed(spec.file.name, [*table.notes, *column_notes(table)]),
     )
 
 
@@ -138,8 +147,11 @@ def _among_listed(
             f"{choices(name, sorted(ids), 8)}"
         )
     table.notes.append(
-        f"Rows with a cell that is not among the sites were left out: {len(rows) - len(kept):,} of "
-        f"{len(rows):,}, for {len(strangers):,} such cells, first {name!r} on "
-        f"{table.place(strangers[name])}."
+        Note(
+            f"{len(rows) - len(kept):,} of {len(rows):,} rows had to be left out, because of "
+            f"{counted(len(strangers), 'cell that is', 'cells that are')} not in the site list. "
+            f"The first is {name!r} on {table.place(strangers[name])}.",
+            urgent=is_large_share(len(rows) - len(kept), len(rows)),
+        )
     )
     return kept

@@ -7,6 +7,8 @@ import numpy as np
 
 from planners.base.arrays import Bools, Floats, Ints
 from planners.base.errors import InputError, located
+from planners.base.numbers import counted
+from scenarios.notes import Note, is_large_share, prefixed
 from scenarios.readers.drive_cells import (
     AMBIGUOUS,
     UNKNOWN,
@@ -42,15 +44,23 @@ class Points:
     @property
     def notes(self) -> list[str]:
         notes = [*self.table.notes, *column_notes(self.table)]
-        return [f"{self.file.name}: {note}" for note in dict.fromkeys(notes)]
+        return prefixed(self.file.name, dict.fromkeys(notes))
 
     def where(self, keep: Bools, reason: str) -> "Points":
         if keep.all():
             return self
         first = self.table.place(int(keep.argmin()))
+        count = int((~keep).sum())
         if not keep.any():
-            raise InputError(f"{self.file}: no row is left without those {reason}, first {first}")
-        self.table.note(f"Rows {reason} were left out: {(~keep).sum():,}, first {first}.")
+            raise InputError(
+                f"{self.file}: no row is left after removing those {reason} (the first is {first})"
+            )
+        self.table.note(
+            Note(
+                f"{counted(count, 'row')} {reason} had to be left out. The first is {first}.",
+                urgent=is_large_share(count, len(keep)),
+            )
+        )
         self.table.used(int(keep.sum()))
         return replace(self, table=self.table.where(keep), position=self.position[keep])
 
@@ -107,9 +117,9 @@ def measured(points: Points, known: Transmitters, eirp_dbm: Floats) -> tuple[Poi
         levels = signal_dbm(points.table, eirp_dbm[np.maximum(cells, 0)], known.technology)
     stranger, unsettled = (found.written[int((cells == k).argmax())] for k in (UNKNOWN, AMBIGUOUS))
     reasons = {
-        "that name no cell": cells == UNNAMED,
-        f"of cells that are not among the sites, such as {stranger!r},": cells == UNKNOWN,
-        f"that fit several cells about equally near, such as {unsettled!r},": cells == AMBIGUOUS,
+        "with no cell name": cells == UNNAMED,
+        f"of cells that are not in the site list, such as {stranger!r},": cells == UNKNOWN,
+        f"matching several cells about equally near, such as {unsettled!r},": cells == AMBIGUOUS,
         "with no signal": np.isnan(levels),
     }
     kept = np.ones(len(cells), np.bool_)

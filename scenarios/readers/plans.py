@@ -12,6 +12,7 @@ import numpy as np
 from planners.base.arrays import Floats
 from planners.base.errors import InputError, located
 from planners.base.numbers import counted, shown
+from scenarios.notes import prefixed
 from scenarios.readers.roster import Roster, cell_names, few_left_out
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table
 from scenarios.readers.tables.names import plain
@@ -53,8 +54,8 @@ def read_plan_table(
     needs: str = "channels",
     exact: bool = False,
 ) -> PlanTable:
-    """It `needs` its channels, or its code. A few bad values are named and left out, unless the
-    plan must be `exact`, as one to verify must."""
+    """`needs` is the required field: channels or code. A few bad values are noted and left out,
+    unless the plan must be `exact`, as for verifying."""
     with located(path):
         table = read_table(path, _VOCABULARY.under(None if exact else "existing_plan"), options)
         names = cell_names(table, "cell", roster, complete=exact)
@@ -73,20 +74,20 @@ def read_plan_table(
     for name, text in zip(names, texts, strict=True):
         channels[name] += map(float, text.split())
     distinct = {name: list(dict.fromkeys(own)) for name, own in channels.items()}
-    notes = [f"{path.name}: {note}" for note in table.notes]
+    notes = prefixed(path.name, table.notes)
     return PlanTable(path, distinct, notes, control, codes, title)
 
 
 def _of_listed_cells(table: Table, names: list[str], roster: Roster | None) -> list[bool]:
-    """Rows of other cells are left out only if the plan covers the whole list. Otherwise such a
-    name may be a slip for a listed cell, and is refused later."""
+    """Rows for unlisted cells are left out only if the plan covers the whole site list. Otherwise
+    such a name may be a typo for a listed cell, and is refused later."""
     keep = few_left_out(table, list(map(bool, names)), "names no cell")
     ids = set(roster.ids) if roster else set()
     if not ids or not ids < set(filter(None, names)):
         return keep
     strangers = [name for name in names if name and name not in ids]
     table.note(
-        f"{counted(len(strangers), 'row')} of cells that are not among the sites, such as "
+        f"{counted(len(strangers), 'row')} of cells that are not in the site list, such as "
         f"{strangers[0]!r}, had to be left out."
     )
     return [name in ids for name in names]
@@ -148,7 +149,8 @@ def _controls(table: Table, names: list[str], texts: list[str]) -> dict[str, flo
 
 
 def channel_texts(table: Table) -> list[str]:
-    """Each row's channels apart by spaces, from one column or from BCCH, TCH1, TCH2 and so on."""
+    """Each row's channels, separated by spaces, from one column or from BCCH, TCH1, TCH2 and so
+    on."""
     first = table.find("channels")
     columns = [] if first is None else [first]
     if "channels" not in table.vocabulary.chosen:

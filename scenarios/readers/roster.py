@@ -68,7 +68,7 @@ def cell_names(
 
 
 def few_left_out(table: Table, keep: list[bool], fault: str) -> list[bool]:
-    """Say which rows are not kept, or refuse them if they are too many to be slips."""
+    """Note the rows that are left out, or refuse the table if they are too many to be typos."""
     if count := keep.count(False):
         first = f"{table.place(keep.index(False))} {fault}"
         if not are_few(count, len(keep)):
@@ -109,10 +109,8 @@ def join(
     any_column: bool = False,
     columns: KeyColumns | None = None,
 ) -> Join | None:
-    """Every cell that each row may name, by the columns that settle most rows.
-
-    With `any_column`, a column of text serves whatever its title, if no other names a cell.
-    """
+    """The cells that each row may name, using the columns that identify the most rows. With
+    `any_column`, any text column may be used if no other names a cell."""
     columns, usual = columns or key_columns(table, field), table.find(field)
     of_cells = [i for i in columns.names if not is_node(table.header[i])]
     indexes, best = _indexes(table, roster), None
@@ -242,7 +240,10 @@ def _explain(table: Table, field: str, match: _Match, usual: int | None, first: 
     title = table.header[match.column]
     if match.node is not None:
         table.guessed.pop(match.column, None)
-        table.note(f"The {field} of each row is {title!r} within the {table.header[match.node]!r}.")
+        table.note(
+            f"The {field} of each row is identified by {title!r} together with "
+            f"{table.header[match.node]!r}."
+        )
     elif match.index.title != first.title and any(match.score):
         table.note(
             f"The column {title!r} was read as {field}, since it matches other names in the site "

@@ -27,5 +27,5 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     table = dict(pairs)
     if len(table) < len(pairs):
         repeated = Counter(name for name, _ in pairs).most_common(1)[0][0]
-        raise InputError(f"the key {repeated!r} stands twice in one object; keep one")
+        raise InputError(f"the key {repeated!r} appears twice in one object; keep one")
     return table

@@ -88,7 +88,9 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
                 "or set the option encoding, such as cp1250, cp1251 or gbk"
             ) from None
     if "\0" in text.rstrip("\0"):
-        raise InputError("it has a NUL byte: it is damaged, or not text, nor a format we read")
+        raise InputError(
+            "it has a NUL byte, so it is damaged or is not in a format that chanplan reads"
+        )
     text = text.replace("\ufeff", "").rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
     return Decoded(unicodedata.normalize("NFC", text.replace("\r", "\n")), guessed)
 

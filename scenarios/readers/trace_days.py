@@ -27,7 +27,10 @@ def first_midnight(
         return str((EPOCH + timedelta(hours=midnight)).date()) if dated else number
 
     if isinstance(start, date) and not dated:
-        raise InputError(f"the option start is {start}, but its times have no dates; count the day")
+        raise InputError(
+            f"the option start is {start}, but the trace has no dates; give the day's number, "
+            "counting from 1"
+        )
     if isinstance(start, date):
         origin = (start - EPOCH.date()) / timedelta(hours=1)
     elif start is not None:
@@ -46,7 +49,11 @@ def first_midnight(
     note = f"The run's first day is {named(origin)}"
     busiest = _for_busiest(grid, midnights, 24)
     if len(midnights) > 1:
-        note += ", its busiest" if busiest == origin else f"; its busiest is {named(busiest)}"
+        note += (
+            ", the busiest in the trace"
+            if busiest == origin
+            else f"; the busiest in the trace is {named(busiest)}"
+        )
     return origin, f"{note}."
 
 

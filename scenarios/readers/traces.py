@@ -11,6 +11,8 @@ import pandas as pd
 from planners.base.arrays import Array, Bools, Floats, Ints
 from planners.base.errors import InputError, located
 from planners.base.limits import within
+from planners.base.numbers import counted
+from scenarios.notes import Note, is_large_share, prefixed
 from scenarios.readers.roster import Roster, cell_names, titled_cells
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
 from scenarios.readers.tables.evidence import numbers_in
@@ -48,7 +50,7 @@ class Trace:
     values: Floats
     """A row for each time and a column for each series, gaps filled from the row before."""
     has_unit: bool
-    """Or, where rates were asked for, in Mbit/s."""
+    """Whether the values are known to be in Erlangs or, where rates were asked for, in Mbit/s."""
     notes: list[str]
 
 
@@ -93,10 +95,19 @@ def read_trace(
     grid.index = (grid.index.to_numpy() - origin).round(7)
     table.notes.extend(filter(None, [note]))
     if len(grid.columns) == 1 or spec.match == "order":
-        table.notes.append(f"Its {len(grid.columns)} series went to the cells in turn.")
+        table.notes.append(
+            f"Its {counted(len(grid.columns), 'series was', 'series were')} handed out to the "
+            "cells in turn, not matched by id."
+        )
     if (last_h := grid.index[-1]) + np.diff(grid.index, prepend=0).max() < needed_h:
-        table.notes.append(f"It ends at {last_h:g} h, and its last values hold from then on.")
-    notes = [f"{spec.file.name}: {note}" for note in [*table.notes, *column_notes(table)]]
+        table.notes.append(
+            Note(
+                f"The trace ends at {last_h:g} h, so its last values are used for the rest of the "
+                "run.",
+                urgent=True,
+            )
+        )
+    notes = prefixed(spec.file.name, [*table.notes, *column_notes(table)])
     return Trace(list(grid.columns), grid.index.to_numpy(), grid.to_numpy(), has_unit, notes)
 
 
@@ -115,8 +126,8 @@ def _listed(table: Table, series: Array, roster: Roster) -> Bools:
     if not ids < names:
         return np.ones(len(series), bool)
     table.notes.append(
-        f"Series of cells that are not among the sites were left out, such as "
-        f"{min(names - ids)!r}: {len(names - ids):,}."
+        f"{counted(len(names - ids), 'series was', 'series were')} left out for cells that are not "
+        f"in the site list, such as {min(names - ids)!r}."
     )
     return np.asarray(pd.Index(series).isin(ids))
 
@@ -142,9 +153,12 @@ def _pivot(
         )
     within(distinct["time"].nunique() * distinct["series"].nunique(), MOST_VALUES, "times by cells")
     if repeats:
-        table.notes.append(f"Rows that repeat another were merged: {repeats}.")
+        table.notes.append(f"{counted(repeats, 'repeated row was', 'repeated rows were')} merged.")
     if len(given) < len(long):
-        table.notes.append(f"Empty values take the one before: {len(long) - len(given)}.")
+        table.notes.append(
+            f"{counted(len(long) - len(given), 'value is', 'values are')} empty, so the previous "
+            "value is used."
+        )
     grid = distinct.pivot(index="time", columns="series", values="value")
     table.notes.extend(_gaps(grid))
     return grid.ffill().bfill()
@@ -166,16 +180,20 @@ def _once_round_the_clock(table: Table, long: pd.DataFrame, zone: tzinfo) -> pd.
 def _gaps(grid: pd.DataFrame) -> Iterator[str]:
     if (missing := grid.isna().sum()).any():
         yield (
-            f"Gaps take the value before, or else the next: {missing.sum():,} of {grid.size:,} "
-            f"values, in {np.count_nonzero(missing):,} series. The worst is {missing.idxmax()}, "
-            f"which lacks {missing.max():,} of {len(grid):,} times."
+            Note(
+                f"{missing.sum():,} of {grid.size:,} values, in {np.count_nonzero(missing):,} "
+                "series, had to be filled with the previous value, or else the next. The worst "
+                f"series is {missing.idxmax()}, which lacks {missing.max():,} of {len(grid):,} "
+                "times.",
+                urgent=is_large_share(missing.sum(), grid.size),
+            )
         )
     if len(steps := np.diff(grid.index.to_numpy()).round(6)) > 2:
         usual = np.quantile(steps, 0.5, method="lower")
         if np.mean(steps == usual) > 0.5 and (holes := steps > 1.5 * usual).any():
             yield (
-                f"Stretches with no row at all, through which the values before hold: "
-                f"{holes.sum():,}, the longest {steps.max() - usual:g} h."
+                f"{counted(holes.sum(), 'period has', 'periods have')} no rows at all, so the "
+                f"previous values are used. The longest lasts {steps.max() - usual:g} h."
             )
 
 

@@ -96,7 +96,7 @@ class Band(Section):
                 if self.numbers is None
                 else ", ".join(map(str, self.numbers[:20]))
             )
-            hint = "; for your own numbers, set band.numbers" * (self.numbers is None)
+            hint = "; for your own numbers, set band.numbers" if self.numbers is None else ""
             raise InputError(
                 f"channel {missing.args[0]:.10g} is outside the band, which is {known}{hint}"
             ) from None

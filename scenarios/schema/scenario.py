@@ -157,13 +157,13 @@ class Scenario(Section):
             for number, mhz in zip(band.labels, self.frequencies_mhz(band.labels), strict=True):
                 if math.isnan(mhz):
                     raise ValueError(
-                        f"the band has {number:.10g}, which is no {technology.title} channel; "
+                        f"the band has {number:.10g}, which is not a {technology.title} channel; "
                         "correct band.numbers, or lower band.channels"
                     )
         per_call = [p.name for p in self.run.planners if p.policy in ("dynamic", "packing")]
         if self.demand.queue and per_call:
             raise ValueError(
-                f"the planner {per_call[0]} has no queue; leave it out, or set demand.queue "
+                f"the planner {per_call[0]} cannot queue calls; leave it out, or set demand.queue "
                 "to false"
             )
         if not self.demand.queue and (self.run.longest_wait_s or self.demand.patience_s):
@@ -178,7 +178,7 @@ class Scenario(Section):
                 raise ValueError(f"{name} needs technology = {' or '.join(map(repr, owners))}")
         if technology.keys and not technology.carriers_given:
             for name in stray_keys(self, technology.keys):
-                raise ValueError(f"{name} means nothing for {technology.title}; leave it out")
+                raise ValueError(f"{name} does not apply to {technology.title}; leave it out")
         technology.check(self)
         return self
 
@@ -196,7 +196,7 @@ class Scenario(Section):
         if (identity := self.identity) is None:
             raise ValueError("[codes] needs the technology lte or nr, or GSM's control carriers")
         for name in stray_keys(codes, identity.keys):
-            raise ValueError(f"codes.{name} means nothing for a {identity.name}; leave it out")
+            raise ValueError(f"codes.{name} does not apply to a {identity.name}; leave it out")
         lists = {"allowed": codes.allowed or [], "reserved": codes.reserved}
         lists |= {f"ranges[{i}].allowed": own.allowed for i, own in enumerate(codes.ranges)}
         for name, entries in lists.items():

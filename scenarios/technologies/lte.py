@@ -50,7 +50,9 @@ def check(scenario: "Scenario") -> None:
             "and codes.locked"
         )
     if scenario.layout.kind == "mesh":
-        raise ValueError("a mesh has links, which take no PCIs")
+        raise ValueError(
+            "a mesh has links, not cells, so it has no PCIs to plan; choose another layout.kind"
+        )
 
 
 RSRP_STEPS = Steps("LTE's RSRP", -140, 97)

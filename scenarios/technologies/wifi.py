@@ -128,22 +128,31 @@ def _check(scenario: "Scenario") -> None:
     assert wifi is not None
     is_listed = scenario.layout.kind == "sites"
     if not is_listed and scenario.layout.kind not in ("hex", "random"):
-        raise ValueError("for Wi-Fi, layout.kind is sites, hex or random; see wifi.links")
+        raise ValueError(
+            "for Wi-Fi, layout.kind must be sites, hex or random; give mesh links in wifi.links"
+        )
     if getattr(scenario.layout, "crs", None) not in (None, "local"):
-        raise ValueError("for Wi-Fi, positions are metres on a floor plan: layout.crs is local")
+        raise ValueError(
+            "for Wi-Fi, positions are metres on a floor plan; set layout.crs to local, or leave "
+            "it out"
+        )
     if wifi.floors > 1 if is_listed else wifi.hearing:
-        raise ValueError("wifi.floors needs a generated layout, and wifi.hearing a list")
+        raise ValueError(
+            "wifi.floors needs a generated layout, and wifi.hearing needs a list of access points"
+        )
     for number in scenario.band.labels:
         if block_of(number, 20, wifi.band_ghz) is None:
-            raise ValueError(f"band.numbers has {number:g}, no channel at {wifi.band_ghz:g} GHz")
+            raise ValueError(
+                f"band.numbers has {number:g}, which is not a channel at {wifi.band_ghz:g} GHz"
+            )
     for planner in scenario.run.planners:
         if planner.policy not in ("existing", "static", "adaptive") and ":" not in planner.policy:
             raise ValueError(
-                f"the policy {planner.policy} means nothing for Wi-Fi; choose from existing, "
+                f"the policy {planner.policy} does not apply to Wi-Fi; choose from existing, "
                 "static and adaptive, or give your own as module:function"
             )
         for name in stray_keys(planner, ("name", "policy", "effort")):
-            raise ValueError(f"a planner's {name} means nothing for Wi-Fi; leave it out")
+            raise ValueError(f"a planner's {name} does not apply to Wi-Fi; leave it out")
 
 
 def _defaults(document: Document) -> dict[str, Any]:
@@ -155,7 +164,7 @@ def _defaults(document: Document) -> dict[str, Any]:
         "wifi.region": "EU",
         "band.numbers": usual_channels(band if band in (2.4, 6) else 5, region, dfs),
         "band.width_khz": 20_000.0,
-        "run.planners": [*["existing"] * listed, "static", "adaptive"],
+        "run.planners": ["existing", "static", "adaptive"] if listed else ["static", "adaptive"],
     }
 
 

@@ -80,7 +80,8 @@ def parse_cost259(text: str) -> Problem:
                 on_one_site.discard((min(u, v), max(u, v)))
             elif any(block.numbers("H")):
                 gaps.append((u, v, min(by_kind)))
-                handovers += [(u, v)] * (len(set(by_kind)) > 1)
+                if len(set(by_kind)) > 1:
+                    handovers.append((u, v))
             if words := block.words("DA"):
                 co, adjacent, *_ = (exact(decimal_word(w), 0, 10**6, "DA") for w in [*words, "0"])
                 penalties.append((cells.ids[u], cells.ids[v], co, adjacent))

@@ -56,7 +56,7 @@ def parse_dimacs(
     if count < 0:
         raise InputError("there is no line 'p edge CELLS EDGES'; is this a DIMACS or a JSON file?")
     if listed < declared:
-        twice = ", unless it counts each edge twice" * (declared == 2 * listed)
+        twice = ", unless it counts each edge twice" if declared == 2 * listed else ""
         note(f"It declares {declared:,} edges but lists {listed:,}, so it may be cut short{twice}.")
     for cell, load in enumerate([] if loads is None else _loads(loads, count)):
         fields[cell]["load"] = load

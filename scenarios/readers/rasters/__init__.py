@@ -13,6 +13,7 @@ from pyproj import Transformer
 
 from planners.base.arrays import Array, Bools, Floats, Singles
 from planners.base.errors import InputError, located
+from scenarios.notes import prefixed
 from scenarios.readers.rasters.overlaps import Block, Overlaps
 from scenarios.readers.rasters.tiles import Tile, tiles_in
 from scenarios.readers.rasters.units import metres_per_unit
@@ -28,7 +29,7 @@ class Raster:
     values: Singles
     """NaN in voids and between tiles, until they are filled."""
     tiled: Bools
-    """Whether some tile holds the pixel."""
+    """Whether any tile covers the pixel."""
     crs: str
     affine: Floats
     """The 3 by 3 matrix from (column, row, 1) to the (x, y, 1) of that pixel's centre."""
@@ -54,8 +55,8 @@ class Raster:
 
 
 def read_raster(path: Path, lon_lat: Floats, heights: bool = False) -> Raster:
-    """The least window around these positions, on the grid of the finest tile there. Tiles on
-    other grids are resampled: `heights` linearly and in metres, others by the nearest pixel."""
+    """The smallest window around these positions, on the grid of the finest tile there. Other tiles
+    are resampled: linearly and in metres for `heights`, otherwise by nearest pixel."""
     with located(path):
         tiles, left_out = tiles_in(path, heights)
         parts = [(tile, _window(tile, lon_lat)) for tile in tiles]
@@ -84,7 +85,7 @@ def read_raster(path: Path, lon_lat: Floats, heights: bool = False) -> Raster:
         if left_out:
             listed = ", ".join(left_out[:4] if len(left_out) <= 4 else [*left_out[:3], "..."])
             notes.append(f"Masks and other auxiliary rasters were left out: {listed}.")
-        raster.notes.extend(f"{path.name}: {note}" for note in notes)
+        raster.notes.extend(prefixed(path.name, notes))
         if np.isnan(raster.values).all():
             raise InputError("it has only voids where the network lies")
     return raster
@@ -93,7 +94,7 @@ def read_raster(path: Path, lon_lat: Floats, heights: bool = False) -> Raster:
 def _join(
     parts: list[tuple[Tile, Floats]], raster: Raster, heights: bool, centre: Floats
 ) -> list[str]:
-    """Paste these windows of tiles in turn, and return what there is to say of them."""
+    """Paste these windows of tiles into the raster in turn, and return the notes on them."""
     overlaps, notes = Overlaps(raster.values.shape, heights), []
     for number, (tile, box) in enumerate(parts):
         with nullcontext() if tile.name == raster.path.name else located(tile.name):

@@ -6,6 +6,8 @@ import numpy as np
 
 from planners.base.arrays import Bools, Singles
 from planners.base.errors import InputError
+from planners.base.numbers import counted
+from scenarios.notes import Note
 
 _NOTED_M, _REFUSED_M = 2.0, 20.0
 """Mean differences in height."""
@@ -37,7 +39,8 @@ class Overlaps:
             sums[1] += int((source == other).sum())
 
     def notes(self, names: list[str], coarseness: list[float]) -> list[str]:
-        """A finer tile wins. Between equally fine ones that differ much, nothing can choose."""
+        """Where tiles differ, the finer one is used. Equally fine tiles that differ greatly are
+        refused."""
         noted, refused = (_NOTED_M, _REFUSED_M) if self._heights else (_NOTED_SHARE, _REFUSED_SHARE)
         found = sorted(((total / n, pair) for pair, (total, n) in self._sums.items()), reverse=True)
         notes = []
@@ -52,8 +55,11 @@ class Overlaps:
                 )
             if mean > noted:
                 notes.append(
-                    f"{fact}. The first is used there{', as it is finer' if finer else ''}."
+                    Note(
+                        f"{fact}. The first is used there{', as it is finer' if finer else ''}.",
+                        urgent=True,
+                    )
                 )
         if len(notes) > 3:
-            notes[2:] = [f"{len(notes) - 2:,} more pairs of tiles differ by less."]
+            notes[2:] = [f"{counted(len(notes) - 2, 'more pair')} of tiles differ by less."]
         return notes

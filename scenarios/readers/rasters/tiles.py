@@ -113,7 +113,7 @@ def _unpacked_size(file: Path) -> int:
     """A gzip file ends with it."""
     with file.open("rb") as stream:
         if stream.read(2) != b"\x1f\x8b":
-            raise gzip.BadGzipFile("it is no gzip file")
+            raise gzip.BadGzipFile("it is not a gzip file")
         stream.seek(-4, io.SEEK_END)
         return int.from_bytes(stream.read(), "little")
 
@@ -150,7 +150,9 @@ def _srtm(name: str, size: int, contents: Contents, beside: SideFiles) -> Tile:
     if not corner or int(corner[2]) > 90 or int(corner[4]) > 180:
         raise InputError("an SRTM tile is named after its south-west corner, as in N46E009.hgt")
     if side < 2 or 2 * side * side != size:
-        raise InputError(f"its {size:,} bytes are no square of 16-bit heights; is it cut short?")
+        raise InputError(
+            f"its {size:,} bytes do not make a square of 16-bit heights; is it cut short?"
+        )
     south = int(corner[2]) * (1 if corner[1] in "Nn" else -1)
     west = int(corner[4]) * (1 if corner[3] in "Ee" else -1)
 
@@ -170,7 +172,10 @@ def _through_gdal(name: str, source: Source, side: SideFiles) -> Tile:
     with _opened(source, driver) as dataset:
         own = dataset.crs.to_wkt() if dataset.crs else None
         if dataset.count != 1:
-            raise InputError(f"it has {dataset.count} bands, as a picture does; give one of values")
+            raise InputError(
+                f"it has {dataset.count} bands, as a picture does; give a raster with one band of "
+                "values"
+            )
         shape, affine = dataset.shape, side.affine
         if affine is None and not dataset.transform.is_identity:
             affine = np.reshape(tuple(dataset.transform), (3, 3)) @ CORNER_TO_CENTRE
@@ -223,7 +228,7 @@ def _strips(dataset: Any, rows: slice, columns: slice, masked: bool) -> Singles:
 
 @contextmanager
 def _opened(source: Source, driver: str) -> Iterator[Any]:
-    """With the one driver alone, so that no file can pass for a pointer to others."""
+    """Open with one GDAL driver only, so that the file cannot redirect GDAL to other files."""
     try:
         import rasterio
     except ImportError:
@@ -242,4 +247,4 @@ def _opened(source: Source, driver: str) -> Iterator[Any]:
                 yield stack.enter_context(rasterio.open(memory.name, driver=driver))
         except rasterio.errors.RasterioError:
             kind = "GeoTIFF" if driver == "GTiff" else "ASCII grid"
-            raise InputError(f"it is no {kind}, or it is damaged or cut short") from None
+            raise InputError(f"it is not a valid {kind}, or it is damaged or cut short") from None

@@ -6,6 +6,7 @@ import re
 from pyproj import CRS
 
 from planners.base.errors import InputError
+from scenarios.notes import Note
 from scenarios.readers.rasters.tiles import Tile
 
 FOOT_M, SURVEY_FOOT_M = 0.3048, 1200 / 3937
@@ -45,10 +46,11 @@ def metres_per_unit(tile: Tile) -> tuple[float, str | None]:
         doubt = "Its grid is in feet and its heights have no unit"
     else:
         return 1, None
-    return 1, (
+    return 1, Note(
         f"{doubt}, so they are taken as metres. If they are feet, save <PAMDataset>"
         '<PAMRasterBand band="1"><UnitType>ft</UnitType></PAMRasterBand></PAMDataset> beside '
-        "each tile, under the tile's name followed by .aux.xml."
+        "each tile, under the tile's name followed by .aux.xml.",
+        urgent=True,
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from planners.base.errors import InputError, located
 from planners.base.limits import within
+from scenarios.notes import prefixed
 from scenarios.readers.roster import Roster
 from scenarios.readers.sites import checks, doubts, rows
 from scenarios.readers.sites.antennas import one_row_for_each_cell
@@ -37,7 +38,7 @@ class SiteList:
     """By field, a question about an unread column that may hold it."""
 
     def refuse_doubts(self, *fields: str) -> None:
-        """For a job that rests on these fields."""
+        """Refuse the list if an unread column may hold one of these fields, which the job needs."""
         if questions := [self.doubts[name] for name in fields if name in self.doubts]:
             raise InputError("\nAlso, ".join(questions))
 
@@ -78,5 +79,5 @@ def read_sites(
         questions = doubts.about_unread_columns(table, cells)
         notes = [*table.notes, *column_notes(table)]
         notes += [note for note in checks.lookalikes(table) if note not in notes]
-    notes = [f"{path.name}: {note}" for note in notes]
+    notes = prefixed(path.name, notes)
     return SiteList(cells, notes, obstacles, roster, local, further, questions)

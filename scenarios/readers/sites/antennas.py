@@ -42,15 +42,16 @@ def one_row_for_each_cell(
     further = cells[~keep].set_axis((np.cumsum(keep) - 1)[first[~keep]])
     if len(further):
         table.note(
-            "Rows with one name, carrier and code are the antennas of one cell, and all of them "
-            f"radiate. Further antennas were found on {counted(len(further), 'row')}, first "
+            f"{counted(len(further), 'row was', 'rows were')} read as further antennas of a cell "
+            "with the same name, carrier and code, and all its antennas radiate. The first is "
             f"{table.place(int(keep.argmin()))}."
         )
     return table.where(keep), cells[keep].reset_index(drop=True), further
 
 
 def _groups(table: Table, cells: pd.DataFrame, local: bool) -> list[list[int]]:
-    """Rows need one name and one carrier. A site's name does not count: its sectors may collide."""
+    """Group the rows that share a cell name and a carrier. A site name is not enough, since
+    different sectors may wrongly have the same code."""
     titles = {i: plain(table.header[i]) for i in table.candidates("id")}
     titles = {i: title for i, title in titles.items() if title not in SERIALS}
     of_cells = [i for i, title in titles.items() if _NAMES_A_CELL.search(title)]
@@ -85,8 +86,8 @@ def _groups(table: Table, cells: pd.DataFrame, local: bool) -> list[list[int]]:
 
 
 def _with_one_code(rows: pd.DataFrame, name_suffices: bool) -> list[list[int]]:
-    """A PCI shows that rows are one cell, as does a control channel with its BSIC. Without one,
-    they must stand together and point different ways."""
+    """Rows with the same PCI, or the same control channel and BSIC, are one cell. Rows with no code
+    must share a position and point in different directions."""
     code = rows["pci"].fillna(rows["bsic"])
     code = code.fillna(-1) if rows["control_channel"].notna().all() else code
     together = len(rows[["lat", "lon"]].drop_duplicates()) == 1

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from scenarios.notes import Note
 from scenarios.readers.sites import SiteList
 from scenarios.readers.sites.carriers import named_mhz
 from scenarios.schema.scenario import Scenario
@@ -13,14 +14,14 @@ from scenarios.technologies.gsm import downlink_mhz
 
 _ASSUMED = "gsm"
 _LARGE = 1000
-"""Past so many cells, one replication is precise enough, and three planners take long enough."""
+"""Above this many cells, one replication is precise enough, and only three planners are run."""
 _ENVIRONMENTS = {"urban": 1500, "suburban": 4000, "open": np.inf}
 """By the greatest typical distance between sites, in metres."""
 
 
 def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
-    """A GSM network at the list's frequency, in surroundings that its density suggests. A list
-    whose channels are no ARFCNs gets no technology."""
+    """A GSM network at the list's frequency, with the environment guessed from the site density. If
+    the list's channels are not ARFCNs, no technology is assumed."""
     cells, large = sites.cells, len(sites.cells) > _LARGE
     on_outage = [{"name": name, "interference": "outage"} for name in ("static", "adaptive")]
     planners: list[Any] = ["fixed", *([] if large else ["reassign", "extend"]), *on_outage]
@@ -51,12 +52,12 @@ def assumption_notes(scenario: Scenario, sites: SiteList | None) -> list[str]:
     if not scenario.assumed or scenario.technology != _ASSUMED:
         return []
     note = (
-        "With no scenario, the list is planned as GSM; --set technology=NAME chooses another, "
-        "or none."
+        "No scenario was given, so the list is planned as GSM. To choose another technology, or "
+        "none, use --set technology=NAME."
     )
     if sites and sites.cells["pci"].notna().any():
-        note += " It has PCIs, which technology=lte or nr would plan."
-    return [note]
+        note += " The list has PCIs; to plan them, use technology=lte or nr."
+    return [Note(note, urgent=True)]
 
 
 def _spacing_m(cells: pd.DataFrame, local: bool) -> float:

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
+from planners.base.numbers import counted
 from scenarios.readers.tables import Table
 
 _USUALLY_NEAR_M = 2000.0
@@ -20,7 +21,7 @@ class Beside:
     """In longitude and latitude."""
     near_m: float | None
     reach_m: float
-    """A list with no site further off than this is taken to be the line's own."""
+    """If no site is further from the line than this, all sites are kept."""
 
     def kept(self, table: Table, lon_lat: Floats) -> tuple[Table, Floats]:
         lon, lat = shapely.get_coordinates(self.line.centroid)[0]
@@ -40,6 +41,6 @@ class Beside:
             "(layout.near_m), and only they are kept."
         )
         if close := np.count_nonzero(~near & (off_m <= 2 * near_m)):
-            note += f" Another {close:,} are within twice that."
+            note += f" Another {counted(close, 'cell is', 'cells are')} within twice that distance."
         table.notes.append(note)
         return table.where(near), lon_lat[near]

@@ -110,8 +110,8 @@ def _is_in_mhz(table: Table, column: int) -> bool:
 
 
 def _ssb_mhz(table: Table) -> Floats:
-    """Of several columns, the first that has a value holds. Vendors put a GSCN or an NR-ARFCN under
-    one title, but their ranges do not meet."""
+    """With several columns, each row uses the first that has a value. Vendors put a GSCN or an
+    NR-ARFCN under the same title, but their ranges do not overlap."""
     table.find("ssb")  # It refuses a chosen column that does not exist.
     found = np.full(len(table), np.nan)
     for column in table.candidates("ssb"):

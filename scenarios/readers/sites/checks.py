@@ -11,6 +11,8 @@ from pyproj import Geod
 
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
+from planners.base.numbers import counted
+from scenarios.notes import Note, is_large_share
 from scenarios.readers.shapes import read_polygons
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.evidence import numbers_in
@@ -18,10 +20,12 @@ from scenarios.readers.tables.numerals import reading
 from scenarios.readers.tables.unread import is_open, suggestion, unread
 
 _WIDEST_KM = 1500
-"""From the middle. There the projection stretches distances by 1.4 %."""
+"""The furthest that a site may be from the middle. There the projection stretches distances by 1.4
+%."""
 _OUTLIER_KM, _OUTLIER_FACTOR = 25, 8
 _MOST_AT_ONE_POSITION = 250
 _ONE_BAND = 1.25
+_OUTSIDE = "outside the boundary"
 _TALL_MAST_M, _TALLEST_MAST_M = 150, 400
 
 
@@ -32,7 +36,8 @@ def without_duplicates(table: Table) -> Table:
     )
     if len(kept) < len(table):
         table.notes.append(
-            f"Rows that exactly repeat another were merged: {len(table) - len(kept)}."
+            f"{counted(len(table) - len(kept), 'exactly repeated row was', 'exactly repeated rows were')} "
+            "merged."
         )
     return kept
 
@@ -46,12 +51,16 @@ def placed(
         reasons["at 0°, 0°"] = (lon_lat == 0).all(axis=1)
     if boundary is not None:
         outside = ~shapely.intersects_xy(read_polygons(boundary), lon_lat[:, 0], lon_lat[:, 1])
-        reasons["outside the boundary"] = outside & ~np.any(list(reasons.values()), axis=0)
+        reasons[_OUTSIDE] = outside & ~np.any(list(reasons.values()), axis=0)
     for reason, rows in reasons.items():
         if rows.any():
+            urgent = reason != _OUTSIDE and is_large_share(rows.sum(), len(rows))
             table.notes.append(
-                f"Rows {reason} were left out: {rows.sum()}, first "
-                f"{table.place(int(rows.argmax()))}."
+                Note(
+                    f"{counted(rows.sum(), 'row')} {reason} had to be left out. The first is "
+                    f"{table.place(int(rows.argmax()))}.",
+                    urgent=urgent,
+                )
             )
     kept = ~np.any(list(reasons.values()), axis=0)
     if not kept.any():
@@ -63,26 +72,42 @@ def remarks(cells: pd.DataFrame, local: bool = False) -> Iterator[str]:
     omni = cells[cells["azimuth_deg"].isna()]
     if len(stacked := omni[omni.duplicated(["lat", "lon"], keep=False)]):
         yield (
-            f"Cells with no azimuth that share a position, such as {stacked['id'].iloc[0]}, are "
-            f"simulated as evenly spaced sectors: {len(stacked)}."
+            f"{counted(len(stacked), 'cell')}, such as {stacked['id'].iloc[0]}, share a position "
+            "and have no azimuth, so they are simulated as evenly spaced sectors."
         )
     if len(omni) > len(stacked):
-        yield f"Cells with no azimuth are omnidirectional: {len(omni) - len(stacked)}."
+        yield (
+            f"{counted(len(omni) - len(stacked), 'cell has', 'cells have')} no azimuth, so an "
+            "omnidirectional antenna is used."
+        )
     for name in ("height_m", "power_dbm", "tilt_deg"):
         if 0 < (missing := cells[name].isna().sum()) < len(cells):
-            yield f"Cells with no {name} take the scenario's: {missing}."
+            yield (
+                f"{counted(missing, 'cell has', 'cells have')} no {name.partition('_')[0]}, so the "
+                f"scenario's radio.{name} is used."
+            )
     if low := (cells["height_m"] < 1).sum():
-        yield f"Antennas below 1 m, or underground, are simulated at 1 m: {low}."
+        yield (
+            f"{counted(low, 'antenna is', 'antennas are')} below 1 m or underground, so a height "
+            "of 1 m is used."
+        )
     heights = cells["height_m"].dropna()
     usually_tall = len(heights) and heights.median() > _TALL_MAST_M
     if len(tall := heights[heights > (_TALL_MAST_M if usually_tall else _TALLEST_MAST_M)]):
         yield (
-            f"Heights of up to {tall.max():,.0f} m look like altitudes above sea level, but are "
-            f"taken as above the ground: {len(tall):,}. To use the scenario's height for every "
-            "cell, say --column height_m= with no column."
+            Note(
+                f"{counted(len(tall), 'height looks', 'heights look')} like altitude above sea "
+                f"level (up to {tall.max():,.0f} m), but all heights are taken as above the "
+                "ground. To use the scenario's height for every cell, say --column height_m= with "
+                "no column.",
+                urgent=is_large_share(len(tall), len(cells)),
+            )
         )
     if cells["erlangs"].notna().any():
-        yield "Its own Erlangs are each cell's load in the busy hour, in place of erlangs_per_cell."
+        yield (
+            "The list's own Erlangs are used as each cell's busy-hour traffic, in place of "
+            "demand.erlangs_per_cell."
+        )
     xy = cells[["lon", "lat"]].to_numpy(float)
     distance_km = (
         np.hypot(*(xy - np.median(xy, axis=0)).T) / 1000 if local else _from_middle_km(cells)
@@ -90,14 +115,15 @@ def remarks(cells: pd.DataFrame, local: bool = False) -> Iterator[str]:
     usual_km = np.quantile(distance_km, 0.75, method="lower")
     if (far := distance_km > max(_OUTLIER_KM, _OUTLIER_FACTOR * usual_km)).any() and len(cells) > 3:
         yield (
-            "Cells far from the rest were kept, the furthest "
-            f"{cells['id'].iloc[distance_km.argmax()]} "
-            f"at {distance_km.max():,.0f} km: {far.sum()}. Check them, or give a boundary."
+            f"{counted(far.sum(), 'cell was', 'cells were')} kept despite being far from the rest. "
+            f"The furthest is {cells['id'].iloc[distance_km.argmax()]}, at "
+            f"{distance_km.max():,.0f} km. Check the positions, or give a boundary."
         )
 
 
 def lookalikes(table: Table) -> Iterator[str]:
-    """The flag for each unread column whose values could be the missing azimuths or heights."""
+    """Suggest a --column flag for each unread column that could hold the missing azimuths or
+    heights."""
     for field, looks in (("azimuth_deg", look_like_azimuths), ("height_m", _look_like_heights)):
         if is_open(table, field):
             titled = [i for i in unread(table) if _could_be(table, table.header[i], field)]
@@ -124,7 +150,7 @@ def _look_like_heights(rising: Sequence[float]) -> bool:
 
 
 def crowded(places: pd.DataFrame, local: bool, noun: str = "cells") -> Iterator[str]:
-    """More cells at one position than any mast carries: a default has stood in for their own."""
+    """More cells at one position than any mast carries suggests that it is a placeholder."""
     rounded = places[["lat", "lon"]].dropna().round(0 if local else 4)
     if len(rounded) and (counts := rounded.value_counts()).iloc[0] > _MOST_AT_ONE_POSITION:
         first = rounded.index[(rounded == np.array(counts.index[0])).all(axis=1)][0]

@@ -139,14 +139,15 @@ def _joined(table: Table, fields: tuple[str, str], code: Floats) -> Floats:
 def _whole_or_parts(table: Table, whole: Floats, from_parts: Floats) -> Floats:
     if (differs := abs(whole - from_parts) > 0).any():
         table.note(
-            f"In {counted(int(differs.sum()), 'row')}, first {table.place(int(differs.argmax()))}, "
-            "the PCI is not three times its group plus its sub-id. The PCI's own column is used."
+            f"In {counted(int(differs.sum()), 'row')}, the PCI is not three times its group plus "
+            "its sub-id, so the PCI's own column is used. The first is "
+            f"{table.place(int(differs.argmax()))}."
         )
     return np.where(np.isnan(whole), from_parts, whole)
 
 
 def _optional(table: Table, field: str, read: Callable[[int], Floats]) -> Floats:
-    """A column that was only guessed at is left unread, rather than cost the file."""
+    """If a guessed column cannot be read, leave it unread rather than refuse the file."""
     if (column := table.find(field)) is not None:
         try:
             return read(column)
@@ -161,8 +162,8 @@ def _optional(table: Table, field: str, read: Callable[[int], Floats]) -> Floats
 def _total_tilt(table: Table, total: Floats, mechanical: Floats, electrical: Floats) -> Floats:
     if (differs := abs(mechanical + electrical - total) > 0.51).any():
         table.note(
-            "Where the total tilt is not mechanical plus electrical, the total holds: "
-            f"{differs.sum():,}, first {table.place(int(differs.argmax()))}."
+            f"In {counted(differs.sum(), 'row')}, the total tilt is not mechanical plus "
+            f"electrical, so the total is used. The first is {table.place(int(differs.argmax()))}."
         )
     if (~np.isnan(total + electrical)).any() and np.isnan(mechanical).all():
         title = table.header[table.require("tilt_deg")]
@@ -176,8 +177,9 @@ def _total_tilt(table: Table, total: Floats, mechanical: Floats, electrical: Flo
 
 
 def _carriers(table: Table) -> tuple[Table, Floats]:
-    """How many carriers each cell is to have. A column called so may instead list its channels,
-    and then holds more than small counts. The table returned no longer takes it for both."""
+    """The number of carriers that each cell needs. A column with this title may list channels
+    instead, which shows in values above a small count. The returned table reads it as only one of
+    the two."""
     column, vocabulary = table.find("carriers"), table.vocabulary
     if column is None:
         return table, np.full(len(table), np.nan)

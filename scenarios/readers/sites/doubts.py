@@ -1,4 +1,4 @@
-"""Unread columns of a site list that look like a field on which a plan may rest."""
+"""Unread columns of a site list that may hold a field that the plan depends on."""
 
 import re
 from collections.abc import Callable
@@ -56,8 +56,8 @@ def about_unread_columns(table: Table, cells: pd.DataFrame) -> dict[str, str]:
             advice = table.vocabulary.advice
             questions[field] = (
                 f"the column {likely[0]!r} was not read, but it may hold {noun}, on which the plan "
-                f"rests. If it does, use {advice(*_reading(table, field, likely[0]))}"
-                f" (the scenario key layout.columns). To go on without it, use {advice(field, '')}"
+                f"depends. If it does, use {advice(*_reading(table, field, likely[0]))} (the "
+                f"scenario key layout.columns). To go on without it, use {advice(field, '')}"
             )
 
     def is_carrier(i: int) -> bool:

@@ -1,4 +1,4 @@
-"""Rows whose position is wrong. A few cost only themselves; more condemn the file."""
+"""Rows with a bad position. A few are left out; if there are many, the file is refused."""
 
 import math
 from collections.abc import Callable
@@ -8,6 +8,7 @@ import numpy as np
 
 from planners.base.arrays import Bools, Floats
 from planners.base.errors import InputError
+from planners.base.numbers import counted
 from scenarios.readers.tables import Table
 
 _ONE_IN, _QUOTED = 20, 3
@@ -17,7 +18,7 @@ _ONE_IN, _QUOTED = 20, 3
 class Faults:
     table: Table
     causes: dict[int, str] = field(default_factory=dict)
-    """By row, each beginning with its place."""
+    """What is wrong with each row, beginning with its place in the file."""
 
     @property
     def rows(self) -> Bools:
@@ -29,7 +30,7 @@ class Faults:
                 self.causes[row] = cause(row)
 
     def values(self, column: int, read: Callable[[str], float]) -> Floats:
-        """As the table's own, but NaN and a fault where `read` raises."""
+        """Like `Table.values`, but a value that `read` refuses becomes NaN and is recorded."""
         errors: list[str] = []
 
         def marked(text: str) -> float:
@@ -54,8 +55,11 @@ class Faults:
         bad, good = len(self.causes), int(np.isfinite(found).all(axis=1).sum())
         first = [self.causes[row] for row in sorted(self.causes)[:_QUOTED]]
         if good < 2 or bad > max(1, (good + bad) // _ONE_IN):
-            raise InputError(first[0] + f" ({bad:,} rows have a bad position)" * (bad > 1))
+            in_all = f" ({bad:,} rows have a bad position)" if bad > 1 else ""
+            raise InputError(first[0] + in_all)
         self.table.notes.extend(f"A row with a bad position was left out: {x}" for x in first)
         if bad > _QUOTED:
-            self.table.notes.append(f"Rows with a bad position, in all: {bad:,}.")
+            self.table.notes.append(
+                f"In all, {counted(bad, 'row has', 'rows have')} a bad position."
+            )
         return found

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from planners.base.numbers import counted
 from scenarios.readers.cell_keys import Column, spelling
 from scenarios.readers.key_titles import is_node, key_columns, meaning
 from scenarios.readers.roster import Roster
@@ -31,7 +32,10 @@ def named(table: Table) -> Roster:
     if column is not None and column not in table.vocabulary.candidates("id", table.header):
         table.guessed[column] = "id"
     if missing := written.count(""):
-        table.notes.append(f"Cells with no id were named after their {table.grid.unit}: {missing}.")
+        table.notes.append(
+            f"{counted(missing, 'cell has', 'cells have')} no id, so the {table.grid.unit} number "
+            "is used as the name."
+        )
     ids, renamed = _numbered(table, written)
     keys = key_columns(table, "id")
     naming = [i for i in dict.fromkeys([column, *keys.names]) if i is not None]
@@ -40,7 +44,10 @@ def named(table: Table) -> Roster:
     if renamed:
         whole = _with_nodes(table, column, keys.nodes)
         if not whole:
-            table.notes.append(f"Repeated ids were numbered, as in {renamed[0]}: {len(renamed)}.")
+            table.notes.append(
+                f"{counted(len(renamed), 'repeated id was', 'repeated ids were')} made unique with "
+                f"a number, as in {renamed[0]}."
+            )
         numbered, ids = dict(zip(ids, whole or ids, strict=True)), whole or ids
     names, nodes = (
         [Column(table.header[i], table.peek(i)) for i in own] for own in (naming, keys.nodes)

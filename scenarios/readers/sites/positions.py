@@ -11,6 +11,7 @@ from pyproj.exceptions import ProjError
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
 from planners.base.numbers import shown
+from scenarios.notes import Note
 from scenarios.readers.sites.faults import Faults
 from scenarios.readers.sites.split_angles import SplitAngle, split_angle
 from scenarios.readers.tables import Table, units
@@ -114,8 +115,11 @@ def _doubts_about_xy(table: Table, found: Floats, system: CRS | None) -> list[st
     if len(points) < 2 or np.median(KDTree(points).query(points, [2])[0]) < _SPARSE_DEG:
         return []
     return [
-        f"{x!r} and {y!r} were read as degrees, which sets the sites very far apart; if they are "
-        f"{_OR_LOCAL}."
+        Note(
+            f"{x!r} and {y!r} were read as degrees, which sets the sites very far apart; if they "
+            f"are {_OR_LOCAL}.",
+            urgent=True,
+        )
     ]
 
 
@@ -160,10 +164,9 @@ def _in_degrees(faults: Faults, found: Floats, system: CRS | None) -> Floats:
     if west < east and not system.is_geographic:
         inside &= (lon_lat[:, 0] >= west - _MARGIN_DEG) & (lon_lat[:, 0] <= east + _MARGIN_DEG)
     like_degrees = not system.is_geographic and bool((abs(found[real]) <= 180).all())
-    order = ": x is taken as the easting, though this grid puts the northing first"
-    advice = "check the crs, and that x and y are not swapped" + order * (
-        not system.is_geographic and _northing_first(system)
-    )
+    advice = "check the crs, and that x and y are not swapped"
+    if not system.is_geographic and _northing_first(system):
+        advice += ": x is taken as the easting, though this grid puts the northing first"
     faults.add(
         real & (~inside | like_degrees),
         lambda row: f"{quoted(row)} is far outside the area of {system.name}; {advice}",

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from planners.base.numbers import counted
 from scenarios.readers.sites.checks import look_like_azimuths
 from scenarios.readers.sites.naming import SERIALS, is_unique
 from scenarios.readers.tables import Table
@@ -17,8 +18,8 @@ _ONE_BAND = 1.05
 
 
 def merged(table: Table, cells: pd.DataFrame) -> tuple[Table, pd.DataFrame]:
-    """Rows with one name, position and antenna are one cell, if they show why they repeat: each
-    is a carrier or a permit, or they point the same way."""
+    """Merge rows with the same name, position and antenna, if each is a carrier or a permit of one
+    cell, or if they point the same way."""
     columns = table.candidates("id")
     columns = [i for i in columns if plain(table.header[i]) not in SERIALS]
     columns[1:] = [i for i in columns[1:] if plain(table.header[i]) != "id"]
@@ -57,8 +58,9 @@ def merged(table: Table, cells: pd.DataFrame) -> tuple[Table, pd.DataFrame]:
         return table, cells
     table.claim(permit)
     table.notes.append(
-        "Rows that are another carrier or permit of the same cell were merged with it: "
-        f"{np.count_nonzero(~keep):,}, first {table.place(int(keep.argmin()))}."
+        f"{counted(int((~keep).sum()), 'row was', 'rows were')} merged into an earlier row, as "
+        "another carrier or permit of the same cell. The first is "
+        f"{table.place(int(keep.argmin()))}."
     )
     cells = cells.assign(channels=channels, control_channel=control, carriers=carriers)
     return table.where(keep), cells[keep].reset_index(drop=True)

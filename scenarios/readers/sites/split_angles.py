@@ -75,7 +75,8 @@ class SplitAngle:
         return np.where(negative | self._on_negative_side(faults), -size, size)
 
     def _on_negative_side(self, faults: Faults) -> Bools:
-        """O is west beside E or L, and east beside W."""
+        """O means west (ouest, oeste) in a column that also has E or L, and east (Ost) in one with
+        W."""
         if self.side is None:
             return np.zeros(len(faults.table), bool)
         signs = _signs(self.axis)

@@ -14,7 +14,7 @@ _SAMPLE = 2000
 
 
 def are_few(bad: int, given: int) -> bool:
-    """Whether so many bad values are slips, rather than a sign that the column is misread."""
+    """Whether this many bad values are typos, rather than a sign that the column is misread."""
     return bad < given and bad <= max(1, min(3, given // 4), given // 20)
 
 
@@ -43,7 +43,7 @@ def confirms(term: Term, quantity: Quantity | None, texts: Sequence[str]) -> boo
 
 
 def numbers_in(texts: Sequence[str]) -> list[float]:
-    """A rising sample of the column's numbers; none if it holds other things."""
+    """A sorted sample of the column's numbers; empty if it does not hold numbers."""
     given = [text for text in _sample(texts) if text.casefold() not in MISSING]
     numbers = [found[0] for text in given if (found := _readings(text))]
     return sorted(numbers) if are_few(len(given) - len(numbers), len(given)) else []

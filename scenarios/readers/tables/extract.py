@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from planners.base.errors import InputError, choices
 from planners.base.limits import within
+from planners.base.numbers import counted
 from scenarios.readers.tables.account import Account
 from scenarios.readers.tables.grid import MOST_COLUMNS, Grid
 from scenarios.readers.tables.names import Vocabulary, columns_called, plain
@@ -114,9 +115,12 @@ def _data_rows(
         else:
             yield number, row[:width] + [""] * (width - len(row))
     if skipped:
-        listed = ", ".join(map(str, skipped[:8])) + ", ..." * (len(skipped) > 8)
+        listed = ", ".join(map(str, skipped[:8]))
+        if len(skipped) > 8:
+            listed += ", ..."
         grid.notes.append(
-            f"Left out as a title, comment, total or repeated header: {grid.unit} {listed}."
+            f"{counted(len(skipped), 'title, comment, total or repeated header was', 'titles, comments, totals or repeated headers were')} "
+            f"left out ({grid.unit} {listed})."
         )
 
 
@@ -141,6 +145,6 @@ def _filtered(table: Table, name: str, wanted: Sequence[object]) -> Table:
     if not len(kept):
         found = str(wanted[0]) if wanted else ""
         raise InputError(
-            f"where: no row left has {name} = {found!r}; {choices(found, sorted(set(texts)))}"
+            f"where: no remaining row has {name} = {found!r}; {choices(found, sorted(set(texts)))}"
         )
     return kept

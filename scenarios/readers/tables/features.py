@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from planners.base.errors import InputError
 from planners.base.limits import within
+from planners.base.numbers import counted
 from scenarios.readers.gis import Layer
 from scenarios.readers.shapes import features_in, geometry_of
 from scenarios.readers.strict_json import parse_json
@@ -49,7 +50,9 @@ def layer_grid(layer: Layer) -> Grid:
     only_lines = set(shapely.get_dimensions(layer.shapes).tolist()) - {-1} == {1}
     columns = {
         name: [
-            "" if x is None or x != x else str(x).removesuffix(".0" * (values.dtype != object))
+            ""
+            if x is None or x != x
+            else str(x).removesuffix("" if values.dtype == object else ".0")
             for x in values
         ]
         for name, values in layer.columns.items()
@@ -135,7 +138,11 @@ def kml_grid(text: str) -> Grid:
         records += [(number - others, record | ends) for ends in places]
         others += not places
     grid = _numbered_grid(records, "placemark")
-    grid.notes += [f"{others} placemarks with no point or line were left out."] if others else []
+    grid.notes += (
+        [f"{counted(others, 'placemark')} with no point or line had to be left out."]
+        if others
+        else []
+    )
     return grid
 
 

@@ -52,7 +52,7 @@ class Vocabulary:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        """For each field, its usual names apart by spaces, the most telling first."""
+        """Each field's usual names, separated by spaces, the most specific first."""
         fields = document(self.titles.name)["fields"]
         return {name: entry.get("usual", "") for name, entry in fields.items()}
 

@@ -27,7 +27,9 @@ def unwrapped(document: Any) -> tuple[Any, list[str]]:
     if _has_position(document) and not _has_position(_items(found[0][1])[0]):
         return [document], []
     (place, best), others = found[0], ", ".join(repr(name) for name, _ in found[1:6])
-    return best, [f"The records in {place!r} were read, and not those in {others}."] * bool(others)
+    if not others:
+        return best, []
+    return best, [f"The records in {place!r} were read, and not those in {others}."]
 
 
 def is_feature(item: Record) -> bool:

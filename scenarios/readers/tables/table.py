@@ -21,7 +21,7 @@ _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 
 
 class Ambiguous(InputError):
-    """A value that an option would settle. It is never passed over as a slip."""
+    """A value whose meaning an option would settle. It is never skipped as a typo."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Table:
     vocabulary: Vocabulary
     decimal: str | None
     forgiving: bool = False
-    """Whether a few bad values in a column cost only themselves and a note."""
+    """Whether a few bad values in a column are read as empty, with a note, rather than refused."""
     claimed: set[int] = attribute(default_factory=set)
     """The columns read so far. Like the notes, it is shared with tables made from this one."""
     guessed: dict[int, str] = attribute(default_factory=dict)
@@ -116,7 +116,7 @@ class Table:
         return self.peek(column)
 
     def peek(self, column: int) -> list[str]:
-        """The texts of a column, which does not count as read for it."""
+        """The texts of a column, without marking it as read."""
         return [row[column] for row in self.grid.rows]
 
     def names(self, column: int) -> list[str]:
@@ -169,12 +169,14 @@ class Table:
         first = f"{self.place(texts.index(text), column)}: {fault}"
         given = sum(text.casefold() not in MISSING for text in texts)
         if not self.forgiving or not are_few(bad, given):
-            raise InputError(first + f" ({bad:,} of its {given:,} values are bad)" * (bad > 1))
-        others = "".join(f", {shown(text)}" for text in list(faults)[1:4])
-        self.note(
-            f"Bad values were taken as empty: {bad:,}. The first is on {first}."
-            + f" Others: {others[2:]}." * bool(others)
-        )
+            if bad > 1:
+                first += f" ({bad:,} of its {given:,} values are bad)"
+            raise InputError(first)
+        note = f"{counted(bad, 'bad value was', 'bad values were')} read as empty."
+        note += f" The first is on {first}."
+        if others := list(faults)[1:4]:
+            note += f" Others include {', '.join(map(shown, others))}."
+        self.note(note)
 
     def numbers(self, column: int, low: float, high: float) -> Floats:
         return self.values(column, self.numeral_reader(column, low, high))
@@ -256,8 +258,8 @@ class Table:
         unknown = self.vocabulary.titles.terms[field].unknown_in_brackets(title)
         if unknown and (unit is None or any(map(str.isdigit, unknown))):
             self.note(
-                f"The column {title!r} was read as it stands: {unknown!r} is not a unit that is "
-                f"known ({', '.join(units)})."
+                f"The column {title!r} was read without conversion, because {unknown!r} is not a "
+                f"known unit ({', '.join(units)})."
             )
 
     def _marks_for(self, text: str) -> set[str]:

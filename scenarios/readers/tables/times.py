@@ -103,7 +103,7 @@ def _parse(text: str, day_first: bool) -> datetime:
         ) from None
     if one != other or (numeric and one.day != int(numeric[1 if day_first else 3])):
         raise InputError(
-            f"{shown(text)} is no whole date with the {'day' if day_first else 'month'} first"
+            f"{shown(text)} is not a complete date with the {'day' if day_first else 'month'} first"
         )
     return one
 

@@ -17,15 +17,15 @@ def column_notes(table: Table) -> Iterator[str]:
     }
     if guessed:
         listed = ", ".join(f"{table.header[i]!r} as {guessed[i]}" for i in sorted(guessed))
-        yield f"Read by the words of their titles: {listed}."
+        yield f"Some columns were recognised by the words in their titles: {listed}."
     if not (columns := unread(table)):
         return
     titles = [
         repr(table.header[i][:80]) if table.header[i] else f"column {i + 1} (no title)"
         for i in columns[:_MOST_NAMED]
     ]
-    rest = f" and {len(columns) - len(titles):,} more" * (len(columns) > len(titles))
-    yield f"Columns that were not read: {', '.join(titles)}{rest}."
+    rest = f" and {len(columns) - len(titles):,} more" if len(columns) > len(titles) else ""
+    yield f"These columns were not read: {', '.join(titles)}{rest}."
     for name, term in table.vocabulary.titles.terms.items():
         if term.holds != "numbers" or not is_open(table, name):
             continue
@@ -48,7 +48,7 @@ def refuse_guess(table: Table, field: str, purpose: str) -> None:
 
 
 def unread(table: Table) -> list[int]:
-    """An empty column has nothing to lose."""
+    """The columns that were not read, apart from empty ones."""
     columns = range(len(table.header))
     return [i for i in columns if i not in table.claimed and any(table.peek(i))]
 

@@ -13,6 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from planners.base.errors import InputError, choices
 from planners.base.limits import within
+from planners.base.numbers import counted
 from scenarios.readers.tables.grid import MOST_VALUES, Grid
 from scenarios.readers.tables.markup import Place, address, column_number, markup_of
 from scenarios.readers.tables.names import Vocabulary
@@ -49,11 +50,11 @@ def workbook_grid(data: bytes, vocabulary: Vocabulary, sheet: str | None) -> Gri
     for (row, column), digits in markup.digits.items():
         if _inside(rows, (row, column)) and rows[row][column].isdecimal():
             rows[row][column] = rows[row][column].zfill(digits)
-    notes += _without_values(rows, markup.errors, "Cells that hold an error", "")
+    notes += _without_values(rows, markup.errors, "an error", "")
     notes += _without_values(
         rows,
         dict.fromkeys(markup.uncalculated, _UNCALCULATED),
-        "Formulas that were never calculated",
+        "a formula that was never calculated",
         " Open the workbook in a spreadsheet, recalculate and save it.",
     )
     header = scores[name].index(max(scores[name])) if rows else 0
@@ -78,8 +79,8 @@ def _inside(rows: list[list[str]], place: Place) -> bool:
 def _without_values(
     rows: list[list[str]], faults: Mapping[Place, str], what: str, advice: str
 ) -> Iterator[str]:
-    """A few in a column are empty. Many stand as words, so that the column is refused if it is
-    wanted; but not #N/A, which is how a spreadsheet says that a value is missing."""
+    """If a column has few such cells, they become empty. If it has many, they keep their error
+    text, so that reading the column fails. #N/A always means a missing value."""
     by_column = defaultdict(list)
     for place in faults:
         if _inside(rows, place):
@@ -92,7 +93,10 @@ def _without_values(
     if faults:
         first = min(faults)
         quoted = "" if faults[first] == _UNCALCULATED else f" ({faults[first]})"
-        yield f"{what} have no value: {len(faults):,}, first {address(first)}{quoted}.{advice}"
+        yield (
+            f"{counted(len(faults), 'spreadsheet cell has', 'spreadsheet cells have')} {what}, and "
+            f"so no value. The first is {address(first)}{quoted}.{advice}"
+        )
 
 
 def _unmerge(
@@ -111,15 +115,16 @@ def _unmerge(
     for (top, left), (bottom, right) in merged:
         if top > header:
             below = [i for i in range(top + 1, min(bottom + 1, len(rows))) if i in used]
-            filled += [(top, left)] * bool(below and rows[top][left])
+            if below and rows[top][left]:
+                filled.append((top, left))
         else:
-            below = [header] * (top < header <= bottom and left == right)
+            below = [header] if top < header <= bottom and left == right else []
         for row in below:
             rows[row][left] = rows[top][left]
     if filled:
         yield (
-            f"Merged cells give their value to each of their rows: {len(filled):,}, first "
-            f"{address(min(filled))}."
+            f"The value of {counted(len(filled), 'merged cell')} was copied to each row that it "
+            f"spans. The first is {address(min(filled))}."
         )
 
 

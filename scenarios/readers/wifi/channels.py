@@ -89,7 +89,9 @@ def channels(table: Table, band_ghz: float) -> tuple[list[float], list[WifiChann
         no_width += not setting.width_mhz
         primaries[row], blocks[row] = setting.primary, block
     if no_width:
-        table.note(f"Channels with no width are taken as 20 MHz: {no_width:,}.")
+        table.note(
+            f"{counted(no_width, 'channel has', 'channels have')} no width, so 20 MHz is used."
+        )
     if one_segment:
         table.note(
             f"The second segment of 80+80 MHz is not given for {counted(one_segment, 'radio')}, "

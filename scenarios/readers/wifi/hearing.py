@@ -11,6 +11,7 @@ import numpy as np
 from planners.base.arrays import Bools, Floats
 from planners.base.errors import InputError, choices, located
 from planners.base.numbers import counted
+from scenarios.notes import Note, is_large_share, prefixed
 from scenarios.readers.roster import Roster, cell_names
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
 from scenarios.readers.tables.evidence import are_few, numbers_in
@@ -27,7 +28,8 @@ _QUANTITIES = {"rssi_dbm": _DBM, "share": units.Quantity({"%": 0.01})}
 _VOCABULARY = Vocabulary.of("hearing", _QUANTITIES).under("wifi.hearing")
 _WEAKEST_DBM, _ANY = -150, 1e10
 Shares = dict[tuple[str, str], float]
-"""By source and target: the part of the target's air that the source takes while it sends."""
+"""By source and target: the share of the target's airtime that is blocked while the source
+transmits."""
 
 
 class ForeignRadio(NamedTuple):
@@ -65,8 +67,8 @@ def read_hearing(spec: TableFile, points: AccessPoints, wifi: Wifi) -> HearingTa
             names = {i: titles[i] for i in columns if titles[i] not in others}
             shares = _survey(table, names, own, wifi.heard_dbm)
         if named := others.intersection([*titles, *(name for pair in shares for name in pair)]):
-            table.note(f"Radios of other bands were left out: {len(named):,}.")
-        notes = [f"{spec.file.name}: {note}" for note in [*table.notes, *column_notes(table)]]
+            table.note(f"{counted(len(named), 'radio')} in other bands had to be left out.")
+        notes = prefixed(spec.file.name, [*table.notes, *column_notes(table)])
     kept = {(u, v): x for (u, v), x in shares.items() if u != v and v in own and u not in others}
     return HearingTable(kept, notes)
 
@@ -97,8 +99,11 @@ def _without(table: Table, lacking: Sequence[bool], what: str) -> Table:
         raise InputError(f"no row has {what}")
     if any(lacking):
         table.note(
-            f"Left out for lack of {what}: {counted(sum(lacking), 'row')}, the first on "
-            f"{table.place(list(lacking).index(True))}."
+            Note(
+                f"{counted(sum(lacking), 'row was', 'rows were')} left out for lack of {what}. The "
+                f"first is {table.place(list(lacking).index(True))}.",
+                urgent=is_large_share(sum(lacking), len(lacking)),
+            )
         )
     return table.where([not lacks for lacks in lacking])
 
@@ -124,7 +129,10 @@ def _pairs(table: Table, roster: Roster, heard_dbm: float) -> Shares:
         shares[pair] = max(shares.get(pair, 0), float(values[row]))
     table.used(len(table))
     if repeats := len(table) - len(shares):
-        table.note(f"Of pairs that repeat, the strongest reading holds: {repeats:,}.")
+        table.note(
+            f"{counted(repeats, 'row repeats', 'rows repeat')} a pair, so the strongest reading of "
+            "each pair is used."
+        )
     if not any(pair[::-1] in shares for pair in shares):
         table.note(
             "No pair is listed both ways, so each target hears a source that cannot hear it."
@@ -156,7 +164,10 @@ def _readings(table: Table, columns: Sequence[int]) -> Floats:
         first = f"{table.place(row, column)}: found {text!r}; it must be a number"
         if not are_few(len(faults), len(faults) + int(np.isfinite(values).sum())):
             raise InputError(f"{first} ({counted(len(faults), 'value')} in all cannot be read)")
-        table.note(f"Bad values were taken as empty: {len(faults):,}. The first is on {first}.")
+        table.note(
+            f"{counted(len(faults), 'bad value was', 'bad values were')} read as empty. The first "
+            f"is on {first}."
+        )
     return values
 
 
@@ -211,8 +222,11 @@ def _matrix(
         table.note(
             "It was read as a matrix of shares."
             if most == 1
-            else f"Its weights are neither shares nor dBm, so each was divided by the greatest, "
-            f"{most:g}. They rank plans, but the airtime that follows is only a guess."
+            else Note(
+                "Its weights are neither shares nor dBm, so each was divided by the greatest, "
+                f"{most:g}. They can rank plans, but the resulting airtime is only a guess.",
+                urgent=True,
+            )
         )
     given = {(names[u], targets[v]): float(values[u, v]) for v, u in np.argwhere(~empty.T).tolist()}
     return {pair[::-1]: value for pair, value in given.items()} | given
@@ -235,9 +249,10 @@ def _survey(table: Table, titles: dict[int, str], ids: set[str], heard_dbm: floa
     server, heard = serving.argmax(axis=1)[served], heard[served]
     table.used(len(server))
     table.note(
-        f"It was read as a walk survey. Of its {len(table):,} points, {np.sum(~served):,} hear no "
-        f"listed access point; {len(ids) - len(set(server)):,} access points serve no point, and "
-        "are taken to hear nothing."
+        f"It was read as a walk survey of {counted(len(table), 'point')}. No listed access point "
+        f"is heard at {counted(int(np.sum(~served)), 'point')}. "
+        f"{counted(len(ids) - len(set(server)), 'access point serves no point and is', 'access points serve no point and are')} "
+        "taken to hear nothing."
     )
     shares: Shares = {}
     for v in np.unique(server).tolist():

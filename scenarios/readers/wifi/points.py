@@ -12,6 +12,7 @@ from planners.base.arrays import Floats
 from planners.base.errors import InputError, located
 from planners.base.limits import within
 from planners.base.numbers import counted, shown
+from scenarios.notes import prefixed
 from scenarios.readers.roster import Roster, cell_names
 from scenarios.readers.sites.checks import refuse_crowd
 from scenarios.readers.tables import (
@@ -88,7 +89,7 @@ def read_existing_plan(spec: TableFile, wifi: Wifi, listed: AccessPoints | None)
             set(listed.other_bands if listed else ()),
         )
         if count := sum(name in others for name in ids):
-            table.note(f"Radios of other bands were left out: {counted(count, 'row')}.")
+            table.note(f"{counted(count, 'row')} for radios in other bands had to be left out.")
             table = table.where([name not in others for name in ids])
         points = _radios(table, [name for name in ids if name not in others], wifi)
         return AccessPoints(points, _notes(spec.file, table), [])
@@ -123,7 +124,7 @@ def _radios(table: Table, ids: list[str], wifi: Wifi) -> pd.DataFrame:
 def _notes(path: Path, table: Table) -> list[str]:
     refuse_guess(table, "channel", "the current plan")
     table.used(len(table))
-    return [f"{path.name}: {note}" for note in [*table.notes, *column_notes(table)]]
+    return prefixed(path.name, [*table.notes, *column_notes(table)])
 
 
 def _loads(table: Table) -> Floats:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from planners.base.errors import InputError, choices, located
 from planners.base.numbers import counted
+from scenarios.notes import prefixed
 from scenarios.readers.text import read_text
 from scenarios.readers.wifi.beacons import Beacon, read_beacons
 from scenarios.readers.wifi.hearing import ForeignRadio, HearingTable, Shares
@@ -37,7 +38,9 @@ def read_scans(folder: Path, points: AccessPoints, wifi: Wifi) -> HearingTable:
     """Each beacon is of one of your radios, or else of a foreign one."""
     listed, notes = owners(points.bssids), list[str]()
     if not listed:
-        raise InputError(f"{folder}: to find your access points in scans, list a column bssid")
+        raise InputError(
+            f"{folder}: to find your access points in scans, add a column bssid to their list"
+        )
     for address, names in listed.items():
         if len(names) > 1:
             raise InputError(
@@ -60,12 +63,12 @@ def read_scans(folder: Path, points: AccessPoints, wifi: Wifi) -> HearingTable:
     shares |= {(v, u): x for (u, v), x in shares.items() if u not in scans}
     foreign = _foreign_radios(strangers, wifi.band_ghz, notes)
     summary = (
-        f"{len(scans):,} of {len(points.table):,} access points have a scan; the "
-        f"others hear those that hear them. The scans show {len(foreign):,} foreign radios, each "
-        f"taken to send {100 * wifi.scanned_airtime:g} % of the time (wifi.scanned_airtime). An "
-        "address of yours that is not in the column bssid counts among them."
+        f"{len(scans):,} of {len(points.table):,} access points have a scan; any other is taken to "
+        f"hear those that hear it. The scans show {counted(len(foreign), 'foreign radio')}, each "
+        f"taken to transmit {100 * wifi.scanned_airtime:g} % of the time (wifi.scanned_airtime). A "
+        "BSSID of yours that is not in the column bssid counts as foreign."
     )
-    return HearingTable(shares, [f"{folder.name}: {note}" for note in [summary, *notes]], foreign)
+    return HearingTable(shares, prefixed(folder.name, [summary, *notes]), foreign)
 
 
 def _scans(folder: Path, points: AccessPoints, notes: list[str]) -> dict[str, list[Beacon]]:
@@ -88,13 +91,13 @@ def _scans(folder: Path, points: AccessPoints, notes: list[str]) -> dict[str, li
         scans[name] += filter(_is_whole, beacons)
         if broken := [beacon for beacon in beacons if not _is_whole(beacon)]:
             notes.append(
-                f"In {path.name}, BSSIDs with no channel or no signal level were left out: "
-                f"{len(broken):,}, such as {broken[0].address}."
+                f"In {path.name}, {counted(len(broken), 'BSSID was', 'BSSIDs were')} left out for "
+                f"having no channel or no signal level, such as {broken[0].address}."
             )
     if not scans:
         raise InputError(f"{folder}: it holds no scan of an access point in this band")
     if skipped:
-        notes.append(f"Scans by radios of other bands were left out: {skipped:,}.")
+        notes.append(f"{counted(skipped, 'scan')} by radios in other bands had to be left out.")
     return dict(scans)
 
 
@@ -122,7 +125,7 @@ def _readings(
             yield _Reading(listener, address, beacon.setting, beacon.dbm)
     if estimates:
         notes.append(
-            f"The signal of {counted(estimates, 'beacon')} is a per cent, which was converted to "
+            f"The signal of {counted(estimates, 'beacon')} is a percentage, which was converted to "
             "dBm. The result is approximate."
         )
     if doubtful:
@@ -134,8 +137,8 @@ def _readings(
 
 
 def _are_one_radio(first: str, second: str) -> bool:
-    """A radio makes the BSSIDs of its SSIDs from one address. It counts in the last digit, or sets
-    the bit for a local address and counts in the first octet, or does both."""
+    """A radio derives the BSSIDs of its SSIDs from one address. It varies the last digit, or sets
+    the locally administered bit and varies the first octet, or does both."""
     if first[2:11] != second[2:11]:
         return False
     if first[:2] == second[:2]:
@@ -169,14 +172,14 @@ def _senders(
             (further if len(fitting) == 1 else unsettled).add(address)
     if further:
         notes.append(
-            "BSSIDs that differ from one of yours only in the last digit or the first octet were "
-            f"taken as further SSIDs of that radio: {len(further):,}."
+            f"{counted(len(further), 'BSSID differs', 'BSSIDs differ')} from one of yours only in "
+            "the last digit or the first octet. Each is taken as another SSID of that radio."
         )
     if unsettled:
         notes.append(
-            "BSSIDs that resemble those of several of your radios were counted as foreign: "
-            f"{len(unsettled):,}, such as {min(unsettled)}. If they are yours, add them to the "
-            "column bssid."
+            f"{counted(len(unsettled), 'BSSID was', 'BSSIDs were')} counted as foreign for "
+            f"resembling several of your radios, such as {min(unsettled)}. Add any that are yours "
+            "to the column bssid."
         )
     return senders
 
@@ -211,11 +214,14 @@ def _foreign_radios(
         )
     if narrowed:
         notes.append(
-            "Foreign radios that state a width which their channel cannot have were taken at the "
-            f"greatest that it can: {narrowed:,}."
+            f"{counted(narrowed, 'foreign radio states', 'foreign radios state')} a width that the "
+            "channel cannot have, so the greatest possible width is used."
         )
     if unknown:
-        notes.append(f"Foreign radios on channels that are not known were left out: {unknown:,}.")
+        notes.append(
+            f"{counted(unknown, 'foreign radio was', 'foreign radios were')} left out for being on "
+            "an unknown channel."
+        )
     return radios
 
 
