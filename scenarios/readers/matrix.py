@@ -49,8 +49,8 @@ def read_matrix(spec: TableFile, threshold_db: float, roster: Roster | None = No
         rows = [row for (u, v), row in first.items() if u != v]
         if len(rows) < len(whole):
             table.notes.append(
-                f"{counted(len(whole) - len(rows), 'repeated or self-paired row was', 'repeated or self-paired rows were')} "
-                "left out."
+                f"{counted(len(whole) - len(rows), 'repeated or self-paired row')} "
+                "had to be left out."
             )
         return _matrix(spec, table, rows, source, target, weight, roster)
 
@@ -69,10 +69,7 @@ def read_relations(spec: TableFile, roster: Roster | None, weighted: bool) -> Ma
         if not rows:
             raise InputError("no row pairs two different cells")
         if len(rows) < len(whole):
-            table.note(
-                f"{counted(len(whole) - len(rows), 'self-paired row was', 'self-paired rows were')} "
-                "left out."
-            )
+            table.note(f"{counted(len(whole) - len(rows), 'self-paired row')} had to be left out.")
         repeats = len(rows) - len({(source[row], target[row]) for row in rows})
         if weighted and repeats:
             table.note(

@@ -185,7 +185,7 @@ def test_a_bare_list_is_planned_as_lte_when_asked(tmp_path):
         ([1, 2, 3], {"codes.allowed": [1, 2]}, "c1 and its neighbours need 3 different codes"),
         ([1, 2, ""], {"codes.locked": ["c2"]}, "c2 has no current PCI"),
         ([1, 2, 3], {"codes.locked": ["c9"]}, "codes.locked: no cell has the id 'c9'"),
-        ([1, 2, 3], {"codes.nccs": [1]}, "codes.nccs means nothing for a PCI"),
+        ([1, 2, 3], {"codes.nccs": [1]}, "codes.nccs does not apply to a PCI"),
         ([1, 2, 3], {"locked": [{"cell": "c0", "channels": [1]}]}, "there are codes.reserved"),
         ([1, 2, 3], {"technology": "tetra"}, r"\[codes\] needs the technology"),
     ],

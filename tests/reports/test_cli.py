@@ -41,7 +41,7 @@ def test_every_command_that_reads_a_site_list_takes_its_options(cli, tmp_path, c
     options = ["--no-header", "--column", "lat=2", "--column", "lon=3", "--where", "4=Y"]
     done = cli(command, "a.csv", *options)
     assert done.returncode == 2
-    assert "no row left has 4 = 'Y'" in done.stderr
+    assert "no remaining row has 4 = 'Y'" in done.stderr
 
 
 def test_a_shadowing_file_is_named_and_not_run(tmp_path):

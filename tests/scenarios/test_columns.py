@@ -94,7 +94,7 @@ def test_the_flag_is_given_for_what_looks_like_azimuths_or_heights(write):
 def test_odd_heights_and_unknown_units_are_noted(write):
     found = read_sites(write("id,lat,lon,Height (ells)", "a,47,8,640", "b,47,8.1,590"))
     assert "sea level" in said(found)
-    assert "'ells' is not a unit" in said(found)
+    assert "'ells' is not a known unit" in said(found)
 
 
 def test_the_sheet_with_positions_is_read(tmp_path):

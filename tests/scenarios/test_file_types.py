@@ -138,7 +138,11 @@ def test_a_sheet_is_read_as_it_is_shown(tmp_path):
         ["0012", "Alpha", "", "uncalculated formula", "24:00:00", "24:00:00"],
         ["0013", "Alpha", "", "uncalculated formula", "25:30:00", "25:30:00"],
     ]
-    for said in ("C3 (#DIV/0!)", "never calculated have no value: 2", "first B3"):
+    for said in (
+        "C3 (#DIV/0!)",
+        "2 spreadsheet cells have a formula that was never",
+        "first is B3",
+    ):
         assert said in " ".join(grid.notes)
 
 

@@ -32,7 +32,7 @@ def test_dimacs_with_every_extension(tmp_path):
             r"cells\[0\].*did you mean 'demand'",
         ),
         ('{"version": 2, "cells": []}', "version is 2"),
-        ('{"version": 1, "cells": [], "cells": []}', "stands twice"),
+        ('{"version": 1, "cells": [], "cells": []}', "appears twice"),
         ('{"version": 1,\n "cells": [}', "line 2, column 12"),
         ("[" * 100_000, "nested"),
     ],

@@ -216,7 +216,7 @@ def test_what_was_merged_renamed_or_dropped_is_said(tmp_path):
         "0°, 0°",
         "no position",
         "no id",
-        "sectors: 2",
+        "share a position and have no azimuth",
         "furthest far",
     ):
         assert said in " ".join(found.notes)

@@ -100,13 +100,13 @@ def test_a_trace_shapes_the_listed_erlangs_on_its_busiest_day(three, tmp_path):
     results = run(**three | {"demand": {"trace": tmp_path / "trace.csv"}})
     assert results.cells["busy_hour_erlangs"].tolist() == pytest.approx(list(LOADS.values()))
     assert (results.cells["busy_hour_h"] == 17).all()
-    assert "first day is 2024-05-07, its busiest" in " ".join(results.notes)
+    assert "first day is 2024-05-07, the busiest" in " ".join(results.notes)
     page = chanplan.write_report(results, tmp_path / "out").read_text()
     assert "offered 2.3 to 21.7 Erlangs" in page
     quiet = {"trace": {"file": tmp_path / "trace.csv", "start": 1}}
     results = run(**three | {"demand": quiet})
     assert results.cells["busy_hour_erlangs"].max() == pytest.approx(21.7 * 330 / 700)
-    assert "2024-05-06; its busiest is 2024-05-07" in " ".join(results.notes)
+    assert "2024-05-06; the busiest in the trace is 2024-05-07" in " ".join(results.notes)
 
 
 @pytest.mark.parametrize(

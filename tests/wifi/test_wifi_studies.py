@@ -117,9 +117,9 @@ def test_the_report_speaks_of_airtime_alone(tmp_path):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"demand": {"holding_s": 30}}, "demand.holding_s means nothing"),
-        ({"run": {"planners": ["on-call"]}}, "policy on-call means nothing"),
-        ({"band": {"numbers": [38]}}, "38, no channel at 5 GHz"),
+        ({"demand": {"holding_s": 30}}, "demand.holding_s does not apply"),
+        ({"run": {"planners": ["on-call"]}}, "policy on-call does not apply"),
+        ({"band": {"numbers": [38]}}, "38, which is not a channel at 5 GHz"),
         ({"hearing": "source,target,share\na,d,1\n"}, "hearing.csv: line 2: no access point"),
         ({"points": "id,channel,width\na,140,160\n"}, "aps.csv: line 2.*no channel 140 of 160"),
         ({"hearing": None}, "'a' has no position"),

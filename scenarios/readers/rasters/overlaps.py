@@ -43,7 +43,7 @@ class Overlaps:
         refused."""
         noted, refused = (_NOTED_M, _REFUSED_M) if self._heights else (_NOTED_SHARE, _REFUSED_SHARE)
         found = sorted(((total / n, pair) for pair, (total, n) in self._sums.items()), reverse=True)
-        notes = []
+        notes: list[str] = []
         for mean, (first, second) in found:
             amount = f"by {mean:,.0f} m on average" if self._heights else f"in {mean:.0%} of pixels"
             fact = f"{names[first]} and {names[second]} overlap and differ {amount}"

@@ -40,7 +40,7 @@ class Beside:
             f"{near.sum():,} of its {len(near):,} cells are within {near_m:,.0f} m of the line "
             "(layout.near_m), and only they are kept."
         )
-        if close := np.count_nonzero(~near & (off_m <= 2 * near_m)):
+        if close := int(np.count_nonzero(~near & (off_m <= 2 * near_m))):
             note += f" Another {counted(close, 'cell is', 'cells are')} within twice that distance."
         table.notes.append(note)
         return table.where(near), lon_lat[near]

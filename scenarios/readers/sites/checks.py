@@ -36,8 +36,8 @@ def without_duplicates(table: Table) -> Table:
     )
     if len(kept) < len(table):
         table.notes.append(
-            f"{counted(len(table) - len(kept), 'exactly repeated row was', 'exactly repeated rows were')} "
-            "merged."
+            f"{counted(len(table) - len(kept), 'row was', 'rows were')} "
+            "merged with an identical row."
         )
     return kept
 
@@ -54,7 +54,7 @@ def placed(
         reasons[_OUTSIDE] = outside & ~np.any(list(reasons.values()), axis=0)
     for reason, rows in reasons.items():
         if rows.any():
-            urgent = reason != _OUTSIDE and is_large_share(rows.sum(), len(rows))
+            urgent = reason != _OUTSIDE and is_large_share(rows.sum(), len(table))
             table.notes.append(
                 Note(
                     f"{counted(rows.sum(), 'row')} {reason} had to be left out. The first is "

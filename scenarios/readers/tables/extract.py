@@ -119,8 +119,8 @@ def _data_rows(
         if len(skipped) > 8:
             listed += ", ..."
         grid.notes.append(
-            f"{counted(len(skipped), 'title, comment, total or repeated header was', 'titles, comments, totals or repeated headers were')} "
-            f"left out ({grid.unit} {listed})."
+            f"{counted(len(skipped), 'row was', 'rows were')} left out as a title, comment, "
+            f"total or repeated header ({grid.unit} {listed})."
         )
 
 

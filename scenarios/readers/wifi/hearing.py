@@ -251,8 +251,8 @@ def _survey(table: Table, titles: dict[int, str], ids: set[str], heard_dbm: floa
     table.note(
         f"It was read as a walk survey of {counted(len(table), 'point')}. No listed access point "
         f"is heard at {counted(int(np.sum(~served)), 'point')}. "
-        f"{counted(len(ids) - len(set(server)), 'access point serves no point and is', 'access points serve no point and are')} "
-        "taken to hear nothing."
+        f"{counted(len(ids) - len(set(server)), 'access point serves', 'access points serve')} "
+        "no point; any such access point is taken to hear nothing."
     )
     shares: Shares = {}
     for v in np.unique(server).tolist():
