@@ -211,13 +211,13 @@ def test_what_was_merged_renamed_or_dropped_is_said(tmp_path):
     found = read(tmp_path, text)
     assert found.cells["id"].tolist() == ["a", "a#2", "line7", "d", "e", "far"]
     for said in (
-        "exactly repeat",
+        "1 row was merged with an identical row",
         "a#2",
         "0°, 0°",
         "no position",
         "no id",
-        "share a position and have no azimuth",
-        "furthest far",
+        "2 cells, such as a, share a position",
+        "furthest is far",
     ):
         assert said in " ".join(found.notes)
 
