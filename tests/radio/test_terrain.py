@@ -187,7 +187,7 @@ def test_a_pointer_to_another_file_is_not_followed(tmp_path):
     from rasterio.shutil import copy
 
     copy(geotiff(tmp_path / "real.tif", RIDGE), tmp_path / "pointer.tif", driver="VRT")
-    with pytest.raises(InputError, match="no GeoTIFF"):
+    with pytest.raises(InputError, match="not a valid GeoTIFF"):
         gather(scenario(tmp_path, terrain=tmp_path / "pointer.tif"))
 
 

@@ -151,7 +151,7 @@ def test_a_trace_joins_by_the_column_that_matches(write, roster):
     path = write("Begin Time,Thing,Cell ID,K3014:Traffic Volume on TCH (Erl)", *rows)
     trace = read_trace(TraceFile(file=path), 3, roster=roster)
     assert (trace.series, trace.has_unit) == (["11", "12"], True)
-    for words in ("such as 'Far'", "worst is 12, which lacks 1 of 3", "not read: 'Cell ID'"):
+    for words in ("such as 'Far'", "worst series is 12, which lacks 1 of 3", "not read: 'Cell ID'"):
         assert words in said(trace)
 
 
