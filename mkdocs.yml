@@ -19,7 +19,7 @@ nav:
       - Overview: index.md
       - Tutorial: tutorial.md
   - Guides:
-      - GSM, TETRA and DMR: guides/gsm.md
+      - GSM and trunked radio: guides/gsm.md
       - LTE and NR: guides/lte.md
       - Wi-Fi: guides/wifi.md
       - Capacity: guides/capacity.md
@@ -31,7 +31,7 @@ nav:
       - Metrics: reference/metrics.md
       - Python API: reference/api.md
       - The solver: reference/solver.md
-      - Versions and limits: reference/versions.md
+      - Versions and upgrading: reference/versions.md
       - Glossary: reference/glossary.md
   - Background:
       - Models: background/models.md
