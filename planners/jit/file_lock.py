@@ -6,6 +6,7 @@ import time
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import IO
 
@@ -19,12 +20,28 @@ def turn_at(name: str, file: Path, patience_s: float = 60) -> Iterator[None]:
     The lock only saves work, so the caller continues without it if files cannot be locked, or if
     the holder seems to be suspended.
     """
+    byte = zlib.crc32(name.encode()) >> 1
     with ExitStack() as stack:
         with suppress(OSError):
-            opened, until = stack.enter_context(file.open("ab")), time.monotonic() + patience_s
-            while _is_taken(opened, zlib.crc32(name.encode()) >> 1) and time.monotonic() < until:
+            opened, until = _kept_open(file), time.monotonic() + patience_s
+            stack.callback(_release, opened, byte)
+            while _is_taken(opened, byte) and time.monotonic() < until:
                 time.sleep(_PAUSE_S)
         yield
+
+
+@cache
+def _kept_open(file: Path) -> IO[bytes]:
+    """Closing a file would end all the process's locks on it, a caller's with its callee's."""
+    return file.open("ab")
+
+
+def _release(file: IO[bytes], byte: int) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.lockf(file, fcntl.LOCK_UN, 1, byte)
 
 
 def _is_taken(file: IO[bytes], byte: int) -> bool:

@@ -14,7 +14,7 @@ def test_init_then_run(cli, tmp_path):
     quick = ["--set", "time.duration_h=1", "--set", "run.replications=1"]
     done = cli("run", "city.toml", *quick)
     assert done.returncode == 0
-    assert "Blocking" in done.stdout
+    assert "blocking" in done.stdout
     assert done.stdout.rstrip().endswith("report.html")
     names = {path.name for path in (tmp_path / "results" / "city").iterdir()}
     assert names >= {"report.html", "scenario.toml", "summary.json", "epochs.csv", "cells.csv"}
