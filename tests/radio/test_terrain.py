@@ -122,7 +122,9 @@ def test_voids_are_counted_and_sites_outside_named(tmp_path):
     heights[299:302, 290:293] = -32768
     net = network(tmp_path, TWO + "Far,46.5,10.05\n", terrain=srtm(tmp_path, heights))
     notes = " ".join(net.notes("sinr"))
-    assert "9 voids" in notes and "1 of 3 sites lie outside" in notes and "those of Far" in notes
+    assert (
+        "9 voids" in notes and "1 of 3 sites lie outside" in notes and "This affects Far" in notes
+    )
     assert rise(net, 9.485, 46.5) == 0
 
 

@@ -202,7 +202,7 @@ def test_a_map_of_pcis_shows_each_plan_and_carrier(visit, tmp_path):
     details = page.locator("#cell-details")
     assert f"PCI: {planned.carriers['code'][1]}" in details.inner_text()
     assert "No collision or confusion." in details.inner_text()
-    page.select_option("#planner", label="today")
+    page.select_option("#planner", label="current")
     assert f"{IDS[0]} has the same PCI" in details.inner_text()
     page.fill("#search", IDS[3])
     page.press("#search", "Enter")

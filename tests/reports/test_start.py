@@ -35,7 +35,10 @@ def test_sites_loads_no_kernel_or_solver(tmp_path):
     loaded = modules_after(SITES, tmp_path)
     assert "scenarios.readers.sites" in loaded
     assert not loaded & {"numba", "ortools", "networkx", "scipy", "matplotlib", "sim"}
-    assert {name.split(".")[1] for name in loaded if name.startswith("planners.")} == {"base"}
+    assert {name.split(".")[1] for name in loaded if name.startswith("planners.")} == {
+        "base",
+        "jit",
+    }
 
 
 def test_the_api_defers_what_only_some_studies_need(tmp_path):

@@ -165,7 +165,7 @@ def test_a_mask_file_marks_voids(tmp_path):
         (".aux.xml", "<PAMDataset>", "not valid XML"),
         (".aux.xml", BAND.format("<Scale>nan</Scale>"), "Scale: it must hold a number"),
         (".aux.xml", "<PAMDataset><GeoTransform>1,2</GeoTransform></PAMDataset>", "6 numbers"),
-        (".msk", "<VRTDataset/>", "no GeoTIFF"),
+        (".msk", "<VRTDataset/>", "not a valid GeoTIFF"),
     ],
 )
 def test_a_bad_side_file_is_named(tmp_path, ending, text, cause):

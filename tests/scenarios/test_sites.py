@@ -262,7 +262,7 @@ def test_columns_by_name_or_number(tmp_path):
         ("id,north,lon\na,47,8\n", "--column lat=NAME"),
         (zipped(a_csv="x", b_csv="y"), "holds 2 files"),
         (gzip.compress(b"id,lat,lon\n" * 99)[:-12], "cannot be unpacked"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\1\2\3" * 9, "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\1\2\3" * 9, "a NUL byte"),
         ("", "empty"),
         ("id,lat,lon\nМосква,55,37\n".encode("cp1251"), "line 2 .* option encoding"),
         ("id,lat,lon\nBiałystok,53,23\n".encode("cp1250"), "line 2 .* option encoding"),

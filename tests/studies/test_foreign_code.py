@@ -13,6 +13,7 @@ from scenarios.inputs import gather
 from sim.jobs import workers
 from sim.jobs.resume import Store
 from sim.jobs.runner import runner_for
+from sim.studies import run as runs
 
 pytestmark = pytest.mark.slow
 
@@ -30,7 +31,7 @@ def study(policy="fixed", out=None, workers=None, scheduler=None):
     short = scenario(run__planners=[{"name": "it", "policy": policy}], time__duration_h=1)
     store = out and Store(out, "mark")
     with runner_for(gather(short), store, workers, scheduler, lambda done: None) as runner:
-        return runner.results()
+        return runs.run(runner)
 
 
 def channels(results):

@@ -97,12 +97,12 @@ def test_fixed_does_not_take_a_lack_of_work_for_a_lack_of_room(monkeypatch):
     results = run(run__planners=[entry], band__channels=40, run__replications=1)
     said = " ".join(results.notes)
     assert "ran out of work" in said
-    assert "shrank" not in said
+    assert "reduced every cell" not in said
     assert mean(results, "p", "blocking") < 0.03
 
 
 def test_fixed_says_that_it_shrank_the_demand_and_whether_it_had_to():
-    (note,) = (n for n in run(band__channels=12).notes if "shrank" in n)
+    (note,) = (n for n in run(band__channels=12).notes if "reduced every cell" in n)
     assert "the band cannot hold the 160" in note
 
 

@@ -156,7 +156,7 @@ def test_a_technology_sets_defaults_and_a_stated_key_wins():
         68,
     ]
     for settings, message in [
-        ({"band.numbers": ["120-126"]}, "125, which is no GSM channel"),
+        ({"band.numbers": ["120-126"]}, "125, which is not a GSM channel"),
         ({"band.control": [99]}, "control has 99"),
         ({"band.numbers": "x"}, "band.numbers is 'x'"),
         ({"technology": "tetra", "run.planners": ["packing"]}, "has no queue"),

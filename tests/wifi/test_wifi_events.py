@@ -94,4 +94,4 @@ def test_a_capacity_below_todays_load_fails_and_one_above_gives_the_years_left(r
     short = chanplan.capacity(room([130]), workers=1)
     assert not short.passes and headline(short).startswith("Add spectrum or sites")
     roomy = chanplan.capacity(room([52.63], demand__growth_per_year=1), workers=1)
-    assert "exhausted in 1 years" in findings(roomy)
+    assert "exhausted in 1 year." in findings(roomy)
