@@ -46,7 +46,8 @@ _ADDED_KEYS = (
     *("radio.elements", "radio.noise", "radio.indoor_share", "radio.nearest_m"),
     *("radio.shadowing_known", "radio.least_signal_dbm", "radio.calibration"),
     *("radio.terrain", "radio.diffraction_weight", "radio.land_cover", "radio.land_cover_db"),
-    "demand.population",
+    *("demand.population", "demand.mbps_per_cell", "demand.trace.utilisation_unit"),
+    *("data", "targets.utilisation", "targets.edge_mbps", "layout.area"),
     *("interference.weights", "interference.control_threshold_db"),
     *("band.zero_mhz", "band.control_carrier", "band.control", "band.control_circuits"),
     *("demand.queue", "demand.patience_s", "demand.queue_places"),
@@ -160,7 +161,7 @@ def _existing_plan(
     scenario: Scenario, sites: SiteList | None, roster: Roster | None
 ) -> PlanTable | None:
     if spec := scenario.existing_plan:
-        needs = "code" if scenario.traits.carriers_given else "channels"
+        needs = "either" if scenario.traits.carriers_given else "channels"
         return read_plan_table(spec.file, spec, roster, needs)
     layout = scenario.layout
     if (
@@ -193,5 +194,10 @@ def _digest(scenario: Scenario, ground: Ground) -> str:
         )
 
     idle = [name for name in _ADDED_KEYS if not is_changed(scenario, name)]
-    text = json.dumps(without(scenario.model_dump(), idle), sort_keys=True, default=contents)
+    document = without(scenario.model_dump(), idle)
+    for name in scenario.traits.added_defaults:
+        section, last = name.split(".")
+        if last not in getattr(scenario, section).model_fields_set:
+            document[section][last] = type(getattr(scenario, section))().model_dump()[last]
+    text = json.dumps(document, sort_keys=True, default=contents)
     return hashlib.sha256(text.encode()).hexdigest()

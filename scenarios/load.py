@@ -116,7 +116,8 @@ def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
         del document["demand"]["profile"]
     if technology.carriers_given and technology.keys:
         document["radio"].pop("model", None)
-        document = only(document, technology.keys)
+        document = only(document, technology.keys) | {"run": {"replications": 1}}
+        document.pop("band", None)
     return _validated(document, settings, Path())
 
 

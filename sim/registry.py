@@ -12,6 +12,7 @@ from sim.engine.model import Model
 MODELS: dict[str, str | Model[Any]] = {
     "voice": "sim.voice.model:VOICE",
     "wifi": "sim.wifi.model:WIFI",
+    "data": "sim.data.model:DATA",
     "identities": "sim.identities.model:IDENTITIES",
 }
 

@@ -26,7 +26,7 @@ def over_time(results: Results, names: Sequence[str]) -> Picture:
     """A panel for each of these metrics that the epochs have."""
     shown = [name for name in names if name in results.epochs]
     figure, sheets = panels(len(shown), 1, 1.2 + 1.8 * len(shown), sharex=True)
-    limits = {target.name: target.smooth.limit for target in results.targets}
+    limits = {t.name: t.smooth.limit for t in results.targets}
     for axes, name in zip(sheets, shown, strict=True):
         by_planner(axes, results, name)
         _dress(axes, results.model.metric[name], limits.get(name))

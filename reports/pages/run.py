@@ -57,7 +57,7 @@ class RunPage(Page[Results]):
         rows, close = dict(self.base.summary.iterrows()), []
         for target in self.base.targets:
             metric, limit = target.metric, target.limit
-            if not limit:
+            if not limit or (self.planner, metric) not in rows:
                 metric, limit = target.shown, target.smooth.limit
             ends = rows.get((self.planner, metric))
             if ends is not None and ends["low"] < limit < ends["high"]:

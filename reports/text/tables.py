@@ -32,7 +32,8 @@ def judged_metrics(results: Results) -> list[Metric]:
     targets = [target for target in results.targets if target.needs_spectrum]
     names = [name for target in targets for name in (target.shown, target.metric)]
     names = [*dict.fromkeys([*names, *results.model.named_for(Use.MAIN)])]
-    return [results.model.metric[name] for name in names if name in results.replications]
+    metrics = [results.model.metric[name] for name in names if name in results.replications]
+    return [metric for metric in metrics if not metric.use & Use.WORKING]
 
 
 def against_targets(results: Results) -> Table:

@@ -86,6 +86,8 @@ class Calibration(Section):
     antenna_weight: Annotated[float, Field(ge=0, le=2)]
     covariance: Covariance
     cells: dict[str, CellTerms]
+    per_subcarrier: bool | None = None
+    """Whether RSRP was measured, and not a whole carrier's power. Older files do not say."""
 
     @property
     def notes(self) -> list[str]:

@@ -21,6 +21,15 @@ def carriers_of(cells: pd.DataFrame, scenario: Scenario, notes: list[str]) -> pd
     """For each cell, the name of its `carrier`, which all cells on that frequency share, and its
     own `channel` and `frequency_mhz`, which are NaN where the list does not give them."""
     written = cells["earfcn"].where(cells["earfcn"] != "", cells["channels"])
+    listed = {float(word) for text in cells["channels"].unique() for word in text.split()}
+    is_plan = scenario.band.is_stated and listed <= set(scenario.band.labels)
+    if is_plan and listed and not any(cells["earfcn"]):  # a plan in the scenario's own band
+        has_several = written.str.contains(" ").any()
+        if has_several or scenario.band.numbers is None:
+            carrier = "" if has_several else "carrier " + written
+            return pd.DataFrame(
+                {"carrier": carrier, "channel": np.nan, "frequency_mhz": np.nan}, cells.index
+            )
     if (several := written.str.fullmatch(r"\d+([\s,;/|]+\d+)+")).any():
         raise InputError(
             f"{cells['id'][several].iloc[0]} is on the carriers {written[several].iloc[0]!r}; "
@@ -69,6 +78,12 @@ def refuse_other_band(cells: pd.DataFrame, scenario: Scenario) -> None:
                     f"channel {number:g} of the band {band} is at {listed:g} MHz, but the scenario "
                     f"puts it at {planned:g} MHz; set radio.frequency_mhz = {band_mhz:g}"
                 )
+
+
+def band_number(text: str) -> int | None:
+    """3 for `3`, `B3` or `Band 3`."""
+    match = _BAND_NUMBER.fullmatch(text)
+    return int(match[1]) if match else None
 
 
 def _band_names(bands: "pd.Series[str]") -> "pd.Series[str]":

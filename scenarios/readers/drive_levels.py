@@ -16,6 +16,10 @@ _RXLEV = Steps("RxLev", -110, 63)
 _OF_NR = re.compile("^(nr|ssb?|csi)rsrp")
 
 
+def is_rsrp(table: Table, technology: Technology | None) -> bool:
+    return _level_column(table, technology.rsrp_steps if technology else None)[0] == "rsrp"
+
+
 def signal_dbm(table: Table, eirp_dbm: Floats, technology: Technology | None) -> Floats:
     """NaN where a row has no level, or a placeholder for one."""
     own = technology.rsrp_steps if technology else None
@@ -29,8 +33,8 @@ def signal_dbm(table: Table, eirp_dbm: Floats, technology: Technology | None) ->
         return eirp_dbm - table.amounts(column, field, 0, 250)
     if field == "rsrp":
         table.note(
-            "RSRP is the power of one subcarrier, so the calibrated signals are too. They "
-            "understate the margin over the noise of a whole channel."
+            "RSRP is the power of one subcarrier, and so are the calibrated signals. A simulation "
+            "of LTE or NR scales them up to the whole carrier."
         )
     steps = {"rxlev": _RXLEV, "rsrp": _steps_in(title) or own or lte.RSRP_STEPS}.get(field)
     if steps is not None and table.unit(column, field) is None:

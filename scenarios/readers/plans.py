@@ -54,8 +54,8 @@ def read_plan_table(
     needs: str = "channels",
     exact: bool = False,
 ) -> PlanTable:
-    """`needs` is the required field: channels or code. A few bad values are noted and left out,
-    unless the plan must be `exact`, as for verifying."""
+    """`needs` is the required field: channels, code or either. A few bad values are noted and left
+    out, unless the plan must be `exact`, as for verifying."""
     with located(path):
         table = read_table(path, _VOCABULARY.under(None if exact else "existing_plan"), options)
         names = cell_names(table, "cell", roster, complete=exact)
@@ -64,6 +64,8 @@ def read_plan_table(
             keep = _of_listed_cells(table, names, roster)
             table, names = table.where(keep).optional(), list(compress(names, keep))
         texts = channel_texts(table)
+        if needs == "either":
+            needs = "channels" if any(texts) and table.find("code") is None else "code"
         if needs != "channels" or not any(texts):
             table.require(needs)
         codes, title = _codes(table, names, strict=needs == "code")

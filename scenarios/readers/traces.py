@@ -13,6 +13,7 @@ from planners.base.errors import InputError, located
 from planners.base.limits import within
 from planners.base.numbers import counted
 from scenarios.notes import Note, is_large_share, prefixed
+from scenarios.readers import counters
 from scenarios.readers.roster import Roster, cell_names, titled_cells
 from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table, units
 from scenarios.readers.tables.evidence import numbers_in
@@ -34,7 +35,6 @@ _VOCABULARY = Vocabulary.of(
     "traces",
     {"value": units.Quantity(units.TRAFFIC.units)},  # any other measure of traffic can be scaled
 )
-_OF_RATES = Vocabulary.of("traces", {"value": units.RATE})
 _UNITS_H = {"h": 1, "hour": 1, "hours": 1, "min": 1 / 60, "s": 1 / 3600, "ms": 1 / 3_600_000}
 _HOUR_TITLES = ("hora", "godzina", "jam", "час")
 _DATE_TITLES, _SERIAL_1970 = ("time", "date", "datetime", "timestamp"), 25_569
@@ -52,6 +52,8 @@ class Trace:
     has_unit: bool
     """Whether the values are known to be in Erlangs or, where rates were asked for, in Mbit/s."""
     notes: list[str]
+    utilisation: Floats | None = None
+    """Beside `values`, as a share, if the trace has counters; NaN in gaps."""
 
 
 def read_trace(
@@ -65,32 +67,49 @@ def read_trace(
 
     `needed_h` is how far the run will read.
     """
-    vocabulary = _OF_RATES if in_mbps else _VOCABULARY
+    vocabulary = counters.VOCABULARY if in_mbps else _VOCABULARY
     with located(spec.file):
         table = read_table(spec.file, vocabulary.under("demand.trace"), spec)
         hours, dated, used = _hours(table, spec)
         roster = roster if spec.match == "id" else None
         cells, value = cell_names(table, "cell", roster, any_column=True), table.find("value")
-        if cells is None and value in table.guessed and _is_wide(table, used):
+        volume = counters.volume_column(table) if in_mbps and spec.scale is None else None
+        if volume is None and cells is None and value in table.guessed and _is_wide(table, used):
             value = None
             table.guessed.clear()
-        if cells is None and value is None:
+        if cells is None and value is None and volume is None:
             columns = [i for i, name in enumerate(table.header) if name and i not in used]
             names = titled_cells(table, columns, roster)
             series = np.repeat(names, len(table))
             rows = np.tile(np.arange(len(table)), len(columns))
             values = np.ravel([table.optional().numbers(i, 0, 1e15) for i in columns])
         else:
-            value = table.require("value")
             series = np.array(["all"] * len(table) if cells is None else cells)
-            rows, values = np.arange(len(table)), table.optional().amounts(value, "value", 0, 1e15)
+            rows = np.arange(len(table))
+            if volume is None:
+                value = table.require("value")
+                values = table.optional().amounts(value, "value", 0, 1e15)
+            else:
+                values = table.optional().amounts(volume, "volume", 0, 1e15) / counters.period_s(
+                    hours
+                )
         if roster is not None:
             listed = _listed(table, series, roster)
             series, rows, values = series[listed], rows[listed], values[listed]
         table.used(len(np.unique(rows[~np.isnan(values)])))
         zone = zone_named(spec.timezone) if dated and spec.timezone else None
         grid = _pivot(table, series, rows, hours[rows], values, zone)
-        has_unit = value is not None and table.unit(value, "value") is not None
+        has_unit = volume is not None or (value is not None and bool(table.unit(value, "value")))
+        utilisation = None
+        if (
+            in_mbps
+            and (has_unit or spec.scale)
+            and (busy := counters.utilisation(table, spec)) is not None
+        ):
+            long = (
+                pd.Series(busy[rows]).groupby([(hours[rows] * 3600).round(2) / 3600, series]).max()
+            )
+            utilisation = long.unstack().reindex_like(grid).to_numpy(float)
         origin, note = first_midnight(grid, dated, spec.start, None if repeats else needed_h)
     grid.index = (grid.index.to_numpy() - origin).round(7)
     table.notes.extend(filter(None, [note]))
@@ -108,7 +127,9 @@ def read_trace(
             )
         )
     notes = prefixed(spec.file.name, [*table.notes, *column_notes(table)])
-    return Trace(list(grid.columns), grid.index.to_numpy(), grid.to_numpy(), has_unit, notes)
+    return Trace(
+        list(grid.columns), grid.index.to_numpy(), grid.to_numpy(), has_unit, notes, utilisation
+    )
 
 
 def _is_wide(table: Table, times: set[int]) -> bool:

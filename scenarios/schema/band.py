@@ -60,6 +60,10 @@ class Band(Section):
     )
 
     @property
+    def is_stated(self) -> bool:
+        return self.numbers is not None or "channels" in self.model_fields_set
+
+    @property
     def has_control(self) -> bool:
         return self.control_carrier or self.control is not None
 

@@ -82,6 +82,9 @@ class TraceFile(TableFile):
     time_unit: Literal["h", "min", "s"] | None = key(
         None, "The unit of times that are plain numbers."
     )
+    utilisation_unit: Literal["share", "per-cent"] | None = key(
+        None, "Of a column of PRB utilisation, where its title and values leave doubt."
+    )
     day_first: bool | None = key(None, "True if 01/02/2024 means 1 February.")
     timezone: str | None = key(
         None, "The local time zone, for times given in UTC or with an offset."
@@ -113,6 +116,9 @@ class Demand(Section):
         "The mean busy-hour traffic per cell, used where the site list gives none.",
         gt=0,
         le=10_000,
+    )
+    mbps_per_cell: float = key(
+        5.0, "For data: the busy hour's downlink traffic, where a site list has none.", gt=0, le=1e5
     )
     spread: Literal["cell", "area"] = key(
         "cell", "Spread the base load equally over the cells, or by their area."

@@ -88,6 +88,9 @@ class ListedSites(SiteOptions):
     reach_m: float = key(
         15_000.0, "The maximum distance at which a site serves users.", ge=10, le=100_000
     )
+    area: Literal["sites", "reach"] = key(
+        "sites", "The ground to serve: that among the sites, or all within `reach_m` of one."
+    )
 
 
 class SitesLayout(ListedSites):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from functools import reduce
-from typing import Any
+from typing import Any, cast
 
 from pydantic import BaseModel
 
@@ -41,6 +41,6 @@ def without(document: dict[str, Any], keys: Collection[str], path: str = "") -> 
 def is_changed(scenario: BaseModel, dotted: str) -> bool:
     """Whether a key differs from its default. False if its section has no such key."""
     *path, last = dotted.split(".")
-    section = reduce(getattr, path, scenario)
+    section = reduce(lambda part, name: getattr(part, name, None), path, cast(Any, scenario))
     field = section and type(section).model_fields.get(last)
     return bool(field and getattr(section, last) != field.default)

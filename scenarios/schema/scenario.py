@@ -15,6 +15,7 @@ from pydantic import (
 from planners.base.errors import choices
 from scenarios.schema.band import Band
 from scenarios.schema.codes import Codes, codes_in
+from scenarios.schema.data import Data
 from scenarios.schema.demand import Demand
 from scenarios.schema.events import Failure, Opening, Withdrawal
 from scenarios.schema.fields import Section, key
@@ -51,6 +52,7 @@ class Scenario(Section):
     separation: Separation = Separation()
     band: Annotated[Band, AfterValidator(Band.counted)] = Band()
     wifi: Wifi | None = None
+    data: Data = Data()
     codes: Codes | None = None
     existing_plan: TableFile | None = key(
         None, "The current frequency plan, if the site list does not hold it."
@@ -95,6 +97,8 @@ class Scenario(Section):
     def in_force(self) -> dict[str, Any]:
         """Every key that has a value and applies to the scenario's technology."""
         document = without(self.model_dump(exclude_none=True), self._foreign_keys())
+        if self.traits.carriers_given and "channels" not in self.band.model_fields_set:
+            del document["band"]["channels"]  # stated, it would replace the list's carriers
         if self.codes and self.identity:
             document["codes"] = only(document["codes"], self.identity.keys)
         return only(document, self.traits.keys) if self.traits.keys else document

@@ -6,7 +6,7 @@ from scenarios.schema.fields import Section, key
 
 
 class Targets(Section):
-    """What a result must meet, besides `run.grade_of_service`. All are shares."""
+    """What a result must meet, besides `run.grade_of_service`."""
 
     blocking_over: Literal["cell", "busy-hour", "day"] = key(
         "cell",
@@ -23,4 +23,10 @@ class Targets(Section):
     uncovered: float = key(0.05, "The share of the area that may have no coverage.", ge=0, le=1)
     unserved: float = key(
         0.05, "For Wi-Fi: the share of traffic that may go unserved in the worst hour.", gt=0, le=1
+    )
+    utilisation: float = key(
+        0.8, "For data: a cell's highest utilisation in its busy hour; 0.8 is 80 %.", gt=0, lt=1
+    )
+    edge_mbps: float = key(
+        2.0, "For data: the least throughput at a cell's edge in its busy hour.", ge=0, le=1e4
     )

@@ -1,10 +1,11 @@
 """5G NR: as LTE, with twice the identities and its own channel numbers."""
 
+from dataclasses import replace
 from functools import partial
 
 from scenarios.technologies import lte
-from scenarios.technologies.bands import NR_BANDS, OperatingBand
-from scenarios.technologies.technology import Identity, Steps, Technology
+from scenarios.technologies.bands import NR_BANDS
+from scenarios.technologies.technology import AirInterface, Identity, Steps
 
 _RASTERS = (
     (0, 599_999, 0.0, 0.005),
@@ -42,12 +43,6 @@ def ssb_mhz(gscn: int) -> float | None:
     return None
 
 
-def bands_at(mhz: float) -> list[OperatingBand]:
-    """The bands whose downlink holds a frequency. NR's bands overlap, and at some frequencies
-    they differ in duplex mode (n7 and n41), so that only a cell's own band settles it."""
-    return [band for band in NR_BANDS if band.holds(mhz)]
-
-
 def _channel_mhz(arfcn: float, _: float) -> float | None:
     """None below `FIRST_ARFCN`, where a number is an EARFCN or a band number."""
     return downlink_mhz(arfcn) if arfcn >= FIRST_ARFCN else None
@@ -55,15 +50,17 @@ def _channel_mhz(arfcn: float, _: float) -> float | None:
 
 RSRP_STEPS = Steps("NR's SS-RSRP", -156, 126)
 """By TS 38.133, table 10.1.6.1-1."""
-NR = Technology(
-    "NR",
-    partial(lte.defaults, 3500.0),
-    _channel_mhz,
-    lte.NOT_MODELLED,
-    lte.KEYS,
-    Identity("PCI", 1008, lte.CODE_KEYS),
-    model="identities",
-    check=lte.check,
-    carriers_given=True,
+_BLOCKS: dict[int, dict[float, int]] = {
+    15: {5: 25, 10: 52, 15: 79, 20: 106, 25: 133, 30: 160, 40: 216, 50: 270},
+    30: {5: 11, 10: 24, 15: 38, 20: 51, 25: 65, 30: 78, 40: 106, 50: 133}
+    | {60: 162, 70: 189, 80: 217, 90: 245, 100: 273},
+}
+NR = replace(
+    lte.LTE,
+    title="NR",
+    defaults=partial(lte.defaults, 3500.0, 100_000.0),
+    downlink_mhz=_channel_mhz,
+    identity=Identity("PCI", 1008, lte.CODE_KEYS),
     rsrp_steps=RSRP_STEPS,
+    air=AirInterface(_BLOCKS, 30, 5.98, NR_BANDS),
 )

@@ -1,9 +1,12 @@
 """What a technology is: defaults and checks for a scenario's keys, the frequencies of its
 channels, and the names of the models that simulate it and plan it."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
+
+from scenarios.technologies.bands import OperatingBand
 
 if TYPE_CHECKING:
     from scenarios.schema.scenario import Scenario
@@ -29,6 +32,27 @@ class Steps:
     name: str
     zero_dbm: int
     last: int
+
+
+@dataclass(frozen=True)
+class AirInterface:
+    """What the data model needs to turn a carrier into a rate."""
+
+    blocks: Mapping[int, Mapping[float, int]]
+    """The resource blocks, by subcarrier spacing in kHz and then by width in MHz."""
+    subcarrier_khz: int
+    most_bps_per_hz: float
+    bands: Sequence[OperatingBand]
+    band_of_channel: Callable[[float], OperatingBand | None] = lambda number: None
+
+    def band_of(self, number: float, mhz: float, named: int | None) -> OperatingBand | None:
+        """By a channel's number, else a band's, else the frequency if that settles FDD or TDD."""
+        holding = [band for band in self.bands if math.isnan(mhz) or band.holds(mhz)]
+        found = self.band_of_channel(number) or next(
+            (b for b in holding if b.number == named), None
+        )
+        is_clear = len({band.duplex == "TDD" for band in holding}) == 1 and not math.isnan(mhz)
+        return found or (holding[0] if is_clear else None)
 
 
 @dataclass(frozen=True)
@@ -72,6 +96,9 @@ class Technology:
     """Whether the site list gives each cell its carrier, on any band. Keys outside `keys` are then
     noted, not refused: one file can serve both networks of a site list."""
     rsrp_steps: Steps | None = None
+    air: AirInterface | None = None
+    added_defaults: tuple[str, ...] = ()
+    """Defaults that it did not always set. They stay out of a scenario's digest."""
 
 
 def stated(document: Document, name: str) -> Any:

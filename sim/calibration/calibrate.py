@@ -14,6 +14,7 @@ from planners.base.numbers import counted
 from scenarios.inputs import gather
 from scenarios.load import load_scenario
 from scenarios.readers.calibration import Basis, Calibration, CellTerms, read_calibration
+from scenarios.readers.drive_levels import is_rsrp
 from scenarios.readers.measurements import measured, read_points
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import LOCAL, SiteOptions
@@ -60,13 +61,13 @@ def calibrate(
     scenario: Scenario, file: Path, options: SiteOptions, choose_environment: bool = False
 ) -> Calibrated:
     scenario = _afresh(scenario)
-    model, drive, notes = _driven(scenario, file, options)
+    model, drive, notes, of_rsrp = _driven(scenario, file, options)
     if choose_environment and (best := _best_environment(scenario, drive)):
         guessed, scenario = (
             scenario.radio.environment,
             load_scenario(scenario, {"radio.environment": best}),
         )
-        model, drive, notes = _driven(scenario, file, options)
+        model, drive, notes, of_rsrp = _driven(scenario, file, options)
         notes.append(
             f"The site spacing suggests {guessed} surroundings, but the measurements match {best} "
             f"ones best, so the fit starts from radio.environment = {best}."
@@ -97,6 +98,7 @@ def calibrate(
     facts = {
         "basis": Basis.of(radio),
         "summary": summary,
+        "per_subcarrier": of_rsrp,
         "warnings": warnings,
         "replaced": {name: stated.get(name) for name in settings},
     }
@@ -133,7 +135,7 @@ def _afresh(scenario: Scenario) -> Scenario:
 
 def _driven(
     scenario: Scenario, file: Path, options: SiteOptions
-) -> tuple[Propagation, Drive, list[str]]:
+) -> tuple[Propagation, Drive, list[str], bool]:
     crs = layout_crs(scenario)
     points = read_points(file, options, crs, every=False)
     model = Propagation.of(gather(scenario))
@@ -149,7 +151,12 @@ def _driven(
     if crs != LOCAL and (scenario.radio.terrain or scenario.radio.land_cover):
         model = replace(model, inputs=gather(scenario, around=points.position))
     drive = Drive.of(cells[near], xy[near], signal_dbm[near], model.terms(cells[near], xy[near]))
-    return model, drive, [*model.inputs.notes, *points.notes]
+    return (
+        model,
+        drive,
+        [*model.inputs.notes, *points.notes],
+        is_rsrp(points.table, scenario.technology_rules),
+    )
 
 
 def _thinness(

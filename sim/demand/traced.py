@@ -24,7 +24,7 @@ class TracedLoad:
         self._start_h, self._repeat_h = network.scenario.time.start_h, demand.repeat_h
         self._time_h, self._values = trace.time_h, trace.values
         with located(demand.trace.file):
-            self._column = _columns(trace, demand.trace, network.cells.ids)
+            self.series = _columns(trace, demand.trace, network.cells.ids)
             if self._repeat_h is not None:
                 inside = (trace.time_h >= 0) & (trace.time_h < self._repeat_h)
                 if not inside.any():
@@ -49,7 +49,7 @@ class TracedLoad:
 
     def at(self, time_h: float) -> Floats:
         return np.asarray(
-            self._values[self._row(np.array(self._start_h + time_h))][self._column] * self._scale
+            self._values[self._row(np.array(self._start_h + time_h))][self.series] * self._scale
         )
 
     def busiest(self, within_period: bool = False) -> Floats:
@@ -58,7 +58,7 @@ class TracedLoad:
         if within_period:
             first, last = np.searchsorted(self._time_h, [1e-9, self.period_h])
             hourly = hourly[max(first - 1, 0) : max(last, 1)]
-        return np.asarray(hourly.max(axis=0)[self._column] * self._scale)
+        return np.asarray(hourly.max(axis=0)[self.series] * self._scale)
 
     def changes_h(self, first_h: float, last_h: float) -> Floats:
         times = self._time_h - self._start_h
@@ -81,10 +81,10 @@ class TracedLoad:
         """Each cell's factor. One with a listed load reaches it in its series' busiest hour; the
         others keep their proportions, and reach the scenario's mean together."""
         hourly, unlisted = hourly_means(self._time_h, self._values), np.isnan(listed)
-        share = np.bincount(self._column[unlisted], minlength=hourly.shape[1]) / max(
+        share = np.bincount(self.series[unlisted], minlength=hourly.shape[1]) / max(
             unlisted.sum(), 1
         )
-        busiest = np.where(unlisted, (hourly @ share).max(), hourly.max(axis=0)[self._column])
+        busiest = np.where(unlisted, (hourly @ share).max(), hourly.max(axis=0)[self.series])
         if not busiest.any():
             raise InputError("all its traffic is 0, so it cannot be scaled to a load")
         return np.where(unlisted, mean_load, listed) / np.where(busiest > 0, busiest, np.inf)

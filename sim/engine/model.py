@@ -21,7 +21,6 @@ N = TypeVar("N", bound=Network)
 class Model(Scorecard, Generic[N]):
     """A model refuses a study by raising InputError, as `assigner` does by default."""
 
-    has_traffic = True
     policies: Mapping[str, object] = {}
     """The built-in policies, by name."""
 

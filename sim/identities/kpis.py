@@ -9,6 +9,7 @@ from planners.base.arrays import Floats, Ints
 from planners.base.numbers import counted
 from scenarios.notes import Note
 from scenarios.schema.relevance import stray_keys
+from scenarios.technologies.lte import PCI_KEYS
 from sim.engine.assigner import NAME
 from sim.identities.audit import faults_in, suspects_in
 from sim.identities.network import CodeNetwork
@@ -111,7 +112,7 @@ def _notes(network: CodeNetwork) -> Iterator[str]:
     technology, radio = scenario.technology_rules, scenario.radio
     assert technology is not None and technology.keys is not None
     yield from network.inputs.notes
-    if unused := list(stray_keys(scenario, technology.keys)):
+    if unused := list(stray_keys(scenario, PCI_KEYS)):
         yield (
             f"These keys do not apply to {technology.title}, so they were not used: "
             f"{', '.join(unused)}."

@@ -21,7 +21,6 @@ from sim.results.targets import Target
 class IdentityModel(Model[Network]):
     name = "identities"
     metrics = metrics.METRICS
-    has_traffic = False
 
     def targets(self, scenario: Scenario) -> Sequence[Target]:
         return metrics.TARGETS
@@ -31,6 +30,11 @@ class IdentityModel(Model[Network]):
             raise InputError(
                 "a PCI plan does not change carriers, so it has no channels to find; leave out "
                 "--find"
+            )
+        if inputs.scenario.barred or inputs.scenario.locked:
+            raise InputError(
+                "barred and locked are for channels; for PCIs there are codes.reserved, "
+                "codes.ranges and codes.locked"
             )
         return PciAssigner(self, inputs, request.most_changes)
 

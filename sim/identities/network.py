@@ -62,7 +62,7 @@ class CodeNetwork:
                 antennas = layout.by_antenna
                 used = np.isin(antennas.ids, np.array(layout.ids)[on_air])
                 sites = antennas.site_xy[np.unique(antennas.site[used])]
-                yield on_air, replace(layout, area=area_around(sites, spec.reach_m))
+                yield on_air, replace(layout, area=area_around(sites, spec.reach_m, spec.area))
 
     def service_areas(self) -> Array:
         areas = np.full(len(self.layout), shapely.Polygon())

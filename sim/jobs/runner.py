@@ -64,11 +64,6 @@ class Runner:
 
 def checked_network(model: Model[Any], inputs: Inputs) -> Network:
     """Whatever can be wrong with the inputs is found here, before any job starts."""
-    if not model.has_traffic:
-        raise InputError(
-            f"the traffic of the technology {inputs.scenario.technology} is not simulated; "
-            "use `chanplan plan`"
-        )
     network: Network = model.prepare(inputs)
     Traffic(network)
     for number, planner in enumerate(inputs.scenario.run.planners):

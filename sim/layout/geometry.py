@@ -52,8 +52,10 @@ def shortest_tree(site_xy: Floats) -> "csr_array[np.float64]":
     return csr_array(minimum_spanning_tree(csr_array((length, ends), (count, count))))
 
 
-def area_around(site_xy: Floats, reach_m: float) -> BaseGeometry:
+def area_around(site_xy: Floats, reach_m: float, kind: str = "sites") -> BaseGeometry:
     """Where sites can be expected to serve: near a site, and not far outside them all."""
+    if kind == "reach":
+        return shapely.union_all(shapely.buffer(shapely.points(site_xy), reach_m))
     radius = np.clip(spacing(site_xy, 4), min(50.0, reach_m), reach_m)
     discs = shapely.union_all(shapely.buffer(shapely.points(site_xy), radius, quad_segs=4))
     margin = max(float(np.median(spacing(site_xy, 2))) / 2, 50.0)

@@ -40,6 +40,8 @@ class Layout:
     """Each cell's antenna as its site list names it, if there is a list."""
     carrier: tuple[str, ...] = ()
     """Each cell's carrier as its site list names it, where carriers are planned apart."""
+    operator: tuple[str, ...] = ()
+    """Each cell's operator, if there is a site list."""
     settings: dict[str, Floats] = field(default_factory=dict)
     """Cells' own values for keys of `[radio]`; NaN where the scenario's value holds."""
     every_antenna: "Layout | None" = None

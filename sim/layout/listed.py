@@ -22,15 +22,18 @@ _OWN_SETTINGS = (
     "electrical_tilt_deg",
     "erlangs",
     "carriers",
+    "mbps",
+    "is_rs_power",
 )
 
 
 def listed(spec: ListedSites, sites: SiteList, carriers: pd.DataFrame | None = None) -> Layout:
     """With `carriers`, a row for each cell, the cells of each carrier are planned apart."""
-    cells, further = sites.cells.assign(carrier=""), sites.further_antennas
+    cells, further = sites.cells.assign(carrier="", network=""), sites.further_antennas
     settings = list(_OWN_SETTINGS)
     if carriers is not None:
         cells = cells.assign(**{str(name): own for name, own in carriers.items()})
+        cells["network"] = cells["operator"].str.casefold()
         settings += ["channel", "frequency_mhz", "width_mhz"]
     if spec.sectors == 3:
         cells = _in_three_sectors(cells, set(further.get("id", ())))
@@ -43,7 +46,7 @@ def listed(spec: ListedSites, sites: SiteList, carriers: pd.DataFrame | None = N
     site, distinct = pd.factorize(xy.round(1) @ np.array([1, 1j]))
     site_xy = np.column_stack([np.real(distinct), np.imag(distinct)])
     azimuth_deg = rows["azimuth_deg"].to_numpy() + (projection.north_deg(xy) if projection else 0)
-    area = area_around(site_xy, spec.reach_m)
+    area = area_around(site_xy, spec.reach_m, spec.area)
 
     def first(count: int) -> Layout:
         return Layout(
@@ -55,6 +58,7 @@ def listed(spec: ListedSites, sites: SiteList, carriers: pd.DataFrame | None = N
             projection,
             antenna=tuple(rows["antenna"][:count]),
             carrier=() if carriers is None else tuple(cells["carrier"]),
+            operator=tuple(cells["operator"]),
             settings={name: rows[name].to_numpy(float)[:count] for name in settings},
         )
 
@@ -63,16 +67,22 @@ def listed(spec: ListedSites, sites: SiteList, carriers: pd.DataFrame | None = N
 
 def _stacked_as_sectors(cells: pd.DataFrame) -> pd.DataFrame:
     """The propagation model cannot tell apart omnidirectional cells at the same position."""
-    stacks = cells[cells["azimuth_deg"].isna()].groupby(["lat", "lon", "carrier"])["id"]
+    stacks = cells[cells["azimuth_deg"].isna()].groupby(["lat", "lon", "carrier", "network"])["id"]
     size = stacks.transform("size")
     spread = (THREE_SECTORS_DEG[0] + 360 * stacks.cumcount() / size)[size > 1]
     return cells.assign(azimuth_deg=cells["azimuth_deg"].fillna(spread))
 
 
 def _in_three_sectors(cells: pd.DataFrame, kept_whole: set[str]) -> pd.DataFrame:
-    alone = ~cells.duplicated(["lat", "lon", "carrier"], keep=False) & ~cells["id"].isin(kept_whole)
+    alone = ~cells.duplicated(["lat", "lon", "carrier", "network"], keep=False) & ~cells["id"].isin(
+        kept_whole
+    )
     omni = cells[cells["azimuth_deg"].isna() & alone]
-    shared = {"erlangs": omni["erlangs"] / 3, "carriers": np.ceil(omni["carriers"] / 3)}
+    shared = {
+        "erlangs": omni["erlangs"] / 3,
+        "mbps": omni["mbps"] / 3,
+        "carriers": np.ceil(omni["carriers"] / 3),
+    }
     sectors = [
         omni.assign(id=omni["id"] + "-" + letter, azimuth_deg=azimuth, **shared)
         for letter, azimuth in zip("ABC", THREE_SECTORS_DEG, strict=True)

@@ -176,3 +176,9 @@ _MODELS = {
     "38.901-umi": _Model(_urban, (500, 100_000), (10, 10), (1.5, 22.5), 5),
     "38.901-rma": _Model(_rural, (500, 30_000), (10, 150), (1, 10), 10),
 }
+
+
+def holds_at(radio: Radio) -> bool:
+    """Whether the propagation model is valid at the frequency."""
+    low, high = _MODELS[radio.model].frequency_mhz
+    return low <= radio.frequency_mhz <= high

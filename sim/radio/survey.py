@@ -45,12 +45,21 @@ class Survey:
     """One draw of points over the area, with the cells that are on air."""
 
     def __init__(
-        self, layout: Layout, field: Field, points: Points, on_air: Bools, floor_dbm: float
+        self,
+        layout: Layout,
+        field: Field,
+        points: Points,
+        on_air: Bools,
+        floor_dbm: float,
+        heard: Bools | None = None,
     ) -> None:
-        """Points whose signal is at or below `floor_dbm` fail because of noise alone."""
+        """Points whose signal is at or below `floor_dbm` fail because of noise alone. The cells
+        `heard` interfere; by default, those that serve."""
         self._layout, self._field, self.points = layout, field, points
         self._candidates = Candidates(layout, on_air, field)
         self.server, signal_dbm = best_servers(field, points, self._candidates)
+        if heard is not None:
+            self._candidates = Candidates(layout, heard, field)
         self.covered = signal_dbm > floor_dbm + 1e-3
 
     def area_m2(self, only_covered: bool = False) -> Floats:
@@ -68,6 +77,9 @@ class Survey:
         )
 
     def hearings(self, per_cell: int, noise_dbm: float) -> Hearings:
+        return self.hearings_at(*self.places(per_cell), noise_dbm)
+
+    def places(self, per_cell: int) -> tuple[Ints, Ints]:
         """For each cell that covers any ground, `per_cell` points with equal shares of its
         people, or where there are none, of its area."""
         covered = np.flatnonzero(self.covered)
@@ -75,8 +87,10 @@ class Survey:
         served = Ragged(starts(self._by_cell(self.covered).astype(int)), covered[order])
         users, area_m2 = self.points.users[served.values], self.points.area_m2[served.values]
         shares = np.where((self.users(only_covered=True) > 0)[served.owners], users, area_m2)
-        chosen, cells = evenly_by(shares, served, per_cell), np.flatnonzero(served.sizes)
-        everyone = self._candidates.everyone
+        return np.flatnonzero(served.sizes), evenly_by(shares, served, per_cell)
+
+    def hearings_at(self, cells: Ints, chosen: Ints, noise_dbm: float) -> Hearings:
+        everyone, per_cell = self._candidates.everyone, chosen.shape[1]
         far_field = None
         if len(everyone) > 2 * _CANDIDATES:
             far_field = _FarField(self._layout, self._field, everyone)

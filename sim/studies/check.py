@@ -12,7 +12,5 @@ def check(inputs: Inputs) -> list[str]:
     model = traffic_model(inputs.scenario)
     models = dict.fromkeys([model, assigning_model(inputs.scenario)])
     notes = inputs.notes + [note for each in models for note in each.check_inputs(inputs)]
-    if model.has_traffic:
-        network = checked_network(model, inputs)
-        notes += beyond_rasters(network.layout, inputs.ground) + Traffic(network).notes
-    return notes
+    network = checked_network(model, inputs)
+    return notes + beyond_rasters(network.layout, inputs.ground) + Traffic(network).notes

@@ -5,7 +5,9 @@ from typing import Any
 import pandas as pd
 
 from scenarios.schema.band import Band
+from scenarios.schema.relevance import only
 from scenarios.schema.targets import Targets
+from scenarios.technologies.lte import PCI_KEYS
 from sim.registry import model_called
 
 _NOTE_ON_1 = (
@@ -27,6 +29,8 @@ def _from_version_2(facts: dict[str, Any], tables: dict[str, pd.DataFrame]) -> N
     """Name the model, tell its own tables from the common ones, and mark the urgent notes."""
     models = {"wifi": "wifi", "lte": "identities", "nr": "identities"}
     facts["model"] = models.get(facts["scenario"].get("technology"), "voice")
+    if facts["model"] == "identities":  # it was stored with the defaults of voice, unused
+        facts["scenario"] = facts["stated"] | only(facts["scenario"], PCI_KEYS)
     facts["urgent"] = [any(word in note for word in _URGENT_IN_2) for note in facts["notes"]]
     for name in ("slots", "sinr", "track", "study-line", "study-steps", "study-faults"):
         if name in tables:

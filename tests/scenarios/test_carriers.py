@@ -1,5 +1,6 @@
 """A site list's carriers, codes and bandwidths, as vendors write them."""
 
+import math
 import re
 import shlex
 
@@ -51,10 +52,9 @@ def test_bands_have_their_published_edges_and_duplex_modes():
     assert {earfcn: tuple(lte.band_of(earfcn)) for earfcn in known} == known
     earfcns = [n for own in LTE_BANDS for n in own]
     assert earfcns == sorted(set(earfcns)) and lte.band_of(19300) is None
-    assert [(band.number, band.duplex) for band in nr.bands_at(2655)][:2] == [
-        (7, "FDD"),
-        (41, "TDD"),
-    ]
+    band_of = nr.NR.air.band_of  # 2,655 MHz is in n7 and in n41, so only the band's number tells
+    assert [band_of(math.nan, 2655, number).duplex for number in (7, 41)] == ["FDD", "TDD"]
+    assert band_of(math.nan, 2655, None) is None
 
 
 def test_a_gscn_is_on_the_synchronisation_raster():

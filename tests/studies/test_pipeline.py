@@ -87,7 +87,7 @@ SMALL = """version = 1
 technology = "{}"
 layout = {{kind = "hex", rows = 1, columns = 3, spacing_m = {}}}
 time = {{duration_h = 1, warmup_h = 0}}
-run = {{planners = ["static"], replications = 1}}
+run = {{planners = ["{}"], replications = 1}}
 """
 
 
@@ -95,15 +95,13 @@ run = {{planners = ["static"], replications = 1}}
 @pytest.mark.parametrize("technology", [*TECHNOLOGIES, "none"])
 def test_every_technology_gets_every_study_with_one_verdict(technology, study, tmp_path):
     spacing_m = 10 if technology == "wifi" else 800
-    (tmp_path / "s.toml").write_text(SMALL.format(technology, spacing_m))
+    (tmp_path / "s.toml").write_text(SMALL.format(technology, spacing_m, "static"))
     command, *options = STUDIES[study]
     out = tmp_path / "out"
     done = CliRunner().invoke(app, [command, str(tmp_path / "s.toml"), *options, "--out", str(out)])
     if done.exception:
-        traits = TECHNOLOGIES[technology]
         assert isinstance(done.exception, chanplan.InputError), done.exception
-        assert not model_called(traits.assigner or traits.model).has_traffic
-        assert study != "plan"
+        assert (study, TECHNOLOGIES[technology].assigner) == ("plan-channels", "identities")
         return
     passes = json.loads((out / "summary.json").read_text())["passes"]
     page = (out / "report.html").read_text("utf-8")

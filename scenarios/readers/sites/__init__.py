@@ -50,7 +50,7 @@ def read_sites(
     any_band: bool = False,
     takes_options: bool = True,
 ) -> SiteList:
-    """With `any_band`, several bands are no obstacle."""
+    """With `any_band`, several bands or operators are no obstacle."""
     path, options = Path(path), options or SiteOptions()
     local = options.crs == "local"
     vocabulary = VOCABULARY if takes_options else VOCABULARY.under(None)

@@ -185,7 +185,7 @@ def mixtures(table: Table, any_band: bool) -> Iterator[str]:
         "technology": "technologies",
     }
     for field, plural in plurals.items():
-        if (column := table.find(field)) is None or (any_band and field == "band"):
+        if (column := table.find(field)) is None or (any_band and field in ("band", "operator")):
             continue
         spelling = {text.casefold(): text for text in table.texts(column)}
         counts = Counter(text.casefold() for text in table.texts(column) if text)

@@ -33,7 +33,7 @@ VOCABULARY = Vocabulary.of(
     {
         **dict.fromkeys(("lat", "lon", "azimuth_deg", *_TILTS), units.ANGLE),
         **dict.fromkeys(("x", "y"), units.DISTANCE),
-        **dict.fromkeys(("power", "eirp"), units.POWER),
+        **dict.fromkeys(("power", "rs_power", "eirp"), units.POWER),
         **dict.fromkeys(("height_m", "mast_height_m"), units.HEIGHT),
         **dict.fromkeys(("frequency_mhz", "ssb", "width_mhz"), units.FREQUENCY),
         "erlangs": units.TRAFFIC,
@@ -72,11 +72,12 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
     )
     bsic = _joined(table, ("ncc", "bcc"), 8 * ncc + bcc)
     azimuth_deg = _without_minus_one(table, amounts("azimuth_deg", -360, 360), "azimuth")
+    power_dbm, rs_dbm = power("power"), power("rs_power")
     columns = {
         "azimuth_deg": azimuth_deg % 360,
         "height_m": height_m,
         "tilt_deg": _total_tilt(table, total, mechanical, electrical),
-        "power_dbm": power("power"),
+        "power_dbm": np.where(np.isnan(power_dbm), rs_dbm, power_dbm),
         "eirp_dbm": power("eirp"),
         "erlangs": amounts("erlangs", 0, 1e5),
         "antenna": texts("antenna"),
@@ -95,6 +96,8 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
         "frequency_mhz": tuning.frequency_mhz,
         "ssb_mhz": tuning.ssb_mhz,
         "width_mhz": widths_mhz(table, tuning.earfcn, band),
+        "operator": texts("operator"),
+        "is_rs_power": np.where(np.isnan(power_dbm) & ~np.isnan(rs_dbm), 1, np.nan),
     }
     for field, term in table.vocabulary.titles.terms.items():
         for i in table.vocabulary.by_words(field, table.header).keys() - table.claimed:

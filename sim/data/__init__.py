@@ -1,0 +1,1 @@
+"""Data traffic in LTE and NR: files that share their cell's time, and cells that interfere."""

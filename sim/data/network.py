@@ -1,0 +1,310 @@
+"""An LTE or NR network: its carriers, its layers of cells, and what their users hear."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from planners.base.arrays import Bools, Floats, Ints, Ragged, ints
+from planners.base.errors import InputError, located
+from planners.base.numbers import counted
+from planners.model.problem import Problem
+from scenarios.inputs import Inputs
+from scenarios.notes import Note
+from scenarios.schema.relevance import stray_keys
+from scenarios.schema.rules import Separation
+from scenarios.technologies.lte import usual_model
+from sim.data.carriers import air_of, with_carriers
+from sim.data.counters import Fit, fit_to_counters
+from sim.data.link import FLOOR_DB, OnAir, on_air
+from sim.data.places import Attachment, Layer, Places, new_layer
+from sim.demand.traced import TracedLoad
+from sim.network.coverage import flat_field, over_terrain
+from sim.network.network import Network
+from sim.radio.field import Field, cell_setting
+from sim.radio.pathloss import holds_at, noise_dbm, range_warnings
+from sim.radio.raster_extent import beyond_rasters
+from sim.streams import stream
+
+_NO_NOISE_DBM, _MOST_CHANNELS = -250.0, 64
+
+
+class DataNetwork(Network):
+    def __init__(self, inputs: Inputs) -> None:
+        self._unused = list(stray_keys(inputs.scenario, inputs.scenario.traits.keys or ()))
+        _refuse_erlangs(inputs)
+        inputs, self.carriers = with_carriers(_without_voice_rules(inputs))
+        super().__init__(inputs)
+        scenario, count = self.scenario, len(self.cells)
+        self._notes = [*self.carriers.notes, *beyond_rasters(self.layout, inputs.ground)]
+        written = pd.Series(self.layout.operator or [""] * count)
+        self.operator = ints(pd.factorize(written.str.casefold())[0])
+        self.operators = written.groupby(self.operator).first().to_numpy(object)
+        self.band = self._bands_of_cells()
+        other_bands = np.pad(self.band[:, None] != self.carriers.band, ((0, 0), (1, 0)))
+        self.cells = self.cells.but(barred=self.cells.barred.union(Ragged.from_mask(other_bands)))
+        self._fields = [self._flat_field(band) for band in range(self.carriers.band.max() + 1)]
+        usual = int(np.clip(20_000 // count, 100, 400))
+        self.places_per_cell = scenario.radio.samples_per_cell or usual
+        self._attachments: dict[bytes, Attachment] = {}
+
+    def _bands_of_cells(self) -> Ints:
+        band = np.zeros(len(self.cells), np.int64)
+        if self.carriers.band.any():
+            if self.existing is None or not self.existing.sizes.all():
+                raise InputError(
+                    "the channels of band.numbers are in several operating bands, so every cell "
+                    "needs its current carrier, in the site list or in existing_plan"
+                )
+            band[self.existing.owners] = self.carriers.band[self.existing.values - 1]
+        return band
+
+    @property
+    def channel_range(self) -> tuple[int, int]:
+        if self.carriers.band.any():
+            raise InputError(
+                "the cells are in several operating bands, so there is no one number of channels "
+                "to find; choose one band with --where"
+            )
+        fewest, most = super().channel_range
+        return fewest, max(min(most, _MOST_CHANNELS), len(self.carriers))
+
+    def in_band(self, channels: int | None) -> Self:
+        if channels is None or channels == len(self.carriers):
+            return self
+        other = copy(self.prepared())
+        other.carriers = self.carriers.resized(channels)
+        return other
+
+    def _inputs_in(self, band: int) -> Inputs:
+        """With this band's frequency, and a propagation model that holds there."""
+        radio, mhz = self.scenario.radio, self.carriers.band_mhz[self.carriers.band == band]
+        if self.inputs.calibration:  # its terms are corrections to the scenario's own model
+            return self.inputs
+        radio = radio.model_copy(update={"frequency_mhz": float(mhz[0])})
+        if radio.frequency_mhz != self.scenario.radio.frequency_mhz and not holds_at(radio):
+            radio = radio.model_copy(update={"model": usual_model(radio.frequency_mhz)})
+        return replace(self.inputs, scenario=self.scenario.model_copy(update={"radio": radio}))
+
+    def _flat_field(self, band: int) -> Field:
+        """Signals are a whole carrier's power. A calibration to RSRP, or a listed power of the
+        reference signal, is that of one subcarrier and is scaled up."""
+        field, calibration = flat_field(self._inputs_in(band), self.layout), self.inputs.calibration
+        is_scaled = cell_setting(self.layout.by_antenna, "is_rs_power", 0) > 0
+        if calibration:
+            is_scaled[:] = calibration.per_subcarrier is not False
+        own = {name: self.subcarriers[v] for v, name in enumerate(self.layout.ids)}
+        step_db = 10 * np.log10([own[name] for name in self.layout.by_antenna.ids])
+        return field._replace(eirp_dbm=field.eirp_dbm + step_db * is_scaled)
+
+    @cached_property
+    def subcarriers(self) -> Ints:
+        """Of each cell's first carrier, or else of the first in its band."""
+        first = np.array([self.carriers.band.tolist().index(band) for band in self.band.tolist()])
+        if (plan := self.existing) is not None:
+            first[plan.owners[::-1]] = plan.values[::-1] - 1
+        return ints(self.carriers.subcarriers[first])
+
+    @property
+    def noise_dbm_per_mhz(self) -> float:
+        radio = self.scenario.radio
+        return noise_dbm(1000, radio.noise_figure_db) if radio.noise else _NO_NOISE_DBM
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        layers, scenario = [], self.scenario
+        group = self.operator * (scenario.data.access == "operator")
+        for band in np.unique(self.band).tolist():
+            field = over_terrain(self._fields[band], self._inputs_in(band), self.layout)
+            first, in_band = self.carriers.band.tolist().index(band), self.band == band
+            floor_dbm = self.noise_dbm_per_mhz + 10 * np.log10(self.carriers.occupied_mhz[first])
+            floor_dbm += FLOOR_DB
+            if (rsrp_dbm := scenario.radio.least_signal_dbm) is not None:
+                floor_dbm = max(
+                    floor_dbm, rsrp_dbm + 10 * np.log10(self.carriers.subcarriers[first])
+                )
+            layers += [
+                new_layer(
+                    self.inputs, self.layout, in_band & (group == own), in_band, field, floor_dbm
+                )
+                for own in np.unique(group[in_band])
+            ]
+        return layers
+
+    def attachment(self, off: Bools | None = None) -> Attachment:
+        on = np.ones(len(self.cells), np.bool_) if off is None else ~off
+        if on.tobytes() not in self._attachments:
+            found = Attachment(self.layers, on, self.places_per_cell, self.noise_dbm_per_mhz)
+            self._attachments[on.tobytes()] = found
+        return self._attachments[on.tobytes()]
+
+    @property
+    def places(self) -> Places:
+        return self.attachment().places
+
+    @cached_property
+    def fit(self) -> Fit | None:
+        """To the counters, if the trace has utilisation."""
+        trace, spec = self.inputs.trace, self.scenario.demand.trace
+        if trace is None or spec is None or trace.utilisation is None:
+            return None
+        holds = self.usable() if self.existing is None else self.holds(self.existing)
+        plan = self.on_air(holds, np.full(len(holds), self.scenario.data.gain))
+        with located(spec.file):
+            return fit_to_counters(
+                self.places, plan, self.cells.ids, trace, TracedLoad(self).series, spec.scale or 1
+            )
+
+    @property
+    def gain(self) -> Floats:
+        """Each cell's factor on its rates."""
+        return self.scenario.data.gain * (self.fit.gain if self.fit else np.ones(len(self.cells)))
+
+    def usable(self) -> Bools:
+        """By cell and channel."""
+        return self.cells.usable(len(self.carriers))[:, 1:]
+
+    def holds(self, plan: Ragged) -> Bools:
+        return plan.mask(len(self.carriers) + 1)[:, 1:]
+
+    def on_air(self, holds: Bools, gain: Floats | None = None, merged: bool = True) -> OnAir:
+        most = self.scenario.data.most_bps_per_hz or air_of(self.scenario).most_bps_per_hz
+        return on_air(self.carriers, holds, self.gain if gain is None else gain, most, merged)
+
+    @property
+    def standing(self) -> Problem:
+        """Any two cells may share a channel, at a cost in throughput."""
+        return Problem(self.cells, channels=len(self.carriers))
+
+    @property
+    def is_played_by_events(self) -> bool:
+        """The analytic evaluator is less exact where users cannot attach to the strongest cell."""
+        if self.scenario.data.evaluator != "auto":
+            return self.scenario.data.evaluator == "events"
+        if self.scenario.data.access == "open":
+            return False
+        only_current = all(planner.policy == "existing" for planner in self.scenario.run.planners)
+        holds = self.holds(self.existing) if self.existing and only_current else self.usable()
+        by_operator = pd.DataFrame(holds).groupby(self.operator).any().to_numpy()
+        return bool((by_operator.sum(axis=0) > 1).any())
+
+    @property
+    def uncovered(self) -> float:
+        """Of the ground that each layer is to serve, all layers together."""
+        surveys = [survey for survey in self.attachment().surveys if survey]
+        covered, whole = (sum(s.users(only).sum() for s in surveys) for only in (True, False))
+        return max(1 - covered / whole, 0)
+
+    def users(self) -> Floats:
+        return self.attachment().by_cell()
+
+    def takeover(self, off: Bools) -> "csr_array[np.float64]":
+        source, target = self.attachment(off).successors(self.attachment())
+        return self._moving(source, target, np.full(len(source), 1 / self.places_per_cell))
+
+    def prepared(self) -> Self:
+        _ = self.places, self.fit
+        return self
+
+    def _coverage_columns(self) -> dict[str, Any]:
+        attached = self.attachment()
+        band_mhz = np.unique(np.column_stack([self.carriers.band, self.carriers.band_mhz]), axis=0)[
+            :, 1
+        ]
+        return {
+            "operator": self.operators[self.operator],
+            "band_mhz": band_mhz[self.band],
+            "area_km2": attached.by_cell(people=False) / 1e6,
+            "covered": (pd.Series(attached.by_cell(True)) / attached.by_cell()).fillna(0.0),
+            "service_area": attached.service_areas(stream(self.scenario.seed, "map points")),
+            **(self.fit.columns if self.fit else {}),
+        }
+
+    def interference(self) -> pd.DataFrame:
+        """A weight is the share of the target's places where the source is within 6 dB."""
+        near, gain = self.places.near, self.places.gain
+        weight = np.concatenate([(part > 0.25).mean(axis=2) for part in np.array_split(gain, 50)])
+        target, k = np.nonzero(weight)
+        return self.matrix_table(near[target, k], ints(target), weight[target, k].round(4))
+
+    def notes(self) -> list[str]:
+        return [*self.inputs.notes, *self._notes, *dict.fromkeys(self._remarks())]
+
+    def _remarks(self) -> Iterator[str]:
+        scenario, calibration = self.scenario, self.inputs.calibration
+        if self._unused:
+            title = scenario.traits.title
+            yield (
+                f"These keys mean nothing for {title} and were not used: {', '.join(self._unused)}."
+            )
+        is_assumed = "mbps_per_cell" not in scenario.demand.model_fields_set
+        if is_assumed and not self.inputs.trace and (count := np.isnan(self.listed_load).sum()):
+            yield Note(
+                f"No traffic is given for {counted(int(count), 'cell')}, so "
+                f"{scenario.usual_load:g} "
+                "Mbit/s in the busy hour is assumed. Give a column mbps, demand.mbps_per_cell or "
+                "a trace.",
+                urgent=True,
+            )
+        heights_m = cell_setting(self.layout, "height_m", scenario.radio.height_m).clip(1)
+        for band in np.unique(self.band).tolist():
+            radio = self._inputs_in(band).scenario.radio
+            if radio.model != scenario.radio.model:
+                yield (
+                    f"At {radio.frequency_mhz:g} MHz the {radio.model} model is used, as "
+                    f"{scenario.radio.model} does not hold there."
+                )
+            yield from range_warnings(radio, heights_m[self.band == band])
+        if calibration and self.band.any():
+            yield Note(
+                f"With a calibration, every band is predicted at {scenario.radio.frequency_mhz:g} "
+                "MHz. Only the cells that were measured are corrected for their own band.",
+                urgent=True,
+            )
+        if calibration and calibration.per_subcarrier is None:
+            yield "The calibration does not say what was measured, so it is taken to be RSRP."
+        if len(idle := np.flatnonzero(self.attachment().is_outshone)):
+            yield (
+                f"For {counted(len(idle), 'cell')}, such as {self.cells.ids[idle[0]]}, no place "
+                "was "
+                "found where it is the best server, so its users are put next to it. Check its "
+                "azimuth, tilt and power."
+            )
+        yield from self.fit.notes if self.fit else []
+
+
+def _refuse_erlangs(inputs: Inputs) -> None:
+    demand, cells = inputs.scenario.demand, inputs.sites.cells if inputs.sites else None
+    if inputs.sites:
+        with located(getattr(inputs.scenario.layout, "file", None)):
+            inputs.sites.refuse_doubts("power")
+    has_mbps = demand.trace or "mbps_per_cell" in demand.model_fields_set
+    if has_mbps or (cells is not None and cells["mbps"].notna().any()):
+        return
+    is_listed = cells is not None and cells["erlangs"].notna().any()
+    if is_listed or "erlangs_per_cell" in demand.model_fields_set:
+        source = "the site list" if is_listed else "demand.erlangs_per_cell"
+        raise InputError(
+            f"{source} gives the traffic in Erlangs, but {inputs.scenario.traits.title} carries "
+            "data; give the busy hour's downlink in Mbit/s, in a column mbps or as "
+            "demand.mbps_per_cell"
+        )
+
+
+def _without_voice_rules(inputs: Inputs) -> Inputs:
+    """One scenario may serve a GSM network too. Its separations must not leave gaps in this
+    band."""
+    scenario = inputs.scenario
+    rule = scenario.interference.model_copy(update={"kind": "sinr", "adjacent_rejection_db": None})
+    band = scenario.band
+    if band.has_control:
+        band = band.model_copy(update={"control_carrier": False, "control": None})
+    if (rule, band, Separation()) == (scenario.interference, scenario.band, scenario.separation):
+        return inputs
+    plain = {"separation": Separation(), "interference": rule, "band": band}
+    return replace(inputs, scenario=scenario.model_copy(update=plain))

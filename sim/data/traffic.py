@@ -1,0 +1,124 @@
+"""Data traffic through one simulation: a policy's plan, and an evaluator that serves the load."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from planners.base.arrays import Bools, Floats, Ragged
+from planners.base.limits import within
+from sim.clock import HOUR, SECOND, Timetable
+from sim.data import kpis
+from sim.data.analytic import Analytic
+from sim.data.evaluators import ByEvents, ByFormula
+from sim.data.headroom import load_factors
+from sim.data.network import DataNetwork
+from sim.data.policies import POLICIES
+from sim.data.policies.epoch import DataEpoch
+from sim.demand.busy import BusyHours
+from sim.demand.traffic import Traffic
+from sim.engine.traffic_model import Job, Outlook, TrafficModel, Trial
+from sim.network.events import Event, closed, off_air
+from sim.policies.planning import Planning
+from sim.streams import stream
+
+_MOST_FILES = 10**10
+_BY_EPOCH = ["offered_mbps", "utilisation", "edge_mbps", "mean_mbps", "outage"]
+_NEARLY_AS_BUSY = 1.001
+"""Growth must not part the hours of one level of load, as counts need all their files."""
+
+
+def refuse_too_many_files(network: DataNetwork, offered: Traffic) -> None:
+    if network.is_played_by_events:
+        timetable, file_mbit = (
+            Timetable.of(network.scenario.time),
+            8 * network.scenario.data.file_mb,
+        )
+        files = offered.busy_hour.sum() * (timetable.end - timetable.start) / SECOND / file_mbit
+        within(files, _MOST_FILES, "files to play (data.evaluator = 'analytic' plays none)")
+
+
+class DataTraffic(TrafficModel[Ragged]):
+    def __init__(self, network: DataNetwork, job: Job, offered: Traffic) -> None:
+        scenario, count = network.scenario, len(network.cells)
+        refuse_too_many_files(network, offered)
+        self._network, self._job, self._offered = network, job, offered
+        self._planning = Planning(network, job, POLICIES, network.standing, DataEpoch)
+        self._evaluator: ByFormula | ByEvents = ByFormula()
+        if network.is_played_by_events:
+            rng = stream(scenario.seed, "files", job.replication)
+            self._evaluator = ByEvents(rng, scenario.data.file_mb)
+            self.holding_s = 8 * scenario.data.file_mb
+        self._held = None if network.existing is None else network.holds(network.existing)
+        self._tuned: tuple[bytes, bytes] | None = None
+        self._sums, self._in_epoch = np.zeros((2, 2, len(kpis.FIGURES), count))
+        self._changes, self._recorded_changes = np.zeros(count), 0.0
+        end = Timetable.of(scenario.time).end
+        self._busy = BusyHours(len(kpis.FIGURES) * count, end, _NEARLY_AS_BUSY)
+        self._busiest: tuple[float, Bools] | None = None
+        self._epochs: list[dict[str, float]] = []
+        self._plans: list[str] = []
+        self._by_epoch = [np.zeros((0, len(_BY_EPOCH)), np.float32)]
+
+    def decide(self, outlook: Outlook) -> Ragged:
+        network = self._network
+        demand = network.demand_for(outlook.forecast.load)
+        epoch = self._planning.epoch(outlook, network.standing, demand, self._offered.busy_hour)
+        return self._planning.decide(epoch).plan
+
+    def apply(self, decision: Ragged, events: Sequence[Event], now: int) -> None:
+        self._plan, self._events = decision, events
+
+    def serve(self, start: int, end: int, load: Floats) -> Floats:
+        network, off = self._network, off_air(self._events, len(load))
+        self._on_air = self._plan.without(closed(self._events, network.standing))
+        holds = network.holds(self._on_air)
+        if self._tuned != (holds.tobytes(), off.tobytes()):
+            self._tuned = holds.tobytes(), off.tobytes()
+            self._evaluator.tune(network.attachment(off).places, network.on_air(holds))
+        service = self._evaluator.serve(start, end, load)
+        if start >= 0:
+            held = holds if self._held is None else self._held
+            self._changes += (holds & ~held).sum(axis=1)
+            self._held = np.where(off[:, None], held, holds)
+            mhz = holds @ network.carriers.width_mhz
+            sums = kpis.sums_of(service, load, mhz, (~off).astype(float), (end - start) / HOUR)
+            self._sums += sums
+            self._in_epoch += sums
+            self._busy.add(end, np.tile(load, len(kpis.FIGURES)), *sums.reshape(2, -1))
+            if self._busiest is None or load.sum() > self._busiest[0]:
+                self._busiest = load.sum(), self._held
+        return service.offered_mbps
+
+    def close_epoch(self, outlook: Outlook) -> None:
+        if outlook.index < 0:
+            return
+        times = {"time_h": outlook.start / HOUR, "duration_h": (outlook.end - outlook.start) / HOUR}
+        changes = self._changes.sum() - self._recorded_changes
+        self._recorded_changes += changes
+        figures = kpis.of_network(self._in_epoch)
+        self._epochs.append({"epoch": outlook.index, **times, **figures, "changes": changes})
+        if self._job.keep_plans:
+            cells = kpis.by_cell(self._in_epoch)
+            self._plans += self._on_air.texts()
+            table = np.column_stack([cells[name] for name in _BY_EPOCH])
+            self._by_epoch.append(table.round(4).astype(np.float32))
+        self._in_epoch[:] = 0
+
+    def finish(self) -> Trial:
+        network, count = self._network, len(self._changes)
+        busy = np.array([self._busy.offered, self._busy.lost]).reshape(self._sums.shape)
+        busy_hours = kpis.as_table(busy).assign(start_h=self._busy.start_h[:count])
+        if self._job.keep_plans and self._busiest is not None:
+            analytic = Analytic(network.places, network.on_air(self._busiest[1]))
+            limit = network.scenario.targets.utilisation
+            busy_hours["load_factor"] = load_factors(analytic, self._busy.load[:count], limit)
+        epoch, cell = np.divmod(np.arange(len(self._plans)), count)
+        return Trial(
+            pd.DataFrame(self._epochs),
+            kpis.as_table(self._sums).assign(changes=self._changes),
+            pd.DataFrame({"epoch": epoch, "cell": cell, "channels": pd.array(self._plans, "str")}),
+            pd.DataFrame(np.concatenate(self._by_epoch), columns=_BY_EPOCH),
+            self._planning.remarks.table(),
+            {"busy_hours": busy_hours},
+        )
