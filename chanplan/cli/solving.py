@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from planners.base.errors import located
-from planners.base.numbers import counted
 
 if TYPE_CHECKING:
     from planners.model.solution import Solution
@@ -59,6 +58,7 @@ def verify(
 ) -> None:
     """List every rule that a plan breaks."""
     import chanplan
+    from planners.base.numbers import counted
     from planners.model.goals import GOALS, goal_named
     from scenarios.readers.problems.plans import read_plan
 

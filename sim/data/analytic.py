@@ -16,8 +16,7 @@ import numpy as np
 from planners.base.arrays import Bools, Floats, Ints, Singles
 from planners.jit.compiled import inner, kernel, summing
 from planners.runtime.threads import batches, in_threads
-from sim.data.link import WORST, OnAir, efficiency
-from sim.data.places import Places
+from sim.data.link import WORST, OnAir, Places, efficiency
 
 STRONGEST, _STATES = 3, 8
 EDGE = 0.05

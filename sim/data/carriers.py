@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from planners.base.arrays import Floats, Ints, ints
+from planners.base.arrays import Bools, Floats, Ints, ints
 from planners.base.errors import InputError
 from planners.base.numbers import counted, listing
 from scenarios.inputs import Inputs
@@ -16,6 +16,7 @@ from scenarios.readers.plans import PlanTable
 from scenarios.readers.sites.carriers import named_mhz
 from scenarios.schema.scenario import Scenario
 from scenarios.technologies.technology import AirInterface
+from sim.data.link import OnAir
 from sim.layout import build_layout
 
 TDD_SHARE = 0.743
@@ -66,6 +67,27 @@ class Carriers:
         return pd.DataFrame({name: getattr(self, name) for name in names})
 
 
+def on_air(
+    carriers: Carriers, holds: Bools, gain: Floats, most_bps_per_hz: float, merged: bool = True
+) -> OnAir:
+    """`holds` is by cell and channel. `gain` is each cell's factor on its rates."""
+    usable_mhz = carriers.occupied_mhz * carriers.downlink_share
+    emits = (holds @ carriers.overlap).astype(np.float32)
+    first, copies = np.arange(len(carriers)), np.ones(len(carriers), np.intp)
+    if merged:
+        columns = np.vstack([holds, emits, usable_mhz, carriers.occupied_mhz]).T
+        keys = np.array([column.tobytes() for column in columns], object)
+        _, first, copies = np.unique(keys, return_index=True, return_counts=True)
+    return OnAir(
+        np.ascontiguousarray(
+            holds[:, first] * (usable_mhz[first] * copies) * gain[:, None], np.float32
+        ),
+        np.ascontiguousarray(emits[:, first]),
+        carriers.occupied_mhz[first].astype(np.float32),
+        np.float32(most_bps_per_hz),
+    )
+
+
 def air_of(scenario: Scenario) -> AirInterface:
     assert scenario.traits.air is not None
     return scenario.traits.air
@@ -82,7 +104,9 @@ def with_carriers(inputs: Inputs) -> tuple[Inputs, Carriers]:
     listed["slot"] = listed.groupby(keys, dropna=False).ngroup()
     rows = listed.groupby("slot").first()
     labels = [int(n) for n in rows["channel"]] if is_numbered else list(range(1, len(rows) + 1))
-    band = band.model_copy(update={"numbers": labels if is_numbered else None, "channels": len(rows)})
+    band = band.model_copy(
+        update={"numbers": labels if is_numbered else None, "channels": len(rows)}
+    )
     band.model_fields_set.discard("channels")
     plan = {str(name): [float(labels[slot])] for name, slot in listed["slot"].items()}
     existing = inputs.existing if scenario.existing_plan and inputs.existing else None

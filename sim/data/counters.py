@@ -12,8 +12,7 @@ from scenarios.notes import Note
 from scenarios.readers.trace_days import hourly_means
 from scenarios.readers.traces import Trace
 from sim.data.analytic import Analytic
-from sim.data.link import OnAir
-from sim.data.places import Places
+from sim.data.link import OnAir, Places
 
 _HELD_OUT = 1 / 3
 _LEAST_UTILISATION, _SATURATED = 0.01, 0.98

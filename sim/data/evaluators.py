@@ -11,8 +11,7 @@ from planners.base.arrays import Floats
 from sim.clock import HOUR, SECOND
 from sim.data.analytic import EDGE, NO_SERVICE, Analytic, Solved
 from sim.data.files import Arrivals, Queues, Tally, links_of, play, retune
-from sim.data.link import MOST_FILES, OnAir
-from sim.data.places import Places
+from sim.data.link import MOST_FILES, OnAir, Places
 
 _BATCH = 500_000
 _MEMORY = HOUR

@@ -11,8 +11,7 @@ import numpy as np
 from planners.base.arrays import Floats, Ints, Ragged, Singles
 from planners.jit.compiled import inner, int64, kernel
 from sim.data.analytic import background_share
-from sim.data.link import MOST_FILES, WORST, OnAir, efficiency
-from sim.data.places import Places
+from sim.data.link import MOST_FILES, WORST, OnAir, Places, efficiency
 
 
 class Arrivals(NamedTuple):

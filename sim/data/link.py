@@ -1,13 +1,12 @@
-"""A plan as the evaluators read it, and the rate that follows from a SINR."""
+"""A network and a plan as the kernels read them, and the rate that follows from a SINR."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from planners.base.arrays import Bools, Floats, Singles
+from planners.base.arrays import Ints, Singles
 from planners.jit.compiled import inner
-from sim.data.carriers import Carriers
 from sim.radio.fast_math import quick_log
 
 FLOOR_DB = -10.0
@@ -20,6 +19,23 @@ MOST_FILES = 50
 _PER_NEPER = np.float32(0.6 / math.log(2))
 
 
+class Places(NamedTuple):
+    """Each cell has equally many places, of equal weight. Powers are multiples of the cell's own
+    signal at the place. Where a cell has few interferers, the rest are itself, with no power."""
+
+    near: Ints
+    """By cell: its strongest interferers."""
+    gain: Singles
+    """By cell, interferer and place."""
+    far: Ints
+    far_share: Singles
+    """By cell: the cells that stand for the background, and each one's part in it."""
+    background: Singles
+    """By cell and place, were all those cells to send on the channel."""
+    noise: Singles
+    """By cell and place, in one MHz."""
+
+
 class OnAir(NamedTuple):
     """Channels that the same cells hold are alike, and form one group."""
 
@@ -30,27 +46,6 @@ class OnAir(NamedTuple):
     noise_mhz: Singles
     """By group: the bandwidth over which one channel takes in noise."""
     most_bps_per_hz: np.float32
-
-
-def on_air(
-    carriers: Carriers, holds: Bools, gain: Floats, most_bps_per_hz: float, merged: bool = True
-) -> OnAir:
-    """`holds` is by cell and channel. `gain` is each cell's factor on its rates."""
-    usable_mhz = carriers.occupied_mhz * carriers.downlink_share
-    emits = (holds @ carriers.overlap).astype(np.float32)
-    first, copies = np.arange(len(carriers)), np.ones(len(carriers), np.intp)
-    if merged:
-        columns = np.vstack([holds, emits, usable_mhz, carriers.occupied_mhz]).T
-        keys = np.array([column.tobytes() for column in columns], object)
-        _, first, copies = np.unique(keys, return_index=True, return_counts=True)
-    return OnAir(
-        np.ascontiguousarray(
-            holds[:, first] * (usable_mhz[first] * copies) * gain[:, None], np.float32
-        ),
-        np.ascontiguousarray(emits[:, first]),
-        carriers.occupied_mhz[first].astype(np.float32),
-        np.float32(most_bps_per_hz),
-    )
 
 
 @inner

@@ -19,10 +19,10 @@ from scenarios.notes import Note
 from scenarios.schema.relevance import stray_keys
 from scenarios.schema.rules import Separation
 from scenarios.technologies.lte import usual_model
-from sim.data.carriers import air_of, with_carriers
+from sim.data.carriers import air_of, on_air, with_carriers
 from sim.data.counters import Fit, fit_to_counters
-from sim.data.link import FLOOR_DB, OnAir, on_air
-from sim.data.places import Attachment, Layer, Places, new_layer
+from sim.data.link import FLOOR_DB, OnAir, Places
+from sim.data.places import Attachment, Layer, new_layer
 from sim.demand.traced import TracedLoad
 from sim.network.coverage import flat_field, over_terrain
 from sim.network.network import Network

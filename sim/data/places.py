@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from planners.base.arrays import Array, Bools, Floats, Ints, Singles, ints
+from planners.base.arrays import Array, Bools, Floats, Ints, ints
 from planners.runtime.threads import in_threads
 from scenarios.inputs import Inputs
 from scenarios.schema.layouts import SitesLayout
+from sim.data.link import Places
 from sim.layout import Layout
 from sim.layout.geometry import area_around
 from sim.network.coverage import user_points
@@ -25,23 +25,6 @@ from sim.radio.survey import Hearing, Survey
 NEAR, _FAR = 48, 16
 """So many interferers count one by one in each cell. All others are summed as background
 interference, which is as busy as the strongest `_FAR` of them."""
-
-
-class Places(NamedTuple):
-    """Each cell has equally many places, of equal weight. Powers are multiples of the cell's own
-    signal at the place. Where a cell has few interferers, the rest are itself, with no power."""
-
-    near: Ints
-    """By cell: its strongest interferers."""
-    gain: Singles
-    """By cell, interferer and place."""
-    far: Ints
-    far_share: Singles
-    """By cell: the cells that stand for the background, and each one's part in it."""
-    background: Singles
-    """By cell and place, were all those cells to send on the channel."""
-    noise: Singles
-    """By cell and place, in one MHz."""
 
 
 @dataclass(frozen=True)

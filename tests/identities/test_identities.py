@@ -196,12 +196,9 @@ def test_bad_input_is_named(codes, settings, message, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(
-    "study", [chanplan.run, chanplan.capacity, lambda s: chanplan.compare(s, [1])]
-)
-def test_no_traffic_is_simulated(study):
-    with pytest.raises(InputError, match="not simulated; use `chanplan plan`"):
-        study(chanplan.example("lte"))
+def test_the_example_for_pcis_also_carries_traffic():
+    results = chanplan.run(chanplan.example("lte"), {"time.duration_h": 1}, workers=1)
+    assert results.model.name == "data" and (results.cells["utilisation"] > 0).all()
 
 
 def test_channel_numbers_have_their_published_frequencies():

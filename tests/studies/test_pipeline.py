@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import chanplan
 from chanplan.cli import app
 from scenarios.technologies import TECHNOLOGIES
-from sim.registry import MODELS, model_called
+from sim.registry import MODELS
 
 PIPES = {
     "version": 1,

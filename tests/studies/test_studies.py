@@ -67,8 +67,8 @@ def test_a_dask_cluster_gives_the_same_tables(reference, tmp_path):
         (tmp_path / "sites.csv").write_text("id,lat,lon\na,47,8\nb,47.01,8\n")
         inputs = scenario(layout={"kind": "sites", "file": tmp_path / "sites.csv"})
         from scenarios.inputs import gather
+        from sim.jobs.runner import runner_for
         from sim.studies import run as runs
-from sim.jobs.runner import runner_for
 
         gathered = gather(inputs)
         (tmp_path / "sites.csv").unlink()
