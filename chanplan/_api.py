@@ -79,13 +79,14 @@ def plan(
     find: str | None = None,
     least_change: bool = False,
     most_changes: int | None = None,
+    assign: str | None = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     progress: Callable[[float], object] = lambda done: None,
 ) -> Planned:
     """Make one frequency plan for the busy hour, with the least outage. For LTE and NR, plan the
-    PCIs. Ctrl-C returns the best plan found so far."""
-    request = Request(seconds, find, least_change, most_changes)
+    PCIs, or the carriers with `assign="carriers"`. Ctrl-C returns the best plan found so far."""
+    request = Request(seconds, find, least_change, most_changes, assign)
     loaded = load_scenario(example() if scenario is None else scenario, settings)
     inputs, store = _opened(loaded, request.question, out, overwrite)
     planned = plans.plan(inputs, request, progress)

@@ -89,7 +89,11 @@ def metric_table(metrics: Iterable[Metric]) -> Iterator[str]:
 def metrics_page() -> str:
     lines = [METRICS_OPENING]
     for name in MODELS:
-        users = [f"`{k}`" for k, t in TECHNOLOGIES.items() if k and name in (t.model, t.assigner)]
+        users = [
+            f"`{k}`"
+            for k, t in TECHNOLOGIES.items()
+            if k and name in (t.model, *t.assigners.values())
+        ]
         if name == Technology.model:
             users.append("or none")
         lines.append(f"## {MODEL_TITLES.get(name, name.capitalize())}\n")

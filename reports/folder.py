@@ -39,7 +39,10 @@ def write_files(results: AnyResults, store: Store) -> None:
         "passes": results.passes,
         "verdict": plain(results.verdict),
     } | page.summary()
-    texts = {f"{name}.csv": as_csv(table) for name, table in (tables | page.files()).items()}
+    texts = {
+        f"{name}.csv": as_csv(table)
+        for name, table in (tables | page.files() | page.details.files()).items()
+    }
     texts["scenario.toml"] = as_toml(base.scenario, store.folder)
     texts["summary.json"] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
     if base.projection:

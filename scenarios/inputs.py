@@ -48,6 +48,7 @@ _ADDED_KEYS = (
     *("radio.terrain", "radio.diffraction_weight", "radio.land_cover", "radio.land_cover_db"),
     *("demand.population", "demand.mbps_per_cell", "demand.trace.utilisation_unit"),
     *("data", "targets.utilisation", "targets.edge_mbps", "layout.area"),
+    *("protected", "band.contiguous", "band.most_per_cell", "layout.operators"),
     *("interference.weights", "interference.control_threshold_db"),
     *("band.zero_mhz", "band.control_carrier", "band.control", "band.control_circuits"),
     *("demand.queue", "demand.patience_s", "demand.queue_places"),
@@ -126,6 +127,8 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
     # Sites that are yet to be split into sectors do not have their cells' ids.
     roster = sites.roster if sites and getattr(layout, "sectors", None) != 3 else None
     links = read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None
+    if around is None:
+        around = [(own.lon, own.lat) for own in scenario.protected if own.lat is not None]
     ground = read_ground(scenario, sites, links, line, around)
     existing = None if own else _existing_plan(scenario, sites, roster)
     in_mbps = scenario.traits.load != ERLANGS

@@ -34,5 +34,9 @@ def traffic_model(scenario: Scenario) -> Model[Any]:
     return model_called(scenario.traits.model)
 
 
-def assigning_model(scenario: Scenario) -> Model[Any]:
-    return model_called(scenario.traits.assigner or scenario.traits.model)
+def assigning_model(scenario: Scenario, assign: str | None = None) -> Model[Any]:
+    """By default, for what the technology is usually planned for."""
+    models = scenario.traits.assigners or {"carriers": scenario.traits.model}
+    if assign is not None and assign not in models:
+        raise InputError(f"assign is {assign!r}; for this technology, {choices(assign, models)}")
+    return model_called(models[assign or next(iter(models))])

@@ -32,6 +32,9 @@ def plan(
     most_changes: Annotated[
         int | None, Option(metavar="N", help="Make at most N changes to the current plan.")
     ] = None,
+    assign: Annotated[
+        str | None, Option(help="carriers or codes. The default is codes (PCIs) for LTE and NR.")
+    ] = None,
     writing: Writing,
     reading: Reading,
 ) -> None:
@@ -44,6 +47,7 @@ def plan(
         find=find,
         least_change=least_change,
         most_changes=most_changes,
+        assign=assign,
     )
     _conduct(asked, scenario, "-plan", writing, reading)
 

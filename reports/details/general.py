@@ -163,6 +163,18 @@ class Details:
             return f"The best plan found misses a target: {self.misses(NAME)}."
         return f"The plan meets every target{self.outcome(NAME)}."
 
+    def recommendation(self, planner: str) -> str:
+        """What comes before the headline of a simulation, when this planner does best."""
+        return ""
+
+    def files(self) -> dict[str, pd.DataFrame]:
+        """Further tables for the output folder."""
+        return {}
+
+    def baselines(self) -> dict[str, "pd.Series[float]"]:
+        """The metrics of other plans that a plan is to be compared with, by their names."""
+        return {}
+
     def plan_metrics(self) -> Sequence[str]:
         return self.results.model.named_for(Use.PLAN)
 

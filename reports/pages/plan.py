@@ -32,6 +32,7 @@ class PlanPage(Page[Planned]):
     def table(self) -> Table:
         before = self.study.before
         rows = {"current": before.iloc[0]} if len(before) else {}
+        rows |= self.details.baselines()
         rows[NAME] = self.base.means_of(NAME)
         names = [name for name in self.details.plan_metrics() if name in rows[NAME]]
         names = [name for name in names if "current" in rows or name not in self.details.of_changes]

@@ -13,6 +13,9 @@ from sim.results.results import Results
 
 class RunPage(Page[Results]):
     def conclusion(self) -> str:
+        return f"{self.details.recommendation(self.planner)} {self._outcome()}".strip()
+
+    def _outcome(self) -> str:
         planner, outcome = self.planner, self.details.outcome(self.planner)
         if not self.study.verdict.fails[planner]:
             return f"{planner} meets every target{outcome}."

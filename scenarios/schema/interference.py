@@ -13,7 +13,13 @@ class Interference(Section):
     """Which cells may share a channel."""
 
     kind: InterferenceKind = key("sinr", "How the reuse constraints between cells are derived.")
-    threshold_db: float = key(9.0, "The lowest usable SINR (C/I).", ge=-20, le=50)
+    threshold_db: float = key(
+        9.0,
+        "The lowest usable SINR (C/I). For data, two cells conflict below it; if it is not "
+        "stated, the best value is searched for.",
+        ge=-20,
+        le=50,
+    )
     control_threshold_db: float | None = key(
         None,
         "The lowest usable SINR on a control carrier. By default it equals `threshold_db`.",

@@ -74,6 +74,7 @@ class RandomLayout(Generated):
         1000.0, "The standard deviation of positions within a cluster.", gt=0
     )
     sectors: Literal[1, 3] = key(1, "Cells per site.")
+    operators: list[str] = key([], "For data: the operators, who own the sites in turn.")
 
     @property
     def cell_count(self) -> int:

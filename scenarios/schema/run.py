@@ -57,7 +57,7 @@ class Planner(Section):
         "plan as `chanplan plan` does.",
     )
     retune_price: float = key(
-        0.3, "For adaptive: the cost of one retune, in lost calls.", ge=0, le=1e6
+        0.3, "For adaptive: the cost of one retune; for voice, in lost calls.", ge=0, le=1e6
     )
     effort: float = key(1.0, "A multiplier on the search effort for each plan.", gt=0, le=10_000)
 

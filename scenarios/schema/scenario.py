@@ -17,7 +17,7 @@ from scenarios.schema.band import Band
 from scenarios.schema.codes import Codes, codes_in
 from scenarios.schema.data import Data
 from scenarios.schema.demand import Demand
-from scenarios.schema.events import Failure, Opening, Withdrawal
+from scenarios.schema.events import Failure, Opening, Protected, Withdrawal
 from scenarios.schema.fields import Section, key
 from scenarios.schema.interference import Interference, RulesKind
 from scenarios.schema.layouts import Layout, ListedSites
@@ -63,6 +63,7 @@ class Scenario(Section):
     failures: list[Failure] = key([], "Sites that fail for a time.")
     openings: list[Opening] = key([], "Sites that open during the run.")
     withdrawals: list[Withdrawal] = key([], "Channels withdrawn for a time.")
+    protected: list[Protected] = key([], "Receivers that a shared band must protect.")
     time: Time = Time()
     run: Run = Run()
     targets: Targets = Targets()

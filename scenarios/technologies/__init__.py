@@ -1,5 +1,6 @@
 """Named sets of defaults and rules. To add one, write its module and give it a line here."""
 
+from scenarios.technologies.cbrs import CBRS
 from scenarios.technologies.dmr import DMR
 from scenarios.technologies.gsm import GSM
 from scenarios.technologies.gsm_r import GSM_R
@@ -16,4 +17,5 @@ TECHNOLOGIES = {
     "wifi": WIFI,
     "lte": LTE,
     "nr": NR,
+    "cbrs": CBRS,
 }

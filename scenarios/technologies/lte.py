@@ -24,7 +24,8 @@ PCI_KEYS = (
 """Those that a plan of PCIs uses."""
 KEYS = (
     *PCI_KEYS,
-    *("data", "barred", "locked", "failures", "openings", "withdrawals", "time"),
+    *("data", "barred", "locked", "failures", "openings", "withdrawals", "protected", "time"),
+    *("band.contiguous", "band.most_per_cell", "interference.threshold_db"),
     *(f"band.{name}" for name in ("channels", "numbers", "unit", "width_khz", "zero_mhz")),
     *(f"demand.{name}" for name in ("mbps_per_cell", "spread", "profile", "trace", "repeat_h")),
     *(f"demand.{name}" for name in ("growth_per_year", "years_ahead", "base_year", "drift")),
@@ -90,9 +91,12 @@ LTE = Technology(
     KEYS,
     Identity("PCI", 504, CODE_KEYS),
     model="data",
-    assigner="identities",
+    assigners={"codes": "identities", "carriers": "data"},
     load=Load("Mbit/s", "mbps", "demand.mbps_per_cell"),
-    own_keys=("data", "demand.mbps_per_cell", "targets.utilisation", "targets.edge_mbps"),
+    own_keys=(
+        *("data", "demand.mbps_per_cell", "targets.utilisation", "targets.edge_mbps"),
+        *("protected", "band.contiguous", "layout.operators"),
+    ),
     check=check,
     carriers_given=True,
     rsrp_steps=RSRP_STEPS,

@@ -3,7 +3,7 @@ channels, and the names of the models that simulate it and plan it."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from scenarios.technologies.bands import OperatingBand
@@ -44,6 +44,8 @@ class AirInterface:
     most_bps_per_hz: float
     bands: Sequence[OperatingBand]
     band_of_channel: Callable[[float], OperatingBand | None] = lambda number: None
+    power_limits: Mapping[str, float] = field(default_factory=dict)
+    """The highest EIRP in 10 MHz for each category of device, in rising order."""
 
     def band_of(self, number: float, mhz: float, named: int | None) -> OperatingBand | None:
         """By a channel's number, else a band's, else the frequency if that settles FDD or TDD."""
@@ -83,8 +85,9 @@ class Technology:
     identity: Identity | None = None
     model: str = "voice"
     """The model that simulates its traffic, by its name in `sim.registry`."""
-    assigner: str | None = None
-    """The model that `plan` uses, if it differs from `model`."""
+    assigners: Mapping[str, str] = field(default_factory=dict)
+    """What `plan` can assign, the default first, with the model for each. If this is empty, `model`
+    assigns carriers."""
     load: Load = ERLANGS
     own_keys: tuple[str, ...] = ()
     """Keys that are refused under any other technology."""

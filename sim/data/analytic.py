@@ -138,6 +138,7 @@ def _find_all_strongest(places: Places, plan: OnAir, strongest: Strongest) -> No
 def find_strongest(places: Places, plan: OnAir, cell: int, who: Ints, gain: Singles) -> None:
     """Each place's three stay in falling order as the interferers are passed one by one."""
     who[:], gain[:] = cell, 0
+    first, second, third, one, two, three = gain[0], gain[1], gain[2], who[0], who[1], who[2]
     for k in range(places.near.shape[1]):
         other, shares = np.int32(places.near[cell, k]), False
         for group in range(plan.mhz.shape[1]):
@@ -145,13 +146,20 @@ def find_strongest(places: Places, plan: OnAir, cell: int, who: Ints, gain: Sing
         if not shares:
             continue
         heard = places.gain[cell, k]
-        for p in range(len(heard)):
-            if heard[p] > gain[2, p]:
-                rank = 2
-                while rank and heard[p] > gain[rank - 1, p]:
-                    who[rank, p], gain[rank, p] = who[rank - 1, p], gain[rank - 1, p]
-                    rank -= 1
-                who[rank, p], gain[rank, p] = other, heard[p]
+        for p in range(len(heard)):  # without branches, so that it is vectorised
+            new, a, b, c, u, v, w = (
+                heard[p],
+                first[p],
+                second[p],
+                third[p],
+                one[p],
+                two[p],
+                three[p],
+            )
+            first[p], second[p], third[p] = max(a, new), max(b, min(a, new)), max(c, min(b, new))
+            one[p] = other if new > a else u
+            two[p] = u if new > a else other if new > b else v
+            three[p] = v if new > b else other if new > c else w
 
 
 @kernel

@@ -50,6 +50,13 @@ class Carriers:
         means = np.bincount(self.band, self.frequency_mhz) / np.bincount(self.band)
         return np.asarray(means[self.band].round(1))
 
+    @property
+    def run(self) -> Ints:
+        """A number that adjacent carriers have in common."""
+        reach_mhz = 1.01 * (self.width_mhz[1:] + self.width_mhz[:-1]) / 2
+        breaks = (np.diff(self.frequency_mhz) > reach_mhz) | (np.diff(self.band) != 0)
+        return ints(np.append(0, np.cumsum(breaks)))
+
     def resized(self, count: int) -> "Carriers":
         """The lowest so many. Further ones are like the highest, and overlap no other."""
         kept = np.minimum(np.arange(count), len(self) - 1)
@@ -97,7 +104,7 @@ def with_carriers(inputs: Inputs) -> tuple[Inputs, Carriers]:
     """The inputs with the band and the current plan that the site list implies."""
     scenario, listed = inputs.scenario, _listed(inputs)
     band, file = scenario.band, getattr(scenario.layout, "file", None) or Path()
-    if band.is_stated or listed is None:
+    if band.is_stated or band.zero_mhz or listed is None:
         return _with_stated_band(inputs, listed, file)
     is_numbered = listed["channel"].notna().all()
     keys = ["channel"] if is_numbered else ["frequency_mhz", "carrier"]
@@ -144,7 +151,10 @@ def _with_stated_band(
                 f"{scenario.traits.title} downlink channel; give channel numbers, or only "
                 "band.channels"
             )
-    if listed is not None and len(numbered := listed.dropna(subset="channel")):
+    if listed is not None and band.zero_mhz and listed["frequency_mhz"].notna().any():
+        if not (scenario.existing_plan and inputs.existing):
+            inputs = replace(inputs, existing=_covered(listed, scenario, mhz, file))
+    elif listed is not None and len(numbered := listed.dropna(subset="channel")):
         slot = numbered["channel"].map({label: i for i, label in enumerate(band.labels)}).dropna()
         if band.numbers is None and not len(slot):
             notes.append(
@@ -159,6 +169,21 @@ def _with_stated_band(
         rows["band"] = numbered["band"].groupby(slot).first().reindex(rows.index).fillna("")
     carriers = _described(scenario, mhz, widths, rows)
     return inputs, replace(carriers, notes=notes + carriers.notes)
+
+
+def _covered(listed: pd.DataFrame, scenario: Scenario, mhz: Floats, file: Path) -> PlanTable:
+    """On a grid of channels, a listed carrier holds those whose centres it covers."""
+    band, plan = scenario.band, {}
+    for name, row in listed.dropna(subset="frequency_mhz").iterrows():
+        width_mhz = np.nan_to_num(row["width_mhz"], nan=band.width_khz / 1000)
+        covered = abs(mhz - row["frequency_mhz"]) <= width_mhz / 2
+        if not covered.any():
+            raise InputError(
+                f"{file}: {name} is at {row['frequency_mhz']:g} MHz, outside the band; leave the "
+                "other bands out with --where"
+            )
+        plan[str(name)] = np.array(band.labels, float)[covered].tolist()
+    return PlanTable(file, plan, [], {})
 
 
 def _widths(

@@ -52,10 +52,8 @@ def in_busy_hour(sums: Floats) -> dict[str, Floats]:
 def of_network(sums: Floats) -> dict[str, float]:
     cells, whole = by_cell(sums), by_cell(sums.sum(axis=2, keepdims=True))
     figures = {name: float(np.nan_to_num(value[0])) for name, value in whole.items()}
-    timed = sums[0, FIGURES.index("edge_mbps")]
     return figures | {
         "offered_mbps": float(cells["offered_mbps"].sum()),
-        "edge_mbps": float(np.nansum(cells["edge_mbps"] * timed) / (timed.sum() or 1)),
         "mhz_per_cell": figures.pop("mhz"),
     }
 

@@ -5,6 +5,7 @@ from sim.results.metrics import Metric, Use
 from sim.results.targets import Target, stated
 
 MAIN, FURTHER, PLAN, PAIRED, CELL = Use.MAIN, Use.FURTHER, Use.PLAN, Use.PAIRED, Use.CELL
+BASELINE = "reuse-1"
 
 # fmt: off
 METRICS = (
@@ -23,8 +24,8 @@ METRICS = (
            "What users get: all the data delivered, over all the time that it took.",
            MAIN | PLAN | PAIRED),
     Metric("edge_mbps", "Edge throughput", "Mbit/s",
-           "The throughput that 95 % of a cell's places exceed; the mean over cells, weighted by "
-           "traffic.", FURTHER | PAIRED),
+           "The throughput that 95 % of a cell's places exceed, averaged over cells in the same "
+           "way.", FURTHER | PAIRED),
     Metric("unserved", "Unserved", "share",
            "The share of the traffic that overloaded or failed cells lose.", FURTHER | PAIRED),
     Metric("outage", "Outage", "share",
@@ -35,8 +36,13 @@ METRICS = (
     Metric("mhz_per_cell", "MHz per cell", "MHz",
            "The bandwidth that a cell holds; the mean over cells and time.", MAIN | PLAN | PAIRED),
     Metric("changes", "Changes", "count",
-           "The channels that a cell takes up, summed over cells and epochs.",
+           "The carriers that are added, retuned or removed, summed over cells and epochs.",
            FURTHER | PLAN | PAIRED),
+    Metric("forced_changes", "Forced changes", "count",
+           "Those of the changes in which a cell leaves a channel to an incumbent.", FURTHER),
+    Metric("load_limit", "Greatest load", "factor",
+           "For a plan: the multiple of the busy hour's load at which the first target fails, by "
+           "the analytic evaluator.", PLAN),
     Metric("busy_hour_utilisation", "Busy-hour utilisation", "share",
            "In `cells`: the utilisation in the cell's own busy hour.", CELL),
     Metric("busy_hour_edge_mbps", "Busy-hour edge throughput", "Mbit/s",

@@ -1,19 +1,27 @@
 """The model of data traffic."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
+from planners.registry import find_method
 from scenarios.inputs import Inputs
+from scenarios.schema.run import Planner
 from scenarios.schema.scenario import Scenario
 from sim.data import headroom, kpis, metrics
+from sim.data.assigner import CarrierAssigner
+from sim.data.metrics import BASELINE
 from sim.data.network import DataNetwork
 from sim.data.policies import POLICIES
+from sim.data.rules import CarrierRules
 from sim.data.traffic import DataTraffic, refuse_too_many_files
 from sim.demand.traffic import Traffic
+from sim.engine.assigner import Request
 from sim.engine.logbook import Tables
 from sim.engine.model import Model
+from sim.engine.simulation import Simulation
 from sim.engine.traffic_model import Job, Trials, stacked
 from sim.results.carriers import PlanTables
 from sim.results.results import Results
@@ -30,18 +38,32 @@ class DataModel(Model[DataNetwork]):
 
     def prepare(self, inputs: Inputs) -> DataNetwork:
         network = DataNetwork(inputs)
-        refuse_too_many_files(network, Traffic(network))
+        CarrierRules(network).check_locks()
         _ = network.fit
         return network
 
     def traffic(self, network: DataNetwork, job: Job, offered: Traffic) -> DataTraffic:
         return DataTraffic(network.in_band(job.channels), job, offered)
 
+    def assigner(self, inputs: Inputs, request: Request) -> CarrierAssigner:
+        return CarrierAssigner(self, self.prepare(inputs), request)
+
+    def check(self, network: DataNetwork, planner: Planner) -> None:
+        refuse_too_many_files(network, Traffic(network))
+        find_method("span", planner.method)
+        if planner.method != "auto" and ":" not in planner.method + planner.policy:
+            simulation = Simulation(self, network, Job(planner))
+            index, _, end = simulation.timetable.epochs()[0]
+            simulation.traffic.decide(simulation.outlook(index, end))
+            if refusal := cast(DataTraffic, simulation.traffic).refusal:
+                raise refusal
+
     def measure(self, network: DataNetwork, trials: Trials) -> pd.DataFrame:
         rows = [
             {"planner": job.planner.name, "replication": job.replication}
             | kpis.of_network(kpis.from_table(trial.cells))
-            | {"changes": trial.cells["changes"].sum(), "uncovered": network.uncovered}
+            | {name: trial.cells[name].sum() for name in ("changes", "forced_changes")}
+            | {"uncovered": network.uncovered}
             for job, trial in trials.items()
         ]
         busy_hours = [kpis.from_table(trial.own["busy_hours"]) for trial in trials.values()]
@@ -51,11 +73,17 @@ class DataModel(Model[DataNetwork]):
     def tabulate(self, network: DataNetwork, trials: Trials) -> Tables:
         planners = dict.fromkeys(job.planner for job in trials)
         groups = [{j: t for j, t in trials.items() if j.planner == planner} for planner in planners]
+        levels = {
+            planner.name: np.max(
+                [t.own["levels"]["level_dbm"] for t in group.values()], axis=0
+            ).tolist()
+            for planner, group in zip(planners, groups, strict=True)
+        }
         return Tables(
             stacked(trials, "epochs"),
             pd.concat([self.cells_at_limit(network, group) for group in groups], ignore_index=True),
             pd.concat([self.measure(network, group) for group in groups]).reset_index(),
-            {"carriers": network.carriers.table()},
+            network.own_tables(levels),
         )
 
     def cells_at_limit(self, network: DataNetwork, trials: Trials) -> pd.DataFrame:
@@ -69,16 +97,20 @@ class DataModel(Model[DataNetwork]):
         )
         table["busy_hour_h"] = first.own["busy_hours"]["start_h"]
         table["misses_target"] = kpis.misses(network.scenario, busy)
-        table["changes"] = np.mean([trial.cells["changes"] for trial in every], axis=0)
+        for name in ("changes", "forced_changes"):
+            table[name] = np.mean([trial.cells[name] for trial in every], axis=0)
         if (factors := first.own["busy_hours"].get("load_factor")) is None:
             return table
         utilisation = busy["busy_hour_utilisation"]
         return table.assign(**headroom.columns(network.scenario, factors.to_numpy(), utilisation))
 
     def preference(self, scenario: Scenario, means: pd.DataFrame) -> pd.DataFrame:
-        """The fewest cells that miss; then the least work; then the most throughput."""
-        keys = means[["cells_missing", "changes"]]
-        return keys.assign(slower=-np.log(means["mean_mbps"].clip(lower=1e-9)).round(2))
+        """The fewest cells that miss; then no plan at all; then the least work; then the most
+        throughput."""
+        unplanned = [p.name for p in scenario.run.planners if p.policy in (BASELINE, "existing")]
+        keys = means[["cells_missing"]].assign(is_planned=~means.index.isin(unplanned))
+        slower = -np.log(means["mean_mbps"].clip(lower=1e-9)).round(2)
+        return keys.assign(changes=means["changes"], slower=slower)
 
     def plan_tables(self, results: Results, planner: str, epoch: int) -> PlanTables:
         """Each carrier has its own width, and a mere count of channels gives no frequencies."""

@@ -1,6 +1,6 @@
 """An LTE or NR network: its carriers, its layers of cells, and what their users hear."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -12,22 +12,26 @@ from scipy.sparse import csr_array
 
 from planners.base.arrays import Bools, Floats, Ints, Ragged, ints
 from planners.base.errors import InputError, located
-from planners.base.numbers import counted
 from planners.model.problem import Problem
 from scenarios.inputs import Inputs
-from scenarios.notes import Note
-from scenarios.schema.relevance import stray_keys
 from scenarios.schema.rules import Separation
+from scenarios.schema.run import Planner
 from scenarios.technologies.lte import usual_model
+from sim.calibration.model import Propagation
+from sim.data import notes
 from sim.data.carriers import air_of, on_air, with_carriers
 from sim.data.counters import Fit, fit_to_counters
+from sim.data.incumbents import Protection, move_lists, new_protection
 from sim.data.link import FLOOR_DB, OnAir, Places
+from sim.data.metrics import BASELINE
 from sim.data.places import Attachment, Layer, new_layer
+from sim.demand.daily import position_of
 from sim.demand.traced import TracedLoad
 from sim.network.coverage import flat_field, over_terrain
 from sim.network.network import Network
+from sim.network.restrictions import in_band
 from sim.radio.field import Field, cell_setting
-from sim.radio.pathloss import holds_at, noise_dbm, range_warnings
+from sim.radio.pathloss import holds_at, noise_dbm
 from sim.radio.raster_extent import beyond_rasters
 from sim.streams import stream
 
@@ -36,22 +40,46 @@ _NO_NOISE_DBM, _MOST_CHANNELS = -250.0, 64
 
 class DataNetwork(Network):
     def __init__(self, inputs: Inputs) -> None:
-        self._unused = list(stray_keys(inputs.scenario, inputs.scenario.traits.keys or ()))
+        unused = list(notes.on_unused_keys(inputs.scenario))
         _refuse_erlangs(inputs)
         inputs, self.carriers = with_carriers(_without_voice_rules(inputs))
-        super().__init__(inputs)
+        super().__init__(_with_baseline(inputs))
         scenario, count = self.scenario, len(self.cells)
-        self._notes = [*self.carriers.notes, *beyond_rasters(self.layout, inputs.ground)]
+        self._notes = [*unused, *self.carriers.notes, *beyond_rasters(self.layout, inputs.ground)]
         written = pd.Series(self.layout.operator or [""] * count)
         self.operator = ints(pd.factorize(written.str.casefold())[0])
         self.operators = written.groupby(self.operator).first().to_numpy(object)
         self.band = self._bands_of_cells()
         other_bands = np.pad(self.band[:, None] != self.carriers.band, ((0, 0), (1, 0)))
         self.cells = self.cells.but(barred=self.cells.barred.union(Ragged.from_mask(other_bands)))
-        self._fields = [self._flat_field(band) for band in range(self.carriers.band.max() + 1)]
+        self._fields = [
+            self._flat_field(self._inputs_in(band)) for band in range(self.carriers.band.max() + 1)
+        ]
         usual = int(np.clip(20_000 // count, 100, 400))
         self.places_per_cell = scenario.radio.samples_per_cell or usual
         self._attachments: dict[bytes, Attachment] = {}
+        self.protections = [self._protection(number) for number in range(len(scenario.protected))]
+        self.events += self.protections
+
+    def _protection(self, number: int) -> Protection:
+        spec, count, name = self.scenario.protected[number], len(self.cells), f"protected[{number}]"
+        with located(name):
+            channels = np.unique(in_band(spec.channels, self.inputs))
+            xy = np.tile(position_of(self.layout, spec), (count, 1))
+            signal_dbm = np.zeros(count)
+            for band in np.unique(self.band).tolist():
+                inputs, cells = self._inputs_in(band), np.flatnonzero(self.band == band)
+                outdoors = {"mobile_height_m": spec.height_m, "indoor_share": 0.0}
+                radio = inputs.scenario.radio.model_copy(update=outdoors)
+                inputs = replace(inputs, scenario=self.scenario.model_copy(update={"radio": radio}))
+                paths = Propagation(inputs, self.layout, self._flat_field(inputs))
+                signal_dbm[cells] = paths.terms(cells, xy[cells]).signal_dbm
+            return new_protection(spec.name or name, spec, channels, signal_dbm, self.cells)
+
+    @cached_property
+    def first_in_band(self) -> Ints:
+        """By cell: the lowest channel of its band."""
+        return ints([self.carriers.band.tolist().index(band) for band in self.band.tolist()])
 
     def _bands_of_cells(self) -> Ints:
         band = np.zeros(len(self.cells), np.int64)
@@ -91,10 +119,10 @@ class DataNetwork(Network):
             radio = radio.model_copy(update={"model": usual_model(radio.frequency_mhz)})
         return replace(self.inputs, scenario=self.scenario.model_copy(update={"radio": radio}))
 
-    def _flat_field(self, band: int) -> Field:
+    def _flat_field(self, inputs: Inputs) -> Field:
         """Signals are a whole carrier's power. A calibration to RSRP, or a listed power of the
         reference signal, is that of one subcarrier and is scaled up."""
-        field, calibration = flat_field(self._inputs_in(band), self.layout), self.inputs.calibration
+        field, calibration = flat_field(inputs, self.layout), self.inputs.calibration
         is_scaled = cell_setting(self.layout.by_antenna, "is_rs_power", 0) > 0
         if calibration:
             is_scaled[:] = calibration.per_subcarrier is not False
@@ -105,7 +133,7 @@ class DataNetwork(Network):
     @cached_property
     def subcarriers(self) -> Ints:
         """Of each cell's first carrier, or else of the first in its band."""
-        first = np.array([self.carriers.band.tolist().index(band) for band in self.band.tolist()])
+        first = self.first_in_band.copy()
         if (plan := self.existing) is not None:
             first[plan.owners[::-1]] = plan.values[::-1] - 1
         return ints(self.carriers.subcarriers[first])
@@ -121,7 +149,7 @@ class DataNetwork(Network):
         group = self.operator * (scenario.data.access == "operator")
         for band in np.unique(self.band).tolist():
             field = over_terrain(self._fields[band], self._inputs_in(band), self.layout)
-            first, in_band = self.carriers.band.tolist().index(band), self.band == band
+            first, cells = self.carriers.band.tolist().index(band), self.band == band
             floor_dbm = self.noise_dbm_per_mhz + 10 * np.log10(self.carriers.occupied_mhz[first])
             floor_dbm += FLOOR_DB
             if (rsrp_dbm := scenario.radio.least_signal_dbm) is not None:
@@ -129,10 +157,8 @@ class DataNetwork(Network):
                     floor_dbm, rsrp_dbm + 10 * np.log10(self.carriers.subcarriers[first])
                 )
             layers += [
-                new_layer(
-                    self.inputs, self.layout, in_band & (group == own), in_band, field, floor_dbm
-                )
-                for own in np.unique(group[in_band])
+                new_layer(self.inputs, self.layout, cells & (group == own), cells, field, floor_dbm)
+                for own in np.unique(group[cells])
             ]
         return layers
 
@@ -167,10 +193,11 @@ class DataNetwork(Network):
 
     def usable(self) -> Bools:
         """By cell and channel."""
-        return self.cells.usable(len(self.carriers))[:, 1:]
+        return np.ascontiguousarray(self.cells.usable(len(self.carriers))[:, 1:])
 
     def holds(self, plan: Ragged) -> Bools:
-        return plan.mask(len(self.carriers) + 1)[:, 1:]
+        count = len(self.carriers)
+        return np.ascontiguousarray(plan.where(plan.values <= count).mask(count + 1)[:, 1:])
 
     def on_air(self, holds: Bools, gain: Floats | None = None, merged: bool = True) -> OnAir:
         most = self.scenario.data.most_bps_per_hz or air_of(self.scenario).most_bps_per_hz
@@ -181,17 +208,22 @@ class DataNetwork(Network):
         """Any two cells may share a channel, at a cost in throughput."""
         return Problem(self.cells, channels=len(self.carriers))
 
-    @property
-    def is_played_by_events(self) -> bool:
+    def judges_by_events(self, holds: Bools) -> bool:
         """The analytic evaluator is less exact where users cannot attach to the strongest cell."""
         if self.scenario.data.evaluator != "auto":
             return self.scenario.data.evaluator == "events"
-        if self.scenario.data.access == "open":
-            return False
-        only_current = all(planner.policy == "existing" for planner in self.scenario.run.planners)
-        holds = self.holds(self.existing) if self.existing and only_current else self.usable()
-        by_operator = pd.DataFrame(holds).groupby(self.operator).any().to_numpy()
-        return bool((by_operator.sum(axis=0) > 1).any())
+        by_operator = pd.DataFrame(holds | self.usable() * (not self._keeps_its_plan))
+        is_shared = (by_operator.groupby(self.operator).any().sum() > 1).any()
+        return bool(is_shared and self.scenario.data.access != "open")
+
+    @property
+    def _keeps_its_plan(self) -> bool:
+        return all(planner.policy == "existing" for planner in self.scenario.run.planners)
+
+    @property
+    def is_played_by_events(self) -> bool:
+        """All the planners of a simulation are judged in the same way."""
+        return self.judges_by_events(self.holds(self.existing) if self.existing else self.usable())
 
     @property
     def uncovered(self) -> float:
@@ -232,49 +264,33 @@ class DataNetwork(Network):
         target, k = np.nonzero(weight)
         return self.matrix_table(near[target, k], ints(target), weight[target, k].round(4))
 
+    def own_tables(self, levels_dbm: Mapping[str, Sequence[float]]) -> dict[str, pd.DataFrame]:
+        """`levels_dbm` has the highest level at each protected receiver, for each planner."""
+        rows = [
+            (planner, protection.name, protection.most_dbm, round(level, 2))
+            for planner, levels in levels_dbm.items()
+            for protection, level in zip(self.protections, levels, strict=True)
+        ]
+        return {
+            "carriers": self.carriers.table(),
+            "protected": pd.DataFrame(
+                rows, columns=["planner", "receiver", "most_dbm", "level_dbm"]
+            ),
+            "moved": move_lists(self.cells.ids, self.protections),
+        }
+
     def notes(self) -> list[str]:
         return [*self.inputs.notes, *self._notes, *dict.fromkeys(self._remarks())]
 
     def _remarks(self) -> Iterator[str]:
-        scenario, calibration = self.scenario, self.inputs.calibration
-        if self._unused:
-            title = scenario.traits.title
-            yield (
-                f"These keys mean nothing for {title} and were not used: {', '.join(self._unused)}."
-            )
-        is_assumed = "mbps_per_cell" not in scenario.demand.model_fields_set
-        if is_assumed and not self.inputs.trace and (count := np.isnan(self.listed_load).sum()):
-            yield Note(
-                f"No traffic is given for {counted(int(count), 'cell')}, so "
-                f"{scenario.usual_load:g} "
-                "Mbit/s in the busy hour is assumed. Give a column mbps, demand.mbps_per_cell or "
-                "a trace.",
-                urgent=True,
-            )
-        heights_m = cell_setting(self.layout, "height_m", scenario.radio.height_m).clip(1)
+        yield from notes.on_inputs(self.inputs, self.listed_load, bool(self.band.any()))
         for band in np.unique(self.band).tolist():
-            radio = self._inputs_in(band).scenario.radio
-            if radio.model != scenario.radio.model:
-                yield (
-                    f"At {radio.frequency_mhz:g} MHz the {radio.model} model is used, as "
-                    f"{scenario.radio.model} does not hold there."
-                )
-            yield from range_warnings(radio, heights_m[self.band == band])
-        if calibration and self.band.any():
-            yield Note(
-                f"With a calibration, every band is predicted at {scenario.radio.frequency_mhz:g} "
-                "MHz. Only the cells that were measured are corrected for their own band.",
-                urgent=True,
-            )
-        if calibration and calibration.per_subcarrier is None:
-            yield "The calibration does not say what was measured, so it is taken to be RSRP."
-        if len(idle := np.flatnonzero(self.attachment().is_outshone)):
-            yield (
-                f"For {counted(len(idle), 'cell')}, such as {self.cells.ids[idle[0]]}, no place "
-                "was "
-                "found where it is the best server, so its users are put next to it. Check its "
-                "azimuth, tilt and power."
-            )
+            radio, cells = self._inputs_in(band).scenario.radio, self.band == band
+            yield from notes.on_propagation(self.scenario.radio, radio, self.layout, cells)
+        eirp_dbm = np.choose(self.band, [own.eirp_dbm[: len(self.band)] for own in self._fields])
+        in_10_mhz = eirp_dbm - 10 * np.log10(self.carriers.width_mhz[self.first_in_band] / 10)
+        yield from notes.on_power(air_of(self.scenario).power_limits, in_10_mhz, self.cells.ids)
+        yield from notes.on_idle_cells(self.attachment().is_outshone, self.cells.ids)
         yield from self.fit.notes if self.fit else []
 
 
@@ -308,3 +324,15 @@ def _without_voice_rules(inputs: Inputs) -> Inputs:
         return inputs
     plain = {"separation": Separation(), "interference": rule, "band": band}
     return replace(inputs, scenario=scenario.model_copy(update=plain))
+
+
+def _with_baseline(inputs: Inputs) -> Inputs:
+    """Wherever channels are planned, reuse 1 is simulated too."""
+    scenario, run = inputs.scenario, inputs.scenario.run
+    named = {name for planner in run.planners for name in (planner.name, planner.policy)}
+    if BASELINE in named or scenario.band.channels == 1:
+        return inputs
+    if all(planner.policy == "existing" for planner in run.planners):
+        return inputs
+    run = run.model_copy(update={"planners": [*run.planners, Planner.model_validate(BASELINE)]})
+    return replace(inputs, scenario=scenario.model_copy(update={"run": run}))

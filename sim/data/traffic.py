@@ -1,24 +1,29 @@
 """Data traffic through one simulation: a policy's plan, and an evaluator that serves the load."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from planners.base.arrays import Bools, Floats, Ragged
+from planners.base.arrays import Bools, Floats
+from planners.base.errors import InvalidPlanError
 from planners.base.limits import within
 from sim.clock import HOUR, SECOND, Timetable
-from sim.data import kpis
+from sim.data import incumbents, kpis
 from sim.data.analytic import Analytic
+from sim.data.colouring import Colouring, best_colouring
 from sim.data.evaluators import ByEvents, ByFormula
 from sim.data.headroom import load_factors
 from sim.data.network import DataNetwork
-from sim.data.policies import POLICIES
+from sim.data.policies import POLICIES, WITHOUT_CONFLICTS
 from sim.data.policies.epoch import DataEpoch
+from sim.data.rules import CarrierRules, as_plan, changes_between
 from sim.demand.busy import BusyHours
 from sim.demand.traffic import Traffic
 from sim.engine.traffic_model import Job, Outlook, TrafficModel, Trial
-from sim.network.events import Event, closed, off_air
+from sim.network.events import Event, off_air
 from sim.policies.planning import Planning
 from sim.streams import stream
 
@@ -38,7 +43,7 @@ def refuse_too_many_files(network: DataNetwork, offered: Traffic) -> None:
         within(files, _MOST_FILES, "files to play (data.evaluator = 'analytic' plays none)")
 
 
-class DataTraffic(TrafficModel[Ragged]):
+class DataTraffic(TrafficModel[Bools]):
     def __init__(self, network: DataNetwork, job: Job, offered: Traffic) -> None:
         scenario, count = network.scenario, len(network.cells)
         refuse_too_many_files(network, offered)
@@ -53,6 +58,7 @@ class DataTraffic(TrafficModel[Ragged]):
         self._tuned: tuple[bytes, bytes] | None = None
         self._sums, self._in_epoch = np.zeros((2, 2, len(kpis.FIGURES), count))
         self._changes, self._recorded_changes = np.zeros(count), 0.0
+        self._forced, self._levels = np.zeros(count), np.full(len(network.protections), -np.inf)
         end = Timetable.of(scenario.time).end
         self._busy = BusyHours(len(kpis.FIGURES) * count, end, _NEARLY_AS_BUSY)
         self._busiest: tuple[float, Bools] | None = None
@@ -60,27 +66,41 @@ class DataTraffic(TrafficModel[Ragged]):
         self._plans: list[str] = []
         self._by_epoch = [np.zeros((0, len(_BY_EPOCH)), np.float32)]
 
-    def decide(self, outlook: Outlook) -> Ragged:
-        network = self._network
-        demand = network.demand_for(outlook.forecast.load)
-        epoch = self._planning.epoch(outlook, network.standing, demand, self._offered.busy_hour)
-        return self._planning.decide(epoch).plan
+    def decide(self, outlook: Outlook) -> Bools:
+        network, colouring = self._network, self._colouring
+        problem = colouring.problem if colouring else network.standing
+        demand = (colouring or network).demand_for(outlook.forecast.load)
+        epoch = self._planning.epoch(outlook, problem, demand, self._offered.busy_hour)
+        decision = self._planning.decide(replace(epoch, events=outlook.events, colouring=colouring))
+        holds, self.refusal = network.holds(decision.plan), epoch.method.refusal
+        if not decision.is_given and (fault := CarrierRules(network).fault(holds)):
+            raise InvalidPlanError(
+                f"the planner {self._job.planner.name} made an invalid plan in epoch "
+                f"{outlook.index}: {fault}"
+            )
+        return holds
 
-    def apply(self, decision: Ragged, events: Sequence[Event], now: int) -> None:
-        self._plan, self._events = decision, events
+    @cached_property
+    def _colouring(self) -> Colouring | None:
+        """It is tuned for the busiest time of a regular day."""
+        if self._job.planner.policy in WITHOUT_CONFLICTS:
+            return None
+        busiest = max((stretch.load for stretch in self._offered.regular_stretches()), key=np.sum)
+        return best_colouring(self._network, busiest)[0]
+
+    def apply(self, decision: Bools, events: Sequence[Event], now: int) -> None:
+        self._rules, self._off = CarrierRules(self._network, events), off_air(events, len(decision))
+        self._on_air = self._rules.on_air(decision)
+        incumbents.verify(self._on_air, self._network.cells.ids, self._rules.protections)
 
     def serve(self, start: int, end: int, load: Floats) -> Floats:
-        network, off = self._network, off_air(self._events, len(load))
-        self._on_air = self._plan.without(closed(self._events, network.standing))
-        holds = network.holds(self._on_air)
+        network, off, holds = self._network, self._off, self._on_air
         if self._tuned != (holds.tobytes(), off.tobytes()):
             self._tuned = holds.tobytes(), off.tobytes()
             self._evaluator.tune(network.attachment(off).places, network.on_air(holds))
         service = self._evaluator.serve(start, end, load)
         if start >= 0:
-            held = holds if self._held is None else self._held
-            self._changes += (holds & ~held).sum(axis=1)
-            self._held = np.where(off[:, None], held, holds)
+            self._record_changes()
             mhz = holds @ network.carriers.width_mhz
             sums = kpis.sums_of(service, load, mhz, (~off).astype(float), (end - start) / HOUR)
             self._sums += sums
@@ -89,6 +109,17 @@ class DataTraffic(TrafficModel[Ragged]):
             if self._busiest is None or load.sum() > self._busiest[0]:
                 self._busiest = load.sum(), self._held
         return service.offered_mbps
+
+    def _record_changes(self) -> None:
+        """A cell that is off the air changes nothing."""
+        held = self._on_air if self._held is None else self._held
+        self._held = np.where(self._off[:, None], held, self._on_air)
+        self._changes += changes_between(held, self._held)
+        lost = held & ~self._rules.on_air(held) & ~self._held
+        self._forced += lost.sum(axis=1)
+        for protection in self._rules.protections:
+            number = self._network.protections.index(protection)
+            self._levels[number] = max(self._levels[number], protection.level_dbm(self._on_air))
 
     def close_epoch(self, outlook: Outlook) -> None:
         if outlook.index < 0:
@@ -100,7 +131,7 @@ class DataTraffic(TrafficModel[Ragged]):
         self._epochs.append({"epoch": outlook.index, **times, **figures, "changes": changes})
         if self._job.keep_plans:
             cells = kpis.by_cell(self._in_epoch)
-            self._plans += self._on_air.texts()
+            self._plans += as_plan(self._on_air).texts()
             table = np.column_stack([cells[name] for name in _BY_EPOCH])
             self._by_epoch.append(table.round(4).astype(np.float32))
         self._in_epoch[:] = 0
@@ -116,9 +147,9 @@ class DataTraffic(TrafficModel[Ragged]):
         epoch, cell = np.divmod(np.arange(len(self._plans)), count)
         return Trial(
             pd.DataFrame(self._epochs),
-            kpis.as_table(self._sums).assign(changes=self._changes),
+            kpis.as_table(self._sums).assign(changes=self._changes, forced_changes=self._forced),
             pd.DataFrame({"epoch": epoch, "cell": cell, "channels": pd.array(self._plans, "str")}),
             pd.DataFrame(np.concatenate(self._by_epoch), columns=_BY_EPOCH),
             self._planning.remarks.table(),
-            {"busy_hours": busy_hours},
+            {"busy_hours": busy_hours, "levels": pd.DataFrame({"level_dbm": self._levels})},
         )

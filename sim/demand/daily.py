@@ -5,8 +5,9 @@ from functools import reduce
 import numpy as np
 
 from planners.base.arrays import Floats
-from planners.base.errors import InputError
+from planners.base.errors import InputError, located
 from scenarios.schema.demand import Hourly, Place, Profile
+from scenarios.schema.events import Protected
 from sim.layout import Layout
 from sim.network.network import Network
 
@@ -75,18 +76,22 @@ class DailyLoad:
         return np.array(levels)
 
 
+def position_of(layout: Layout, place: Place | Protected) -> Floats:
+    if place.lat is None or place.lon is None:
+        return np.array([place.x_m, place.y_m])
+    if layout.projection is None:
+        raise InputError(
+            "it has lat and lon, but the layout has no geographic coordinates; use x_m and y_m"
+        )
+    return np.asarray(layout.projection.to_xy([[place.lon, place.lat]])[0])
+
+
 def nearness(layout: Layout, place: Place, key: str) -> Floats:
     """1 at the place and a half at its radius, on a bell curve; 1 everywhere without a place."""
     if place.radius_m is None:
         return np.ones(len(layout))
-    if place.lat is None or place.lon is None:
-        centre = np.array([place.x_m, place.y_m])
-    elif layout.projection is None:
-        raise InputError(
-            f"{key} has lat and lon, but the layout has no geographic coordinates; use x_m and y_m"
-        )
-    else:
-        centre = layout.projection.to_xy([[place.lon, place.lat]])[0]
+    with located(key):
+        centre = position_of(layout, place)
     distance = np.linalg.norm(layout.centres - (centre + layout.shifts[:, None]), axis=2).min(0)
     near = np.asarray(0.5 ** ((distance / place.radius_m) ** 2))
     if near.max() < 1e-3:

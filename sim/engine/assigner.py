@@ -21,6 +21,7 @@ class Request:
     find: str | None = None
     least_change: bool = False
     most_changes: int | None = None
+    assign: str | None = None
 
     def __post_init__(self) -> None:
         Budget(seconds=self.seconds)
@@ -33,7 +34,8 @@ class Request:
 
     @property
     def question(self) -> str:
-        return f"plan {self.find} {self.least_change} {self.most_changes}"
+        released = f"plan {self.find} {self.least_change} {self.most_changes}"
+        return f"{released} {self.assign or ''}".rstrip()
 
 
 class Changes(NamedTuple):

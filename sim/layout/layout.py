@@ -41,7 +41,7 @@ class Layout:
     carrier: tuple[str, ...] = ()
     """Each cell's carrier as its site list names it, where carriers are planned apart."""
     operator: tuple[str, ...] = ()
-    """Each cell's operator, if there is a site list."""
+    """Each cell's operator, if the layout names any."""
     settings: dict[str, Floats] = field(default_factory=dict)
     """Cells' own values for keys of `[radio]`; NaN where the scenario's value holds."""
     every_antenna: "Layout | None" = None

@@ -21,7 +21,8 @@ def scattered(spec: RandomLayout, rng: np.random.Generator) -> Layout:
     area: shapely.geometry.base.BaseGeometry = shapely.box(-half[0], -half[1], half[0], half[1])
     if spec.process == "clustered":
         area &= area_around(site_xy, float(half.max()))
-    return Layout(ids, site, site_xy, azimuth_deg, area)
+    owners = tuple(spec.operators[n % len(spec.operators)] for n in site if spec.operators)
+    return Layout(ids, site, site_xy, azimuth_deg, area, operator=owners)
 
 
 def _draw_sites(spec: RandomLayout, half: Floats, rng: np.random.Generator) -> Floats:

@@ -57,6 +57,11 @@ class Network:
         return fewest, min(MOST_CHANNELS, MOST_CELL_CHANNELS // len(self.cells))
 
     @cached_property
+    def most_per_cell(self) -> Ints:
+        """The most carriers that each cell can take."""
+        return np.full(len(self.cells), self.scenario.band.most_per_cell or MOST_CHANNELS)
+
+    @cached_property
     def skeleton(self) -> Problem:
         """Adjacency and hops alone: the part of the rules that the structured methods know."""
         hops = self.scenario.interference.separations

@@ -22,12 +22,10 @@ E = TypeVar("E", bound=Epoch)
 
 def new_policy(name: str, built_in: Mapping[str, object]) -> Policy:
     """A built-in policy, or the user's `module:object`. A class gets an instance for each job."""
-    if ":" in name:
-        own = load_callable(name)
-        return cast(Policy, own() if isinstance(own, type) else own)
-    if name not in built_in:
+    if ":" not in name and name not in built_in:
         raise InputError(f"there is no policy {name!r}; {choices(name, built_in)}")
-    return cast(Policy, built_in[name])
+    policy = load_callable(name) if ":" in name else built_in[name]
+    return cast(Policy, policy() if isinstance(policy, type) else policy)
 
 
 class Planning(Generic[E]):

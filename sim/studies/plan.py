@@ -27,7 +27,7 @@ _FORCED_SHARE, _CURVE_SHARE, _GLANCE_SHARE, _HARD_LOOK_SHARE = 0.25, 0.3, 0.04, 
 def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) -> Planned:
     """Ctrl-C ends the search, and the best plan so far is returned."""
     began, scenario, whole_time = clock(), inputs.scenario, Meter(math.inf, math.inf)
-    model, band = assigning_model(scenario), scenario.band.channels
+    model, band = assigning_model(scenario, request.assign), scenario.band.channels
     with on_ctrl_c(whole_time.stop):
         assigner = model.assigner(inputs, request)
         seconds = max(request.seconds - (clock() - began), _LEAST_SEARCH * request.seconds)

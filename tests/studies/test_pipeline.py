@@ -101,7 +101,7 @@ def test_every_technology_gets_every_study_with_one_verdict(technology, study, t
     done = CliRunner().invoke(app, [command, str(tmp_path / "s.toml"), *options, "--out", str(out)])
     if done.exception:
         assert isinstance(done.exception, chanplan.InputError), done.exception
-        assert (study, TECHNOLOGIES[technology].assigner) == ("plan-channels", "identities")
+        assert study == "plan-channels" and technology in ("lte", "nr")
         return
     passes = json.loads((out / "summary.json").read_text())["passes"]
     page = (out / "report.html").read_text("utf-8")

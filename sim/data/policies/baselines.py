@@ -2,14 +2,11 @@
 
 import numpy as np
 
-from planners.base.arrays import Bools, Ragged
+from planners.base.arrays import Bools
+from sim.data.network import DataNetwork
 from sim.data.policies.epoch import DataEpoch
+from sim.data.rules import CarrierRules, as_plan
 from sim.policies.epoch import Decision
-
-
-def as_plan(holds: Bools) -> Ragged:
-    """From a table by cell and channel."""
-    return Ragged.from_mask(np.pad(holds, ((0, 0), (1, 0))))
 
 
 def existing(epoch: DataEpoch) -> Decision:
@@ -20,4 +17,28 @@ def existing(epoch: DataEpoch) -> Decision:
 
 def reuse_1(epoch: DataEpoch) -> Decision:
     """Every channel of its band, in every cell."""
-    return Decision(as_plan(epoch.network.usable()))
+    return _as_far_as_allowed(epoch, epoch.network.usable())
+
+
+def split(epoch: DataEpoch) -> Decision:
+    """An equal block of each band for each operator."""
+    return _as_far_as_allowed(epoch, _blocks(epoch.network))
+
+
+def _blocks(network: DataNetwork) -> Bools:
+    """With fewer channels than operators, some must share one."""
+    holds = np.zeros_like(network.usable())
+    for band in np.unique(network.band):
+        channels, cells = np.flatnonzero(network.carriers.band == band), network.band == band
+        operators = np.unique(network.operator[cells])
+        blocks = np.array_split(channels, max(min(len(operators), len(channels)), 1))
+        for number, operator in enumerate(operators):
+            holds[np.ix_(cells & (network.operator == operator), blocks[number % len(blocks)])] = (
+                True
+            )
+    return holds
+
+
+def _as_far_as_allowed(epoch: DataEpoch, holds: Bools) -> Decision:
+    """Incumbents take their channels from it on the air, for as long as they need them."""
+    return Decision(as_plan(CarrierRules(epoch.network).fitted(holds)))

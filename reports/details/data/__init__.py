@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from planners.base.numbers import counted, listing
+from reports.details.data import sharing
 from reports.details.general import Details
 from reports.figures import charts
 from reports.figures.drawing import COLOURS, Picture, legend, panels, picture
@@ -14,13 +15,56 @@ from reports.map.data import MapChannels, Measure
 from reports.section import Section
 from reports.text.tables import Table
 from reports.text.words import count, percent, tenths
+from sim.data.metrics import BASELINE
+from sim.engine.assigner import NAME
 from sim.results.targets import Target, stated
+from sim.studies.plan_result import Planned
 
 _SOONEST = 10
 _BUSY = " in the busy hour"
 
 
 class DataDetails(Details):
+    @property
+    def curve_metric(self) -> str:
+        return "worst_cell_edge_mbps" if self.scenario.targets.edge_mbps else super().curve_metric
+
+    def recommendation(self, planner: str) -> str:
+        policies = {own.name: own.policy for own in self.scenario.run.planners}
+        planned = set(policies.values()) - {BASELINE, "existing"}
+        if policies.get(planner) != BASELINE or not planned:
+            return ""
+        if self.results.verdict.fails[planner]:
+            return "No channel plan does better than every channel in every cell."
+        return "No channel plan is needed."
+
+    def baselines(self) -> dict[str, "pd.Series[float]"]:
+        return {BASELINE: self.results.table("baseline").iloc[0]}
+
+    def plan_headline(self, planned: Planned) -> str:
+        plain, limit = self.baselines()[BASELINE], self.results.means_of(NAME)["load_limit"]
+        if planned.verdict.fails[NAME]:
+            return super().plan_headline(planned)
+        carries = f"It carries {_times(limit)} the busy hour's load"
+        if plain["load_limit"] >= 1 and limit < 1.05 * plain["load_limit"]:
+            return (
+                "No channel plan is needed: every channel in every cell (reuse-1) meets every "
+                f"target, up to {_times(plain['load_limit'])} the busy hour's load."
+            )
+        if plain["load_limit"]:
+            carries += f", and reuse-1 {_times(plain['load_limit'])}"
+        return f"{super().plan_headline(planned)} {carries}."
+
+    def plan_sections(self, planned: Planned) -> list[Section]:
+        return sharing.sections(self.results)
+
+    def files(self) -> dict[str, pd.DataFrame]:
+        tables = {
+            "operators": sharing.operators(self.results),
+            "moved": self.results.table("moved"),
+        }
+        return {name: table for name, table in tables.items() if len(table)}
+
     def targets_text(self) -> str:
         limits = self.scenario.targets
         cells = (
@@ -30,8 +74,7 @@ class DataDetails(Details):
         )
         return (
             f"In its own busy hour, {cells} must stay within {stated(limits.utilisation)} "
-            "utilisation "
-            f"and give at least {limits.edge_mbps:g} Mbit/s at its edge. At most "
+            f"utilisation and give at least {limits.edge_mbps:g} Mbit/s at its edge. At most "
             f"{stated(limits.outage)} of the traffic may be in outage, and "
             f"{stated(limits.uncovered)} of the area uncovered."
         )
@@ -105,20 +148,20 @@ class DataDetails(Details):
     def run_findings(self, planner: str) -> list[str]:
         means, cells = self.results.means_of(planner), self.results.cells_of(planner)
         utilisation, edge, *_ = self.results.targets
+        when = "Over the run" if self.results.times_h else "In the busy hour"
         lost = (
             f" {percent(means['unserved'])} of the traffic is lost."
             if means["unserved"] > 5e-5
             else ""
         )
         return [
-            f"Over the run, the cells are {percent(means['utilisation'])} utilised. Users get "
+            f"{when}, the cells are {percent(means['utilisation'])} utilised. Users get "
             f"{tenths(means['mean_mbps'])} Mbit/s on average, and {tenths(means['edge_mbps'])} "
-            "Mbit/s "
-            f"at the edge.{lost}",
+            f"Mbit/s at the edge.{lost}",
             f"Busy-hour utilisation is highest in {self.worst(cells, utilisation)}. Edge "
-            "throughput "
-            f"is lowest in {self.worst(cells, edge)}.",
+            f"throughput is lowest in {self.worst(cells, edge)}.",
             *self._growth(cells),
+            *sharing.findings(self.results, planner),
             self._trust(),
         ]
 
@@ -154,10 +197,8 @@ class DataDetails(Details):
         yield (
             f"At {stated(self.scenario.demand.growth_per_year)} growth a year, the first cell, "
             f"{first['cell']}, reaches {limit} utilisation in {first['years_left']:.1f} years by "
-            "the "
-            f"model, or {max(cells['linear_years_left'].min(), 0):.1f} years by a straight line. "
-            "The "
-            "model is sooner where interference grows with the traffic."
+            f"the model, or {max(cells['linear_years_left'].min(), 0):.1f} years by a straight "
+            "line. The model is sooner where interference grows with the traffic."
         )
 
     def run_sections(self, planner: str) -> list[Section]:
@@ -166,6 +207,7 @@ class DataDetails(Details):
         )
         return [
             Section("Through the day", [over_time]),
+            *sharing.sections(self.results),
             Section("The cells that fill first", [self._soonest(planner)]),
             Section("Predicted against measured", self._against_counters()),
         ]
@@ -254,3 +296,7 @@ class DataDetails(Details):
             "sends. Rates are 0.6 of Shannon's bound, up to a highest spectral efficiency.",
             scenario.traits.not_modelled,
         ]
+
+
+def _times(factor: float) -> str:
+    return "over 60 times" if factor > 60 else f"{math.floor(100 * factor) / 100:.2f} times"
