@@ -122,7 +122,7 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
     own = resolve_name(reader)(scenario) if (reader := scenario.traits.reader) else None
     sites = None
     if isinstance(layout, ListedSites) and not own:
-        sites = _sites(layout, line, scenario.traits.carriers_given)
+        sites = _sites(scenario, layout, line)
     # Sites that are yet to be split into sectors do not have their cells' ids.
     roster = sites.roster if sites and getattr(layout, "sectors", None) != 3 else None
     links = read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None
@@ -147,12 +147,16 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
     )
 
 
-def _sites(layout: ListedSites, line: BaseGeometry | None, any_band: bool) -> SiteList | None:
+def _sites(scenario: Scenario, layout: ListedSites, line: BaseGeometry | None) -> SiteList | None:
+    if not layout.file:
+        return None
     beside = None
     if line is not None and isinstance(layout, CorridorLayout):
         beside = Beside(line, layout.near_m, layout.reach_m)
-    sites = read_sites(layout.file, layout, beside, any_band) if layout.file else None
-    if sites and sites.obstacles:
+    any_band = scenario.traits.carriers_given
+    in_mhz = scenario.band.unit == "mhz" and not any_band
+    sites = read_sites(layout.file, layout, beside, any_band, channels_in_mhz=in_mhz)
+    if sites.obstacles:
         raise InputError(f"{layout.file}: " + "\nAlso, ".join(sites.obstacles))
     return sites
 

@@ -111,7 +111,10 @@ def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
     ).layout
     if not isinstance(layout, ListedSites):
         raise InputError(f"{path}: layout.kind is {layout.kind}, which reads no site list")
-    document = assumed_scenario(path, read_sites(path, layout))
+    band = settings.get("band")
+    unit = settings.get("band.unit", band.get("unit") if isinstance(band, Mapping) else None)
+    in_mhz = unit == "mhz" and not technology.carriers_given
+    document = assumed_scenario(path, read_sites(path, layout, channels_in_mhz=in_mhz), in_mhz)
     if any(name.startswith("demand.trace") for name in settings):
         del document["demand"]["profile"]
     if technology.carriers_given and technology.keys:

@@ -87,7 +87,10 @@ class Reading:
         """These options and those of `--set`, by the scenario's dotted keys."""
         from scenarios.load import parse_setting
 
-        keys = {f"layout.{name}": value for name, value in self.layout_keys().items()}
+        options = self.layout_keys()
+        columns = options.pop("columns", {})  # They join the scenario's own.
+        keys = {f"layout.{name}": value for name, value in options.items()}
+        keys |= {f"layout.columns.{name}": title for name, title in columns.items()}
         return keys | dict(map(parse_setting, settings or []))
 
 

@@ -85,6 +85,8 @@ def against_load(results: Results, summary: pd.DataFrame) -> Picture:
         spare.remove()
     figure.supxlabel("Load, as a multiple of the scenario's", fontsize=10)
     legend(figure, sheets[: len(shown)])
+    if results.scenario.run.replications == 1:
+        return picture(figure, "There is only one replication, so there are no intervals.")
     return picture(figure, "Means over the replications. Bands are 95 % intervals.")
 
 

@@ -58,7 +58,17 @@ class CapacityPage(Page[Capacity]):
                 ]
                 for name in self.base.planners
             ],
-            tables.basis(self.scenario.run.replications),
+            self._basis(),
+        )
+
+    def _basis(self) -> str:
+        """A number of channels has no interval, and nor has a load that no target limits."""
+        replications, summary = self.scenario.run.replications, self.study.summary
+        if replications == 1 or (summary["high"] - summary["low"] > 1e-9).any():
+            return tables.basis(replications)
+        return (
+            f"Each limit is judged on all {replications} replications together, and has no "
+            "confidence interval. Every planner was given the same traffic."
         )
 
     def findings(self) -> list[str]:

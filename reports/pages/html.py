@@ -12,7 +12,7 @@ from reports.text.tables import settings
 from scenarios.schema.scenario import Scenario
 
 _ASSUMED = (
-    "Only the site list {}. The {}radio settings are assumed, as "
+    "Only the site list {}. Any {}radio settings that you did not give are assumed, as "
     "listed under Assumptions; edit scenario.toml in this folder to use your own."
 )
 
@@ -33,7 +33,7 @@ def render(
     digests = (b64encode(sha256(text.encode()).digest()).decode() for text in scripts)
     allowed = [f"'sha256-{digest}'" for digest in digests]
     real = "and the drive test are real" if scenario.radio.calibration else "is real"
-    assumed = "band, the traffic and the " if "band" in scenario.in_force() else ""
+    assumed = "band, traffic and " if "band" in scenario.in_force() else ""
     return templates.get_template("page.html").render(
         title=scenario.name,
         good=good,

@@ -73,6 +73,8 @@ def _columns(table: Table) -> Iterator[str]:
 
 
 def _values(table: Table, column: int) -> str:
+    if times := table.account.times.get(column):
+        return _from_to(*times)
     if (numbers := table.account.numbers.get(column)) is not None:
         text, empty = _range(numbers), int(np.isnan(numbers).sum())
     else:
@@ -88,5 +90,8 @@ def _range(values: Array) -> str:
     known = values[~np.isnan(values)]
     if not len(known):
         return "none"
-    low, high = f"{known.min():.7g}", f"{known.max():.7g}"
+    return _from_to(f"{known.min():.7g}", f"{known.max():.7g}")
+
+
+def _from_to(low: str, high: str) -> str:
     return low if low == high else f"from {low} to {high}"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import timedelta, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from scenarios.readers.tables.names import plain
 from scenarios.readers.tables.numerals import reading
 from scenarios.readers.tables.times import (
     CLOCK,
+    EPOCH,
     clock_hours,
     comes_twice,
     date_reader,
@@ -242,10 +243,13 @@ def _hours(table: Table, spec: TraceFile) -> tuple[Floats, bool, set[int]]:
         table.notes.append("Its times were read as a spreadsheet's day numbers.")
     else:
         hours = numbers * _unit_h(table.header[column], spec)
+    if dated or not numeric:
+        _record_times(table, column, hours, "%Y-%m-%d %H:%M" if dated else "%H:%M")
     if not dated and date not in (None, column):
         assert date is not None
-        hours = hours + table.values(date, date_reader(table.names(date), spec.day_first, zone))
-        dated = True
+        days = table.values(date, date_reader(table.names(date), spec.day_first, zone))
+        _record_times(table, date, days, "%Y-%m-%d")
+        hours, dated = hours + days, True
     if np.isnan(hours).any():
         raise InputError(f"{table.place(int(np.isnan(hours).argmax()), column)} holds no time")
     used = {
@@ -253,6 +257,15 @@ def _hours(table: Table, spec: TraceFile) -> tuple[Floats, bool, set[int]]:
     }
     used |= {i for field in ("time", "date") for i in table.candidates(field)}
     return hours, dated, used
+
+
+def _record_times(table: Table, column: int, hours: Floats, form: str) -> None:
+    if len(known := hours[~np.isnan(hours)]):
+        first, last = (
+            f"{EPOCH + timedelta(seconds=round(3600 * hour)):{form}}"
+            for hour in (known.min(), known.max())
+        )
+        table.account.times[column] = first, last
 
 
 def _from_unix(table: Table, column: int, numbers: Floats, zone: tzinfo | None) -> Floats:

@@ -112,12 +112,20 @@ def _columns(trace: Trace, spec: TraceFile, ids: tuple[str, ...]) -> Ints:
     if spec.match == "order" or len(trace.series) == 1:
         return np.arange(len(ids)) % len(trace.series)
     column = {name: i for i, name in enumerate(trace.series)}
-    hint = "or set the option match = 'order'"
-    if unknown := column.keys() - set(ids):
+    unknown, missing = column.keys() - set(ids), set(ids) - column.keys()
+    if unknown:
         name = min(unknown)
+        advice = "Spell the ids as the network does, or leave those rows out with where"
+        if len(unknown) == len(column):
+            advice += (
+                ". Only if the trace is from another network, set the option match = 'order' to "
+                "hand its series out to the cells in turn"
+            )
+        likely = choices(name, sorted(missing) or ids, 5)
+        raise InputError(f"no cell has the id {name!r}. {advice}; {likely}")
+    if missing:
         raise InputError(
-            f"no cell has the id {name!r} (filter with where, {hint}); {choices(name, ids, 5)}"
+            f"it has no traffic for {counted(len(missing), 'cell')}, such as {min(missing)!r}; add "
+            "their rows, or leave those cells out of the site list"
         )
-    if missing := set(ids) - column.keys():
-        raise InputError(f"it has no traffic for cell {min(missing)!r}; add a row, {hint}")
     return np.array([column[name] for name in ids])

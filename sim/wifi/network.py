@@ -185,9 +185,10 @@ class WifiNetwork(Network):
     def _remarks(self) -> Iterator[str]:
         points, count = self.own.points, len(self.cells)
         if unsaid := count if points is None else points.table["mbps"].isna().sum():
-            yield (
+            yield Note(
                 f"No load is given for {counted(int(unsaid), 'access point')}, so "
-                f"{self.wifi.mbps:g} Mbit/s is assumed (wifi.mbps)."
+                f"{self.wifi.mbps:g} Mbit/s is assumed (wifi.mbps).",
+                urgent=bool(unsaid < count),
             )
         if self.own.hearing is None:
             yield (

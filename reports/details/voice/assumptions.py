@@ -1,6 +1,6 @@
 """What a report rests on, in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from planners.base.numbers import counted
 from reports.text.words import megahertz
@@ -137,12 +137,19 @@ def _technology(scenario: Scenario) -> Iterator[str]:
             f"Each cell has one control carrier, always on air, which needs {level_db:g} dB{pool}."
         )
     if any(band.control_circuits):
-        yield (
-            f"Signalling takes {', '.join(map(str, band.control_circuits))} circuits from a "
-            "cell with 1, 2, ... carriers."
-        )
+        yield _signalling(band.control_circuits)
     if scenario.radio.least_signal_dbm is not None:
         yield f"A signal below {scenario.radio.least_signal_dbm:g} dBm counts as no coverage."
+
+
+def _signalling(circuits: Sequence[int]) -> str:
+    if len(set(circuits)) == 1:
+        return f"Signalling takes {counted(circuits[0], 'circuit')} from each cell."
+    sizes = ", ".join(map(str, range(1, len(circuits))))
+    return (
+        f"Signalling takes {', '.join(map(str, circuits[:-1]))} or {circuits[-1]} circuits from a "
+        f"cell with {sizes} or at least {len(circuits)} carriers, respectively."
+    )
 
 
 def _ground(scenario: Scenario) -> Iterator[str]:

@@ -13,6 +13,7 @@ from scenarios.readers.roster import Roster
 from scenarios.readers.sites import checks, doubts, rows
 from scenarios.readers.sites.antennas import one_row_for_each_cell
 from scenarios.readers.sites.beside import Beside
+from scenarios.readers.sites.carriers import with_frequencies_as_channels
 from scenarios.readers.sites.columns import VOCABULARY, radio_columns
 from scenarios.readers.sites.naming import named
 from scenarios.readers.sites.positions import positions
@@ -49,6 +50,7 @@ def read_sites(
     beside: Beside | None = None,
     any_band: bool = False,
     takes_options: bool = True,
+    channels_in_mhz: bool = False,
 ) -> SiteList:
     """With `any_band`, several bands or operators are no obstacle."""
     path, options = Path(path), options or SiteOptions()
@@ -57,6 +59,8 @@ def read_sites(
     with located(path):
         table = checks.without_duplicates(read_table(path, vocabulary, options))
         within(len(table), MOST_CELLS, "cells")
+        if channels_in_mhz:
+            table = with_frequencies_as_channels(table)
         lon_lat = positions(table, options.crs)
         table.claim(table.find("lat_hemisphere"), table.find("lon_hemisphere"))
         table, lon_lat = checks.placed(table, lon_lat, options.boundary, local)

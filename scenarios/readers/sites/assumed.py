@@ -19,7 +19,7 @@ _ENVIRONMENTS = {"urban": 1500, "suburban": 4000, "open": np.inf}
 """By the greatest typical distance between sites, in metres."""
 
 
-def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
+def assumed_scenario(path: Path, sites: SiteList, channels_in_mhz: bool = False) -> dict[str, Any]:
     """A GSM network at the list's frequency, with the environment guessed from the site density. If
     the list's channels are not ARFCNs, no technology is assumed."""
     cells, large = sites.cells, len(sites.cells) > _LARGE
@@ -37,10 +37,14 @@ def assumed_scenario(path: Path, sites: SiteList) -> dict[str, Any]:
         "demand": {"profile": "business"},
         "run": {"planners": planners, "replications": 1 if large else 3},
     }
-    if mhz := named_mhz(str(cells["band"].mode().iloc[0])):
+    used = sorted({float(word) for text in cells["channels"] for word in text.split()})
+    mhz = named_mhz(str(cells["band"].mode().iloc[0]))
+    if mhz is None and channels_in_mhz and used:
+        mhz = float(round(np.median(used)))
+    if mhz:
         model = "okumura-hata" if mhz < 1500 else "cost-231"
         scenario["radio"] |= {"model": model, "frequency_mhz": mhz}
-    if used := sorted({float(word) for text in cells["channels"] for word in text.split()}):
+    if used:
         scenario["band"] = {"numbers": [int(x) if x.is_integer() else x for x in used]}
         planners.insert(0, "existing")
         if not all(downlink_mhz(x, scenario["radio"].get("frequency_mhz", 0)) for x in used):

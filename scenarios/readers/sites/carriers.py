@@ -1,7 +1,8 @@
-"""The columns of a site list that say which carrier an LTE or NR cell is on."""
+"""The columns of a site list that say which carrier a cell is on."""
 
 import math
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from scenarios.technologies.bands import LTE_BANDS, NR_BANDS
 
 _MILLIMETRE_MHZ = 24_000
 """From here on, frequencies in MHz look like the EARFCNs of TDD bands."""
+_CARRIER_MHZ = re.compile(r"\d\d[.,]0*[1-9]")
+"""A carrier has a fraction of a MHz. A band's name, such as 400 or 1.8, does not match."""
 _BAND_NAMES = {r"pcs|\b1[.,]9 ?g": 1900.0, r"dcs|\b1[.,]8 ?g": 1800.0}
 
 
@@ -42,6 +45,21 @@ def carrier_columns(table: Table) -> CarrierColumns:
         for text, mhz in zip(earfcn, ssb_mhz.tolist(), strict=True)
     ]
     return CarrierColumns(earfcn, frequency_mhz, ssb_mhz)
+
+
+def with_frequencies_as_channels(table: Table) -> Table:
+    """For a band whose channels are numbered in MHz, a column of carrier frequencies holds the
+    current channels, unless another column does."""
+    chosen = table.vocabulary.chosen
+    if "channels" in chosen or table.candidates("channels"):
+        return table
+    fields = [field for field in ("frequency_mhz", "band") if not chosen.get(field)]
+    for column in (i for field in fields for i in table.candidates(field)):
+        if any(map(_CARRIER_MHZ.match, table.peek(column))):
+            table.guessed[column] = "channels"
+            chosen = {**chosen, "channels": table.header[column]}
+            return replace(table, vocabulary=replace(table.vocabulary, chosen=chosen))
+    return table
 
 
 def named_mhz(band: str) -> float | None:

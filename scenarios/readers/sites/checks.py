@@ -108,6 +108,13 @@ def remarks(cells: pd.DataFrame, local: bool = False) -> Iterator[str]:
             "The list's own Erlangs are used as each cell's busy-hour traffic, in place of "
             "demand.erlangs_per_cell."
         )
+        if len(unknown := cells["id"][cells["erlangs"].isna()]):
+            yield Note(
+                f"The list gives no Erlangs for {counted(len(unknown), 'cell')}, such as "
+                f"{unknown.iloc[0]}. Unless a trace gives that traffic, it is assumed "
+                "(demand.erlangs_per_cell).",
+                urgent=True,
+            )
     xy = cells[["lon", "lat"]].to_numpy(float)
     distance_km = (
         np.hypot(*(xy - np.median(xy, axis=0)).T) / 1000 if local else _from_middle_km(cells)

@@ -27,7 +27,7 @@ _SCIENTIFIC = re.compile(r"[-+]?\d([.,]\d+E|E(?=[-+]))[-+]?\d+", re.IGNORECASE)
 _PACKED = re.compile(r"(\d{1,3})(\d\d)(\d\d(?:[.,]\d+)?)")
 _WKT = re.compile(r"(?i)(?:SRID=\d+;)?POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)")
 _DASHED = re.compile(r"[-+−–]?\d+[-–]\d+[-–][\d.,]+")
-_NAMED_BY_COMPASS = re.compile(r"(?i)geometry|east|north|rechts|hoch|^[en](_?koord)?$")
+_NAMED_BY_COMPASS = re.compile(r"(?i)geometry|east|north|rechts|hoch|wsch|^[en](_?koord)?$")
 _MARGIN_DEG, _SPARSE_DEG = 10, 0.5
 _MOST_M = 1e8
 _OR_LOCAL = "metres on a floor plan, say --crs local"
@@ -77,12 +77,24 @@ def _as_written(faults: Faults, system: CRS | None) -> Floats:
     elif lat is None and single is not None:
         return _from_one_column(faults, single)
     elif projected:
+        if lat is None and table.find("lon") is None:
+            raise _no_grid_columns(table)
         columns = map(table.require, ("lon", "lat"))
         return np.column_stack(
             [faults.values(at, table.numeral_reader(at, -_MOST_M, _MOST_M)) for at in columns]
         )
     latitudes = _angles(faults, "lat", "NS", 90, split["lat"])
     return np.column_stack([_angles(faults, "lon", "EW", 360, split["lon"]), latitudes])
+
+
+def _no_grid_columns(table: Table) -> InputError:
+    missing = [axis for axis in "xy" if table.find(axis) is None]
+    named = (f"{axis} (the {'easting' if axis == 'x' else 'northing'})" for axis in missing)
+    return InputError(
+        f"no column holds {' or '.join(named)}; say which with "
+        f"{' '.join(map(table.vocabulary.advice, missing))}{table.vocabulary.elsewhere(missing[0])}"
+        f". The columns are: {', '.join(table.header[:40])}"
+    )
 
 
 def _amounts(faults: Faults, field: str, most: float, usual: float = 1) -> Floats:

@@ -17,3 +17,5 @@ class Account:
     """The field that each column was found for."""
     numbers: dict[int, Floats] = field(default_factory=dict)
     """What each column of numbers was read as, in the field's unit. NaN is an empty value."""
+    times: dict[int, tuple[str, str]] = field(default_factory=dict)
+    """The earliest and the latest that each column of dates or times of day was read as."""

@@ -84,16 +84,15 @@ class Vocabulary:
         return f" (in calibrate and predict, --set layout.columns.{name}=NAME)"
 
     def overridden(self, columns: Mapping[str, str]) -> "Vocabulary":
-        chosen = {}
+        chosen: dict[str, str] = {}
         for name, column in columns.items():
-            matches = [
-                known
-                for known in self.names
-                if plain(name) in (plain(known), *self.names[known].split())
-            ] or list(_meanings(self.titles, name)[1])
-            if not matches:
-                raise InputError(f"there is no field {name!r}; {choices(name, self.names)}")
-            chosen[matches[0]] = column
+            known = self._field_called(name)
+            if column and chosen.get(known, "") not in ("", column):
+                raise InputError(
+                    f"both {chosen[known]!r} and {column!r} are named as the column of {known}; "
+                    "name only one"
+                )
+            chosen[known] = column or chosen.get(known, "")
         return replace(self, chosen=chosen)
 
     def candidates(self, name: str, header: Sequence[str]) -> list[int]:
@@ -114,6 +113,17 @@ class Vocabulary:
     def fields_in(self, row: Sequence[str]) -> set[str]:
         named = {name for title in row for kind in _meanings(self.titles, title) for name in kind}
         return (named - self.chosen.keys()) | {n for n in self.chosen if self.candidates(n, row)}
+
+    def _field_called(self, name: str) -> str:
+        """A field's own name wins: `carriers` is also a usual title for a column of channels."""
+        matches = (
+            [known for known in self.names if plain(name) == plain(known)]
+            or [known for known, usual in self.names.items() if plain(name) in usual.split()]
+            or list(_meanings(self.titles, name)[1])
+        )
+        if not matches:
+            raise InputError(f"there is no field {name!r}; {choices(name, self.names)}")
+        return matches[0]
 
     def _ranked(self, name: str, header: Sequence[str], by_words: bool) -> dict[int, Fit]:
         taken = {plain(column) for column in self.chosen.values()}

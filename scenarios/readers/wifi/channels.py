@@ -46,8 +46,8 @@ def in_band(table: Table, wifi: Wifi) -> list[bool]:
 
 
 def _bands(table: Table) -> list[frozenset[float]]:
-    """From a column of bands, or else from one of frequencies."""
-    if (column := table.find("band")) is None:
+    """From a column of bands, or else from one of radios or of frequencies."""
+    if (column := table.find("band")) is None and (column := _radios_by_band(table)) is None:
         column = table.find("frequency_mhz")
         if column is None or not any(map(read_bands, set(table.peek(column)))):
             return [frozenset()] * len(table)
@@ -60,6 +60,16 @@ def _bands(table: Table) -> list[frozenset[float]]:
                 "band of 2.4, 5 or 6 GHz, or a frequency in one"
             )
     return [bands[text] for text in texts]
+
+
+def _radios_by_band(table: Table) -> int | None:
+    """A column that calls each radio by its band, rather than by a name or a slot's number."""
+    for column in [] if "band" in table.vocabulary.chosen else table.candidates("radio"):
+        texts = {text for text in table.peek(column) if text.casefold() not in MISSING}
+        if all(map(read_bands, texts)) and not all(len(text) == 1 for text in texts):
+            table.account.fields[column] = table.guessed[column] = "band"
+            return column
+    return None
 
 
 def channels(table: Table, band_ghz: float) -> tuple[list[float], list[WifiChannel | None]]:
