@@ -18,7 +18,7 @@ from scenarios.technologies.bands import LTE_BANDS, NR_BANDS
 
 _MILLIMETRE_MHZ = 24_000
 """From here on, frequencies in MHz look like the EARFCNs of TDD bands."""
-_CARRIER_MHZ = re.compile(r"\d\d[.,]0*[1-9]")
+_CARRIER_MHZ = re.compile(r"\d{2,}[.,]0*[1-9]")
 """A carrier has a fraction of a MHz. A band's name, such as 400 or 1.8, does not match."""
 _BAND_NAMES = {r"pcs|\b1[.,]9 ?g": 1900.0, r"dcs|\b1[.,]8 ?g": 1800.0}
 
