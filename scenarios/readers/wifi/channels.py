@@ -64,7 +64,9 @@ def _bands(table: Table) -> list[frozenset[float]]:
 
 def _radios_by_band(table: Table) -> int | None:
     """A column that calls each radio by its band, rather than by a name or a slot's number."""
-    for column in [] if "band" in table.vocabulary.chosen else table.candidates("radio"):
+    if "band" in table.vocabulary.chosen or "radio" not in table.vocabulary.names:
+        return None
+    for column in table.candidates("radio"):
         texts = {text for text in table.peek(column) if text.casefold() not in MISSING}
         if all(map(read_bands, texts)) and not all(len(text) == 1 for text in texts):
             table.account.fields[column] = table.guessed[column] = "band"
