@@ -38,7 +38,8 @@ _VOCABULARY = Vocabulary.of(
 )
 _UNITS_H = {"h": 1, "hour": 1, "hours": 1, "min": 1 / 60, "s": 1 / 3600, "ms": 1 / 3_600_000}
 _HOUR_TITLES = ("hora", "godzina", "jam", "час")
-_DATE_TITLES, _SERIAL_1970 = ("time", "date", "datetime", "timestamp"), 25_569
+_DATE_TITLES = ("time", "date", "datetime", "timestamp", "starttime", "periodstarttime")
+_SERIAL_1970 = 25_569
 _UNIX_SECONDS = 3e8
 """Numbers past this, 1979, are Unix times."""
 

@@ -128,3 +128,8 @@ def test_vendors_titles_for_a_utilisation_of_40_per_cent(tmp_path, titles, value
 def test_signalling_is_described_in_whole_sentences():
     assert _signalling([1]) == "Signalling takes 1 circuit from each cell."
     assert "1, 2 or 2 circuits from a cell with 1, 2 or at least 3" in _signalling([1, 2, 2])
+
+
+def test_a_start_time_may_be_a_spreadsheets_day_number(tmp_path):
+    path = written(tmp_path, "Start Time,mbps", "46155,1", "46155.25,2", "46155.5,3")
+    assert read_trace(TraceFile(file=path), 1, in_mbps=True).time_h.tolist() == [0, 6, 12]
