@@ -21,6 +21,7 @@ nav:
   - Guides:
       - GSM and trunked radio: guides/gsm.md
       - LTE and NR: guides/lte.md
+      - Shared spectrum: guides/sharing.md
       - Wi-Fi: guides/wifi.md
       - Capacity: guides/capacity.md
       - Input files: guides/inputs.md

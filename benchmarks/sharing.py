@@ -43,11 +43,12 @@ def epoch() -> None:
         "time": {"duration_h": 2, "warmup_h": 0},
         "demand.drift": 0.2,
     }
+    ticks: list[float] = []
     for cells in (200, 800):
-        ticks: list[float] = []
+        ticks.clear()
         chanplan.run(
             town(cells), settings, workers=1, progress=lambda _: ticks.append(perf_counter())
-        )  # noqa: B023
+        )
         seconds = ticks[1] - ticks[0]
         row(f"{cells:,}", f"{seconds:.2f}", f"{1000 * seconds / cells:.1f}")
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Protocol
 
+import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
@@ -128,7 +129,7 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
     roster = sites.roster if sites and getattr(layout, "sectors", None) != 3 else None
     links = read_links(layout) if isinstance(layout, MeshLayout) and layout.file else None
     if around is None:
-        around = [(own.lon, own.lat) for own in scenario.protected if own.lat is not None]
+        around = np.array([(r.lon, r.lat) for r in scenario.protected if r.lat is not None], float)
     ground = read_ground(scenario, sites, links, line, around)
     existing = None if own else _existing_plan(scenario, sites, roster)
     in_mbps = scenario.traits.load != ERLANGS

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from scenarios.technologies import lte
+from scenarios.technologies import lte, nr
 from scenarios.technologies.technology import Document, stated
 
 if TYPE_CHECKING:
@@ -13,7 +13,8 @@ _BAND, _CHANNELS = 48, 15
 
 
 def defaults(document: Document) -> dict[str, Any]:
-    """Small cells of category A. Channel 1 is from 3,550 to 3,560 MHz."""
+    """Small cells of category A."""
+    count = stated(document, "band.channels")
     return {
         "radio.frequency_mhz": 3625.0,
         "radio.model": "38.901-umi",
@@ -23,21 +24,29 @@ def defaults(document: Document) -> dict[str, Any]:
         "radio.gain_dbi": 6.0,
         "codes.modulus": 3,
         "band.width_khz": 10_000.0,
-        "band.zero_mhz": 3545.0,
-        **({} if stated(document, "band.numbers") else {"band.channels": _CHANNELS}),
+        "band.numbers": [f"1-{count if isinstance(count, int) and count > 0 else _CHANNELS}"],
         "run.planners": ["reuse-1", "split", "static"],
     }
 
 
+def downlink_mhz(number: float, _: float = 0) -> float | None:
+    """Channel 1 is from 3,550 to 3,560 MHz. A site list may also give an EARFCN or an NR-ARFCN."""
+    if number in range(1, _CHANNELS + 1):
+        return 3545.0 + 10 * number
+    return nr.downlink_mhz(number) if number >= nr.FIRST_ARFCN else lte.downlink_mhz(number)
+
+
 def check(scenario: "Scenario") -> None:
     lte.check(scenario)
-    band = scenario.band
-    for number, mhz in zip(band.labels, scenario.frequencies_mhz(band.labels), strict=True):
-        if not 3550 <= mhz - band.width_khz / 2000 <= 3700 - band.width_khz / 1000:
-            raise ValueError(
-                f"channel {number:.10g} would be at {mhz:g} MHz, outside CBRS's 3550 to 3700 MHz; "
-                f"its channels are 1 to {_CHANNELS}, of 10 MHz each"
-            )
+    if outside := [n for n in scenario.band.labels if n not in range(1, _CHANNELS + 1)]:
+        raise ValueError(
+            f"the band has {outside[0]:.10g}, outside CBRS's channels 1 to {_CHANNELS}"
+        )
+    if scenario.band.width_khz != 10_000:
+        raise ValueError(
+            "CBRS's channels are 10 MHz wide, so leave band.width_khz out; for wider carriers, set "
+            "band.contiguous"
+        )
 
 
 assert lte.LTE.air is not None
@@ -45,6 +54,7 @@ CBRS = replace(
     lte.LTE,
     title="CBRS",
     defaults=defaults,
+    downlink_mhz=downlink_mhz,
     not_modelled=(
         "This is a study, and not a Spectrum Access System (SAS): it grants no channel, and does "
         f"not use the SAS's propagation model. {lte.NOT_MODELLED}"
@@ -55,6 +65,7 @@ CBRS = replace(
         lte.LTE.air,
         bands=[band for band in lte.LTE.air.bands if band.number == _BAND],
         band_of_channel=lambda number: None,
+        grid=_CHANNELS,
         power_limits={"category A": 30.0, "category B": 47.0},
     ),
     added_defaults=(),

@@ -44,6 +44,8 @@ class AirInterface:
     most_bps_per_hz: float
     bands: Sequence[OperatingBand]
     band_of_channel: Callable[[float], OperatingBand | None] = lambda number: None
+    grid: int | None = None
+    """The number of its channels, if they are fixed by regulation."""
     power_limits: Mapping[str, float] = field(default_factory=dict)
     """The highest EIRP in 10 MHz for each category of device, in rising order."""
 

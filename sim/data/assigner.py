@@ -155,7 +155,7 @@ class CarrierAssigner(Assigner[CarrierPlan]):
     def _changes(self, plan: CarrierPlan) -> Floats:
         if (existing := plan.network.existing) is None:
             return np.zeros(len(self._mbps))
-        return 1.0 * changes_between(plan.network.holds(existing), plan.holds)
+        return changes_between(plan.network.holds(existing), plan.holds).astype(float)
 
     def _measures(self, plan: CarrierPlan, sums: Floats) -> dict[str, float]:
         worst = kpis.of_worst_cells(plan.network.scenario, [sums]).iloc[0]

@@ -104,7 +104,7 @@ def with_carriers(inputs: Inputs) -> tuple[Inputs, Carriers]:
     """The inputs with the band and the current plan that the site list implies."""
     scenario, listed = inputs.scenario, _listed(inputs)
     band, file = scenario.band, getattr(scenario.layout, "file", None) or Path()
-    if band.is_stated or band.zero_mhz or listed is None:
+    if band.is_stated or listed is None:
         return _with_stated_band(inputs, listed, file)
     is_numbered = listed["channel"].notna().all()
     keys = ["channel"] if is_numbered else ["frequency_mhz", "carrier"]
@@ -151,7 +151,7 @@ def _with_stated_band(
                 f"{scenario.traits.title} downlink channel; give channel numbers, or only "
                 "band.channels"
             )
-    if listed is not None and band.zero_mhz and listed["frequency_mhz"].notna().any():
+    if listed is not None and air_of(scenario).grid and listed["frequency_mhz"].notna().any():
         if not (scenario.existing_plan and inputs.existing):
             inputs = replace(inputs, existing=_covered(listed, scenario, mhz, file))
     elif listed is not None and len(numbered := listed.dropna(subset="channel")):
@@ -219,7 +219,8 @@ def _described(scenario: Scenario, mhz: Floats, listed_mhz: Floats, rows: pd.Dat
     bands = [band or air.band_of(math.nan, at, None) for band, at in zip(bands, mhz, strict=True)]
 
     width_mhz = np.where(np.isnan(listed_mhz), scenario.band.width_khz / 1000, listed_mhz)
-    if np.isnan(listed_mhz).any() and "width_khz" not in scenario.band.model_fields_set:
+    is_stated = air.grid or "width_khz" in scenario.band.model_fields_set
+    if np.isnan(listed_mhz).any() and not is_stated:
         notes.append(
             f"No bandwidth is given for {counted(int(np.isnan(listed_mhz).sum()), 'carrier')}, so "
             f"{scenario.band.width_khz / 1000:g} MHz is assumed (band.width_khz)."

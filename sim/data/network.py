@@ -100,6 +100,8 @@ class DataNetwork(Network):
                 "to find; choose one band with --where"
             )
         fewest, most = super().channel_range
+        if grid := air_of(self.scenario).grid:
+            most = len(self.carriers) + grid - int(self.scenario.band.labels[-1])
         return fewest, max(min(most, _MOST_CHANNELS), len(self.carriers))
 
     def in_band(self, channels: int | None) -> Self:

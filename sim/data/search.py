@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import cycle, islice
 from typing import cast
 
 import numpy as np
 
 from planners.base.arrays import Bools, Floats, ints, starts
-from planners.runtime.budget import Meter
+from planners.runtime.budget import STEPS_PER_WORK, Meter
 from planners.runtime.rng import new_rng
 from sim.data import moves
 from sim.data.analytic import STRONGEST, Analytic, Scratch
@@ -22,6 +23,8 @@ _HOTTEST, _COLDEST = 0.6, 0.03
 """Temperatures, as shares of the mean cost of a cell."""
 _TRIAL_SHARE = 0.06
 """Of the budget, for a quick descent from each plan that the search may start from."""
+_ENOUGH_MOVES, _MOST_STARTS = 2500, 6
+"""With more moves for each cell, it is better to start again."""
 _MOVES_PER_REFRESH = 4
 _HOPELESS = 0.8
 """A cell with this strain while it has its band to itself does not set the network's capacity."""
@@ -90,15 +93,20 @@ class PlanSearch:
             return score._replace(cost=score.cost + price)
 
         plans = [holds for holds in plans if changes_between(current, holds).sum() <= limit]
-        start = plans[0]
+        descents, enough = plans, _ENOUGH_MOVES * len(current) * STEPS_PER_MOVE / STEPS_PER_WORK
         if len(plans) > 1:
             descents = [
-                self._anneal(holds, goal, meter.portion(_TRIAL_SHARE), _COLDEST, tick)
+                self._anneal(holds, goal, meter.portion(_TRIAL_SHARE, enough / 10), _COLDEST, tick)
                 for holds in plans
             ]
-            start = min(descents, key=rank)
-        found = self._anneal(start, goal, meter.portion(0.97), _HOTTEST, tick)
-        return min([*plans, start, found], key=rank)
+            descents.sort(key=rank)
+        found = []
+        for start in islice(cycle(descents), _MOST_STARTS):
+            before = meter.seconds_left, meter.steps_left
+            found.append(self._anneal(start, goal, meter.portion(0.97, enough), _HOTTEST, tick))
+            if meter.seconds_left < before[0] / 4 or meter.steps_left < before[1] / 4:
+                break
+        return min([*plans, *(descents[:1] if len(plans) > 1 else []), *found], key=rank)
 
     def _anneal(
         self,
@@ -116,7 +124,11 @@ class PlanSearch:
             holds.copy(),
             ints(holds.sum(axis=1)),
             np.ones(count, np.float32),
-            *np.zeros((5, count)),
+            np.zeros(count),
+            np.zeros(count),
+            np.zeros(count),
+            np.zeros(count),
+            np.zeros(count),
             np.ones(count, np.bool_),
             limits.exposure @ holds,
             ints([changes_between(goal.current, holds).sum()]),
@@ -132,7 +144,9 @@ class PlanSearch:
                 count, _MOVES_PER_REFRESH * count, p=weight / weight.sum()
             )
             for cells in np.array_split(chosen, math.ceil(len(chosen) / 1000)):
-                left = meter.seconds_left / seconds if meter.timed else meter.steps_left / steps
+                left = min(
+                    meter.steps_left / steps, meter.seconds_left / seconds if meter.timed else 1
+                )
                 tables = places, plan, self._spectrum, limits, self._coupling, goal
                 degrees = np.minimum(state.cost, 1).mean() * _COLDEST * (hottest / _COLDEST) ** left
                 moves.anneal(*tables, state, bench, cells, degrees, self._rng)

@@ -95,23 +95,24 @@ class DataTraffic(TrafficModel[Bools]):
 
     def serve(self, start: int, end: int, load: Floats) -> Floats:
         network, off, holds = self._network, self._off, self._on_air
+        self._served = holds
         if self._tuned != (holds.tobytes(), off.tobytes()):
             self._tuned = holds.tobytes(), off.tobytes()
             self._evaluator.tune(network.attachment(off).places, network.on_air(holds))
         service = self._evaluator.serve(start, end, load)
         if start >= 0:
-            self._record_changes()
+            held = self._record_changes()
             mhz = holds @ network.carriers.width_mhz
             sums = kpis.sums_of(service, load, mhz, (~off).astype(float), (end - start) / HOUR)
             self._sums += sums
             self._in_epoch += sums
             self._busy.add(end, np.tile(load, len(kpis.FIGURES)), *sums.reshape(2, -1))
             if self._busiest is None or load.sum() > self._busiest[0]:
-                self._busiest = load.sum(), self._held
+                self._busiest = load.sum(), held
         return service.offered_mbps
 
-    def _record_changes(self) -> None:
-        """A cell that is off the air changes nothing."""
+    def _record_changes(self) -> Bools:
+        """Returns what each cell holds. One that is off the air changes nothing."""
         held = self._on_air if self._held is None else self._held
         self._held = np.where(self._off[:, None], held, self._on_air)
         self._changes += changes_between(held, self._held)
@@ -120,6 +121,7 @@ class DataTraffic(TrafficModel[Bools]):
         for protection in self._rules.protections:
             number = self._network.protections.index(protection)
             self._levels[number] = max(self._levels[number], protection.level_dbm(self._on_air))
+        return self._held
 
     def close_epoch(self, outlook: Outlook) -> None:
         if outlook.index < 0:
@@ -131,7 +133,7 @@ class DataTraffic(TrafficModel[Bools]):
         self._epochs.append({"epoch": outlook.index, **times, **figures, "changes": changes})
         if self._job.keep_plans:
             cells = kpis.by_cell(self._in_epoch)
-            self._plans += as_plan(self._on_air).texts()
+            self._plans += as_plan(self._served).texts()
             table = np.column_stack([cells[name] for name in _BY_EPOCH])
             self._by_epoch.append(table.round(4).astype(np.float32))
         self._in_epoch[:] = 0

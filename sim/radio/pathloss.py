@@ -53,8 +53,9 @@ def range_warnings(radio: Radio, height_m: Floats, served_m: Floats | None = Non
     ]:
         if len(outside := values[(values < low) | (values > high)]):
             found = " to ".join(dict.fromkeys([f"{outside.min():g}", f"{outside.max():g}"]))
+            valid = " to ".join(dict.fromkeys([f"{low:g}", f"{high:g}"]))
             yield (
-                f"The {radio.model} model is valid for {what} of {low:g} to {high:g} {unit}; it is "
+                f"The {radio.model} model is valid for {what} of {valid} {unit}; it is "
                 f"extrapolated to {found} {unit}."
             )
 

@@ -16,6 +16,7 @@ from planners.runtime.budget import Meter
 from scenarios.inputs import gather
 from sim.data import incumbents
 from sim.data.analytic import Analytic
+from sim.data.colouring import best_colouring
 from sim.data.network import DataNetwork
 from sim.data.rules import CarrierRules
 from sim.data.search import STEPS_PER_MOVE, PlanSearch
@@ -62,7 +63,8 @@ def test_the_search_finds_the_plan_that_brute_force_does(tmp_path):
     firsts = [row for row in rows if list(row) == sorted(row)]  # the channels are alike
     best = max(limit(np.array(plan)) for plan in itertools.product(firsts, rows, rows))
     search = PlanSearch(network, network.places, CarrierRules(network), mbps, 1)
-    found = search.improve([network.usable()], Meter(math.inf, 1500 * STEPS_PER_MOVE))
+    starts = [network.usable(), best_colouring(network, mbps)[1]]
+    found = search.improve(starts, Meter(math.inf, 24_000 * STEPS_PER_MOVE))
     assert limit(found) >= 0.97 * best > limit(network.usable())
 
 
@@ -219,7 +221,10 @@ def test_cbrs_reads_earfcns_warns_of_power_and_is_no_sas(tmp_path):
             "c4, exceed most_dbm",
         ),
         ({"band__most_per_cell": 1, "locked": [{"cell": "c4", "channels": [1, 2]}]}, "take only 1"),
-        ({"technology": "cbrs", "band__channels": 16}, "outside CBRS"),
+        (
+            {"technology": "cbrs", "band__channels": 16, "radio__model": "38.901-umi"},
+            "outside CBRS",
+        ),
     ],
 )
 def test_bad_input_is_refused(tmp_path, settings, words):

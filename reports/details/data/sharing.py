@@ -7,9 +7,11 @@ import pandas as pd
 
 from planners.base.numbers import counted, listing
 from reports.section import Section
-from reports.text.tables import Table, first_rows
+from reports.text.tables import Table
 from reports.text.words import count, tenths
 from sim.results.results import Results
+
+_LOUDEST = 10
 
 
 def sections(results: Results) -> list[Section]:
@@ -75,11 +77,12 @@ def _incumbents(results: Results) -> list[Table]:
     ]
     caption = "The summed signal on each receiver's loudest channel, while it is in use."
     tables = [Table(["Receiver", "Planner", "Limit", "Highest level"], rows, caption)]
-    moved, where = first_rows(results.table("moved"), "moved.csv")
+    moved = results.table("moved").groupby("receiver").head(_LOUDEST)
     rows = [[receiver, cell, f"{dbm:.1f} dBm"] for receiver, cell, dbm in moved.to_numpy(object)]
     caption = (
         "The move list: the cells that must leave a receiver's channels if all others use them. A "
-        f"search may keep some of them, where it leaves others off. {where}"
+        f"search may keep some of them, where it leaves others off. The loudest {_LOUDEST} are "
+        "shown, and moved.csv has them all."
     )
     return (
         [*tables, Table(["Receiver", "Cell", "Its signal there"], rows, caption)]

@@ -67,7 +67,7 @@ def read_sites(
         if beside is not None:
             table, lon_lat = beside.kept(table, lon_lat)
         cells = pd.DataFrame(
-            {"lat": lon_lat[:, 1], "lon": lon_lat[:, 0], **radio_columns(table, options)}
+            {"lat": lon_lat[:, 1], "lon": lon_lat[:, 0], **radio_columns(table, options, any_band)}
         )
         table.used(len(table))
         table, cells = rows.merged(table, cells)

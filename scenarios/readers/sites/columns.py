@@ -42,7 +42,8 @@ VOCABULARY = Vocabulary.of(
 )
 
 
-def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
+def radio_columns(table: Table, options: SiteOptions, has_rs_power: bool) -> dict[str, Any]:
+    """Only LTE and NR have a reference signal, whose power stands in for a carrier's."""
     table, carriers = _carriers(table.optional())
 
     def amounts(field: str, low: float, high: float) -> Floats:
@@ -72,7 +73,7 @@ def radio_columns(table: Table, options: SiteOptions) -> dict[str, Any]:
     )
     bsic = _joined(table, ("ncc", "bcc"), 8 * ncc + bcc)
     azimuth_deg = _without_minus_one(table, amounts("azimuth_deg", -360, 360), "azimuth")
-    power_dbm, rs_dbm = power("power"), power("rs_power")
+    power_dbm, rs_dbm = power("power"), power("rs_power") if has_rs_power else np.nan
     columns = {
         "azimuth_deg": azimuth_deg % 360,
         "height_m": height_m,
@@ -214,6 +215,8 @@ def _power_dbm(table: Table, column: int, field: str, options: SiteOptions) -> F
     """The unit is taken from the value, else the column's name, else the option."""
     read = table.numeral_reader(column, -100, 1e6)
     stated = table.unit(column, field) or (options.power_unit or "").lower()
+    if field == "rs_power":  # the standards give it in dBm
+        stated = table.unit(column, field) or "dbm"
 
     def in_dbm(text: str) -> float:
         number, own = units.POWER.split(text)
