@@ -49,7 +49,7 @@ _ADDED_KEYS = (
     *("radio.terrain", "radio.diffraction_weight", "radio.land_cover", "radio.land_cover_db"),
     *("demand.population", "demand.mbps_per_cell", "demand.trace.utilisation_unit"),
     *("data", "targets.utilisation", "targets.edge_mbps", "layout.area"),
-    *("protected", "band.contiguous", "band.most_per_cell", "layout.operators"),
+    *("protected", "band.contiguous", "band.most_per_cell", "layout.operators", "radio.pixel_m"),
     *("interference.weights", "interference.control_threshold_db"),
     *("band.zero_mhz", "band.control_carrier", "band.control", "band.control_circuits"),
     *("demand.queue", "demand.patience_s", "demand.queue_places"),

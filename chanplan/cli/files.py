@@ -66,7 +66,7 @@ def check(
 def export(
     folder: Annotated[Path, Argument(help="The folder that holds the results of a run.")],
     file: Annotated[
-        Path, Argument(help="The file to write. Its name ends in .csv, .xlsx, .geojson or .kml.")
+        Path, Argument(help="A plan as .csv, .xlsx, .geojson or .kml; or coverage as .tif or .kmz.")
     ],
     planner: Annotated[
         str | None,

@@ -11,13 +11,14 @@ import xlsxwriter
 from planners.base.errors import InputError, choices
 from planners.base.numbers import listing, whole
 from reports.details import details_of
+from reports.export import coverage
 from reports.export.kml import as_kml
 from reports.export.tables import as_csv, as_geojson, cell_shapes
 from sim.results.archive import write_atomically
 from sim.results.results import Results
 from sim.studies.storage import AnyResults
 
-_FORMATS = (".csv", ".xlsx", ".geojson", ".kml")
+_FORMATS = (".csv", ".xlsx", ".geojson", ".kml", *coverage.FORMATS)
 _ROWS = ("carriers", "cells")
 
 
@@ -29,8 +30,8 @@ def export_plan(
     *,
     rows: str | None = None,
 ) -> list[Path]:
-    """Write a plan as CSV, xlsx, GeoJSON or KML, by the file's ending, and return the files
-    written.
+    """Write a plan as CSV, xlsx, GeoJSON or KML, by the file's ending, or its coverage as a
+    GeoTIFF or KMZ. Return the files written.
 
     By default it is the recommended planner's at the busiest epoch. Changes are from the
     network's existing plan if there is one, and otherwise from the epoch before. After a search
@@ -44,6 +45,12 @@ def export_plan(
     if rows not in (None, *_ROWS):
         raise InputError(f"rows is {rows!r}; {choices(str(rows), _ROWS)}")
     base, say = results.for_export(planner), logging.getLogger("chanplan").warning
+    if path.suffix.lower() in coverage.FORMATS:
+        if epoch is not None or rows is not None:
+            raise InputError(
+                "coverage is stored for the busiest epoch alone; leave out epoch and rows"
+            )
+        return _written(path, coverage.coverage_files(path, results.base, planner))
     if fails := results.verdict.fails[planner]:
         say(f"Note: the planner {planner} misses its target for {listing(fails)}; see the report.")
     for note in details_of(base).export_notes(planner):

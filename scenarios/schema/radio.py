@@ -102,6 +102,12 @@ class Radio(Section):
         ge=20,
         le=5000,
     )
+    pixel_m: float | None = key(
+        None,
+        "The pixel size of the coverage maps. By default it suits the network; 0 draws none.",
+        ge=0,
+        le=100_000,
+    )
     terrain: File | None = key(
         None, "Terrain heights as SRTM, GeoTIFF or ASCII grid, in a file, a zip or a folder."
     )

@@ -1,7 +1,7 @@
 """One plan of carriers for a data network's busy hour."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from sim.data.analytic import Analytic
 from sim.data.colouring import best_colouring
 from sim.data.evaluators import ByEvents, ByFormula
 from sim.data.network import DataNetwork
+from sim.data.rasters import rasters
 from sim.data.rules import CarrierRules, as_plan, changes_between
 from sim.data.search import PlanSearch
 from sim.data.strain import greatest_load
@@ -125,6 +126,8 @@ class CarrierAssigner(Assigner[CarrierPlan]):
             pd.DataFrame([{"planner": NAME, "replication": 0} | measures]),
             own=network.own_tables({NAME: levels}) | {"baseline": pd.DataFrame([baseline])},
         )
+        maps = rasters(network, results.key_plans(), results.cells)
+        results = replace(results, rasters=tuple(maps))
         if (existing := self._whole.existing) is None:
             return Evaluated(results, None)
         return Evaluated(

@@ -1,6 +1,6 @@
 """The model of data traffic."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 import numpy as np
@@ -15,6 +15,7 @@ from sim.data.assigner import CarrierAssigner
 from sim.data.metrics import BASELINE
 from sim.data.network import DataNetwork
 from sim.data.policies import POLICIES
+from sim.data.rasters import rasters
 from sim.data.rules import CarrierRules
 from sim.data.traffic import DataTraffic, refuse_too_many_files
 from sim.demand.traffic import Traffic
@@ -23,6 +24,7 @@ from sim.engine.logbook import Tables
 from sim.engine.model import Model
 from sim.engine.simulation import Simulation
 from sim.engine.traffic_model import Job, Trials, stacked
+from sim.radio.rasters import Raster
 from sim.results.carriers import PlanTables
 from sim.results.results import Results
 from sim.results.targets import Target
@@ -103,6 +105,9 @@ class DataModel(Model[DataNetwork]):
             return table
         utilisation = busy["busy_hour_utilisation"]
         return table.assign(**headroom.columns(network.scenario, factors.to_numpy(), utilisation))
+
+    def rasters(self, network: DataNetwork, results: Results) -> Iterable[Raster]:
+        return rasters(network, results.key_plans(), results.cells)
 
     def preference(self, scenario: Scenario, means: pd.DataFrame) -> pd.DataFrame:
         """The fewest cells that miss; then no plan at all; then the least work; then the most

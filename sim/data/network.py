@@ -164,6 +164,15 @@ class DataNetwork(Network):
             ]
         return layers
 
+    @cached_property
+    def sheets(self) -> list[str]:
+        """By cell: the name of its layer, which says only what tells the layers apart."""
+        mhz = pd.Series(self.carriers.band_mhz[self.first_in_band]).map("{:.0f} MHz".format)
+        is_closed = self.scenario.data.access == "operator"
+        parts = [pd.Series(self.operators[self.operator])] if is_closed else []
+        parts = [part for part in (*parts, mhz) if part.nunique() > 1]
+        return [", ".join(names) for names in zip(*parts, strict=True)] or [""] * len(mhz)
+
     def attachment(self, off: Bools | None = None) -> Attachment:
         on = np.ones(len(self.cells), np.bool_) if off is None else ~off
         if on.tobytes() not in self._attachments:
@@ -247,12 +256,10 @@ class DataNetwork(Network):
 
     def _coverage_columns(self) -> dict[str, Any]:
         attached = self.attachment()
-        band_mhz = np.unique(np.column_stack([self.carriers.band, self.carriers.band_mhz]), axis=0)[
-            :, 1
-        ]
         return {
             "operator": self.operators[self.operator],
-            "band_mhz": band_mhz[self.band],
+            "band_mhz": self.carriers.band_mhz[self.first_in_band],
+            "layer": self.sheets,
             "area_km2": attached.by_cell(people=False) / 1e6,
             "covered": (pd.Series(attached.by_cell(True)) / attached.by_cell()).fillna(0.0),
             "service_area": attached.service_areas(stream(self.scenario.seed, "map points")),

@@ -1,6 +1,6 @@
 """A model: one kind of network, with its traffic, its metrics and what `plan` assigns in it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Generic, TypeVar, cast
 
 import pandas as pd
@@ -13,6 +13,8 @@ from sim.engine.assigner import Assigner, Request
 from sim.engine.logbook import Tables, measured, tabulated
 from sim.engine.traffic_model import Job, TrafficModel, Trials
 from sim.network.network import Network
+from sim.radio.rasters import Raster
+from sim.results.results import Results
 from sim.results.scorecard import Scorecard
 
 N = TypeVar("N", bound=Network)
@@ -51,6 +53,10 @@ class Model(Scorecard, Generic[N]):
     def tabulate(self, network: N, trials: Trials) -> Tables:
         """The tables of a run. The default is for trials from `sim.engine.logbook`."""
         return tabulated(trials, network.cells.ids, self.offered, self.measure(network, trials))
+
+    def rasters(self, network: N, results: Results) -> Iterable[Raster]:
+        """The coverage maps, each with the layer that declares its unit and threshold."""
+        return ()
 
     def cells_at_limit(self, network: N, trials: Trials) -> pd.DataFrame:
         """Each cell's figures, from one planner's trials just past its capacity."""

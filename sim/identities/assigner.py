@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -99,7 +100,8 @@ class PciAssigner(Assigner[Ints]):
         steps = {str(each.measures["changes"]): each.plan for each in curve}
         measures = chosen.measures | {"forced": self._forced}
         before = measures_of(self._rules, self._network.today) if self.has_current_plan else None
-        return Evaluated(results_of(self._model, self._rules, chosen.plan, measures, steps), before)
+        results = results_of(self._model, self._rules, chosen.plan, measures, steps)
+        return Evaluated(replace(results, rasters=tuple(self._network.rasters())), before)
 
     @property
     def _is_frozen(self) -> bool:

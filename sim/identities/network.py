@@ -26,6 +26,8 @@ from sim.network.sharing import ends_of
 from sim.radio.areas import service_areas
 from sim.radio.candidates import Candidates
 from sim.radio.field import Field
+from sim.radio.rasters import Raster
+from sim.radio.sweep import Sweep
 from sim.streams import stream
 
 NEIGHBOUR_SHARE = 0.02
@@ -63,6 +65,14 @@ class CodeNetwork:
                 used = np.isin(antennas.ids, np.array(layout.ids)[on_air])
                 sites = antennas.site_xy[np.unique(antennas.site[used])]
                 yield on_air, replace(layout, area=area_around(sites, spec.reach_m, spec.area))
+
+    def rasters(self) -> Iterator[Raster]:
+        """A sheet for each carrier."""
+        radio, sheets = self.inputs.scenario.radio, len(self.carrier_names)
+        for name, (on_air, ground) in zip(self.carrier_names, self._grounds(), strict=True):
+            sheet = f"Carrier {name}" if sheets > 1 else ""
+            sweep = Sweep(ground, self._field, on_air, on_air, None, sheet)
+            yield from sweep.rasters({}, radio.pixel_m, sheets)
 
     def service_areas(self) -> Array:
         areas = np.full(len(self.layout), shapely.Polygon())

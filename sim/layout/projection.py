@@ -23,9 +23,13 @@ class Projection:
         middle = np.angle(np.exp(1j * np.radians(lon)).mean(), deg=True)
         return Projection(round(float(lat.mean()), 6), round(float(middle), 6))
 
+    @property
+    def definition(self) -> str:
+        return f"+proj=sterea +lat_0={self.lat} +lon_0={self.lon} +datum=WGS84 +units=m"
+
     @cached_property
     def _proj(self) -> Proj:
-        return Proj(proj="sterea", lat_0=self.lat, lon_0=self.lon, ellps="WGS84")
+        return Proj(self.definition)
 
     def to_xy(self, lon_lat: ArrayLike) -> Floats:
         return np.column_stack(self._proj(*np.asarray(lon_lat, float).T))

@@ -58,6 +58,14 @@ def height_at(surface: Surface, x: float, y: float) -> float:
     return _between(surface.values, column, row)
 
 
+@kernel
+def heights_at(surface: Surface, xy: Floats) -> Floats:
+    heights = np.empty(len(xy))
+    for i in range(len(xy)):
+        heights[i] = height_at(surface, xy[i, 0], xy[i, 1])
+    return heights
+
+
 @summing
 def cut_profile(
     surface: Surface, x: float, y: float, east: float, north: float, km: Floats, heights: Floats

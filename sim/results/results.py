@@ -7,9 +7,11 @@ from typing import ClassVar
 
 import pandas as pd
 
+from planners.base.arrays import Ragged
 from scenarios.notes import is_urgent
 from scenarios.schema.scenario import Scenario
 from sim.layout.projection import Projection
+from sim.radio.rasters import Raster
 from sim.results.carriers import PlanTables
 from sim.results.scorecard import Scorecard
 from sim.results.targets import Target
@@ -42,6 +44,8 @@ class Results:
     """Beside each row of `plans`, that cell's figures in that epoch."""
     own: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     """The tables that only this model has."""
+    rasters: Sequence[Raster] = ()
+    """The coverage, under each planner's plan at its key epoch."""
 
     kind: ClassVar[str] = "results"
     question: ClassVar[str] = "run"
@@ -150,6 +154,15 @@ class Results:
     def plan_at(self, planner: str, epoch: int) -> pd.DataFrame:
         is_wanted = (self.plans["planner"] == planner) & (self.plans["epoch"] == epoch)
         return self.plans[is_wanted].reset_index(drop=True)
+
+    def key_plans(self) -> dict[str, Ragged]:
+        """Each planner's channels at the epoch that is exported, numbered from 1."""
+        texts = {
+            p: self.plan_at(p, self.model.key_epoch(self, p))["channels"] for p in self.planners
+        }
+        return {
+            p: Ragged.from_rows([*map(int, t.split())] for t in own) for p, own in texts.items()
+        }
 
     def plan_before(self, planner: str, epoch: int) -> pd.DataFrame | None:
         """What changes are counted from, where the network has no current plan."""

@@ -1,5 +1,7 @@
 """The scenario as it stands: every planner in every replication."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from sim.demand.traffic import Traffic
@@ -24,7 +26,7 @@ def assemble(runner: Runner, trials: Trials, study: Trials | None = None) -> Res
             for group in (trials, study or trials)
         )
         notes += notes_on(planner, shown, every)
-    return Results(
+    results = Results(
         runner.model,
         network.scenario,
         tuple(notes),
@@ -39,3 +41,4 @@ def assemble(runner: Runner, trials: Trials, study: Trials | None = None) -> Res
         pd.concat([trial.by_epoch for trial in trials.values()], ignore_index=True),
         tables.own,
     )
+    return replace(results, rasters=tuple(runner.model.rasters(network, results)))

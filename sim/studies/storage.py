@@ -16,6 +16,7 @@ from scenarios.notes import Note, is_urgent
 from scenarios.schema.scenario import Scenario
 from sim.engine.assigner import Request
 from sim.layout.projection import Projection
+from sim.radio import rasters
 from sim.registry import model_called
 from sim.results.archive import packed, unpacked
 from sim.results.results import Results, Snapshot
@@ -26,7 +27,7 @@ from sim.studies.plan_result import Planned
 
 AnyResults: TypeAlias = Results | Comparison | Capacity | Planned
 FILE = "results.zip"
-_STUDY, _OWN = "study-", "own-"
+_STUDY, _OWN, _RASTER = "study-", "own-", "raster-"
 
 
 def as_bytes(results: AnyResults) -> bytes:
@@ -45,6 +46,8 @@ def as_bytes(results: AnyResults) -> bytes:
         "projection": base.projection and astuple(base.projection),
     }
     tables = _tables(base) | {_OWN + name: table for name, table in base.own.items()}
+    facts["rasters"], pixels = rasters.as_tables(base.rasters)
+    tables |= {_RASTER + name: table for name, table in pixels.items()}
     areas = shapely.to_wkb(base.network["service_area"].to_numpy(), hex=True)
     tables["network"] = base.network.assign(service_area=areas)
     if results is not base:
@@ -61,9 +64,9 @@ def load_results(folder: str | os.PathLike[str]) -> AnyResults:
         )
     facts, tables = unpacked(path)
     migrate(facts, tables)
-    study, own = (
+    study, own, pixels = (
         {name.removeprefix(start): tables.pop(name) for name in [*tables] if name.startswith(start)}
-        for start in (_STUDY, _OWN)
+        for start in (_STUDY, _OWN, _RASTER)
     )
     network, kind = tables["network"], facts["kind"]
     network["service_area"] = shapely.from_wkb(network["service_area"].to_numpy())
@@ -76,6 +79,7 @@ def load_results(folder: str | os.PathLike[str]) -> AnyResults:
             facts["digest"],
             **tables,
             own=own,
+            rasters=tuple(rasters.from_tables(facts.get("rasters", []), pixels)),
         )
     if kind == Planned.kind:
         return Planned(base, Request(**facts["request"]), facts["band_channels"], **study)

@@ -25,6 +25,7 @@ from sim.streams import derived_seed
 from sim.voice.line import along_line, track
 from sim.voice.network import VoiceNetwork
 from sim.voice.policies.outage import OutagePlanner
+from sim.voice.rasters import rasters
 from sim.voice.roles import Carried, by_role
 from sim.voice.sizing import aim, with_handovers
 from sim.voice.static_kpis import assess
@@ -95,6 +96,7 @@ class FrequencyAssigner(Assigner[FrequencyPlan]):
         network, found = self._network, chosen.plan.carried
         _verify(network, found, chosen.plan.channels)
         results = self._results(found)
+        results = replace(results, rasters=tuple(rasters(network, results.key_plans())))
         if self._codes is not None:
             results = _with_bsics(results, self._codes, found.control)
         before = _today(network, self._erlangs, self._demand) if self.has_current_plan else None

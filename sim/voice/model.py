@@ -1,6 +1,6 @@
 """The model of voice calls."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from sim.engine.traffic_model import Job, Trials, stacked
 from sim.identities.network import joined_tables
 from sim.layout import build_layout
 from sim.network.sharing import measured_weights, unmeasured
+from sim.radio.rasters import Raster
 from sim.results.results import Results
 from sim.results.statistics import ratio
 from sim.results.targets import Target
@@ -33,6 +34,7 @@ from sim.voice.assigner import FrequencyAssigner
 from sim.voice.line import weak_stretches
 from sim.voice.network import VoiceNetwork
 from sim.voice.policies import GOALS, POLICIES
+from sim.voice.rasters import rasters
 from sim.voice.traffic import VoiceTraffic, refuse_too_many_calls
 
 
@@ -82,6 +84,9 @@ class Voice(Model[VoiceNetwork]):
 
     def tabulate(self, network: VoiceNetwork, trials: Trials) -> Tables:
         return kpis.tabulate(network, trials)
+
+    def rasters(self, network: VoiceNetwork, results: Results) -> Iterable[Raster]:
+        return rasters(network, results.key_plans())
 
     def preference(self, scenario: Scenario, means: pd.DataFrame) -> pd.DataFrame:
         """Among those that fail, the fewest cells that miss; then the least spectrum and work."""

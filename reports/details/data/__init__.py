@@ -127,13 +127,9 @@ class DataDetails(Details):
 
     def map_extras(self) -> dict[str, object]:
         """Each operator's cells in each band are a layer, since their areas overlap."""
-        network = self.results.network
-        parts = [network["operator"]] if self.scenario.data.access == "operator" else []
-        parts.append(network["band_mhz"].map("{:.0f} MHz".format))
-        parts = [part for part in parts if part.nunique() > 1]
-        if not parts:
+        layer, names = pd.factorize(self.results.network["layer"], sort=True)
+        if len(names) == 1:
             return super().map_extras()
-        layer, names = pd.factorize(pd.concat(parts, axis=1).agg(", ".join, axis=1), sort=True)
         layers = {
             "of": layer.tolist(),
             "names": list(names),
