@@ -38,7 +38,7 @@ def snapshot() -> None:
     points = points[network.attachment().chosen.ravel()]
 
     def theirs() -> None:
-        for part in np.array_split(points, 5):  # all at once would take over 10 GB
+        for part in np.array_split(points, 20):  # all at once would take over 20 GB
             parameters = CRRM.Parameters(
                 n_cell_locations=len(sites),
                 n_ues=len(part),

@@ -24,7 +24,7 @@ _HOTTEST, _COLDEST = 0.6, 0.03
 _TRIAL_SHARE = 0.06
 """Of the budget, for a quick descent from each plan that the search may start from."""
 _ENOUGH_MOVES, _MOST_STARTS = 2500, 6
-"""With more moves for each cell, it is better to start again."""
+"""With more moves for each cell, it is better to start again, and hotter."""
 _MOVES_PER_REFRESH = 4
 _HOPELESS = 0.8
 """A cell with this strain while it has its band to itself does not set the network's capacity."""
@@ -96,14 +96,17 @@ class PlanSearch:
         descents, enough = plans, _ENOUGH_MOVES * len(current) * STEPS_PER_MOVE / STEPS_PER_WORK
         if len(plans) > 1:
             descents = [
-                self._anneal(holds, goal, meter.portion(_TRIAL_SHARE, enough / 10), _COLDEST, tick)
+                self._anneal(holds, goal, meter.portion(_TRIAL_SHARE, enough / 10), _COLDEST, tick)[
+                    0
+                ]
                 for holds in plans
             ]
             descents.sort(key=rank)
         found = []
-        for start in islice(cycle(descents), _MOST_STARTS):
+        for number, start in enumerate(islice(cycle(descents), _MOST_STARTS)):
             before = meter.seconds_left, meter.steps_left
-            found.append(self._anneal(start, goal, meter.portion(0.97, enough), _HOTTEST, tick))
+            part, hottest = meter.portion(0.97, enough), _HOTTEST * 2**number
+            found += self._anneal(start, goal, part, hottest, tick)
             if meter.seconds_left < before[0] / 4 or meter.steps_left < before[1] / 4:
                 break
         return min([*plans, *(descents[:1] if len(plans) > 1 else []), *found], key=rank)
@@ -115,9 +118,10 @@ class PlanSearch:
         meter: Meter,
         hottest: float,
         tick: Callable[[], object],
-    ) -> Bools:
+    ) -> tuple[Bools, Bools]:
+        """The last plan, and the one on the way that seemed to carry the most."""
         if not self._is_on.any():
-            return holds
+            return holds, holds
         limits, count, places = self._rules.limits, len(holds), self._places
         plan, bench = self._network.on_air(holds, merged=False), self._bench()
         state = moves.State(
@@ -134,11 +138,13 @@ class PlanSearch:
             ints([changes_between(goal.current, holds).sum()]),
         )
         seconds, steps, rounds = meter.seconds_left, meter.steps_left, 0
+        best, most = holds, 0.0
         while meter.running:
             goal = goal._replace(mbps=self._scale * self._mbps)
             for _ in range(1 if rounds else 6):
                 moves.refresh(places, plan, self._coupling, goal, state, bench)
-            self._follow_the_limit(state.strain)
+            if (carried := self._follow_the_limit(state.strain)) > most:
+                best, most = state.holds.copy(), carried
             weight = self._is_on * (state.price * state.size + np.mean(state.price * state.size))
             chosen = self._choices.choice(
                 count, _MOVES_PER_REFRESH * count, p=weight / weight.sum()
@@ -155,15 +161,17 @@ class PlanSearch:
                 if not meter.running:
                     break
             rounds += 1
-        return state.holds
+        return state.holds, best
 
-    def _follow_the_limit(self, strain: Floats) -> None:
-        """Move the load towards that at which the first cell that may not miss is at its limit."""
-        ranked = np.sort(strain[self._can_pass])[::-1]
-        if len(ranked):
-            spared = min(int(self._targets.cells_missing * len(strain)), len(ranked) - 1)
-            step = float(np.clip(ranked[spared], 0.25, 2)) ** -0.3
-            self._scale = min(max(self._scale * step, 1), MOST_LOAD)
+    def _follow_the_limit(self, strain: Floats) -> float:
+        """Move the load towards that at which the first cell that may not miss is at its limit.
+        Returns a cautious estimate of that load."""
+        ranked, scale = np.sort(strain[self._can_pass])[::-1], self._scale
+        if not len(ranked):
+            return 0.0
+        worst = float(ranked[min(int(self._targets.cells_missing * len(strain)), len(ranked) - 1)])
+        self._scale = min(max(scale * min(max(worst, 0.25), 2) ** -0.3, 1), MOST_LOAD)
+        return min(self._scale, scale / max(worst, 1))
 
     def _bench(self) -> moves.Bench:
         places, channels = self._places.noise.shape[1], len(self._network.carriers)
