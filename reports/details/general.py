@@ -2,15 +2,21 @@
 
 import math
 from collections.abc import Collection, Sequence
+from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
+from planners.base.arrays import Bools
 from planners.base.numbers import listing
 from reports.figures import charts
 from reports.figures.drawing import Picture
+from reports.figures.layers import classes_by_layer
 from reports.figures.maps import StaticMaps
 from reports.map import Explorer
+from reports.map.coverage import coverage_data, shown_epoch
 from reports.map.data import MapChannels, Measure, band_channels, explorer_data, shapes_of
+from reports.map.sheets import Sheets
 from reports.section import Section
 from reports.text.tables import Table, first_rows, rows_table
 from reports.text.words import channel_name, count, form_of, lower
@@ -27,6 +33,8 @@ _WORST_CELLS = 8
 class Details:
     cell_word = "cell"
     plan_caption = ""
+    map_subject = "traffic"
+    """The script that says what the map's figures are."""
     of_changes: tuple[str, ...] = ("changes",)
     """The metrics of a plan that mean nothing without a current one."""
 
@@ -105,23 +113,71 @@ class Details:
     def map_channels(self) -> MapChannels:
         return band_channels(self.results)
 
+    def sheet_of_cells(self) -> pd.Categorical:
+        """By cell: the name of its layer of the map, which is the `sheet` of that layer's rasters.
+        The layers are offered in the order of the categories."""
+        return pd.Categorical([""] * len(self.results.network))
+
+    @cached_property
+    def sheets(self) -> Sheets:
+        return Sheets.named(self.sheet_of_cells(), self.results.rasters)
+
     def explorer(self, planner: str, caption: str = "") -> Explorer:
+        data, notes = self.map_data(planner)
+        coverage, more = coverage_data(self.results, self.sheets)
+        data |= {"layers": self.sheets.as_data(), "coverage": coverage}
+        return Explorer(data, " ".join([caption, *more, *notes]).strip(), self.map_subject)
+
+    def map_data(self, planner: str) -> tuple[dict[str, Any], list[str]]:
+        """The cells and their figures, and what the reader must be told about them."""
         results = self.results
         misses = {name: self.cell_misses(name) for name in results.planners}
         data, notes = explorer_data(results, self.cell_measures(), self.map_channels(), misses)
-        data |= self.map_extras() | {"planner": results.planners.index(planner)}
-        return Explorer(data, " ".join([caption, *notes]).strip())
+        return data | self.map_extras() | {"planner": results.planners.index(planner)}, notes
 
     def map_extras(self) -> dict[str, object]:
         """The shapes of the cells, and whatever else the map is to show."""
         return shapes_of(self.results)
 
     def still_maps(self, planner: str) -> list[Picture]:
-        """For print, and for a browser without JavaScript."""
-        cells, maps = self.results.cells_of(planner), StaticMaps(self.results)
+        """For print, and for a browser without JavaScript. They show the layer with most cells."""
+        cells = self.results.cells_of(planner)
         layers = [(m.title, cells[m.metric.name], m.metric, m.target) for m in self.cell_measures()]
         caption = f"Each {self.cell_word} under {planner}. Orange ones miss the target."
-        return [maps.side_by_side(layers[:2], caption).still()]
+        failing = self.cell_misses(planner).any(axis=1).to_numpy()
+        return [
+            *self.still_coverage(planner, failing),
+            self.static_maps.side_by_side(layers[:2], caption + self.still_sheet).still(),
+        ]
+
+    @cached_property
+    def static_maps(self) -> StaticMaps:
+        return StaticMaps(self.results, self.sheets.cells_on(self.sheets.first))
+
+    @property
+    def still_sheet(self) -> str:
+        """What a still map's caption says of its layer."""
+        names = self.sheets.names
+        if len(names) == 1:
+            return ""
+        return f" Of the {len(names)} layers, this shows {names[self.sheets.first]}."
+
+    def still_coverage(self, planner: str, failing: Bools | None = None) -> list[Picture]:
+        """The first layer that is the same under any plan, and the first that is not."""
+        results, sheets = self.results, self.sheets
+        here = [r for r in results.rasters if sheets.of_raster(r) in (None, sheets.first)]
+        classes = classes_by_layer(results.rasters)
+        kinds = ([r for r in here if r.layer in classes and r.planner == p] for p in ("", planner))
+        if not (shown := [own[0] for own in kinds if own]):
+            return []
+        caption = "Coverage."
+        if shown[-1].planner:
+            caption += f" {shown[-1].layer.label} is under {planner}, in {shown_epoch(results)}."
+        if failing is not None and failing[sheets.cells_on(sheets.first)].any():
+            caption += f" The {self.cell_word}s that miss a target are outlined."
+        ground = next((raster for raster in here if raster.layer.unit == "m"), None)
+        caption += self.still_sheet
+        return [self.static_maps.coverage(shown, classes, ground, caption, failing).still()]
 
     def worst_cells(self, planner: str) -> Table:
         cells, measures = self.results.cells_of(planner), self.cell_measures()

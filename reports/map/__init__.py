@@ -7,13 +7,17 @@ from typing import Any
 
 _WORDS = {
     "planner": "Planner",
-    "layer": "Carrier",
+    "layer": "Layer",
     "channel": "channel",
     "channels": "channels",
+    "failing": "miss a target",
     "shared": "a channel",
     "areas": "Each area shows where a cell is the best server, by median signal.",
 }
-_OWN = ("format", "model", "{subject}", "map", "details", "table", "strip", "controls")
+_OWN = (
+    *("format", "model", "{subject}", "rasters", "map", "backdrop", "readout", "screen"),
+    *("details", "table", "strip", "controls"),
+)
 """In order. They share one scope."""
 
 

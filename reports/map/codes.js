@@ -36,6 +36,8 @@ const MEASURES = {
   },
 };
 const WORDS = { one: "PCI", several: "PCI", failing: "Faults" };
+// A plan of PCIs changes no coverage, so the map opens on the plan.
+const OPENS_ON_COVERAGE = false;
 state.measure = planner().changes.includes(0) && data.planners.length > 1 ? "changes" : "residue";
 
 const faultsOf = (cell) => planner().faults[cell] ?? [];

@@ -4,13 +4,39 @@ function offer(select, labels, values = labels.map((_, i) => i)) {
   select.append(...labels.map((label, i) => element("option", { value: values[i] }, label)));
 }
 
+// A button for each thing that the map can show. They are one group, of which one is chosen.
+function offerViews(group, labels, changesFor) {
+  for (const [value, label] of labels) {
+    const onchange = () => change({ ...changesFor(value), channel: 0 });
+    const button = element("input", { type: "radio", name: "view", value, onchange });
+    group.append(element("label", {}, button, label));
+  }
+  group.hidden = !group.querySelector("input");
+}
+
 function search() {
   const typed = $("search").value.trim();
   const exact = everyCell.find((cell) => data.ids[cell].toLowerCase() === typed.toLowerCase());
   const found = data.ids.includes(typed) ? data.ids.indexOf(typed) : (exact ?? matching()[0]);
   if (typed && found !== undefined) choose(found, true);
-  else if (typed) $("cell-details").replaceChildren(element("p", {}, `No cell matches ${typed}.`));
+  else if (typed) showDetails(element("p", {}, `No cell matches ${typed}.`));
 }
+
+// When the panel opens or closes, the map stays where it is, unless that hides the chosen cell.
+function refit() {
+  const { clientWidth: width, clientHeight: height } = $("map");
+  if (!height) return;
+  const [x, y, perPixel] = viewed();
+  const { start, end } = plot.x_range;
+  const span = width * perPixel;
+  const isHidden = state.cell >= 0 && middleOf(state.cell)[0] > start + span;
+  const kept = isHidden ? end - span / 2 : start + span / 2;
+  lookAt($("stage").clientWidth === stageWidth ? kept : x, y, perPixel);
+  stageWidth = $("stage").clientWidth;
+  repaintBackdrop();
+}
+
+let stageWidth = 0;
 
 const KEYS = {
   ArrowLeft: () => move(-1, 0),
@@ -21,6 +47,7 @@ const KEYS = {
   "=": () => move(0, 0, 1.5),
   "-": () => move(0, 0, 1 / 1.5),
   0: () => frame(everyCell),
+  Enter: () => chooseAt(...viewed()),
 };
 
 document.documentElement.classList.add("live");
@@ -28,10 +55,11 @@ offer(
   $("planner"),
   data.planners.map((p) => p.name),
 );
-offer(
-  $("measure"),
-  Object.values(MEASURES).map((m) => m.label),
-  Object.keys(MEASURES),
+offerViews($("coverages"), COVERAGES, (coverage) => ({ coverage }));
+offerViews(
+  $("measures"),
+  Object.entries(MEASURES).map(([key, { label }]) => [key, label]),
+  (measure) => ({ measure, coverage: "" }),
 );
 offer($("channel"), ["any", ...data.channels]);
 $("planner").value = state.planner;
@@ -46,8 +74,9 @@ $("layer").parentElement.hidden = !data.layers;
 
 $("planner").onchange = (event) => change({ planner: Number(event.target.value) });
 $("layer").onchange = (event) => change({ layer: Number(event.target.value) });
-$("measure").onchange = (event) => change({ measure: event.target.value, channel: 0 });
-$("channel").onchange = (event) => change({ channel: Number(event.target.value) });
+$("channel").onchange = (event) => change({ channel: Number(event.target.value), coverage: "" });
+$("outline").onchange = outlineFailing;
+$("close").onclick = closeDetails;
 $("epoch").oninput = (event) => change({ epoch: Number(event.target.value) });
 $("streets").onchange = (event) => showStreets(event.target.checked);
 $("search").onkeydown = (event) => void (event.key === "Enter" && search());
@@ -74,9 +103,12 @@ $("map").onkeydown = (event) => {
   if (!(event.key in KEYS) || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
   KEYS[event.key]();
+  probeAt("centre");
 };
 listeners.push(() => {
-  $("measure").value = state.measure;
+  const [group, view] = state.coverage ? ["coverages", state.coverage] : ["measures", state.measure];
+  for (const button of $("views").querySelectorAll("input"))
+    button.checked = !state.channel && $(group).contains(button) && button.value === view;
   $("channel").value = state.channel;
   $("layer").value = state.layer;
   $("time").textContent = data.times[state.epoch] ?? "whole run";
@@ -84,10 +116,10 @@ listeners.push(() => {
 });
 
 frame(everyCell);
-change({ epoch: -1 });
+change({ epoch: -1, coverage: (OPENS_ON_COVERAGE && [...COVERAGES.keys()][0]) || "" });
 if (data.track) showStrip(data.track);
-Bokeh.Plotting.show(plot, $("map")).then(() => {
-  new ResizeObserver(() => $("map").clientHeight && lookAt(...viewed())).observe($("map"));
+Promise.all([Bokeh.Plotting.show(plot, $("map")), unpackOnShow()]).then(() => {
+  new ResizeObserver(refit).observe($("map"));
   $("explorer").dataset.ready = "";
 });
 addEventListener("hashchange", openFromAddress);

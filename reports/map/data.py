@@ -106,7 +106,7 @@ def shapes_of(
     """Where the cells are, and who interferes with whom. By default, as the network's table
     says."""
     network, ids = results.network, pd.Index(results.network["cell"])
-    sites = _on_map(results, network[["x_m", "y_m"]].to_numpy() if xy is None else xy)
+    sites = on_map(results, network[["x_m", "y_m"]].to_numpy() if xy is None else xy)
     is_mesh = results.scenario.layout.kind == "mesh"
     return {
         "ids": ids.tolist(),
@@ -129,7 +129,7 @@ def _rounded(values: Any, digits: int) -> list[float | None]:
     return [None if math.isnan(x) else int(x) if x.is_integer() else x for x in rounded]
 
 
-def _on_map(results: Results, xy: Floats) -> Floats:
+def on_map(results: Results, xy: Floats) -> Floats:
     """On Earth, in the Web Mercator of street maps."""
     if results.projection is None or not len(xy):
         return xy
@@ -138,6 +138,14 @@ def _on_map(results: Results, xy: Floats) -> Floats:
     return np.column_stack(
         [_EARTH_M * np.radians(lon), _EARTH_M * np.arcsinh(np.tan(np.radians(lat)))]
     )
+
+
+def off_map(results: Results, xy: Floats) -> Floats:
+    """From the map's coordinates back to the layout's metres."""
+    if results.projection is None:
+        return xy
+    x, y = xy.T / _EARTH_M
+    return results.projection.to_xy(np.degrees(np.column_stack([x, np.arctan(np.sinh(y))])))
 
 
 def _outlines(results: Results, areas: Array) -> dict[str, Any]:
@@ -152,7 +160,7 @@ def _outlines(results: Results, areas: Array) -> dict[str, Any]:
     parts, owner = shapely.get_parts(areas, return_index=True)
     xy, ring = shapely.get_coordinates(shapely.get_exterior_ring(parts), return_index=True)
     step = 1.0 if extent_m > 2000 else 0.01
-    corners = (_on_map(results, xy) / step).round().astype(np.int64)
+    corners = (on_map(results, xy) / step).round().astype(np.int64)
     return {
         "step": step,
         "owners": owner.tolist(),

@@ -6,6 +6,18 @@ function choose(cell, travel = false) {
   history.replaceState(null, "", `#cell=${encodeURIComponent(data.ids[cell])}`);
 }
 
+// The panel beside the map is there only while it has something to say.
+function showDetails(...parts) {
+  $("cell-details").replaceChildren(...parts);
+  $("panel").hidden = !parts.length;
+}
+
+function closeDetails() {
+  change({ cell: -1 });
+  history.replaceState(null, "", location.href.split("#")[0]);
+  $("map").focus({ preventScroll: true });
+}
+
 function cellButton(cell) {
   const onclick = () => {
     choose(cell, true);
@@ -17,7 +29,7 @@ function cellButton(cell) {
 
 function channelButton(cell, channel) {
   const role = epoch().control?.[cell] === channel ? `, ${data.control ?? "control"}` : "";
-  const onclick = () => change({ channel: state.channel === channel ? 0 : channel });
+  const onclick = () => change({ channel: state.channel === channel ? 0 : channel, coverage: "" });
   return element("button", { type: "button", onclick }, data.channels[channel - 1] + role);
 }
 
@@ -42,14 +54,14 @@ function interfererTable(cell) {
 
 function drawDetails() {
   const { cell } = state;
-  if (cell < 0) return;
+  if (cell < 0) return showDetails();
   const figures = Object.keys(MEASURES).flatMap((measure) => [
     element("dt", {}, titleOf(measure)),
     element("dd", {}, MEASURES[measure].show(valuesOf(measure)[cell])),
   ]);
   const when = data.times[state.epoch < 0 ? data.busiest : state.epoch];
   const channels = epoch().channels[cell].map((channel) => channelButton(cell, channel));
-  $("cell-details").replaceChildren(
+  showDetails(
     element("h3", {}, data.ids[cell]),
     element("p", {}, verdictOn(cell)),
     element("dl", {}, ...figures),
@@ -74,7 +86,7 @@ function openFromAddress() {
   if (data.ids.includes(id)) choose(data.ids.indexOf(id), true);
   else {
     change({ cell: -1 });
-    $("cell-details").replaceChildren(element("p", {}, `No cell has the id ${id}.`));
+    showDetails(element("p", {}, `No cell has the id ${id}.`));
   }
   $("explorer").scrollIntoView();
 }

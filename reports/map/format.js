@@ -8,8 +8,20 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
+// However often the result is called, the drawing is done once before the next frame.
+function onceAFrame(draw) {
+  let request = 0;
+  return () => {
+    request ||= requestAnimationFrame(() => {
+      request = 0;
+      draw();
+    });
+  };
+}
+
 function percent(share) {
-  return share == null ? "-" : `${(100 * share).toFixed(share === 0 ? 0 : share < 0.1 ? 2 : 1)} %`;
+  const digits = share === 0 ? 0 : share < 0.1 ? 2 : 1;
+  return share == null ? "-" : `${(100 * share).toFixed(digits)}\u00a0%`;
 }
 
 function amount(value) {

@@ -1,6 +1,7 @@
 // The map: service areas, sectors, the chosen cell's interferers, a scale and a street map.
 
 const INK = "#22262b";
+const FAILING = "#c8001e";
 const STREETS = "https://tile.openstreetmap.org/{Z}/{X}/{Y}.png";
 const EARTH_M = 6378137;
 
@@ -47,10 +48,9 @@ const field = (name) => ({ field: name });
 const areas = source({
   xs: drawOrder.map((cell) => outlines.xs[cell]),
   ys: drawOrder.map((cell) => outlines.ys[cell]),
-  id: drawOrder.map((cell) => data.ids[cell]),
   colour: drawOrder.map(() => "#fff"),
-  text: drawOrder.map(() => ""),
 });
+const failing = source({ xs: [], ys: [] });
 const chosen = source({ xs: [], ys: [] });
 const apart = source({ x0: [], y0: [], x1: [], y1: [] });
 const sharing = source({ x0: [], y0: [], x1: [], y1: [] });
@@ -64,6 +64,9 @@ const plot = Bokeh.Plotting.figure({
   x_axis_type: null,
   y_axis_type: null,
   min_border: 0,
+  background_fill_color: null,
+  border_fill_color: null,
+  outline_line_color: null,
 });
 plot.toolbar.active_scroll = plot.toolbar.tools.find((tool) => tool.type === "WheelZoomTool");
 
@@ -73,29 +76,33 @@ const look = {
   line_width: 0.5,
 };
 const filled = plot.patches(field("xs"), field("ys"), { source: areas, ...look });
-filled.nonselection_glyph = filled.selection_glyph = null;
-plot.add_tools(
-  new Bokeh.HoverTool({
-    renderers: [filled],
-    tooltips: [
-      ["Cell", "@id"],
-      ["Value", "@text"],
-    ],
-  }),
-  new Bokeh.TapTool({ renderers: [filled], mode: "replace" }),
-);
-areas.selected.properties.indices.change.connect(() => {
-  if (areas.selected.indices.length) choose(drawOrder[Math.max(...areas.selected.indices)]);
+plot.patches(field("xs"), field("ys"), {
+  source: failing,
+  fill_color: null,
+  line_color: FAILING,
+  line_width: data.ids.length > 2000 ? 1 : 1.6,
 });
 
-const sectors = everyCell.filter((cell) => data.azimuth[cell] != null && !data.isMesh);
-const edgeOf = (turn) => sectors.map((cell) => ((90 - data.azimuth[cell] + turn) * Math.PI) / 180);
+function wedgesOf(cells) {
+  const sectors = cells.filter((cell) => data.azimuth[cell] != null && !data.isMesh);
+  const edgeOf = (turn) => sectors.map((c) => ((90 - data.azimuth[c] + turn) * Math.PI) / 180);
+  return {
+    x: sectors.map((cell) => data.x[cell]),
+    y: sectors.map((cell) => data.y[cell]),
+    start: edgeOf(-18),
+    end: edgeOf(18),
+    radius: sectors.map((cell) => Math.min(sizeOf(cell) || Infinity, 2 * typicalSize) / 8),
+  };
+}
+
+const wedges = source(wedgesOf([]));
 plot.wedge({
-  x: sectors.map((cell) => data.x[cell]),
-  y: sectors.map((cell) => data.y[cell]),
-  start_angle: edgeOf(-18),
-  end_angle: edgeOf(18),
-  radius: sectors.map((cell) => Math.min(sizeOf(cell) || Infinity, 2 * typicalSize) / 6),
+  source: wedges,
+  x: field("x"),
+  y: field("y"),
+  start_angle: field("start"),
+  end_angle: field("end"),
+  radius: field("radius"),
   fill_color: INK,
   fill_alpha: 0.55,
   line_color: null,
@@ -103,7 +110,7 @@ plot.wedge({
 const sites = source({ x: data.x, y: data.y });
 plot.scatter(field("x"), field("y"), {
   source: sites,
-  size: data.ids.length > 2000 ? 1 : 4,
+  size: data.ids.length > 2000 ? 1 : data.ids.length > 300 ? 2.5 : 4,
   color: INK,
   line_color: null,
 });
@@ -133,6 +140,19 @@ function lookAt(x, y, perPixel) {
 function viewed() {
   const { x_range: x, y_range: y } = plot;
   return [(x.start + x.end) / 2, (y.start + y.end) / 2, (y.end - y.start) / $("map").clientHeight];
+}
+
+// The point of the map at these pixels from its top left.
+function pointAt(right, down) {
+  const { x_range: x, y_range: y } = plot;
+  return [
+    x.start + ((x.end - x.start) * right) / $("map").clientWidth,
+    y.end - ((y.end - y.start) * down) / $("map").clientHeight,
+  ];
+}
+
+function onView(listener) {
+  [plot.x_range, plot.y_range].forEach((range) => range.change.connect(listener));
 }
 
 function frame(cells) {
@@ -167,11 +187,26 @@ function showStreets(shown) {
     plot.renderers = [streets, ...plot.renderers];
   }
   if (streets) streets.visible = shown;
-  filled.glyph.fill_alpha = shown ? 0.55 : 1;
+  $("backdrop").classList.toggle("over", shown);
   $("credit").hidden = !shown;
+  paint();
 }
 
-function paint() {
+// A legend's title and keys, and each cell's colour.
+function coverageLook() {
+  const raster = chosenRaster();
+  const label = COVERAGES.get(state.coverage);
+  const colourOf = () => "#fff";
+  if (!raster) return { title: `${label} is not available here.`, keys: [], colourOf };
+  const { colours, labels } = raster.layer;
+  return {
+    title: raster.planner && data.planners.length > 1 ? `${label} under ${raster.planner}` : label,
+    keys: labels?.map((text, i) => [colours[i], text]) ?? [[null, "Each colour patch is a cell."]],
+    colourOf,
+  };
+}
+
+function cellLook() {
   const { show } = MEASURES[state.measure];
   const values = valuesOf(state.measure);
   const { edges, colours, exact } = classesOf(state.measure);
@@ -192,20 +227,40 @@ function paint() {
       ["#eef0f3", "not used"],
     ];
   }
+  return { title, keys, colourOf };
+}
+
+function paint() {
+  const { title, keys, colourOf } = state.coverage ? coverageLook() : cellLook();
+  const seeThrough = streets?.visible || rastersOnShow().some(isGround);
+  filled.glyph.fill_alpha = state.coverage ? 0 : seeThrough ? 0.6 : 1;
+  filled.glyph.line_alpha = !state.coverage ? 1 : data.ids.length > 2000 ? 0 : 0.5;
   areas.data = {
-    ...areas.data,
     xs: drawOrder.map((cell) => (isShown(cell) ? outlines.xs[cell] : [])),
     ys: drawOrder.map((cell) => (isShown(cell) ? outlines.ys[cell] : [])),
     colour: drawOrder.map(colourOf),
-    text: drawOrder.map((cell) => show(values[cell])),
   };
   const shown = everyCell.filter(isShown);
   sites.data = { x: shown.map((cell) => data.x[cell]), y: shown.map((cell) => data.y[cell]) };
-  const swatch = (colour) => element("i", { style: `background: ${colour}` });
+  wedges.data = wedgesOf(shown);
+  outlineFailing();
+  const swatch = (colour) => (colour ? element("i", { style: `background: ${colour}` }) : "");
   $("legend").replaceChildren(
     element("b", {}, title),
-    ...keys.map(([colour, text]) => element("span", {}, swatch(colour), text)),
+    ...keys.map(([colour, text]) =>
+      element("span", { className: text.includes("threshold") ? "limit" : "" }, swatch(colour), text),
+    ),
   );
+}
+
+function outlineFailing() {
+  const all = everyCell.filter((cell) => fails(cell).length);
+  const here = all.filter(isShown);
+  const drawn = $("outline").checked ? here : [];
+  failing.data = { xs: drawn.map((c) => outlines.xs[c]), ys: drawn.map((c) => outlines.ys[c]) };
+  $("outline").parentElement.hidden = !all.length;
+  $("failing").textContent =
+    here.length < all.length ? `${here.length} here, ${all.length} in all` : all.length;
 }
 
 function drawChosen() {
@@ -231,4 +286,4 @@ listeners.push((changes) => {
   if (Object.keys(changes).join() !== "cell") paint();
   drawChosen();
 });
-plot.y_range.change.connect(drawScale);
+onView(drawScale);

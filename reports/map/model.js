@@ -2,7 +2,7 @@
 
 const data = JSON.parse($("explorer-data").textContent);
 const everyCell = data.ids.map((_, cell) => cell);
-const state = { planner: data.planner, epoch: -1, cell: -1, channel: 0 };
+const state = { planner: data.planner, epoch: -1, cell: -1, channel: 0, coverage: "" };
 state.layer = data.layers?.first ?? 0;
 const listeners = [];
 
@@ -12,7 +12,9 @@ function change(changes) {
 }
 
 const RISING = ["#f7fbd4", "#c7e9b4", "#7fcdbb", "#41a6c4", "#2c6fb8", "#253494"];
-const isShown = (cell) => !data.layers || data.layers.of[cell] === state.layer;
+// A layer that has only rasters shows every cell.
+const layersWithCells = new Set(data.layers?.of);
+const isShown = (cell) => !layersWithCells.has(state.layer) || data.layers.of[cell] === state.layer;
 
 const planner = () => data.planners[state.planner];
 

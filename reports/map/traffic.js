@@ -5,6 +5,7 @@ const MEASURES = Object.fromEntries(
   data.measures.map((measure) => [measure.key, { ...measure, show: SHOW[measure.unit] ?? amount }]),
 );
 const WORDS = { one: "Channel", several: "Channels", failing: "Misses" };
+const OPENS_ON_COVERAGE = data.coverage.opens;
 const judged = data.measures.filter((measure) => measure.limit);
 const strainBy = (cell, { key, limit, atLeast }) =>
   atLeast ? limit / (planner()[key][cell] || 1e-9) : planner()[key][cell] / limit;
@@ -13,7 +14,7 @@ const fails = (cell) =>
 const strain = (cell) =>
   1e9 * fails(cell).length + Math.max(0, ...judged.map((measure) => strainBy(cell, measure)));
 
-// The map opens on the measure of the first target that some cell misses.
+// Without coverage, the map opens on the measure of the first target that some cell misses.
 state.measure = (
   judged.find((measure) => planner().misses[measure.target]?.includes(1)) ??
   (data.times.length ? null : judged.at(-1)) ??
@@ -30,5 +31,5 @@ function sharedBy(cell, other) {
   const overlap = (a, b) => a === b || Math.abs(data.mhz?.[a - 1] - data.mhz?.[b - 1]) < data.width;
   return channels[other]
     .filter((theirs) => channels[cell].some((own) => overlap(own, theirs)))
-    .map((channel) => data.channels[channel - 1]);
+    .map((channel) => data.channels[channel - 1].split(" (")[0]);
 }

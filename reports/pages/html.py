@@ -1,5 +1,6 @@
 """One self-contained HTML page: a finding, then sections of figures and tables."""
 
+import re
 from base64 import b64encode
 from hashlib import sha256
 from importlib.metadata import version
@@ -17,6 +18,11 @@ _ASSUMED = (
 )
 
 
+def _unbroken(text: object) -> str:
+    """A line never breaks between a number and its per cent sign."""
+    return re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", str(text))
+
+
 def render(
     scenario: Scenario, good: bool, headline: str, details: list[str], sections: list[Section]
 ) -> str:
@@ -27,6 +33,7 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.filters["unbroken"] = _unbroken
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     parts = (part for section in sections for part in section.parts)
     scripts = [text for part in parts if isinstance(part, Explorer) for text in part.scripts]

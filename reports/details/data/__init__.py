@@ -125,21 +125,14 @@ class DataDetails(Details):
             names = [f"{name} ({at:g} MHz)" for name, at in zip(names, mhz, strict=True)]
         return replace(channels, names=names)
 
-    def map_extras(self) -> dict[str, object]:
+    def sheet_of_cells(self) -> pd.Categorical:
         """Each operator's cells in each band are a layer, since their areas overlap."""
-        layer, names = pd.factorize(self.results.network["layer"], sort=True)
-        if len(names) == 1:
-            return super().map_extras()
-        layers = {
-            "of": layer.tolist(),
-            "names": list(names),
-            "first": int(pd.Series(layer).mode()[0]),
-        }
+        return pd.Categorical(self.results.network["layer"])
+
+    def map_extras(self) -> dict[str, object]:
         areas = "Each area is where a cell is the best server in its layer."
-        return super().map_extras() | {
-            "layers": layers,
-            "words": {"layer": "Layer", "areas": areas},
-        }
+        words = {"words": {"areas": areas}} if len(self.sheets.names) > 1 else {}
+        return super().map_extras() | words
 
     def run_findings(self, planner: str) -> list[str]:
         means, cells = self.results.means_of(planner), self.results.cells_of(planner)

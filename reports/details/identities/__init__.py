@@ -1,6 +1,7 @@
 """What the page of a plan says of PCIs."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +9,8 @@ from matplotlib import colormaps
 
 from reports.details.general import Details
 from reports.details.identities import findings
-from reports.details.identities.explorer import code_explorer
+from reports.details.identities.explorer import code_data
 from reports.figures.drawing import Picture
-from reports.figures.maps import StaticMaps
-from reports.map import Explorer
 from reports.section import Section
 from reports.text.tables import Table
 from sim.studies.plan_result import Planned
@@ -20,6 +19,7 @@ _COLOURS = ["#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#d55e00"]
 
 
 class IdentityDetails(Details):
+    map_subject = "codes"
     plan_caption = (
         "A collision is two neighbours with the same PCI. A confusion is two neighbours of one "
         "cell with the same PCI. Overlap is counted between cells with the same PCI mod 3 "
@@ -51,23 +51,24 @@ class IdentityDetails(Details):
     def assumptions(self, is_simulated: bool) -> list[str]:
         return findings.assumptions(self.results)
 
-    def explorer(self, planner: str, caption: str = "") -> Explorer:
-        return code_explorer(self.results)
+    def sheet_of_cells(self) -> pd.Categorical:
+        names = "Carrier " + self.results.network["carrier"].astype(str)
+        return pd.Categorical(names, names.unique())
+
+    def map_data(self, planner: str) -> tuple[dict[str, Any], list[str]]:
+        return code_data(self.results), []
 
     def still_maps(self, planner: str) -> list[Picture]:
-        """A map of the carrier with the most cells."""
-        network, cells = self.results.network, self.results.cells
-        carrier, modulus = network["carrier"].mode().iloc[0], findings.spec_of(self.results).modulus
-        shown = (network["carrier"] == carrier).to_numpy()
+        cells, modulus = self.results.cells, findings.spec_of(self.results).modulus
         many = colormaps["hsv"](np.arange(modulus) / modulus).tolist()
-        changed = shown & (cells["changes"].to_numpy() > 0)
-        caption = f"Each cell's PCI mod {modulus}" + (
-            f", on the carrier {carrier}." if carrier else "."
-        )
+        changed = self.sheets.cells_on(self.sheets.first) & (cells["changes"].to_numpy() > 0)
+        caption = f"Each cell's PCI mod {modulus}."
         caption += " Changed cells are outlined." if changed.any() else ""
-        classes = np.ma.masked_array(cells["code"].to_numpy() % modulus, ~shown)
         colours = _COLOURS[:modulus] if modulus <= len(_COLOURS) else many
-        return [StaticMaps(self.results).by_class(classes, colours, caption, changed).still()]
+        residues = self.static_maps.by_class(
+            cells["code"].to_numpy() % modulus, colours, caption + self.still_sheet, changed
+        )
+        return [residues.still(), *self.still_coverage(planner)]
 
     def placemarks(
         self, planner: str, cells: pd.DataFrame

@@ -8,7 +8,6 @@ import pandas as pd
 
 from planners.base.arrays import Ints
 from reports.details.identities.findings import spec_of
-from reports.map import Explorer
 from reports.map.data import shapes_of
 from sim.identities.overlap import Overlap
 from sim.results.results import Results
@@ -17,7 +16,7 @@ _MOST_ROWS = 150_000
 """A limit on cells times plans. Above it, the map has only the current plan and the new one."""
 
 
-def code_explorer(base: Results) -> Explorer:
+def code_data(base: Results) -> dict[str, Any]:
     steps, modulus = base.table("steps"), spec_of(base).modulus
     ids, arcs = pd.Index(base.network["cell"]), base.interference
     today = base.network["existing_code"].fillna(-1).to_numpy(int)
@@ -49,17 +48,15 @@ def code_explorer(base: Results) -> Explorer:
             plans.append(plan("this plan", code.to_numpy()))
         elif steps.size <= _MOST_ROWS and changes != "0":
             plans.append(plan(f"{changes} changes", code.to_numpy()))
-    layer, names = pd.factorize(base.network["carrier"])
-    layers = {"of": layer.tolist(), "names": list(names), "first": int(np.bincount(layer).argmax())}
     assert base.scenario.identity is not None
-    data = shapes_of(base) | {
+    return shapes_of(base) | {
         "modulus": modulus,
         "channels": [str(code) for code in range(base.scenario.identity.count)],
-        "layers": layers if len(names) > 1 else None,
         "words": {
             "planner": "Plan",
             "channel": "PCI",
             "channels": "PCI",
+            "failing": "have a fault",
             "shared": f"their PCI mod {modulus}",
             "areas": "Each area is a cell's best-server area on its carrier, by median signal.",
         },
@@ -68,7 +65,6 @@ def code_explorer(base: Results) -> Explorer:
         "planners": plans,
         "planner": chosen,
     }
-    return Explorer(data, "", "codes")
 
 
 def _by_cell(faults: pd.DataFrame, ids: "pd.Index[str]") -> dict[str, list[tuple[str, str]]]:

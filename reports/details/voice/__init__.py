@@ -15,7 +15,6 @@ from reports.details.voice.line import strip_chart, track_data
 from reports.details.voice.schedules import frames
 from reports.figures import charts
 from reports.figures.drawing import Picture
-from reports.figures.maps import StaticMaps
 from reports.map.data import Measure
 from reports.section import Section
 from reports.text.tables import Table
@@ -160,7 +159,7 @@ class VoiceDetails(Details):
             "and the bottleneck cluster is outlined."
         )
         outlined = cells["cluster_demand"].to_numpy() > 0
-        return [StaticMaps(self.results).side_by_side([layer], caption, outlined)]
+        return [self.static_maps.side_by_side([layer], caption, outlined)]
 
     def still_maps(self, planner: str) -> list[Picture]:
         strip = [strip_chart(self.results).still()] if len(self.results.table("line")) else []

@@ -74,11 +74,14 @@ class WifiDetails(Details):
             {"control": "primary", "mhz": [5 * number for number in numbers], "width": 20},
         )
 
+    def sheet_of_cells(self) -> pd.Categorical:
+        network = self.results.network
+        levels = pd.Categorical(network["floor"] * network["x_m"].notna().all())
+        return levels.rename_categories("{:g}".format)
+
     def map_extras(self) -> dict[str, object]:
         network = self.results.network
         is_placed, (xy, areas) = network["x_m"].notna().all(), outlines(self.results)
-        floor, levels = pd.factorize(network["floor"] * is_placed, sort=True)
-        layers = {"of": floor.tolist(), "names": [f"{x:g}" for x in levels], "first": 0}
         what = "Each area is the part of the floor that is nearest to an access point."
         if not is_placed:
             what = (
@@ -86,7 +89,6 @@ class WifiDetails(Details):
                 "close together."
             )
         return shapes_of(self.results, xy, areas) | {
-            "layers": layers if len(levels) > 1 else None,
             "hasScale": bool(is_placed),
             "words": {"layer": "Floor", "areas": what},
         }
@@ -101,6 +103,5 @@ class WifiDetails(Details):
                 f"Under {planner}: utilisation over the run, and the channels just before {end}."
             )
         plan = results.plan_at(planner, epoch).drop(columns=["planner", "epoch"])
-        return [
-            floors(results, results.cells_of(planner).merge(plan).merge(results.network), caption)
-        ]
+        points = results.cells_of(planner).merge(plan).merge(results.network)
+        return [*self.still_coverage(planner), floors(results, points, caption)]
