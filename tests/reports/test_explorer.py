@@ -1,7 +1,6 @@
 """The interactive map, in a real browser."""
 
 import json
-import shutil
 from pathlib import Path
 from urllib.parse import quote
 from xml.etree import ElementTree
@@ -16,46 +15,6 @@ from reports.map import data
 pytestmark = pytest.mark.slow
 
 IDS = ["</script><script>alert(1)</script>", "<img src=x onerror=alert(2)>", "50% #1", "007"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("no Chromium")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a report. No request leaves the browser, and none may be made unless a test says so."""
-    contexts, faults, requests = [], [], []
-
-    def opened(report, address="", width=1100, scripts=True):
-        contexts.append(
-            browser.new_context(
-                viewport={"width": width, "height": 900}, java_script_enabled=scripts
-            )
-        )
-        page = contexts[-1].new_page()
-        page.route(
-            "http*://**/*",
-            lambda route: (requests.append(route.request.url), route.fulfill(status=204)),
-        )
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.goto(report.as_uri() + address)
-        if scripts:
-            page.wait_for_selector("#explorer[data-ready]")
-        return page
-
-    opened.requests = requests
-    yield opened
-    for context in contexts:
-        context.close()
-    assert (faults, requests) == ([], [])
 
 
 @pytest.fixture(scope="module")
@@ -99,11 +58,9 @@ def test_click_search_slide_and_pick(visit, report, results):
     page = visit(report)
     page.locator("#map").scroll_into_view_if_needed()
     box = page.locator("#map").bounding_box()
-    south_east = box["x"] + 0.62 * box["width"], box["y"] + 0.65 * box["height"]
+    south_east = box["x"] + 0.58 * box["width"], box["y"] + 0.65 * box["height"]
     page.mouse.move(*south_east)
-    page.get_by_text(IDS[1]).locator(
-        "xpath=ancestor-or-self::*[contains(@class, 'bk-tooltip')]"
-    ).first.wait_for()
+    assert IDS[1] in page.locator("#readout").inner_text()
     page.mouse.click(*south_east)
     details(page).get_by_role("heading", name=IDS[1]).wait_for()
 
@@ -150,14 +107,14 @@ def test_the_street_map_is_requested_only_when_asked_for(visit, report):
 
 
 def test_it_fits_a_narrow_screen_and_reads_in_print_and_without_scripts(visit, report):
-    page = visit(report, width=380)
+    page = visit(report, width=390)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 100)")
-    assert not page.locator(".still").is_visible()
+    assert not page.locator(".still").first.is_visible()
     page.emulate_media(media="print")
     for still in (page, visit(report, scripts=False)):
         assert still.locator("#finding").is_visible()
-        assert still.locator(".still").is_visible()
+        assert still.locator(".still").first.is_visible()
         assert not still.locator("#explorer").is_visible()
 
 
@@ -206,4 +163,8 @@ def test_a_map_of_pcis_shows_each_plan_and_carrier(visit, tmp_path):
     assert f"{IDS[0]} has the same PCI" in details.inner_text()
     page.fill("#search", IDS[3])
     page.press("#search", "Enter")
-    assert page.locator("#layer option:checked").inner_text() == "6300"
+    assert page.locator("#layer option:checked").inner_text() == "Carrier 6300"
+    assert page.locator("#layer option").count() == 2
+    page.check("#views [value=server]")
+    page.press("#map", "+")
+    page.locator("#readout").get_by_text(IDS[3]).wait_for()

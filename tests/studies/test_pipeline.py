@@ -107,7 +107,7 @@ def test_every_technology_gets_every_study_with_one_verdict(technology, study, t
     page = (out / "report.html").read_text("utf-8")
     banner = re.search(r'<section id="finding" class="(\w*)">\s*<p>(.*?)</p>', page, re.S)
     assert (banner[1] == "good") == passes == ("Verdict: pass" in done.stdout)
-    assert banner[2].replace("&#39;", "'") in done.stdout
+    assert banner[2].replace("&#39;", "'").replace("\xa0", " ") in done.stdout
     assert len(map_data(out)["ids"]) == 3
     stored = chanplan.load_results(out)
     assert stored.passes == passes
