@@ -14,7 +14,7 @@ from reports.figures.drawing import Picture
 from reports.figures.layers import classes_by_layer
 from reports.figures.maps import StaticMaps
 from reports.map import Explorer
-from reports.map.coverage import coverage_data, shown_epoch
+from reports.map.coverage import coverage_data, is_narrow, shown_epoch
 from reports.map.data import MapChannels, Measure, band_channels, explorer_data, shapes_of
 from reports.map.sheets import Sheets
 from reports.section import Section
@@ -113,7 +113,7 @@ class Details:
     def map_channels(self) -> MapChannels:
         return band_channels(self.results)
 
-    def sheet_of_cells(self) -> pd.Categorical:
+    def sheet_of_cells(self) -> "pd.Categorical[Any]":
         """By cell: the name of its layer of the map, which is the `sheet` of that layer's rasters.
         The layers are offered in the order of the categories."""
         return pd.Categorical([""] * len(self.results.network))
@@ -133,6 +133,8 @@ class Details:
         results = self.results
         misses = {name: self.cell_misses(name) for name in results.planners}
         data, notes = explorer_data(results, self.cell_measures(), self.map_channels(), misses)
+        if misses[planner].any(axis=None) and not results.verdict.fails[planner]:
+            notes.append(f"One {self.cell_word} can miss a target that the whole network meets.")
         return data | self.map_extras() | {"planner": results.planners.index(planner)}, notes
 
     def map_extras(self) -> dict[str, object]:
@@ -168,7 +170,7 @@ class Details:
         here = [r for r in results.rasters if sheets.of_raster(r) in (None, sheets.first)]
         classes = classes_by_layer(results.rasters)
         kinds = ([r for r in here if r.layer in classes and r.planner == p] for p in ("", planner))
-        if not (shown := [own[0] for own in kinds if own]):
+        if not (shown := [own[0] for own in kinds if own]) or is_narrow(results):
             return []
         caption = "Coverage."
         if shown[-1].planner:

@@ -83,7 +83,8 @@ def _geotiff(path: Path, rasters: list[Raster], projection: Projection | None) -
 def _kmz(name: str, rasters: list[Raster], projection: Projection) -> bytes:
     """A folder for each layer, of which one is shown at a time."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document, images = child(root, "Document"), {}
+    document = child(root, "Document")
+    images: dict[str, io.BytesIO] = {}
     child(document, "name", name)
     child(child(child(document, "Style"), "ListStyle"), "listItemType", "radioFolder")
     for number, raster in enumerate(own for own in rasters if own.layer != GROUND):

@@ -91,9 +91,13 @@ def against_load(results: Results, summary: pd.DataFrame) -> Picture:
 
 
 def probes(results: Results, table: pd.DataFrame, find: str) -> Picture:
-    """The first target, and each other one whose metric moves."""
+    """The first target, and each other one whose metric moves and comes within sight of it."""
     first, *others = (t for t in results.targets if t.shown in table and t.smooth.limit)
-    shown = [first, *(target for target in others if table[target.shown].nunique() > 1)]
+    others = [target for target in others if table[target.shown].nunique() > 1]
+    shown = [
+        first,
+        *(t for t in others if t.at_least or table[t.shown].max() > t.smooth.limit / 10),
+    ]
     figure, sheets = panels(1, len(shown), 3.8, sharex=True)
     table = table[table[find] > LEAST_LOAD]
     for axes, target in zip(sheets, shown, strict=True):

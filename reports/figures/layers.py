@@ -65,14 +65,15 @@ def classes_of(*rasters: Raster) -> Classes:
         step = _round_step((high - low) / 4)
         return Classes([step * (math.floor(low / step) + n) for n in range(1, 5)], _MEETING)
     sign = 1 if layer.at_least else -1  # an upper limit is a lower limit of the negated values
-    limit, best = sign * _limit(layer), high if layer.at_least else -low
+    limit, (worst, best) = sign * _limit(layer), sorted([sign * low, sign * high])
+    start = max(limit, worst)  # the blue classes are spread over the values that occur
     if layer.unit == "Mbit/s":
-        step = _round_step((best - limit) / 4)
+        step = _round_step((best - start) / 4)
         missing = [limit / 4**sign, limit / 2**sign]
     else:
-        step = _round_step(max((best - limit) / 5, 3))
+        step = _round_step(max((best - start) / 5, 3))
         missing = [round(limit - 10, 1), round(limit - 5, 1)]
-    meeting = [step * (math.floor(limit / step + 0.5) + n) for n in range(1, 5)]
+    meeting = [step * (math.floor(start / step + 0.5) + n) for n in range(1, 5)]
     edges = [sign * edge + 0.0 for edge in (*missing, limit, *meeting)]
     return Classes(edges[::sign], [*_MISSING, *_MEETING][::sign], layer.at_least)
 

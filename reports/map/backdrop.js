@@ -4,10 +4,27 @@ const channelsOf = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2)
 const WHITE = [255, 255, 255];
 const DEEPEST_SHADE = 0.5;
 
+// By cell: a colour's number, which differs from those of the cells beside it where it can.
+function serverClasses({ codes, grid: { columns }, layer: { colours } }) {
+  const beside = [null, ...everyCell].map(() => new Set());
+  const meet = (a, b) => a !== b && beside[Math.max(a, b)].add(Math.min(a, b));
+  for (let at = columns; at < codes.length; at++) {
+    meet(codes[at], codes[at - 1]);
+    meet(codes[at], codes[at - columns]);
+  }
+  const classes = [];
+  for (const cell of everyCell) {
+    const taken = [...beside[cell + 1]].map((code) => classes[code - 1]);
+    const inTurn = colours.map((_, i) => (cell + i) % colours.length);
+    classes.push(inTurn.find((colour) => !taken.includes(colour)) ?? inTurn[0]);
+  }
+  return classes;
+}
+
 // By code.
-function paletteOf({ layer, classes }) {
-  const colours = layer.colours.map(channelsOf);
-  return [WHITE, ...(classes ?? everyCell).map((index) => colours[index % colours.length])];
+function paletteOf(raster) {
+  const colours = raster.layer.colours.map(channelsOf);
+  return [WHITE, ...(raster.classes ?? serverClasses(raster)).map((index) => colours[index])];
 }
 
 function paintBackdrop() {

@@ -119,6 +119,7 @@ frame(everyCell);
 change({ epoch: -1, coverage: (OPENS_ON_COVERAGE && [...COVERAGES.keys()][0]) || "" });
 if (data.track) showStrip(data.track);
 Promise.all([Bokeh.Plotting.show(plot, $("map")), unpackOnShow()]).then(() => {
+  stageWidth = $("stage").clientWidth;
   new ResizeObserver(refit).observe($("map"));
   $("explorer").dataset.ready = "";
 });

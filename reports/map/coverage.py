@@ -56,17 +56,24 @@ def coverage_data(results: Results, sheets: Sheets) -> tuple[dict[str, Any], lis
             for raster, own in zip(kept, encoded, strict=True)
         ],
         "shades": _SHADES,
-        "opens": results.scenario.layout.kind != "corridor",  # a strip could not be seen
+        "opens": not is_narrow(results),
     }
     notes = []
     if any(raster.planner for raster in rasters):
         notes.append(f"Coverage layers that depend on the plan are for {shown_epoch(results)}.")
+    if rasters and is_narrow(results):
+        notes.append("Coverage is drawn at the corridor's true width, so zoom in to see it.")
     if every > 1:
         notes.append(
             f"To keep this page small, the coverage has one pixel in {every} each way. "
             "An export of the coverage has them all."
         )
     return data, notes
+
+
+def is_narrow(results: Results) -> bool:
+    """Whether the coverage may be too thin a strip to see on a map of the whole network."""
+    return results.scenario.layout.kind == "corridor"
 
 
 def shown_epoch(results: Results) -> str:
@@ -98,7 +105,8 @@ def _described(layer: MapLayer, classes: Classes | None) -> dict[str, Any]:
 
 def _encoded(raster: Raster, classes: Mapping[MapLayer, Classes]) -> dict[str, Any]:
     """The code 0 is for no value. Each row is stored as its difference from the row above."""
-    is_known, key = np.isfinite(raster.values), {}
+    is_known = np.isfinite(raster.values)
+    key: dict[str, Any] = {}
     if raster.layer.unit == "cell":
         codes = raster.values[is_known]
     elif raster.layer.unit == "m":

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ class Sheets:
     """By cell: its sheet's place in `names`."""
 
     @staticmethod
-    def named(by_cell: pd.Categorical, rasters: Sequence[Raster]) -> "Sheets":
+    def named(by_cell: "pd.Categorical[Any]", rasters: Sequence[Raster]) -> "Sheets":
         """A raster whose sheet has no cells gets a sheet of its own, so that it is still shown."""
         own = by_cell.remove_unused_categories()
         names = [*map(str, own.categories), *(raster.sheet for raster in rasters if raster.sheet)]
