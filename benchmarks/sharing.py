@@ -20,7 +20,7 @@ def town(cells: int) -> dict[str, Any]:
         "radio": {"model": "log-distance", "exponent": 3.5, "shadowing_db": 0, "power_dbm": 30},
         "band": {"channels": 12},
         "data": {"evaluator": "analytic"},
-        "demand": {"mbps_per_cell": 6, "spread": 0.3},
+        "demand": {"mbps_per_cell": 6},
         "targets": {"edge_mbps": 5, "uncovered": 1},
     }
 

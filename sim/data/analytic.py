@@ -90,12 +90,15 @@ class Analytic:
         self._saturated = np.zeros((cells, count), np.float32), np.zeros((2, cells))
         self._update(np.ones(cells), np.ones(cells, np.bool_), *self._saturated, every=True)
 
-    def solve(self, offered_mbps: Floats) -> Solved:
-        """It starts from every cell busy and comes down, since a network can have two fixed
-        points and the higher one is safe. A round revisits only the cells whose interferers
+    def solve(self, offered_mbps: Floats, busy: Floats | None = None) -> Solved:
+        """By default it starts from every cell busy and comes down, since a network can have two
+        fixed points and the higher one is safe. A round revisits only the cells whose interferers
         moved."""
         seconds, means = self._saturated[0].copy(), self._saturated[1].copy()
-        busy = np.ones(len(offered_mbps))
+        if busy is None:
+            busy = np.ones(len(offered_mbps))
+        else:
+            self._update(busy, np.ones(len(busy), np.bool_), seconds, means, every=True)
         for _ in range(_MOST_ROUNDS):
             wanted = np.minimum(offered_mbps * means[0], 1)
             if not (moved := abs(wanted - busy) > _SETTLED).any():

@@ -16,6 +16,7 @@ from sim.data.link import MOST_FILES, OnAir, Places
 _BATCH = 500_000
 _MEMORY = HOUR
 """The rate at each place is averaged over about so long."""
+_HEAVIER, _NEARLY_FULL = 1.3, 0.9
 
 
 class Service(NamedTuple):
@@ -51,11 +52,35 @@ class ByFormula:
     def tune(self, places: Places, plan: OnAir) -> None:
         self._analytic = Analytic(places, plan)
         self._last: Service | None = None
+        self._heavier: Solved | None = None
+        self._recent: list[tuple[Floats, Floats]] = []
 
     def serve(self, start: int, end: int, mbps: Floats) -> Service:
         if self._last is None or not np.array_equal(self._last.offered_mbps, mbps):
-            self._last = service_of(self._analytic.solve(mbps))
+            self._last = service_of(self._followed(mbps))
         return self._last
+
+    def _followed(self, mbps: Floats) -> Solved:
+        """Start from the trend of the last solutions. A cell that might be at a second, saturated
+        fixed point starts from above, at its utilisation under a heavier load."""
+        guess, heavier = None, self._heavier
+        if len(self._recent) == 2:
+            is_bound = heavier is not None and (mbps <= heavier.offered_mbps).all()
+            if (
+                heavier is None
+                or not is_bound
+                or heavier.offered_mbps.sum() > _HEAVIER**2 * mbps.sum()
+            ):
+                heavier = self._heavier = self._analytic.solve(_HEAVIER * mbps)
+            (first, before), (last, latest) = self._recent
+            along = (mbps - last) @ (last - first) / max((last - first) @ (last - first), 1e-300)
+            most = heavier.utilisation
+            guess = np.where(
+                most > _NEARLY_FULL, most, (latest + along * (latest - before)).clip(0, most)
+            )
+        solved = self._analytic.solve(mbps, guess)
+        self._recent = [*self._recent[-1:], (mbps, solved.utilisation)]
+        return solved
 
 
 class ByEvents:

@@ -218,8 +218,8 @@ def _listen(
         )
         for k in range(places.near.shape[1]):
             other = places.near[cell, k]
-            is_on = np.float32(queues.held[other] > 0)
-            unwanted += float(places.gain[cell, k, place]) * plan.emits[other, group] * is_on
+            if queues.held[other]:
+                unwanted += float(places.gain[cell, k, place]) * plan.emits[other, group]
         queues.unwanted[cell, slot, g], clearest = unwanted, min(clearest, unwanted)
         rate += plan.mhz[cell, group] * efficiency(np.float32(unwanted), plan.most_bps_per_hz)
     queues.rate_mbps[cell, slot] = rate

@@ -88,11 +88,12 @@ class Sweep:
                     channels[server], ((0, 0), (0, not channels.shape[1])), constant_values=-1
                 )
                 summed = (power.transpose(0, 2, 1) @ plan.emits[cells]).reshape(len(at), -1)
-                noise = milliwatts(plan.noise_dbm[own] - signal_dbm.reshape(-1, 1))
-                sinr = 1 / (np.take_along_axis(summed, own, 1) + noise + np.float32(1e-9))
+                noise_dbm = plan.noise_dbm.astype(np.float32)[own]
+                noise = milliwatts(noise_dbm - signal_dbm.reshape(-1, 1)) + np.float32(1e-9)
+                sinr = np.reciprocal(np.take_along_axis(summed, own, 1) + noise, dtype=np.float32)
                 sinr[own < 0] = np.nan
                 found += [figure(server, sinr, own) for figure in plan.figures.values()]
-            values[:, at] = found
+            values[:, at] = np.array(found)
 
         width = max([others.about(_SITES), *(plan.emits.shape[1] for plan in plans.values())])
         in_threads(fill, batches(len(tiles), width * _TILE**2))

@@ -27,5 +27,8 @@ def rasters(network: VoiceNetwork, plans: Mapping[str, Ragged]) -> Iterator[Rast
         noise_dbm = np.full(emits.shape[1], coverage.noise_dbm)
         on_air[planner] = Transmissions(held, emits, noise_dbm, {layer: worst_sinr_db})
     everyone = coverage.on_air
-    sweep = Sweep(network.layout, coverage.field, everyone, everyone, coverage.least_signal_dbm)
+    least_dbm = (
+        coverage.least_signal_dbm if scenario.radio.noise else scenario.radio.least_signal_dbm
+    )
+    sweep = Sweep(network.layout, coverage.field, everyone, everyone, least_dbm)
     yield from sweep.rasters(on_air, scenario.radio.pixel_m)

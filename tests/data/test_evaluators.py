@@ -146,3 +146,18 @@ def test_every_planner_gets_the_same_files(tmp_path):
     results = run_cells(tmp_path, lines, data__evaluator="events", run__planners=planners)
     first, second = (results.means_of(name) for name in planners)
     assert first.equals(second)
+
+
+def test_following_a_load_through_an_overload_finds_what_a_fresh_start_does():
+    layout = {"kind": "hex", "rows": 3, "columns": 3, "sectors": 3, "spacing_m": 400}
+    scenario = {"version": 1, "technology": "lte", "layout": layout, "band": {"channels": 1}}
+    network = DataNetwork(gather(chanplan.load_scenario(scenario, {"radio.samples_per_cell": 30})))
+    plan, evaluator = network.on_air(network.usable()), ByFormula()
+    evaluator.tune(network.places, plan)
+    fresh, shape = Analytic(network.places, plan), np.random.default_rng(5).uniform(0.6, 1.4, 27)
+    busiest = []
+    for mbps in 2 + 25 * np.sin(np.linspace(0, np.pi, 90)) ** 2:
+        expected = fresh.solve(mbps * shape).utilisation
+        assert evaluator.serve(0, 1, mbps * shape).utilisation == pytest.approx(expected, abs=0.003)
+        busiest.append(expected.mean())
+    assert min(busiest) < 0.2 and max(busiest) > 0.9
