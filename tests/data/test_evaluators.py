@@ -12,7 +12,7 @@ from small_cells import FULL_MBPS, run_cells
 import chanplan
 from scenarios.inputs import gather
 from sim.data.analytic import Analytic
-from sim.data.evaluators import ByEvents
+from sim.data.evaluators import ByEvents, ByFormula
 from sim.data.files import Arrivals, Queues, Tally, links_of, play
 from sim.data.network import DataNetwork
 
