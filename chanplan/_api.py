@@ -80,13 +80,14 @@ def plan(
     least_change: bool = False,
     most_changes: int | None = None,
     assign: str | None = None,
+    to_target: bool = False,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     progress: Callable[[float], object] = lambda done: None,
 ) -> Planned:
     """Make one frequency plan for the busy hour, with the least outage. For LTE and NR, plan the
     PCIs, or the carriers with `assign="carriers"`. Ctrl-C returns the best plan found so far."""
-    request = Request(seconds, find, least_change, most_changes, assign)
+    request = Request(seconds, find, least_change, most_changes, assign, to_target)
     loaded = load_scenario(example() if scenario is None else scenario, settings)
     inputs, store = _opened(loaded, request.question, out, overwrite)
     planned = plans.plan(inputs, request, progress)

@@ -50,6 +50,7 @@ _ADDED_KEYS = (
     *("demand.population", "demand.mbps_per_cell", "demand.trace.utilisation_unit"),
     *("data", "targets.utilisation", "targets.edge_mbps", "layout.area"),
     *("protected", "band.contiguous", "band.most_per_cell", "layout.operators", "radio.pixel_m"),
+    *("wifi.model", "wifi.walls", "wifi.floor_plans", "wifi.mbps_per_client"),
     *("interference.weights", "interference.control_threshold_db"),
     *("band.zero_mhz", "band.control_carrier", "band.control", "band.control_circuits"),
     *("demand.queue", "demand.patience_s", "demand.queue_places"),
@@ -58,9 +59,12 @@ _ADDED_KEYS = (
 scenario still owns the folder that it wrote before an upgrade."""
 
 
-class Noted(Protocol):
+class OwnInputs(Protocol):
     @property
     def notes(self) -> list[str]: ...
+
+    @property
+    def scenario(self) -> Scenario: ...
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ class Inputs:
     matrix: Matrix | None
     antennas: Mapping[Path, Antenna]
     ground: Ground
-    own: Noted | None
+    own: OwnInputs | None
     """What the technology's own reader made of its files."""
     calibration: Calibration | None
     identities: Identities | None
@@ -134,7 +138,7 @@ def gather(scenario: Scenario, around: ArrayLike | None = None) -> Inputs:
     existing = None if own else _existing_plan(scenario, sites, roster)
     in_mbps = scenario.traits.load != ERLANGS
     return Inputs(
-        scenario,
+        own.scenario if own else scenario,
         trace=read_trace(demand.trace, *reach, roster, in_mbps) if demand.trace else None,
         sites=sites,
         existing=existing,

@@ -32,6 +32,9 @@ def plan(
     most_changes: Annotated[
         int | None, Option(metavar="N", help="Make at most N changes to the current plan.")
     ] = None,
+    to_target: Annotated[
+        bool, Option("--to-target", help="Make the fewest changes that meet every target.")
+    ] = False,
     assign: Annotated[
         str | None, Option(help="carriers or codes. The default is codes (PCIs) for LTE and NR.")
     ] = None,
@@ -48,6 +51,7 @@ def plan(
         least_change=least_change,
         most_changes=most_changes,
         assign=assign,
+        to_target=to_target,
     )
     _conduct(asked, scenario, "-plan", writing, reading)
 

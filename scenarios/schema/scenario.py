@@ -98,8 +98,9 @@ class Scenario(Section):
     def in_force(self) -> dict[str, Any]:
         """Every key that has a value and applies to the scenario's technology."""
         document = without(self.model_dump(exclude_none=True), self._foreign_keys())
-        if self.traits.carriers_given and "channels" not in self.band.model_fields_set:
-            del document["band"]["channels"]  # stated, it would replace the list's carriers
+        for section, name in (dotted.split(".") for dotted in self.traits.left_open):
+            if name not in getattr(self, section).model_fields_set:
+                document[section].pop(name, None)
         if self.codes and self.identity:
             document["codes"] = only(document["codes"], self.identity.keys)
         return only(document, self.traits.keys) if self.traits.keys else document

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from scenarios.schema.fields import Section, key
+from scenarios.schema.fields import File, Outline, Section, key
 from scenarios.schema.sources import TableFile
 
 Width = Literal[20, 40, 80, 160, 320]
@@ -15,7 +15,7 @@ class Foreign(Section):
     `heard_by`, or as `wifi.hearing` says under its name, or else by every access point."""
 
     name: str = key("", "A label.")
-    channel: int = key(..., "Its primary channel.", ge=1, le=233)
+    channel: int = key(..., "Its primary channel, as `band.numbers` would call it.", ge=1, le=7115)
     width_mhz: Width = key(20, "Its width.")
     airtime: float = key(
         ..., "Its channel utilisation: the share of the time that it transmits.", ge=0, le=1
@@ -25,12 +25,38 @@ class Foreign(Section):
     )
 
 
+class FloorPlan(Section):
+    """The drawing of one floor. Positions are metres, with x to the right and y upwards."""
+
+    image: File = key(..., "A PNG, JPEG, BMP or SVG file.")
+    floor: float | str = key(0, "The floor, as the list of access points names it.")
+    width_m: float | None = key(None, "The width of the whole image.", gt=0, le=1e4)
+    metres_per_pixel: float | None = key(None, "The scale, in place of `width_m`.", gt=0, le=100)
+    x_m: float = key(0.0, "The x of the image's lower left corner.", ge=-1e7, le=1e7)
+    y_m: float = key(0.0, "The y of the image's lower left corner.", ge=-1e7, le=1e7)
+    outline_m: Outline | None = key(
+        None, "The corners of the area to cover. By default it is the part within the walls."
+    )
+
+    @model_validator(mode="after")
+    def _has_one_scale(self) -> Self:
+        if (self.width_m is None) == (self.metres_per_pixel is None):
+            raise ValueError("give the image's scale as either width_m or metres_per_pixel")
+        return self
+
+
 class Wifi(Section):
     """For `technology = "wifi"`."""
 
     band_ghz: float = key(
         5.0,
-        "The band to plan: 2.4, 5 or 6. It must be stated if the list has radios in another band.",
+        "The one band to plan: 2.4, 5 or 6. Unless it is stated, every band of the input is "
+        "planned, and this is only the band of radios that name none.",
+    )
+    model: Literal["csma", "airtime"] = key(
+        "csma",
+        "How radios share a channel: by carrier sensing, or by adding up their airtime at fixed "
+        "rates.",
     )
     region: Literal["EU", "US"] = key(
         "EU", "The regulatory region whose channels are used, unless `band.numbers` lists your own."
@@ -44,13 +70,20 @@ class Wifi(Section):
     rates_mbps: list[Annotated[float, Field(ge=1, le=1e5)]] = key(
         [100.0, 180.0, 320.0, 560.0],
         "An access point's throughput without contention at 20, 40, 80, 160 and optionally 320 "
-        "MHz.",
+        "MHz. Unless it is stated, it follows from the users' SNR wherever positions are known.",
         min_length=4,
         max_length=5,
     )
     mbps: float = key(
-        30.0, "The busy-hour load per access point, used where the list gives none.", gt=0, le=1e5
+        30.0, "The busy-hour load per radio, used where the list gives none.", gt=0, le=1e5
     )
+    mbps_per_client: float = key(
+        2.0, "The busy-hour load per client, for a list that counts clients.", gt=0, le=1e4
+    )
+    walls: TableFile | None = key(
+        None, "A table of `x1`, `y1`, `x2`, `y2`, perhaps `floor`, and `loss_db` or a `material`."
+    )
+    floor_plans: list[FloorPlan] = key([], "An image and its scale for each floor.")
     hearing: TableFile | None = key(
         None,
         "Which access points hear each other: a table of pairs, a matrix, a walk survey or a "
@@ -63,10 +96,10 @@ class Wifi(Section):
         le=-30,
     )
     power_dbm: float = key(
-        17.0, "For prediction from positions: the radiated power (EIRP).", ge=-10, le=36
+        17.0, "The radiated power (EIRP) of a radio for which the input gives none.", ge=-10, le=36
     )
     walls_db_per_m: float = key(
-        0.6, "For prediction from positions: the average wall loss per metre.", ge=0, le=10
+        0.6, "On a floor without drawn walls: the average wall loss per metre.", ge=0, le=10
     )
     floor_db: float = key(
         15.0, "For prediction from positions: the loss through each floor.", ge=0, le=100
@@ -84,16 +117,28 @@ class Wifi(Section):
     )
     change_price: float = key(
         0.01,
-        "For adaptive: the extra traffic that a channel change must serve, as a share of the "
-        "mean load.",
+        "The extra traffic that a channel change must serve, as a share of the mean load.",
         ge=0,
         le=100,
     )
 
     @property
+    def names_band(self) -> bool:
+        return "band_ghz" in self.model_fields_set
+
+    @property
+    def states_rates(self) -> bool:
+        return self.model == "airtime" or "rates_mbps" in self.model_fields_set
+
+    @property
     def widths(self) -> list[int]:
-        usual = [20] if self.band_ghz == 2.4 else [20, 40, 80, 160]
-        return sorted(set(self.widths_mhz or usual))
+        return self.widths_at(self.band_ghz)
+
+    def widths_at(self, band_ghz: float) -> list[int]:
+        """Among several bands, 2.4 GHz stays at 20 MHz."""
+        if band_ghz == 2.4 and not (self.names_band and self.widths_mhz):
+            return [20]
+        return sorted(set(self.widths_mhz or [20, 40, 80, 160]))
 
     def rate_mbps(self, width_mhz: int) -> float:
         """Unless it is stated, the rate at 320 MHz is extrapolated from those at 80 and 160 MHz."""
@@ -106,6 +151,6 @@ class Wifi(Section):
             raise ValueError(f"band_ghz is {self.band_ghz:g}; it must be 2.4, 5 or 6")
         if self.band_ghz == 2.4 and max(self.widths) > 40:
             raise ValueError("at 2.4 GHz, widths_mhz can hold only 20 and 40")
-        if self.band_ghz == 5 and max(self.widths) > 160:
+        if self.names_band and self.band_ghz == 5 and max(self.widths) > 160:
             raise ValueError("widths_mhz has 320, which exists only at 6 GHz")
         return self

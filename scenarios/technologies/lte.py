@@ -99,6 +99,7 @@ LTE = Technology(
     ),
     check=check,
     carriers_given=True,
+    left_open=("band.channels",),
     rsrp_steps=RSRP_STEPS,
     air=AirInterface(
         {15: {mhz: blocks for blocks, mhz in WIDTHS_MHZ.items()}},

@@ -96,12 +96,15 @@ class Technology:
     check: Callable[["Scenario"], None] = lambda scenario: None
     """Raises ValueError if the scenario does not suit the technology."""
     reader: str | None = None
-    """`module:function` that reads its list and current plan, in place of the usual readers."""
+    """`module:function` that reads its list and current plan, in place of the usual readers. What
+    it returns has `notes`, and the `scenario` as the files complete it."""
     carriers_given: bool = False
     """Whether the site list gives each cell its carrier, on any band. Keys outside `keys` are then
     noted, not refused: one file can serve both networks of a site list."""
     rsrp_steps: Steps | None = None
     air: AirInterface | None = None
+    left_open: tuple[str, ...] = ()
+    """Keys that the inputs decide unless they are stated, so their defaults are not written out."""
     added_defaults: tuple[str, ...] = ()
     """Defaults that it did not always set. They stay out of a scenario's digest."""
 

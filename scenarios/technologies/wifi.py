@@ -1,5 +1,6 @@
 """Wi-Fi channels and channel bonding. A block is the set of 20 MHz channels that a radio uses."""
 
+from collections.abc import Collection
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -46,6 +47,12 @@ class WifiChannel(NamedTuple):
         return self.band_ghz == 5 and any(52 <= n <= 144 for n in self.channels)
 
     @property
+    def meets_weather_radar(self) -> bool:
+        """Weather radars use 5,600 to 5,650 MHz. In Europe a radio must listen there for ten
+        minutes before it sends."""
+        return self.band_ghz == 5 and any(120 <= n <= 128 for n in self.channels)
+
+    @property
     def primaries(self) -> tuple[int, ...]:
         """The primary channels that identify this block, best first. At 6 GHz the best are the
         preferred scanning channels (every fourth)."""
@@ -57,6 +64,8 @@ class WifiChannel(NamedTuple):
         return block_of(primary, self.width_mhz, self.band_ghz) == self
 
     def overlaps(self, other: "WifiChannel") -> bool:
+        if self.band_ghz != other.band_ghz:
+            return False
         if self.band_ghz != 2.4:
             return not set(self.channels).isdisjoint(other.channels)
         return abs(self.centre_mhz - other.centre_mhz) < (self.width_mhz + other.width_mhz) / 2
@@ -123,6 +132,19 @@ def usual_channels(band_ghz: float, region: str, dfs: bool) -> list[int]:
     return [n for n in inside if dfs or not WifiChannel((n,), band_ghz).needs_dfs]
 
 
+def channel_called(label: float, bands: Collection[float]) -> WifiChannel | None:
+    """A number means the lowest of the bands that has such a channel. At 6 GHz, where numbers of
+    the other bands recur, a channel may be called by its frequency in MHz."""
+    if label > ZERO_MHZ[6]:
+        return block_of((label - ZERO_MHZ[6]) / 5, 20, 6) if 6 in bands else None
+    return next(filter(None, (block_of(label, 20, band) for band in sorted(bands))), None)
+
+
+def label_of(channel: WifiChannel, bands: Collection[float]) -> int:
+    is_ambiguous = channel.band_ghz == 6 and len(bands) > 1
+    return int(channel.centre_mhz) if is_ambiguous else channel.channels[0]
+
+
 def _check(scenario: "Scenario") -> None:
     wifi = scenario.wifi
     assert wifi is not None
@@ -140,7 +162,7 @@ def _check(scenario: "Scenario") -> None:
         raise ValueError(
             "wifi.floors needs a generated layout, and wifi.hearing needs a list of access points"
         )
-    for number in scenario.band.labels:
+    for number in () if is_listed else scenario.band.labels:
         if block_of(number, 20, wifi.band_ghz) is None:
             raise ValueError(
                 f"band.numbers has {number:g}, which is not a channel at {wifi.band_ghz:g} GHz"
@@ -164,6 +186,7 @@ def _defaults(document: Document) -> dict[str, Any]:
         "wifi.region": "EU",
         "band.numbers": usual_channels(band if band in (2.4, 6) else 5, region, dfs),
         "band.width_khz": 20_000.0,
+        "radio.least_signal_dbm": -67.0,
         "run.planners": ["existing", "static", "adaptive"] if listed else ["static", "adaptive"],
     }
 
@@ -171,16 +194,19 @@ def _defaults(document: Document) -> dict[str, Any]:
 WIFI = Technology(
     "Wi-Fi",
     _defaults,
-    not_modelled="Packets, collisions, rate adaptation, roaming and coverage are not modelled: "
-    "this is a model of airtime for choosing channels, not a prediction of throughput.",
+    not_modelled="Packets, collisions, uplink power, roaming and band steering are not modelled, "
+    "so the throughputs serve to compare plans.",
     model="wifi",
     load=Load("Mbit/s", "mbps", "wifi.mbps"),
     own_keys=("wifi", "targets.unserved"),
     check=_check,
+    left_open=("wifi.band_ghz", "wifi.rates_mbps", "band.numbers", "band.channels"),
+    added_defaults=("radio.least_signal_dbm",),
     reader="scenarios.readers.wifi.inputs:read_wifi_inputs",
     keys=(
         *("version", "name", "seed", "assumed", "technology", "wifi", "existing_plan"),
         *("barred", "locked", "failures", "openings", "withdrawals", "targets.unserved"),
+        *("targets.uncovered", "radio.least_signal_dbm", "radio.pixel_m"),
         *(f"layout.{name}" for name in ("kind", "file", "columns", "where", "header", "sheet")),
         *(f"layout.{name}" for name in ("encoding", "decimal", "crs", "rows", "rings", "sites")),
         *(f"layout.{name}" for name in ("spacing_m", "process", "width_m", "height_m")),

@@ -21,7 +21,15 @@ from sim.data.rules import CarrierRules, as_plan, changes_between
 from sim.data.search import PlanSearch
 from sim.data.strain import greatest_load
 from sim.demand.traffic import Traffic
-from sim.engine.assigner import NAME, Assigner, Candidate, Changes, Evaluated, Request
+from sim.engine.assigner import (
+    NAME,
+    Assigner,
+    Candidate,
+    Changes,
+    Evaluated,
+    Request,
+    reasons_table,
+)
 from sim.results.results import Snapshot
 from sim.results.scorecard import Scorecard
 from sim.results.verdict import missed
@@ -130,9 +138,13 @@ class CarrierAssigner(Assigner[CarrierPlan]):
         results = replace(results, rasters=tuple(maps))
         if (existing := self._whole.existing) is None:
             return Evaluated(results, None)
-        return Evaluated(
-            results, self._judged(CarrierPlan(self._whole, self._whole.holds(existing)))[1]
-        )
+        current = self._whole.holds(existing)
+        earlier, before = self._judged(CarrierPlan(self._whole, current))
+        gain = kpis.by_cell(sums)["mean_mbps"] - kpis.by_cell(earlier)["mean_mbps"]
+        is_forced = (_permanent_rules(self._whole).fitted(current) != current).any(axis=1)
+        grows = plan.holds.sum(axis=1) > current.sum(axis=1)
+        reasons = reasons_table(network.cells.ids, is_forced, grows, gain, "gain_mbps")
+        return Evaluated(replace(results, own={**results.own, "reasons": reasons}), before)
 
     def _judged(self, plan: CarrierPlan) -> tuple[Floats, dict[str, float]]:
         """By the scenario's evaluator, and on the same files for every plan."""

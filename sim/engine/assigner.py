@@ -5,6 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+import pandas as pd
+
+from planners.base.arrays import Bools, Floats
 from planners.base.errors import InputError, choices
 from planners.base.numbers import whole
 from planners.runtime.budget import Budget, Meter
@@ -22,6 +26,7 @@ class Request:
     least_change: bool = False
     most_changes: int | None = None
     assign: str | None = None
+    to_target: bool = False
 
     def __post_init__(self) -> None:
         Budget(seconds=self.seconds)
@@ -29,13 +34,20 @@ class Request:
             raise InputError(f"find is {self.find!r}; {choices(str(self.find), ['channels'])}")
         if self.most_changes is not None:
             whole(self.most_changes, 0, 10**9, "most changes")
-        if bool(self.find) + self.least_change + (self.most_changes is not None) > 1:
-            raise InputError("use only one of --find, --least-change and --most-changes at a time")
+        if (
+            bool(self.find) + self.least_change + (self.most_changes is not None) + self.to_target
+            > 1
+        ):
+            raise InputError(
+                "use only one of --find, --least-change, --most-changes and --to-target at a time"
+            )
 
     @property
     def question(self) -> str:
         released = f"plan {self.find} {self.least_change} {self.most_changes}"
-        return f"{released} {self.assign or ''}".rstrip()
+        return " ".join(
+            filter(None, [released, self.assign, "to target" if self.to_target else ""])
+        )
 
 
 class Changes(NamedTuple):
@@ -60,6 +72,19 @@ class Evaluated(NamedTuple):
     results: Snapshot
     before: dict[str, float] | None
     """The metrics of the current plan, if there is one."""
+
+
+def reasons_table(
+    ids: Sequence[str], is_forced: Bools, grows: Bools, gain: Floats, column: str
+) -> pd.DataFrame:
+    """Why each cell would change, with what that cell gains by the whole plan."""
+    cases = {
+        "its channel is not allowed": is_forced,
+        "its traffic needs more carriers": grows,
+        "it suffers less interference": gain > 0,
+    }
+    reason = np.select(list(cases.values()), list(cases), "it makes room for others")
+    return pd.DataFrame({"cell": ids, "reason": reason.astype(object), column: gain.round(3) + 0.0})
 
 
 class Assigner(ABC, Generic[P]):
@@ -95,8 +120,9 @@ class Assigner(ABC, Generic[P]):
         """Verify the chosen plan, and work out its tables."""
 
     def shortfall(self, candidate: Candidate[P]) -> tuple[float, float]:
-        """In a search for channels: the demand that a plan has no room for, and the figure that
-        misses its target. Both are 0 if the band is wide enough."""
+        """In a search for channels or for the fewest changes: the demand that a plan has no room
+        for, and the figure that misses its target. Both are 0 if it meets every target that a plan
+        can affect."""
         return 0, 0
 
     def worth_showing(self, chosen: Candidate[P], tried: list[Candidate[P]]) -> list[Candidate[P]]:

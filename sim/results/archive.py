@@ -74,6 +74,6 @@ def _table(archive: zipfile.ZipFile, name: str, columns: list[dict[str, Any]]) -
     for number, column in enumerate(columns):
         values = np.load(io.BytesIO(archive.read(f"{name}/{number}.npy")), allow_pickle=False)
         table[column["name"]] = (
-            np.array(column["texts"], object)[values] if "texts" in column else values
+            np.array([*column["texts"], None], object)[values] if "texts" in column else values
         )
     return pd.DataFrame(table)

@@ -96,7 +96,8 @@ class Results:
 
     @cached_property
     def targets(self) -> Sequence[Target]:
-        return self.model.targets(self.scenario)
+        declared = self.model.targets(self.scenario)
+        return [t for t in declared if not t.is_optional or t.metric in self.measures]
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -201,4 +202,7 @@ class Snapshot(Results):
         return None
 
     def plan_tables(self, planner: str, epoch: int | None = None) -> PlanTables:
-        return self.model.plan_tables(self, planner, 0)
+        tables, reasons = self.model.plan_tables(self, planner, 0), self.table("reasons")
+        if reasons.columns.empty:
+            return tables
+        return tables._replace(changes=tables.changes.join(reasons.set_index("cell"), on="cell"))

@@ -20,6 +20,8 @@ class Target:
     """Whether more channels can help to meet it."""
     cell_metric: str = ""
     """The column of `cells` that shows where it is missed."""
+    is_optional: bool = False
+    """Whether some inputs give no way to measure it. It is then not mentioned."""
     gauge: "Target | None" = None
     """An equivalent target on a metric that moves smoothly, if this one counts cells."""
     charted: str = ""

@@ -31,6 +31,13 @@ def _from_version_2(facts: dict[str, Any], tables: dict[str, pd.DataFrame]) -> N
     facts["model"] = models.get(facts["scenario"].get("technology"), "voice")
     if facts["model"] == "identities":  # it was stored with the defaults of voice, unused
         facts["scenario"] = facts["stated"] | only(facts["scenario"], PCI_KEYS)
+    if facts["model"] == "wifi":
+        for scenario in (facts["stated"], facts["scenario"]):
+            scenario.setdefault("wifi", {})["model"] = "airtime"
+        network = tables["network"]
+        network["ap"], network["band_ghz"] = network["cell"], facts["scenario"]["wifi"]["band_ghz"]
+        is_stacked = network["x_m"].notna().all() and network["floor"].nunique() > 1
+        network["layer"] = network["floor"].map("Floor {:g}".format) if is_stacked else ""
     facts["urgent"] = [any(word in note for word in _URGENT_IN_2) for note in facts["notes"]]
     for name in ("slots", "sinr", "track", "study-line", "study-steps", "study-faults"):
         if name in tables:

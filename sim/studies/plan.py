@@ -22,6 +22,10 @@ from sim.studies.plan_result import Planned
 _LEAST_SEARCH = 0.5
 """The share of the seconds that the search gets, however long the survey took."""
 _FORCED_SHARE, _CURVE_SHARE, _GLANCE_SHARE, _HARD_LOOK_SHARE = 0.25, 0.3, 0.04, 0.4
+_PROBE_SHARE = 0.12
+_OUT_OF_REACH = (
+    "No number of changes was found that meets every target, so this is the best plan found."
+)
 
 
 def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) -> Planned:
@@ -66,7 +70,7 @@ class _Search:
         """With a current plan, some of the time goes to plans with fewer changes and with more."""
         assigner, meter = self.assigner, self.meter
         if not assigner.has_current_plan and (
-            request.least_change or request.most_changes is not None
+            request.least_change or request.to_target or request.most_changes is not None
         ):
             raise InputError(f"changes are counted from {assigner.current_plan_from}; give one")
         assigner.start(meter)
@@ -75,6 +79,8 @@ class _Search:
             return assigner.candidate(is_final=True)
         changes = assigner.fewest_changes(meter.portion(_FORCED_SHARE))
         asked, room = self._asked(request, changes), changes.most - changes.fewest
+        if request.to_target:
+            return self._to_target(changes)
         caps = sorted({asked, *(changes.fewest + round(x * room) for x in assigner.curve)})
         shares = [
             1 - _CURVE_SHARE if cap == asked else _CURVE_SHARE / (len(caps) - 1) for cap in caps
@@ -88,6 +94,31 @@ class _Search:
             if cap == asked:
                 chosen = self.tried[-1]
         return chosen
+
+    def _to_target(self, changes: Changes) -> Candidate[Any]:
+        """Allow more and more changes until the targets are met, and then bisect."""
+        too_few, cap = changes.fewest - 1, changes.fewest
+        while any(self.assigner.shortfall(best := self._within(cap, cap == changes.most))):
+            if cap == changes.most or self.meter.stopped:
+                self.notes.append(Note(_OUT_OF_REACH, urgent=True))
+                return best
+            too_few, cap = cap, min(changes.fewest + 3 * (cap - changes.fewest) + 1, changes.most)
+        enough = min(cap, round(best.measures["changes"]))
+        while enough - too_few > 1 and self.meter.running:
+            self.assigner.start(self.meter)
+            forced = self.assigner.fewest_changes(self.meter.portion(_PROBE_SHARE / 3)).fewest
+            plan = self._within(max(cap := (enough + too_few) // 2, forced), False)
+            if any(self.assigner.shortfall(plan)) or plan.measures["changes"] > cap:
+                too_few = cap
+            else:
+                best, enough = plan, round(plan.measures["changes"])
+        self.tried.sort(key=lambda each: each.measures["changes"])
+        return best
+
+    def _within(self, cap: int, is_last: bool) -> Candidate[Any]:
+        self.assigner.improve(self.meter.portion(0.6 if is_last else _PROBE_SHARE), cap, self.tick)
+        self.tried.append(self.assigner.candidate(is_final=True))
+        return self.tried[-1]
 
     def _asked(self, request: Request, changes: Changes) -> int:
         limit, (fewest, proved, most, unavoidable) = request.most_changes, changes

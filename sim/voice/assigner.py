@@ -13,7 +13,7 @@ from planners.runtime.budget import Meter
 from planners.verify import violations
 from scenarios.inputs import Inputs
 from sim.demand.traffic import Traffic
-from sim.engine.assigner import NAME, Assigner, Candidate, Changes, Evaluated
+from sim.engine.assigner import NAME, Assigner, Candidate, Changes, Evaluated, reasons_table
 from sim.identities.bsic import plan_bsics
 from sim.identities.network import CodeNetwork
 from sim.network.sharing import measured_weights
@@ -28,7 +28,7 @@ from sim.voice.policies.outage import OutagePlanner
 from sim.voice.rasters import rasters
 from sim.voice.roles import Carried, by_role
 from sim.voice.sizing import aim, with_handovers
-from sim.voice.static_kpis import assess
+from sim.voice.static_kpis import Assessment, assess
 
 _POINTS = 400_000
 """More sample points than in a simulation, to avoid overfitting."""
@@ -99,8 +99,17 @@ class FrequencyAssigner(Assigner[FrequencyPlan]):
         results = replace(results, rasters=tuple(rasters(network, results.key_plans())))
         if self._codes is not None:
             results = _with_bsics(results, self._codes, found.control)
-        before = _today(network, self._erlangs, self._demand) if self.has_current_plan else None
-        return Evaluated(results, before)
+        if network.existing is None:
+            return Evaluated(results, None)
+        before = _today(network, self._erlangs, self._demand)
+        usable = network.rules("outage").cells.usable(network.existing.top)
+        allowed = network.existing.where(usable[network.existing.owners, network.existing.values])
+        had = before.cells["channels"].to_numpy()
+        gain = self._erlangs * (_spoilt(before.cells) - _spoilt(results.cells))
+        reasons = reasons_table(
+            network.cells.ids, allowed.sizes < had, found.plan.sizes > had, gain, "gain_erlangs"
+        )
+        return Evaluated(replace(results, own={**results.own, "reasons": reasons}), before.measures)
 
     def _results(self, found: Carried) -> Snapshot:
         network, plan, spectrum = self._network, found.plan, self._network.spectrum
@@ -179,14 +188,20 @@ def _busy_hour(network: VoiceNetwork) -> tuple[Floats, Ints, list[str]]:
     )
 
 
-def _today(network: VoiceNetwork, erlangs: Floats, demand: Ints) -> dict[str, float]:
+def _today(network: VoiceNetwork, erlangs: Floats, demand: Ints) -> Assessment:
     """The existing plan as it is, with the channels that it must leave."""
     rows, controls = network.existing_numbers or [], network.control_numbers
     slot = network.scenario.band.slots([number for own in rows for number in own], widest=2)
     today = Ragged.from_rows(sorted(slot[number] for number in own) for own in rows)
     control = None if controls is None else np.array([slot.get(n, 0) for n in controls.tolist()])
-    measures = assess(network, Carried.of(today, control), erlangs, demand).measures
-    return measures | dict.fromkeys(("peak_channels", "channels_used"), len(slot))
+    found = assess(network, Carried.of(today, control), erlangs, demand)
+    used = dict.fromkeys(("peak_channels", "channels_used"), len(slot))
+    return replace(found, measures=found.measures | used)
+
+
+def _spoilt(cells: pd.DataFrame) -> Floats:
+    """The share of each cell's traffic that is blocked or in outage."""
+    return (1 - (1 - cells["blocking"]) * (1 - cells["outage"])).to_numpy()
 
 
 def _strongest_arcs(network: VoiceNetwork) -> pd.DataFrame:

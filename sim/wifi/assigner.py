@@ -10,13 +10,19 @@ from planners.base.arrays import Ints
 from planners.base.errors import InvalidPlanError
 from planners.runtime.budget import Meter
 from sim.demand.traffic import Traffic
-from sim.engine.assigner import NAME, Assigner, Candidate, Changes, Evaluated
+from sim.engine.assigner import NAME, Assigner, Candidate, Changes, Evaluated, Request
 from sim.engine.logbook import weighted_means
 from sim.results.results import Snapshot
 from sim.results.scorecard import Scorecard
 from sim.streams import derived_seed
-from sim.wifi.airtime import BlockPlanner
+from sim.wifi import advice
 from sim.wifi.network import WifiNetwork
+from sim.wifi.rasters import rasters
+from sim.wifi.search import BlockPlanner
+from sim.wifi.sharing import Served
+
+_EFFORT = 8
+"""How long a group of radios is simulated, if it is too large to be solved exactly."""
 
 
 @dataclass(frozen=True)
@@ -30,10 +36,15 @@ class ChannelPlan:
 class ChannelAssigner(Assigner[ChannelPlan]):
     forced_by = "the band, the forbidden channels, the locks and the links"
 
-    def __init__(self, model: Scorecard, network: WifiNetwork) -> None:
+    def __init__(self, model: Scorecard, network: WifiNetwork, request: Request) -> None:
         self._model, self._whole, self._traffic = model, network, Traffic(network)
         self._mbps = self._traffic.busy_hour_of_all
-        self.has_current_plan, self.channel_range = network.has_current_plan, network.channel_range
+        self.has_current_plan, self._price = network.has_current_plan, 0.0
+        self._judged: dict[tuple[int, bytes], Served] = {}
+        if request.find:
+            self.channel_range = network.channel_range
+        elif self.has_current_plan:
+            self._price = network.wifi.change_price * (0.1 if request.to_target else 1)
 
     def start(self, meter: Meter, channels: int | None = None) -> None:
         self._network = network = self._whole.in_band(channels)
@@ -47,11 +58,22 @@ class ChannelAssigner(Assigner[ChannelPlan]):
         return Changes(self._planner.changes, self._planner.changes, len(self._mbps))
 
     def improve(self, meter: Meter, most_changes: int | None, tick: Callable[[], object]) -> None:
-        self._planner.improve(meter, most_changes, 0, tick)
-        self._planner.prove(most_changes)
+        self._planner.improve(meter.portion(0.9), most_changes, self._price, tick)
+        self._planner.prove(most_changes, self._price)
 
     def candidate(self, is_final: bool) -> Candidate[ChannelPlan]:
-        plan = ChannelPlan(self._network, self._planner.block, self._planner.is_optimal)
+        network, found, mbps = self._network, self._planner.block, self._mbps
+        block = found
+        if is_final and self._price:
+            block = advice.without_idle_changes(network, block, mbps, self._price)
+        if is_final:
+            preferred = advice.with_preferences(network, block, mbps)
+            cost_mbps = self._lost_mbps(network, preferred) - self._lost_mbps(network, block)
+            block = preferred if cost_mbps <= 1e-6 else block
+        is_best = self._planner.is_optimal and (
+            self._lost_mbps(network, block) <= self._lost_mbps(network, found) + 1e-6
+        )
+        plan = ChannelPlan(network, block, is_best)
         return Candidate(plan, self._band | self._measures(plan.network, plan.block))
 
     def shortfall(self, candidate: Candidate[ChannelPlan]) -> tuple[float, float]:
@@ -68,6 +90,9 @@ class ChannelAssigner(Assigner[ChannelPlan]):
         if chosen.plan.is_optimal:
             notes.append("No better plan was found within the allowed number of changes.")
         label = {"planner": NAME, "cell": network.cells.ids}
+        reasons = {}
+        if self.has_current_plan:
+            reasons["reasons"] = advice.reasons(network, block, self._mbps)
         results = Snapshot(
             self._model,
             network.scenario,
@@ -79,16 +104,27 @@ class ChannelAssigner(Assigner[ChannelPlan]):
             pd.DataFrame(label).join(self._means(self._amounts(network, block))),
             pd.DataFrame(label | {"epoch": 0}).join(network.named(block)),
             pd.DataFrame([{"planner": NAME, "replication": 0} | self._measures(network, block)]),
+            own=network.own_tables() | reasons,
+            rasters=tuple(rasters(network, {NAME: block})),
         )
         before = self._measures(network, network.today) if self.has_current_plan else None
         return Evaluated(results, before)
 
+    def _served(self, network: WifiNetwork, block: Ints) -> Served:
+        if (key := (len(network.labels), block.tobytes())) not in self._judged:
+            self._judged[key] = network.air.served(block, self._mbps, _EFFORT)
+        return self._judged[key]
+
+    def _lost_mbps(self, network: WifiNetwork, block: Ints) -> float:
+        return float(self._served(network, block).unserved @ self._mbps)
+
     def _amounts(self, network: WifiNetwork, block: Ints) -> pd.DataFrame:
+        unserved, busy = self._served(network, block)
         return pd.DataFrame(
             {
                 "offered": self._mbps,
-                "unserved": self._mbps * network.air.unserved(block, self._mbps),
-                "busy": self._mbps * network.air.busy(block, self._mbps),
+                "unserved": self._mbps * unserved,
+                "busy": self._mbps * busy,
                 "changes": 1.0 * (block != network.today) * self.has_current_plan,
             }
         )
@@ -98,4 +134,9 @@ class ChannelAssigner(Assigner[ChannelPlan]):
 
     def _measures(self, network: WifiNetwork, block: Ints) -> dict[str, float]:
         row = self._means(self._amounts(network, block).sum().to_frame().T).iloc[0]
-        return {str(name): x for name, x in row.items()} | {"worst_hour_unserved": row["unserved"]}
+        further = {
+            "worst_hour_unserved": row["unserved"],
+            "on_dfs": network.needs_dfs[block].sum(),
+            "on_weather_radar": network.meets_weather_radar[block].sum(),
+        }
+        return {str(name): x for name, x in row.items()} | further | network.coverage_measures

@@ -1,6 +1,6 @@
 """The model of Wi-Fi, where neighbours share a channel by taking turns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from sim.engine.assigner import Request
 from sim.engine.logbook import Tables
 from sim.engine.model import Model
 from sim.engine.traffic_model import Job, Trials
+from sim.radio.rasters import Raster
 from sim.results.carriers import PlanTables
 from sim.results.results import Results
 from sim.results.targets import Target
@@ -18,6 +19,7 @@ from sim.wifi import metrics
 from sim.wifi.assigner import ChannelAssigner
 from sim.wifi.network import WifiNetwork
 from sim.wifi.plan_table import plan_tables
+from sim.wifi.rasters import rasters
 from sim.wifi.traffic import POLICIES, WifiTraffic
 
 
@@ -36,11 +38,19 @@ class WifiModel(Model[WifiNetwork]):
         return WifiTraffic(network.in_band(job.channels), job, offered)
 
     def assigner(self, inputs: Inputs, request: Request) -> ChannelAssigner:
-        return ChannelAssigner(self, WifiNetwork(inputs))
+        return ChannelAssigner(self, WifiNetwork(inputs), request)
+
+    def measure(self, network: WifiNetwork, trials: Trials) -> pd.DataFrame:
+        return super().measure(network, trials).assign(**network.coverage_measures)
+
+    def rasters(self, network: WifiNetwork, results: Results) -> Iterable[Raster]:
+        plans = {p: results.plan_at(p, self.key_epoch(results, p)) for p in results.planners}
+        return rasters(network, {name: network.blocks_of(plan) for name, plan in plans.items()})
 
     def tabulate(self, network: WifiNetwork, trials: Trials) -> Tables:
         tables = super().tabulate(network, trials)
-        return tables._replace(epochs=tables.epochs.assign(start_h=tables.epochs["time_h"]))
+        epochs = tables.epochs.assign(start_h=tables.epochs["time_h"])
+        return tables._replace(epochs=epochs, own=network.own_tables())
 
     def preference(self, scenario: Scenario, means: pd.DataFrame) -> pd.DataFrame:
         return means[["worst_hour_unserved", "changes"]].round({"worst_hour_unserved": 3})

@@ -1,8 +1,9 @@
-"""Access points, the channels and widths that each may use, and the airtime that they share."""
+"""Radios, the channels and widths that each may use, and the airtime that they share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from copy import copy
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,58 +14,114 @@ from scipy.sparse.csgraph import connected_components
 
 from planners.base.arrays import Bools, Floats, Ints, ints
 from planners.base.errors import InputError, located
-from planners.base.numbers import counted
 from planners.model.pairs import Separations
 from planners.model.problem import Problem
 from scenarios.inputs import Inputs
-from scenarios.notes import Note
 from scenarios.readers.wifi.inputs import WifiInputs
-from scenarios.technologies.wifi import WifiChannel, block_of, blocks_at, blocks_in, usual_channels
+from scenarios.technologies.wifi import (
+    WifiChannel,
+    block_of,
+    blocks_at,
+    blocks_in,
+    channel_called,
+    usual_channels,
+)
 from sim.layout import build_layout
 from sim.network.events import Event
 from sim.network.network import Network
-from sim.wifi.airtime import Airtime, AllowedChannels
 from sim.wifi.floors import on_floors, stacked
-from sim.wifi.indoor import hearing_from, loss_db
+from sim.wifi.foreign import Neighbour, stated_neighbours
+from sim.wifi.notes import notes_on
+from sim.wifi.rates import WIDTHS_MHZ
+from sim.wifi.search import AllowedChannels
+from sim.wifi.sharing import Airtime, CarrierSensing, ForeignRadios
+from sim.wifi.survey import Survey
 
 
 class WifiNetwork(Network):
-    """A block is a channel and width. Blocks are numbered from 1: first those that a plan may
-    choose, then any others in the current plan. Block 0 is off the air."""
+    """A cell is a radio, and a block is a channel and width. Blocks are numbered from 1: first
+    those that a plan may choose, then any others in the current plan, then those of other networks.
+    Block 0 is off the air."""
 
     def __init__(self, inputs: Inputs) -> None:
         assert inputs.scenario.wifi is not None and isinstance(inputs.own, WifiInputs)
         self.wifi, self.own = wifi, own = inputs.scenario.wifi, inputs.own
         self._refuse_places_without_positions(inputs)
-        points = own.points.table if own.points else stacked(build_layout(inputs), wifi.floors)
-        super().__init__(inputs, on_floors(points, wifi.mbps))
-        self.is_placed = bool(self.layout.settings["placed"].all())
+        self.radios = own.points.table if own.points else stacked(build_layout(inputs), wifi)
+        super().__init__(inputs, on_floors(self.radios, wifi))
+        self.band_ghz = self.radios["band_ghz"].to_numpy(float)
+        self.bands = sorted(set(self.band_ghz.tolist()))
+        is_placed = self.radios[["x_m", "y_m"]].notna().all(axis=None)
+        self.survey = Survey(own, self.radios, wifi) if is_placed else None
+        self.predicts_rates = self.survey is not None and not wifi.states_rates
         self.primary, today, locks = self._today()
         self._stated = today, locks
-        self._needs_centres = 320 in wifi.widths or not all(
+        self._needs_centres = 320 in wifi.widths_at(6) or not all(
             block.is_named_by(self.primary[v]) for v, block in [*today.items(), *locks.items()]
         )
-        self._leader, self._heard = self._leaders(), self._hears()
+        self._leader, (self._heard, self._neighbours) = self._leaders(), self._hearing()
         self._tune(self.scenario.band.labels)
 
     def _tune(self, labels: list[float]) -> None:
         """Work out all that depends on the band."""
         wifi, (today, locks), self.labels = self.wifi, self._stated, labels
-        open_blocks = blocks_in(sorted(labels), wifi.widths, wifi.band_ghz, wifi.dfs)
-        if not open_blocks:
-            raise InputError("no width of wifi.widths_mhz fits the band; allow a narrower one")
-        self.blocks = list(dict.fromkeys([*open_blocks, *today.values(), *locks.values()]))
-        self.today, self._locked = (self._numbered(blocks) for blocks in (today, locks))
-        self._open = len(open_blocks)
-        self.is_in_band = np.array([True, *(set(b.channels) <= set(labels) for b in self.blocks)])
-        rates = [wifi.rate_mbps(b.width_mhz) for b in self.blocks]
-        overlap = np.pad([[a.overlaps(b) for b in self.blocks] for a in self.blocks], (1, 0))
-        self.air = Airtime(self._heard, overlap, np.array([np.inf, *rates]), self._foreign())
-        if len(shut := np.flatnonzero(~self.allowed([]).usable.any(axis=1))):
+        self.singles, open_blocks = self._called(labels), []
+        for band in self.bands:
+            numbers = sorted(own.channels[0] for own in self.singles if own.band_ghz == band)
+            if not (fitting := blocks_in(numbers, wifi.widths_at(band), band, wifi.dfs)):
+                raise InputError("no width of wifi.widths_mhz fits the band; allow a narrower one")
+            open_blocks += fitting
+        own = dict.fromkeys([*open_blocks, *today.values(), *locks.values()])
+        self.blocks = blocks = list(own | dict.fromkeys(n.channel for n in self._neighbours))
+        self.open_blocks, self.own_blocks = len(open_blocks), len(own)
+        self.today, self.locked = (self._numbered(each) for each in (today, locks))
+        inside = {(single.channels[0], single.band_ghz) for single in self.singles}
+        self.is_in_band = np.array(
+            [True, *(all((n, b.band_ghz) in inside for n in b.channels) for b in blocks)]
+        )
+        self.width_mhz = ints([0, *(b.width_mhz for b in blocks)])
+        self.needs_dfs = np.array([False, *(b.needs_dfs for b in blocks)])
+        self.meets_weather_radar = np.array([False, *(b.meets_weather_radar for b in blocks)])
+        self.overlap = np.pad([[a.overlaps(b) for b in blocks] for a in blocks], (1, 0))
+        self.foreign, self.air = self._shared()
+        self._usual = self._allowed([])
+        if len(shut := np.flatnonzero(~self._usual.usable.any(axis=1))):
             raise InputError(
                 f"no channel is left for {self.cells.ids[shut[0]]!r}; check its forbidden channels "
                 "and its lock, and those of any access point that it is linked to"
             )
+
+    def _called(self, labels: Iterable[float]) -> list[WifiChannel]:
+        return [own for label in labels if (own := channel_called(label, self.bands))]
+
+    def _shared(self) -> tuple[ForeignRadios, Airtime]:
+        others, count = self._neighbours, len(self.cells)
+        pairs = [(v, u, x) for u, own in enumerate(others) for v, x in own.heard_by.items() if x]
+        target, source, share = np.reshape(pairs, (-1, 3)).T
+        number = {block: i for i, block in enumerate(self.blocks, 1)}
+        foreign = ForeignRadios(
+            ints([number[own.channel] for own in others]),
+            np.array([own.airtime for own in others], float),
+            csr_array((share, (ints(target), ints(source))), (count, len(others))),
+        )
+        rates = np.tile([self.wifi.rate_mbps(int(width)) for width in WIDTHS_MHZ], (count, 1))
+        if self.survey is not None and self.predicts_rates:
+            rates = self.survey.rates_mbps()
+        rate = np.where(self.width_mhz, rates[:, WIDTHS_MHZ.searchsorted(self.width_mhz)], np.inf)
+        taken = foreign.heard @ (foreign.airtime[:, None] * self.overlap[foreign.block])
+        air = Airtime(self._heard, self.overlap, rate, np.asarray(taken, float))
+        return foreign, CarrierSensing.of(air, foreign) if self.wifi.model == "csma" else air
+
+    @cached_property
+    def sheets(self) -> list[str]:
+        """By radio: its floor and its band, as far as the network has several."""
+        parts = []
+        if self.survey is not None and len(self.survey.floors.grounds) > 1:
+            floors = self.survey.floors
+            parts.append([floors.names[n] for n in floors.place(self.radios["floor"].tolist())])
+        if len(self.bands) > 1:
+            parts.append([f"{band:g} GHz" for band in self.band_ghz])
+        return [", ".join(names) for names in zip(*parts, strict=True)] or [""] * len(self.cells)
 
     def in_band(self, channels: int | None) -> Self:
         """With so many channels of 20 MHz: the band's from the lowest, then the region's others."""
@@ -81,6 +138,8 @@ class WifiNetwork(Network):
 
     @property
     def channel_range(self) -> tuple[int, int]:
+        if len(self.bands) > 1:
+            raise InputError("channels are counted in one band; say which with wifi.band_ghz")
         for fewest in range(super().channel_range[0], len(self.labels) + 1):
             with suppress(InputError):
                 self.in_band(fewest)
@@ -106,9 +165,17 @@ class WifiNetwork(Network):
     def block_with(self, channels: Ints) -> int:
         """The block of these channels of the band, which are numbered from 1; 0 if there is
         none."""
-        numbers = tuple(sorted(int(self.labels[n - 1]) for n in channels))
-        block = WifiChannel(numbers, self.wifi.band_ghz)
+        block = _bonded([self.singles[n - 1] for n in channels])
         return self.blocks.index(block) + 1 if block in self.blocks else 0
+
+    def blocks_of(self, plan: pd.DataFrame) -> Ints:
+        """From a table that `named` made."""
+        rows = plan.reindex(columns=["channel", "width_mhz", "frequency_mhz"]).to_numpy().tolist()
+        number = {block: i for i, block in enumerate(self.blocks, 1)}
+        found = (
+            block_of(n, w, band, mhz) for (n, w, mhz), band in zip(rows, self.band_ghz, strict=True)
+        )
+        return ints([number.get(block, 0) if block else 0 for block in found])
 
     def breaks_rules(self, block: Ints) -> Bools:
         usable, leader = self.allowed([])
@@ -119,29 +186,59 @@ class WifiNetwork(Network):
         positions, that is the one that most of them hear."""
         heard = self._heard.maximum(self._heard.T).tocoo()
         kept = off[heard.row] & ~off[heard.col]
-        source, target, floor = heard.row[kept], heard.col[kept], self.layout.settings["floor"]
-        across_m = np.hypot(*(self.layout.xy[source] - self.layout.xy[target]).T)
-        loss = loss_db(self.wifi, across_m, abs(floor[source] - floor[target]))
-        order = np.lexsort((-heard.data[kept], loss * self.is_placed, source))
+        source, target = ints(heard.row[kept]), ints(heard.col[kept])
+        dbm = self.survey.signals_dbm(target, source) if self.survey else np.zeros(len(source))
+        order = np.lexsort((-heard.data[kept], -dbm.round(6), source))
         best = order[np.unique(source[order], return_index=True)[1]]
         return self._moving(ints(source[best]), ints(target[best]), np.ones(len(best)))
 
     def table(self) -> pd.DataFrame:
-        xy = self.layout.xy if self.is_placed else self.layout.xy * np.nan
-        places = {"cell": self.cells.ids, "x_m": xy[:, 0], "y_m": xy[:, 1]}
-        table = pd.DataFrame(places | {"floor": self.layout.settings["floor"]})
+        radios, is_placed = self.radios, self.survey is not None
+        xy = self.layout.xy if is_placed else self.layout.xy * np.nan
+        places = {
+            "cell": self.cells.ids,
+            "x_m": xy[:, 0],
+            "y_m": xy[:, 1],
+            "floor": radios["floor"],
+        }
         today = self.named(self.today).assign(channel=self._today_primary)
-        table = table.join(today.add_prefix("existing_"))
-        return table.assign(service_area=np.full(len(xy), shapely.Polygon()))
+        given = [name for name in ("mac", "serial", "radio", "source_id") if radios[name].any()]
+        return (
+            pd.DataFrame(places)
+            .join([today.add_prefix("existing_"), radios[["ap", "band_ghz", *given]]])
+            .assign(
+                power_dbm=radios["power_dbm"].fillna(self.wifi.power_dbm if is_placed else np.nan),
+                layer=self.sheets,
+                service_area=np.full(len(xy), shapely.Polygon()),
+            )
+        )
+
+    def own_tables(self) -> dict[str, pd.DataFrame]:
+        if self.survey is None:
+            return {}
+        return self.survey.floors.tables() | {"coverage": self.survey.coverage}
+
+    @property
+    def coverage_measures(self) -> dict[str, float]:
+        uncovered = None if self.survey is None else self.survey.uncovered
+        return {} if uncovered is None else {"uncovered": uncovered}
 
     def interference(self) -> pd.DataFrame:
         heard = self._heard.tocoo()
-        return self.matrix_table(ints(heard.col), ints(heard.row), heard.data)
+        table = self.matrix_table(source := ints(heard.col), target := ints(heard.row), heard.data)
+        if self.own.hearing is None:
+            assert self.survey is not None
+            return table.assign(signal_dbm=self.survey.signals_dbm(source, target).round(2))
+        pairs, measured = zip(table["source"], table["target"], strict=True), self.own.hearing
+        return table.assign(signal_dbm=[measured.signals_dbm.get(pair, np.nan) for pair in pairs])
 
     def allowed(self, events: Iterable[Event]) -> AllowedChannels:
-        number = np.arange(len(self.blocks) + 1)
-        locked = self._locked[:, None]
-        usable = np.where(locked > 0, number == locked, (number > 0) & (number <= self._open))
+        return self._allowed(listed) if (listed := list(events)) else self._usual
+
+    def _allowed(self, events: Iterable[Event]) -> AllowedChannels:
+        number, locked = np.arange(len(self.blocks) + 1), self.locked[:, None]
+        is_open = self.band_ghz[:, None] == [0, *(block.band_ghz for block in self.blocks)]
+        usable = np.where(locked > 0, number == locked, is_open & (number <= self.open_blocks))
         usable &= ~self.closed(events)
         np.logical_and.at(usable, self._leader, usable.copy())
         return AllowedChannels(usable[self._leader], self._leader)
@@ -152,7 +249,7 @@ class WifiNetwork(Network):
         for event in events:
             if event.channels is not None:
                 shut[np.ix_(np.flatnonzero(event.cells), event.channels)] = True
-        singles = [WifiChannel((int(n),), self.wifi.band_ghz) for n in self.scenario.band.labels]
+        singles = self._called(self.scenario.band.labels)
         touches = np.pad([[a.overlaps(b) for b in self.blocks] for a in singles], (1, 0))
         return np.asarray(shut @ touches)
 
@@ -170,7 +267,7 @@ class WifiNetwork(Network):
         table = pd.DataFrame({"channel": np.array(channel, float), "width_mhz": widths[block]})
         if not self._needs_centres:
             return table
-        stays = block == np.where(self._locked > 0, self._locked, self.today)
+        stays = block == np.where(self.locked > 0, self.locked, self.today)
         table.loc[stays, "channel"] = self.primary[stays]
         looks_kept = (table["channel"] == self.primary) & (widths[block] == widths[self.today])
         for v in np.flatnonzero(looks_kept & ~stays):  # another primary shows the change
@@ -180,49 +277,7 @@ class WifiNetwork(Network):
         return table.assign(frequency_mhz=centres[block])
 
     def notes(self) -> list[str]:
-        return [*self.inputs.notes, *self._remarks()]
-
-    def _remarks(self) -> Iterator[str]:
-        points, count = self.own.points, len(self.cells)
-        if unsaid := count if points is None else points.table["mbps"].isna().sum():
-            yield Note(
-                f"No load is given for {counted(int(unsaid), 'access point')}, so "
-                f"{self.wifi.mbps:g} Mbit/s is assumed (wifi.mbps).",
-                urgent=bool(unsaid < count),
-            )
-        if self.own.hearing is None:
-            yield (
-                "Which access points hear each other is predicted from their positions, assuming "
-                "evenly spread walls."
-            )
-        if not self.air.hears.nnz and count > 1:
-            yield Note(
-                "No access point hears another, so every plan performs the same. Check the "
-                "positions or the measured signals.",
-                urgent=True,
-            )
-        if outside := np.count_nonzero((self.today > self._open) & (self._locked == 0)):
-            yield (
-                f"The current plan has {counted(int(outside), 'access point')} on a channel "
-                "outside the band, or with a width that is not allowed."
-            )
-        if len(self.wifi.rates_mbps) < 5 and any(b.width_mhz == 320 for b in self.blocks):
-            yield (
-                f"A 320 MHz channel is assumed to carry {self.wifi.rate_mbps(320):,.0f} Mbit/s. "
-                "Add a fifth value to wifi.rates_mbps to change that."
-            )
-        if 320 not in self.wifi.widths and any(b.width_mhz == 320 for b in self.blocks):
-            yield "A plan keeps an unlocked radio at 320 MHz only if wifi.widths_mhz lists 320."
-        if any(block.is_split for block in self.blocks):
-            yield (
-                "An 80+80 MHz channel is shown with a width of 160 MHz, and with the frequency "
-                "midway between its two segments."
-            )
-        if self.today.any() and not self.today.all():
-            yield (
-                "The current plan has no channel for "
-                f"{counted(int(np.sum(self.today == 0)), 'access point')}."
-            )
+        return [*self.inputs.notes, *notes_on(self)]
 
     def _refuse_places_without_positions(self, inputs: Inputs) -> None:
         scenario, points = inputs.scenario, self.own.points
@@ -236,7 +291,7 @@ class WifiNetwork(Network):
 
     def _today(self) -> tuple[Floats, dict[int, WifiChannel], dict[int, WifiChannel]]:
         """Each one's primary channel and block, and the blocks that are locked."""
-        primary, band = np.full(len(self.cells), np.nan), self.wifi.band_ghz
+        primary = np.full(len(self.cells), np.nan)
         today: dict[int, WifiChannel] = {}
         locks: dict[int, WifiChannel] = {}
         plan = self.scenario.existing_plan
@@ -248,15 +303,15 @@ class WifiNetwork(Network):
                 locks |= {v: row["block"]} if row["locked"] else {}
         self._today_primary = primary.copy()
         for number, lock in enumerate(self.scenario.locked):
-            block = WifiChannel(tuple(sorted(map(int, lock.channels))), band)
-            if block not in blocks_at(lock.channels[0], block.width_mhz, band):
+            singles, v = self._called(lock.channels), self.cells.position(lock.cell)
+            block, first = _bonded(singles), singles[0].channels[0]
+            if block not in blocks_at(first, 20 * len(singles), self.band_ghz[v]):
                 raise InputError(
                     f"locked[{number}]: {lock.channels} is not a valid channel and width; list all "
                     "its 20 MHz channels, the primary first"
                 )
-            v = self.cells.position(lock.cell)
             locks[v] = block
-            primary[v] = primary[v] if today.get(v) == block else lock.channels[0]
+            primary[v] = primary[v] if today.get(v) == block else first
         return primary, today, locks
 
     def _numbered(self, blocks: dict[int, WifiChannel]) -> Ints:
@@ -272,39 +327,25 @@ class WifiNetwork(Network):
         label = connected_components(links, directed=False)[1]
         return ints(np.unique(label, return_index=True)[1][label])
 
-    def _hears(self) -> "csr_array[np.float64]":
+    def _hearing(self) -> tuple["csr_array[np.float64]", list[Neighbour]]:
+        """The neighbours whose positions are known come first, in the survey's order."""
+        count, index, others = len(self.cells), self.cells.index, []
+        if self.survey is not None:
+            heard, airtime = self.survey.hears().tocsc(), self.wifi.scanned_airtime
+            for u, block in enumerate(self.own.neighbours.get("block", []), count):
+                column = slice(heard.indptr[u], heard.indptr[u + 1])
+                shares = dict(zip(heard.indices[column].tolist(), heard.data[column], strict=True))
+                others.append(Neighbour(block, airtime, shares))
+        others += stated_neighbours(self.own, self.wifi, self.cells, self.bands)
         if self.own.hearing is None:
-            return hearing_from(self.wifi, self.layout.xy, self.layout.settings["floor"])
-        index = self.cells.index
-        own = [
-            (index[v], index[u], x)
-            for (u, v), x in self.own.hearing.shares.items()
-            if x and u in index
-        ]
+            return csr_array(heard[:, :count]), others
+        measured = self.own.hearing.shares.items()
+        own = [(index[v], index[u], x) for (u, v), x in measured if x and u in index]
         target, source, share = np.reshape(own, (-1, 3)).T
-        return csr_array((share, (ints(target), ints(source))), (len(index),) * 2)
+        return csr_array((share, (ints(target), ints(source))), (count, count)), others
 
-    def _foreign(self) -> Floats:
-        hearing, ids = self.own.hearing, self.cells.ids
-        taken = np.zeros((len(ids), len(self.blocks) + 1))
-        for number, other in enumerate(self.wifi.foreign):
-            with located(f"wifi.foreign[{number}]"):
-                block = block_of(other.channel, other.width_mhz, self.wifi.band_ghz)
-                if block is None:
-                    raise InputError(
-                        f"at {self.wifi.band_ghz:g} GHz there is no channel {other.channel} of "
-                        f"{other.width_mhz} MHz"
-                    )
-                shares = {self.cells.position(name): 1.0 for name in other.heard_by or ()}
-            if not shares and hearing and other.name in hearing.sources:
-                shares = {
-                    v: hearing.shares.get((other.name, name), 0) for v, name in enumerate(ids)
-                }
-            shares = shares or dict.fromkeys(range(len(ids)), 1.0)
-            touched = [block.overlaps(own) for own in self.blocks]
-            taken[list(shares), 1:] += other.airtime * np.outer(list(shares.values()), touched)
-        for radio in hearing.foreign if hearing else []:
-            listeners = [self.cells.index[name] for name in radio.heard_by]
-            touched = [radio.block.overlaps(own) for own in self.blocks]
-            taken[listeners, 1:] += self.wifi.scanned_airtime * np.array(touched)
-        return taken
+
+def _bonded(singles: list[WifiChannel]) -> WifiChannel:
+    """Its band is 0 if they are not all in one."""
+    band = singles[0].band_ghz if len({own.band_ghz for own in singles}) == 1 else 0
+    return WifiChannel(tuple(sorted(own.channels[0] for own in singles)), band)

@@ -3,24 +3,23 @@
 import numpy as np
 import pandas as pd
 
-from scenarios.schema.scenario import Scenario
 from scenarios.technologies.wifi import WifiChannel, block_of
 from sim.results.carriers import PlanTables, on_air
 from sim.results.results import Results
 
 
-def channels_in(scenario: Scenario, plan: pd.DataFrame) -> list[WifiChannel | None]:
-    """For each row of a table of plans; None where the access point is off the air."""
-    assert scenario.wifi is not None
-    rows = plan.reindex(columns=["channel", "width_mhz", "frequency_mhz"]).to_numpy().tolist()
-    return [block_of(number, width, scenario.wifi.band_ghz, mhz) for number, width, mhz in rows]
+def channels_in(results: Results, plan: pd.DataFrame) -> list[WifiChannel | None]:
+    """For each row of a table of plans; None where the radio is off the air."""
+    bands = plan["cell"].map(results.network.set_index("cell")["band_ghz"])
+    rows = plan.reindex(columns=["channel", "width_mhz", "frequency_mhz"]).assign(band=bands)
+    return [block_of(n, width, band, mhz) for n, width, mhz, band in rows.to_numpy().tolist()]
 
 
 def plan_tables(results: Results, planner: str, epoch: int) -> PlanTables:
     now, before = results.plan_at(planner, epoch), results.plan_before(planner, epoch)
     if before is None or results.network["existing_channel"].notna().any():
         before = results.network.rename(columns=lambda name: name.removeprefix("existing_"))
-    channels = channels_in(results.scenario, now)
+    channels = channels_in(results, now)
     table = now.assign(
         role="traffic",
         frequency_mhz=[channel.centre_mhz if channel else np.nan for channel in channels],
@@ -30,4 +29,6 @@ def plan_tables(results: Results, planner: str, epoch: int) -> PlanTables:
     )
     moved = (now["channel"] != before["channel"]) | (now["width_mhz"] != before["width_mhz"])
     columns = ["cell", "previous", "previous_width_mhz", "channel", "width_mhz"]
-    return PlanTables(on_air(table), table.loc[moved, columns])
+    radios = results.network.filter(["ap", "band_ghz", "power_dbm", "mac", "serial", "radio"])
+    changes = table.loc[moved, columns].join(radios.drop(columns="power_dbm"))
+    return PlanTables(on_air(table).join(radios), changes)

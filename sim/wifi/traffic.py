@@ -16,8 +16,9 @@ from sim.network.events import Event, off_air
 from sim.policies.epoch import Epoch
 from sim.policies.planning import Planning
 from sim.streams import derived_seed
-from sim.wifi.airtime import BlockPlanner
 from sim.wifi.network import WifiNetwork
+from sim.wifi.search import BlockPlanner
+from sim.wifi.sharing import Served
 
 POLICIES = dict.fromkeys(["existing", "static", "adaptive"])
 """They choose among channels and widths, so they are methods of the traffic model."""
@@ -39,6 +40,7 @@ class WifiTraffic(TrafficModel[Tuning]):
         self._block = network.today if network.has_current_plan else None
         self._decision: Tuning | None = None
         self._events: Sequence[Event] = []
+        self._last: tuple[bytes, Served] | None = None
         self._pending: Ints | None = None
         """The channels and widths to tune to, once all events at this moment have been handled."""
 
@@ -57,7 +59,7 @@ class WifiTraffic(TrafficModel[Tuning]):
         seed = derived_seed(network.scenario.seed, f"epoch {outlook.index}", self._job.replication)
         allowed = network.allowed(outlook.events)
         planner = BlockPlanner(network.air, allowed, mbps, self._block, self._block, seed)
-        planner.improve(self._meter(_ADAPTIVE_WORK), price=network.wifi.change_price)
+        planner.adapt(self._meter(_ADAPTIVE_WORK), network.wifi.change_price)
         return Tuning(planner.block)
 
     def apply(self, decision: Tuning, events: Sequence[Event], now: int) -> None:
@@ -74,10 +76,11 @@ class WifiTraffic(TrafficModel[Tuning]):
             self._log.changes += (block != before) & (block > 0)
             self._block, self._pending = block, None
         assert self._block is not None
-        air = self._network.air
         self._on_air = np.where(off_air(self._events, len(load)), 0, self._block)
-        unserved, busy = air.unserved(self._on_air, load), air.busy(self._on_air, load)
-        self._log.add(start, end, load, unserved=unserved, busy=busy)
+        state = self._on_air.tobytes() + load.tobytes()
+        if self._last is None or self._last[0] != state:
+            self._last = state, self._network.air.served(self._on_air, load)
+        self._log.add(start, end, load, **self._last[1]._asdict())
         return load
 
     def close_epoch(self, outlook: Outlook) -> None:
@@ -114,7 +117,10 @@ class WifiTraffic(TrafficModel[Tuning]):
         for v in np.flatnonzero(plan.sizes).tolist():
             listed = answer.get(ids[v]) if isinstance(answer, Mapping) else None
             first = next(iter(listed if isinstance(listed, Sequence | np.ndarray) else plan.row(v)))
-            block[v], primary[v] = network.block_with(plan.row(v)), network.labels[first - 1]
+            block[v], primary[v] = (
+                network.block_with(plan.row(v)),
+                network.singles[first - 1].channels[0],
+            )
         if (wrong := (plan.sizes > 0) & ((block == 0) | network.breaks_rules(block))).any():
             raise InvalidPlanError(
                 f"the planner {epoch.planner.name} made an invalid plan in epoch {epoch.index}: "
@@ -134,8 +140,8 @@ class WifiTraffic(TrafficModel[Tuning]):
         for v in np.unique(leader[leaving]).tolist():
             heard = slice(air.hears.indptr[v], air.hears.indptr[v + 1])
             near = air.hears.indices[heard]
-            sent = air.hears.data[heard] * mbps[near] / air.rate[block[near]]
-            busy = mbps[v] / air.rate + air.foreign[v] + sent @ air.overlap[block[near]]
+            sent = air.hears.data[heard] * mbps[near] / air.rate[near, block[near]]
+            busy = mbps[v] / air.rate[v] + air.foreign[v] + sent @ air.overlap[block[near]]
             block[leader == v] = np.where(usable[v], busy, np.inf).argmin()
         return block
 

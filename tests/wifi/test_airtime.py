@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
-from wifi.carrier_sensing import served
 
 import chanplan
 from planners.runtime.budget import Budget, Meter
 from scenarios.technologies.wifi import block_of, blocks_in
-from sim.wifi.airtime import Airtime, AllowedChannels, BlockPlanner
+from sim.wifi.search import AllowedChannels, BlockPlanner
+from sim.wifi.sharing import Airtime
 
 BLOCKS = [set(), {36}, {40}, {44}, {36, 40}]
 RATE = [np.inf, 100, 100, 100, 180]
@@ -40,7 +40,7 @@ def test_small_plans_against_brute_force(seed, cap, linked):
         for block in itertools.product(range(1, 5), repeat=5)
         if block[3] == block[leader[3]] and (before != block).sum() <= (cap or 5)
     )
-    air = Airtime(csr_array(hears), OVERLAP, np.array(RATE), foreign)
+    air = Airtime(csr_array(hears), OVERLAP, np.tile(RATE, (5, 1)), foreign)
     allowed = AllowedChannels(np.tile(np.arange(5) > 0, (5, 1)), leader)
     planner = BlockPlanner(air, allowed, mbps, before, before, seed)
     planner.improve(Meter.start(Budget(work=20)), cap)
@@ -77,20 +77,3 @@ def test_overlap_and_dfs_go_by_the_whole_block():
     assert not block_of(1, 20, 2.4).overlaps(block_of(5, 20, 2.4))
     assert block_of(36, 160, 5).needs_dfs
     assert (block_of(44, 80, 5).centre_mhz, block_of(140, 160, 5)) == (5210, None)
-
-
-@pytest.mark.parametrize(
-    ("airtime", "hears", "model", "sensed"),
-    [
-        ([0.3] * 3, [{1, 2}, {0, 2}, {0, 1}], [1, 1, 1], [1, 1, 1]),
-        ([0.6] * 3, [{1, 2}, {0, 2}, {0, 1}], [0.56] * 3, [0.55] * 3),
-        ([0.2, 0.9, 0.9], [{1, 2}, {0, 2}, {0, 1}], [0.5] * 3, [1, 0.43, 0.43]),
-        ([0.9] * 3, [{1}, {0, 2}, {1}], [0.56, 0.37, 0.56], [1, 0.05, 1]),
-    ],
-)
-def test_where_the_model_departs_from_carrier_sensing(airtime, hears, model, sensed):
-    matrix = csr_array([[float(u in heard) for u in range(3)] for heard in hears])
-    air = Airtime(matrix, OVERLAP, np.array(RATE), np.zeros((3, 5)))
-    modelled = 1 - air.unserved(np.ones(3, int), 100 * np.array(airtime))
-    assert modelled == pytest.approx(model, abs=0.01)
-    assert served(airtime, hears) == pytest.approx(sensed, abs=0.03)

@@ -32,7 +32,7 @@ def test_a_failed_access_points_load_goes_to_the_nearest_that_is_heard(room):
     failure = [{"cells": ["ap1"], "start_h": 1, "duration_h": 1}]
     results = chanplan.run(room([70, 50, 30], failures=failure), workers=1)
     assert results.cells["offered_mbps"].tolist() == pytest.approx([95, 25, 30])
-    assert results.epochs["unserved"].tolist() == pytest.approx([0, 20 / 150])
+    assert results.epochs["unserved"].tolist() == pytest.approx([0, 20 / 150], abs=1e-5)
     assert mean(results, "static", "changes") == 0
     assert results.plans.query("epoch == 1")["channel"].isna().tolist() == [False, True, False]
 

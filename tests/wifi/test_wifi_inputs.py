@@ -108,8 +108,10 @@ def test_a_band_column_picks_the_rows(read):
         "id,Band,channel\nhall,2.4GHz,1\nhall,5G,149\nhall,6 GHz,149\nyard,802.11a,36\nold,ng,6\n"
     )
     hearing = "source,target,rssi,band\nhall,yard,-90,5\nhall,yard,-60,2.4\nold,yard,-50,\n"
-    with pytest.raises(InputError, match=r"2 at 5 GHz, 1 at 6 GHz.*wifi\.band_ghz"):
-        read(points, hearing)
+    ids = ["hall 2.4 GHz", "hall 5 GHz", "hall 6 GHz", "yard", "old"]
+    every = read(points, hearing)
+    assert every.points.table["id"].tolist() == ids
+    assert every.hearing.shares == {("hall 5 GHz", "yard"): 0}
     inputs = read(points, hearing, band_ghz=5)
     assert inputs.points.table["channel"].tolist() == [149, 36]
     assert inputs.hearing.shares == {("hall", "yard"): 0}

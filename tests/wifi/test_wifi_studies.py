@@ -24,7 +24,7 @@ def site(tmp_path):
             "version": 1,
             "technology": "wifi",
             "layout": {"kind": "sites", "file": tmp_path / "aps.csv"},
-            "wifi": {"dfs": False, "hearing": hearing, **dict(wifi)},
+            "wifi": {"model": "airtime", "dfs": False, "hearing": hearing, **dict(wifi)},
             **keys,
         }
 

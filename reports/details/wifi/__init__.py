@@ -46,7 +46,7 @@ class WifiDetails(Details):
 
     def changes_table(self, planned: Planned) -> Table:
         changes, caption = first_rows(planned.changes, "changes.csv")
-        rows = changes.to_numpy().tolist()
+        rows = changes.iloc[:, :5].to_numpy().tolist()
         return Table(
             ["Access point", "Current channel", "Current MHz", "New channel", "New MHz"],
             [[cell, *(f"{x:g}".replace("nan", "-") for x in numbers)] for cell, *numbers in rows],
@@ -57,7 +57,7 @@ class WifiDetails(Details):
         """Each access point holds its channels of 20 MHz."""
         plans, network = self.results.plans, self.results.network
         current = network.rename(columns=lambda name: name.removeprefix("existing_"))
-        held, before = (channels_in(self.scenario, table) for table in (plans, current))
+        held, before = (channels_in(self.results, table) for table in (plans, current))
         numbers = sorted({n for own in [*held, *before] if own for n in own.channels})
         position = {number: i for i, number in enumerate(numbers, 1)}
 

@@ -93,7 +93,7 @@ def floors(results: Results, points: pd.DataFrame, caption: str) -> Picture:
 def _sharing(
     results: Results, points: pd.DataFrame, source: np.ndarray, target: np.ndarray
 ) -> np.ndarray:
-    held = channels_in(results.scenario, points)
+    held = channels_in(results, points)
     pairs = ((held[u], held[v]) for u, v in zip(source.tolist(), target.tolist(), strict=True))
     return np.array([bool(a and b and a.overlaps(b)) for a, b in pairs], np.bool_)
 

@@ -1,16 +1,18 @@
 """The band, channel and width of each row in a list of access points."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from planners.base.arrays import Floats
 from planners.base.errors import InputError, located
-from planners.base.numbers import counted, shown
+from planners.base.numbers import counted, listing, shown
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.numerals import MISSING
 from scenarios.readers.wifi.notation import (
     Setting,
+    band_at,
     bands_with,
     frequency_in,
     read_bands,
@@ -18,30 +20,62 @@ from scenarios.readers.wifi.notation import (
     read_width,
 )
 from scenarios.schema.wifi import Wifi
-from scenarios.technologies.wifi import WifiChannel, block_of
+from scenarios.technologies.wifi import ZERO_MHZ, WifiChannel, block_of
 
 
-def in_band(table: Table, wifi: Wifi) -> list[bool]:
-    """Which rows are radios of the band that is planned."""
+def row_bands(table: Table, wifi: Wifi, known: Sequence[float | None] = ()) -> Floats:
+    """Each row's band, or NaN if `wifi.band_ghz` leaves it out. A row that names none takes the one
+    that is `known` for it, or else the one that has its channel."""
+    if wifi.names_band:
+        return np.where(in_band(table, wifi, says_what_is_left=True), wifi.band_ghz, np.nan)
+    named, column = _bands(table), table.find("channel")
+    written = [""] * len(table) if column is None else table.peek(column)
+    options = []
+    for row, setting in enumerate(_settings(table, "channel", read_channel)):
+        usual = known[row] if known else None
+        bands = sorted(named[row]) or ([usual] if usual else list(ZERO_MHZ))
+        mhz, fitting = frequency_in(written[row]), bands_with(setting.primary) if setting else []
+        options.append([b for b in bands if b in ([band_at(mhz)] if mhz else fitting)] or bands)
+    may_be_6 = any(own == [6] and not named[row] for row, own in enumerate(options))
+    for row, own in enumerate(options):
+        if may_be_6 and len(own) == 2 and 6 in own and not known:
+            raise InputError(
+                f"{table.place(row, column)}: channel {written[row]} exists in two bands, at "
+                f"{own[0]:g} and at 6 GHz; add a column band, or set wifi.band_ghz"
+            )
+    found = np.array([wifi.band_ghz if wifi.band_ghz in own else own[0] for own in options], float)
+    if several := sum(len(own) > 1 for own in named):
+        table.note(
+            f"{counted(several, 'row names', 'rows name')} several bands, of which only one is "
+            "planned. Give each radio a row of its own."
+        )
+    unsaid = Counter(band for band, own in zip(found.tolist(), named, strict=True) if not own)
+    if unsaid and not known and (any(named) or set(unsaid) != {wifi.band_ghz}):
+        taken = [f"{band:g} GHz in {counted(n, 'row')}" for band, n in sorted(unsaid.items())]
+        table.note(f"Where no band is given, it is taken as {listing(taken)}.")
+    return found
+
+
+def in_band(table: Table, wifi: Wifi, says_what_is_left: bool) -> list[bool]:
+    """Which rows are radios of the band `wifi.band_ghz`."""
     bands = _bands(table)
     keep = [not own or wifi.band_ghz in own for own in bands]
     if any(bands) and (unsaid := sum(not own for own in bands)):
         table.note(
             f"The band is taken as {wifi.band_ghz:g} GHz in {counted(unsaid, 'row')} without one."
         )
-    if all(keep):
-        return keep
     counts = Counter(band for own in bands for band in own)
     listed = ", ".join(f"{counts[band]:,} at {band:g} GHz" for band in sorted(counts))
-    if not any(keep) or "band_ghz" not in wifi.model_fields_set:
+    if not any(keep):
         raise InputError(
-            f"its rows are in these bands: {listed}. A run plans one band; say which, as in "
-            f"--set wifi.band_ghz={counts.most_common(1)[0][0]:g}"
+            f"it has no row at {wifi.band_ghz:g} GHz; its rows are in these bands: {listed}. To "
+            f"plan one of them, use --set wifi.band_ghz={counts.most_common(1)[0][0]:g}"
         )
-    table.note(
-        f"Only the {wifi.band_ghz:g} GHz band is planned (wifi.band_ghz), which leaves out "
-        f"{counted(keep.count(False), 'row')}. The file has {listed}."
-    )
+    if says_what_is_left and not all(keep):
+        table.note(
+            f"Only the {wifi.band_ghz:g} GHz band is planned (wifi.band_ghz), which leaves out "
+            f"{counted(keep.count(False), 'row')}. The file has {listed}."
+        )
     return keep
 
 
@@ -74,7 +108,7 @@ def _radios_by_band(table: Table) -> int | None:
     return None
 
 
-def channels(table: Table, band_ghz: float) -> tuple[list[float], list[WifiChannel | None]]:
+def channels(table: Table, bands: Floats) -> tuple[list[float], list[WifiChannel | None]]:
     """Each row's primary channel and block; NaN and None where it has no channel."""
     primaries, blocks = [np.nan] * len(table), list[WifiChannel | None]([None] * len(table))
     if (column := table.find("channel")) is None:
@@ -87,6 +121,7 @@ def channels(table: Table, band_ghz: float) -> tuple[list[float], list[WifiChann
     for row, (written, width) in enumerate(zip(settings, widths, strict=True)):
         if written is None:
             continue
+        band_ghz = float(bands[row])
         with located(table.place(row, column)):
             setting = _with_width(written, width)
             if not (fitting := setting.blocks(band_ghz)):
@@ -153,10 +188,7 @@ def _described(setting: Setting) -> str:
 def _no_such_channel(setting: Setting, band_ghz: float) -> InputError:
     advice = "give the primary channel of 20 MHz, and a width that it can have"
     if (bands := bands_with(setting.primary)) and band_ghz not in bands:
-        advice = (
-            f"correct it, or set wifi.band_ghz={bands[0]:g}. A list of several bands also needs a "
-            "column band"
-        )
+        advice = f"it is a channel at {bands[0]:g} GHz, so correct it, its band or wifi.band_ghz"
     return InputError(
         f"at {band_ghz:g} GHz there is no channel {setting.primary} of {_described(setting)}; "
         + advice

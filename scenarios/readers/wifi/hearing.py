@@ -17,7 +17,7 @@ from scenarios.readers.tables import Table, Vocabulary, column_notes, read_table
 from scenarios.readers.tables.evidence import are_few, numbers_in
 from scenarios.readers.tables.table import Ambiguous
 from scenarios.readers.wifi.channels import in_band
-from scenarios.readers.wifi.names import resolved, roster_of
+from scenarios.readers.wifi.names import resolved
 from scenarios.readers.wifi.points import AccessPoints
 from scenarios.schema.sources import TableFile
 from scenarios.schema.wifi import Wifi
@@ -43,6 +43,8 @@ class HearingTable:
     notes: list[str]
     foreign: list[ForeignRadio] = field(default_factory=list)
     """The networks that scans found."""
+    signals_dbm: Shares = field(default_factory=dict)
+    """For the pairs whose signal was measured."""
 
     @cached_property
     def sources(self) -> set[str]:
@@ -53,24 +55,26 @@ def read_hearing(spec: TableFile, points: AccessPoints, wifi: Wifi) -> HearingTa
     """The form is told from the titles. A source may also be a named entry of `wifi.foreign`."""
     own, others = set(points.bssids), set(points.other_bands)
     foreign = [network.name for network in wifi.foreign if network.name]
-    roster = roster_of(points.bssids, [*foreign, *points.other_bands])
+    roster = points.roster(foreign)
+    signals: Shares = {}
     with located(spec.file):
         table, known = read_table(spec.file, _VOCABULARY, spec), set(roster.ids)
         titles = resolved(table.header, roster, "title")
         columns = [i for i, title in enumerate(titles) if title in known]
         if not columns or None not in (table.find("source"), table.find("target")):
-            shares = _pairs(table.where(in_band(table, wifi)), roster, wifi.heard_dbm)
+            rows = table.where(in_band(table, wifi, says_what_is_left=not points.planned_apart))
+            shares = _pairs(rows, roster, wifi.heard_dbm, signals)
         elif (heads := _row_heads(table, columns, roster)) is not None:
-            shares = _matrix(table, heads, titles, roster, wifi.heard_dbm)
+            shares = _matrix(table, heads, titles, roster, wifi.heard_dbm, signals)
         else:
             table.claim(*columns)
             names = {i: titles[i] for i in columns if titles[i] not in others}
             shares = _survey(table, names, own, wifi.heard_dbm)
-        if named := others.intersection([*titles, *(name for pair in shares for name in pair)]):
+        if named := {*titles, *(name for pair in shares for name in pair)} & {*points.left_out}:
             table.note(f"{counted(len(named), 'radio')} in other bands had to be left out.")
         notes = prefixed(spec.file.name, [*table.notes, *column_notes(table)])
     kept = {(u, v): x for (u, v), x in shares.items() if u != v and v in own and u not in others}
-    return HearingTable(kept, notes)
+    return HearingTable(kept, notes, [], {pair: signals[pair] for pair in kept if pair in signals})
 
 
 def _row_heads(table: Table, columns: list[int], roster: Roster) -> int | None:
@@ -108,17 +112,19 @@ def _without(table: Table, lacking: Sequence[bool], what: str) -> Table:
     return table.where([not lacks for lacks in lacking])
 
 
-def _pairs(table: Table, roster: Roster, heard_dbm: float) -> Shares:
+def _pairs(table: Table, roster: Roster, heard_dbm: float, signals: Shares) -> Shares:
+    """The levels, if it has any, are added to `signals`."""
     ends = [table.peek(table.require(end)) for end in ("source", "target")]
     table = _without(table, [not all(pair) for pair in zip(*ends, strict=True)], "both names")
     if (column := table.find("share")) is not None:
         values = table.optional().amounts(column, "share", 0, 1)
+        dbm = values * np.nan
     else:
         column = table.require("rssi_dbm")
         dbm = table.optional().amounts(column, "rssi_dbm", _WEAKEST_DBM, 0)
         values = np.where(np.isnan(dbm), np.nan, dbm >= heard_dbm)
     table = _without(table, np.isnan(values).tolist(), f"a value in {table.header[column]!r}")
-    values = values[~np.isnan(values)]
+    values, dbm = values[~np.isnan(values)], dbm[~np.isnan(values)]
     source, target = (cell_names(table, end, roster) or [] for end in ("source", "target"))
     shares: Shares = {}
     known = set(roster.ids)
@@ -127,6 +133,7 @@ def _pairs(table: Table, roster: Roster, heard_dbm: float) -> Shares:
             if name not in known:
                 raise _unknown(table.place(row), name, roster)
         shares[pair] = max(shares.get(pair, 0), float(values[row]))
+        signals[pair] = float(np.fmax(signals.get(pair, np.nan), dbm[row]))
     table.used(len(table))
     if repeats := len(table) - len(shares):
         table.note(
@@ -190,7 +197,7 @@ def _note_placeholders(table: Table, values: Floats) -> None:
 
 
 def _matrix(
-    table: Table, heads: int, titles: list[str], roster: Roster, heard_dbm: float
+    table: Table, heads: int, titles: list[str], roster: Roster, heard_dbm: float, signals: Shares
 ) -> Shares:
     """A row is a source. An empty entry whose mirror image is filled takes that one's value."""
     names, known = resolved(table.names(heads), roster, "row"), set(roster.ids)
@@ -213,6 +220,9 @@ def _matrix(
     only_placeholders = (values < 0).any() and not ((values > 0) & (values != 100)).any()
     if _is_signal(values).any() or only_placeholders:
         table.note("It was read as a matrix of dBm.")
+        signals |= {
+            (names[u], targets[v]): values[u, v] for u, v in np.argwhere(_is_signal(values))
+        }
         values = (_signals(table, values) >= heard_dbm).astype(float)
     else:
         _note_placeholders(table, values[values < 0])

@@ -24,9 +24,11 @@ def owners(bssids: Mapping[str, str]) -> dict[str, list[str]]:
     return dict(found)
 
 
-def roster_of(bssids: Mapping[str, str], others: Sequence[str]) -> Roster:
-    """An access point is named by its id or by an address. `others` are further valid names."""
-    spellings = {name: name for name in [*bssids, *others]}
+def roster_of(
+    bssids: Mapping[str, str], others: Sequence[str], aliases: Mapping[str, str]
+) -> Roster:
+    """A radio is named by its id, an alias or an address. `others` are further valid names."""
+    spellings = {**aliases, **{name: name for name in [*bssids, *others]}}
     for address, names in owners(bssids).items():
         pairs, fours = re.findall("..", address), re.findall("....", address)
         forms = [":".join(pairs), "-".join(pairs), ".".join(fours)]

@@ -11,7 +11,7 @@ from scenarios.notes import prefixed
 from scenarios.readers.text import read_text
 from scenarios.readers.wifi.beacons import Beacon, read_beacons
 from scenarios.readers.wifi.hearing import ForeignRadio, HearingTable, Shares
-from scenarios.readers.wifi.names import addresses, owners, resolved, roster_of
+from scenarios.readers.wifi.names import addresses, owners, resolved
 from scenarios.readers.wifi.notation import Setting, bands_with
 from scenarios.readers.wifi.points import AccessPoints
 from scenarios.schema.wifi import Wifi
@@ -52,6 +52,7 @@ def read_scans(folder: Path, points: AccessPoints, wifi: Wifi) -> HearingTable:
     readings = list(_readings(scans, own, wifi.band_ghz, notes))
     senders = _senders(readings, own, notes)
     shares: Shares = {}
+    signals: Shares = {}
     strangers = []
     for reading, sender in zip(readings, senders, strict=True):
         if reading.dbm < wifi.heard_dbm or sender == reading.listener:
@@ -59,7 +60,8 @@ def read_scans(folder: Path, points: AccessPoints, wifi: Wifi) -> HearingTable:
         if sender is None:
             strangers.append(reading)
         else:
-            shares[sender, reading.listener] = 1.0
+            pair = sender, reading.listener
+            shares[pair], signals[pair] = 1.0, max(signals.get(pair, reading.dbm), reading.dbm)
     shares |= {(v, u): x for (u, v), x in shares.items() if u not in scans}
     foreign = _foreign_radios(strangers, wifi.band_ghz, notes)
     summary = (
@@ -68,13 +70,13 @@ def read_scans(folder: Path, points: AccessPoints, wifi: Wifi) -> HearingTable:
         f"taken to transmit {100 * wifi.scanned_airtime:g} % of the time (wifi.scanned_airtime). A "
         "BSSID of yours that is not in the column bssid counts as foreign."
     )
-    return HearingTable(shares, prefixed(folder.name, [summary, *notes]), foreign)
+    return HearingTable(shares, prefixed(folder.name, [summary, *notes]), foreign, signals)
 
 
 def _scans(folder: Path, points: AccessPoints, notes: list[str]) -> dict[str, list[Beacon]]:
     """What each access point heard."""
     paths, bssids = scan_files(folder), points.bssids
-    roster = roster_of(bssids, points.other_bands)
+    roster = points.roster()
     known, scans, skipped = set(roster.ids), defaultdict[str, list[Beacon]](list), 0
     with located(folder):
         names = resolved([p.name if p.name in known else p.stem for p in paths], roster, "file")
@@ -83,7 +85,7 @@ def _scans(folder: Path, points: AccessPoints, notes: list[str]) -> dict[str, li
             if name not in known:
                 raise InputError(f"no access point is called {name!r}; {choices(name, bssids, 8)}")
             if name not in bssids:
-                skipped += 1
+                skipped += name in points.left_out
                 continue
             beacons = read_beacons(read_text(path, unicode_only=False))
             if beacons and not any(map(_is_whole, beacons)):

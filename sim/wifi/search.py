@@ -1,9 +1,7 @@
-"""Wi-Fi planning as a choice of options. Each access point takes a block (a channel and width), and
-shares airtime with those that it hears on overlapping channels. Block 0 is off the air."""
+"""The search for a Wi-Fi plan, in which each radio takes one block. It anneals on the airtime
+model, and the network's own model chooses among the results."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,37 +13,15 @@ from planners.min_cost.costs import Costs, Curve
 from planners.model.cells import Cells
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter
+from sim.wifi.descent import TIE_BREAK, Demands, descend
+from sim.wifi.sharing import Airtime, CarrierSensing
 
-_TIE_BREAK = 1e-5
-"""The cost of channel utilisation, relative to unserved traffic."""
 _SCALES, _ROUNDS = (0.8, 0.4), 10
 """The cost of a clash in each successive annealing run, as a share of the mean load."""
+_GENTLE_SCALES = (0.1, 0.4, 0.03, 0.8)
+"""The same where changes have a price, so that most of a good current plan stays."""
 _FEW, _MOST_ENTRIES, _EQUAL = 16, 3_000_000, 1e-11
-
-
-@dataclass(frozen=True)
-class Airtime:
-    hears: "csr_array[np.float64]"
-    """By target and source."""
-    overlap: Bools
-    rate: Floats
-    """Of each block."""
-    foreign: Floats
-    """By access point and channel-and-width option: the airtime that other networks take."""
-
-    def busy(self, block: Ints, mbps: Floats) -> Floats:
-        own, source, target = mbps / self.rate[block], self.hears.indices, self._targets
-        taken = self.hears.data * own[source] * self.overlap[block[source], block[target]]
-        others = np.bincount(target, taken, len(own)) + self.foreign[np.arange(len(own)), block]
-        return np.asarray(own + others)
-
-    def unserved(self, block: Ints, mbps: Floats) -> Floats:
-        """The share of each one's load."""
-        return np.where(block > 0, 1 - 1 / np.maximum(self.busy(block, mbps), 1), 1.0)
-
-    @cached_property
-    def _targets(self) -> Ints:
-        return np.repeat(np.arange(len(self.foreign)), np.diff(self.hears.indptr))
+_MOST_JUDGED = 4
 
 
 class AllowedChannels(NamedTuple):
@@ -72,11 +48,11 @@ class BlockPlanner:
         self._on = on = np.flatnonzero(allowed.usable.any(axis=1))
         self._mbps = np.where(allowed.usable.any(axis=1), mbps, 0)
         self._novelty = np.zeros(allowed.usable.shape)
-        np.add.at(self._novelty, allowed.leader, np.arange(len(air.rate)) != before[:, None])
+        np.add.at(self._novelty, allowed.leader, np.arange(len(air.overlap)) != before[:, None])
         first = np.where(allowed.usable, self._novelty, np.inf).argmin(axis=1)[allowed.leader]
         kept = allowed.usable[np.arange(len(start)), start[allowed.leader]]
         self.block: Ints = np.where(kept, start[allowed.leader], first)
-        self.is_optimal = False
+        self.is_optimal, self._usual_rate = False, np.median(air.rate, axis=0)
         if len(on):
             self._annealer = Annealer(self._choice(), Ragged.singles(self.block[on]), seed)
 
@@ -96,22 +72,62 @@ class BlockPlanner:
         if not len(self._on):
             return
         cap = None if most_changes is None else min(most_changes, len(self._on))
-        annealer, tie = self._annealer, _TIE_BREAK * self._mbps.mean() / self._air.rate.min()
-        if price:
-            annealer.cool(meter, cap, price, scale=2 * price)
-        else:  # only a far lower temperature breaks ties in unserved traffic
-            annealer.cool(meter.portion(0.03), cap, scale=_SCALES[-1])
-            serving = meter.portion(0.9)
-            for scale in _SCALES * _ROUNDS:
-                if annealer.cost > _TIE_BREAK:
-                    annealer.cool(serving, cap, on_stage=on_stage, scale=scale)
-            for scale in _SCALES * _ROUNDS:
-                annealer.cool(meter, cap, 1e-4 * tie, on_stage=on_stage, scale=scale * tie)
-        self.block = np.zeros_like(self.block)
-        self.block[self._on] = self._annealer.plan().values
+        annealer, tie = self._annealer, TIE_BREAK * self._mbps.mean() / self._usual_rate.min()
+        found = [self.block]
+        annealer.cool(meter.portion(0.03), cap, price, scale=_SCALES[-1])
+        serving = meter.portion(0.9)
+        for number, scale in enumerate(_GENTLE_SCALES * 3 if price else _SCALES * _ROUNDS):
+            if annealer.cost > TIE_BREAK or (price and number < 3):
+                part = serving.portion(0.4) if price and number < 3 else serving
+                annealer.cool(part, cap, price, on_stage=on_stage, scale=scale)
+                found.append(self._annealed())
+        # Only a far lower temperature breaks ties in unserved traffic.
+        for scale in () if price else _SCALES * _ROUNDS:
+            annealer.cool(meter, cap, 1e-4 * tie, on_stage=on_stage, scale=scale * tie)
+        self._choose([*found, self._annealed()], price)
 
-    def prove(self, most_changes: int | None = None) -> None:
-        """Try every plan of a small network that might beat this one, if there are few enough.
+    def adapt(self, meter: Meter, price: float) -> None:
+        """A short search near the plan."""
+        if not price:
+            self.improve(meter)
+        elif len(self._on):
+            self._annealer.cool(meter, None, price, scale=2 * price)
+            self._choose([self.block, self._annealed()], price)
+
+    def cost(self, block: Ints, price: float) -> float:
+        """In Mbit/s, by the network's own model."""
+        lost = self._air.served(block, self._mbps).unserved @ self._mbps
+        return float(lost + price * self._mbps.mean() * np.count_nonzero(block != self._before))
+
+    def _annealed(self) -> Ints:
+        block = np.zeros_like(self.block)
+        block[self._on] = self._annealer.plan().values
+        return block
+
+    def _choose(self, found: list[Ints], price: float) -> None:
+        """The annealer's last plan is its best. Under carrier sensing another may be better, and so
+        may the start, which is the first."""
+        self.block = found[-1]
+        if isinstance(self._air, CarrierSensing):
+            distinct = list({block.tobytes(): block for block in found[:0:-1]}.values())
+            plans = [self._polished(self.block), *distinct[:_MOST_JUDGED], found[0]]
+            plans = list({block.tobytes(): block for block in plans}.values())
+            enough = 1e-4 * self._mbps.mean()
+            costs = np.array([self.cost(block, price) if len(plans) > 1 else 0 for block in plans])
+            self.block = plans[int(np.argmax(costs <= costs.min() + enough))]
+
+    def _polished(self, block: Ints) -> Ints:
+        """The annealer's rates are rounded to a common shape. Radios that have changed anyway move
+        on to their best block at their true rates."""
+        usable, leader = self._allowed
+        is_free = (np.bincount(leader, minlength=len(block)) == 1) & (block != self._before)
+        radios, block = np.flatnonzero(is_free & (block > 0)), block.copy()
+        demands, busy = Demands.of(self._air, self._mbps), self._air.busy(block, self._mbps)
+        descend(demands, block, busy, radios, np.where(usable[radios], 0, np.inf))
+        return block
+
+    def prove(self, most_changes: int | None = None, price: float = 0.0) -> None:
+        """Try every plan of a small network that might beat this one on airtime, if there are few.
         Adding a neighbour never frees airtime, so a partial plan gives a bound on the whole."""
         air, (usable, leader), mbps = self._air, self._allowed, self._mbps
         if len(mbps) > _FEW:
@@ -123,7 +139,7 @@ class BlockPlanner:
         def score(plans: Ints) -> tuple[Floats, Floats]:
             busy = alone[np.arange(count), plans]
             for u in range(count):
-                sent = mbps[u] / air.rate[plans[:, u, None]]
+                sent = mbps[u] / air.rate[u, plans[:, u, None]]
                 busy += hears[:, u] * sent * air.overlap[plans[:, u, None], plans]
             weight = mbps / (mbps.sum() or 1)
             return (1 - 1 / np.maximum(busy, 1)) @ weight, busy @ weight
@@ -142,10 +158,12 @@ class BlockPlanner:
                 is_known = (plans > 0) | ~usable.any(axis=1)
                 keep &= ((plans != self._before) & is_known).sum(axis=1) <= most_changes
             plans = plans[keep]
+        best = self.block
         if len(plans):
             lost, full = score(plans)
-            self.block = plans[np.where(lost < lost.min() + _EQUAL, full, np.inf).argmin()]
-        self.is_optimal = True
+            best = plans[np.where(lost < lost.min() + _EQUAL, full, np.inf).argmin()]
+        if self.cost(best, price) <= self.cost(self.block, price) + 1e-9:
+            self.block, self.is_optimal = best, not isinstance(air, CarrierSensing)
 
     def _choice(self) -> Choice:
         air, on, mbps = self._air, self._on, self._mbps[self._on]
@@ -153,17 +171,18 @@ class BlockPlanner:
         barred = ~self._allowed.usable[on]
         barred[:, 0] = False
         cells = Cells.plain(map(str, on)).but(barred=Ragged.from_mask(barred))
+        slowness = np.median(self._usual_rate[1:] / air.rate[on, 1:], axis=1)
         costs = Costs.of(
             Ragged(ints(hears.indptr), ints(hears.indices)),
-            (hears.data * mbps[hears.indices]).astype(np.float32)[:, None],
+            (hears.data * (mbps * slowness)[hears.indices]).astype(np.float32)[:, None],
             np.zeros((len(on), 1), np.float32),
-            (air.overlap / air.rate[:, None]).astype(np.float32),
+            (air.overlap / self._usual_rate[:, None]).astype(np.float32),
             mbps,
-            Curve(slope=_TIE_BREAK, saturates=True),
-            (mbps[:, None] / air.rate + air.foreign[on]).astype(np.float32),
+            Curve(slope=TIE_BREAK, saturates=True),
+            (mbps[:, None] / air.rate[on] + air.foreign[on]).astype(np.float32),
         )
         return Choice(
-            Problem(cells, channels=len(air.rate) - 1),
+            Problem(cells, channels=len(air.overlap) - 1),
             np.arange(len(on)),
             np.ones(len(on)),
             costs,
