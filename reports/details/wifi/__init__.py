@@ -75,9 +75,8 @@ class WifiDetails(Details):
         )
 
     def sheet_of_cells(self) -> pd.Categorical:
-        network = self.results.network
-        levels = pd.Categorical(network["floor"] * network["x_m"].notna().all())
-        return levels.rename_categories("{:g}".format)
+        layer = self.results.network["layer"]
+        return pd.Categorical(layer, layer.unique())
 
     def map_extras(self) -> dict[str, object]:
         network = self.results.network
