@@ -20,27 +20,28 @@ FIVE = {"band_ghz": 5, "region": "US", "dfs": False, "widths_mhz": [20, 40, 80]}
 def greedy(network: WifiNetwork, rng: np.random.Generator, by_count: bool) -> Ints:
     """In random order, each access point takes the channel and width with the lowest utilisation
     or, with `by_count`, the 20 MHz channel that the fewest neighbours use."""
-    air, mbps = network.air, network.layout.settings["erlangs"]
+    air, mbps = network.air, network.listed_load
     block, hears = np.zeros(len(mbps), np.int64), air.hears
     for v in rng.permutation(len(mbps)):
         row = slice(hears.indptr[v], hears.indptr[v + 1])
         near = hears.indices[row]
         if by_count:
-            cost = air.overlap[block[near]].sum(axis=0) + 1e9 * (air.rate > air.rate.min())
+            cost = air.overlap[block[near]].sum(axis=0) + 1e9 * (network.width_mhz > 20)
         else:
-            sent = hears.data[row] * mbps[near] / air.rate[block[near]]
-            cost = mbps[v] / air.rate + sent @ air.overlap[block[near]]
-        block[v] = 1 + cost[1:].argmin()
+            sent = hears.data[row] * mbps[near] / air.rate[near, block[near]]
+            cost = mbps[v] / air.rate[v] + sent @ air.overlap[block[near]]
+        block[v] = 1 + cost[1 : 1 + network.open_blocks].argmin()
     return block
 
 
 def compare(name: str, scenario: dict[str, Any], seconds: float, runs: int) -> None:
     scenario |= {"version": 1, "technology": "wifi"}
+    scenario["wifi"] |= {"model": "airtime"}  # which the greedy scripts go by
     network, rng = WifiNetwork(gather(chanplan.load_scenario(scenario))), np.random.default_rng(1)
-    mbps = network.layout.settings["erlangs"]
+    mbps = network.listed_load
 
     def unserved(by_count: bool) -> float:
-        lost = network.air.unserved(greedy(network, rng, by_count), mbps)
+        lost = network.air.served(greedy(network, rng, by_count), mbps).unserved
         return float(np.average(lost, weights=mbps))
 
     least_used, best = unserved(True), min(unserved(False) for _ in range(runs))
