@@ -64,6 +64,10 @@ class OwnInputs(Protocol):
     def notes(self) -> list[str]: ...
 
     @property
+    def accounts(self) -> list[str]:
+        """For `check`: what was read from the files that are no tables."""
+
+    @property
     def scenario(self) -> Scenario: ...
 
 

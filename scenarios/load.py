@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from copy import deepcopy
 from itertools import pairwise
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, TypeVar
 
 import tomli_w
@@ -22,17 +23,18 @@ from scenarios.schema.layouts import ListedSites
 from scenarios.schema.relevance import only
 from scenarios.schema.scenario import Scenario
 from scenarios.technologies import TECHNOLOGIES
-from scenarios.technologies.technology import NO_TECHNOLOGY
+from scenarios.technologies.technology import NO_TECHNOLOGY, stated
 
 Model = TypeVar("Model", bound=BaseModel)
-_TABLES = ("existing_plan", "trace", "matrix", "neighbours", "overlap", "hearing")
+_TABLES = ("existing_plan", "trace", "matrix", "neighbours", "overlap", "hearing", "walls")
 
 
 def load_scenario(
     source: str | os.PathLike[str] | Mapping[str, Any] | Scenario,
     settings: Mapping[str, Any] | None = None,
 ) -> Scenario:
-    """A scenario from a TOML file, a mapping, another scenario, or a bare site list.
+    """A scenario from a TOML file, a mapping, another scenario, or a bare site list or design
+    file.
 
     `settings` overrides values by dotted key, as in `{"band.channels": 60}`.
     """
@@ -96,15 +98,23 @@ def as_toml(scenario: Scenario, folder: Path, stated_only: bool = False) -> str:
 def is_scenario(path: Path) -> bool:
     if ".toml" in path.name.lower() or not path.is_file():
         return True
+    if _claimant(path):
+        return False
     with located(path):
         return bool(re.search(rb"(?m)^\s*(version\s*=|\[layout\])", read_bytes(path)[:20_000]))
+
+
+def _claimant(path: Path) -> str | None:
+    """The technology that has this file's format to itself."""
+    claims = {name: own.claims for name, own in TECHNOLOGIES.items() if own.claims}
+    return next((name for name, claim in claims.items() if resolve_name(claim)(path)), None)
 
 
 def _for_site_list(path: Path, settings: Mapping[str, Any]) -> Scenario:
     """With no scenario file, paths in the settings are relative to the working folder."""
     bare = {"version": 1, "layout": {"kind": "sites", "file": path}}
     technology = TECHNOLOGIES.get(str(settings.get("technology")), NO_TECHNOLOGY)
-    if technology.reader:
+    if technology.reader or _claimant(path):
         return _validated(bare | {"name": path.name}, settings, Path())
     layout = _validated(
         bare, {k: v for k, v in settings.items() if k.startswith("layout.")}, Path()
@@ -149,6 +159,13 @@ def _validated(document: dict[str, Any], settings: Mapping[str, Any], folder: Pa
         if _names_table(last, value) and isinstance(options, dict) and "file" not in options:
             value = options | {"file": value}
         table[last] = value
+    file = stated(document, "layout.file")
+    claimant = _claimant(folder / file) if isinstance(file, str | Path) else None
+    if claimant and document.setdefault("technology", claimant) != claimant:
+        raise InputError(
+            f"{file} is a design file for {TECHNOLOGIES[claimant].title}; leave out technology, "
+            f"or set it to {claimant}"
+        )
     return validated(Scenario, document, folder)
 
 

@@ -36,7 +36,9 @@ def sites(
 
 
 def check(
-    scenario: Annotated[Path, Argument(help="A scenario, or a site list.")],
+    scenario: Annotated[
+        Path, Argument(help="A scenario, a site list, or a Wi-Fi design (.esx or OpenIntent).")
+    ],
     reading: Reading,
     settings: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a scenario key.")
@@ -66,7 +68,11 @@ def check(
 def export(
     folder: Annotated[Path, Argument(help="The folder that holds the results of a run.")],
     file: Annotated[
-        Path, Argument(help="A plan as .csv, .xlsx, .geojson or .kml; or coverage as .tif or .kmz.")
+        Path,
+        Argument(
+            help="A plan as .csv, .xlsx, .geojson or .kml; or coverage as .tif or .kmz. For "
+            "Wi-Fi also .esx, a copy of the Ekahau project, or .uci, OpenWrt's commands."
+        ),
     ],
     planner: Annotated[
         str | None,

@@ -15,7 +15,9 @@ from scenarios.examples import DEFAULT, example, example_names
 if TYPE_CHECKING:
     from sim.studies.storage import AnyResults
 
-Source = Annotated[Path, Argument(help="A scenario, or a site list.")]
+Source = Annotated[
+    Path, Argument(help="A scenario, a site list, or a Wi-Fi design (.esx or OpenIntent).")
+]
 
 
 def plan(

@@ -37,6 +37,9 @@ class Details:
     """The script that says what the map's figures are."""
     of_changes: tuple[str, ...] = ("changes",)
     """The metrics of a plan that mean nothing without a current one."""
+    export_formats: tuple[tuple[str, str], ...] = ()
+    """Further file endings for `export`, each with the `module:function` that makes such a file.
+    It takes the path, the results and the plan's carriers, and returns the bytes and any notes."""
 
     def __init__(self, results: Results) -> None:
         self.results, self.scenario, self.metric = results, results.scenario, results.model.metric

@@ -4,6 +4,7 @@ import io
 import logging
 import os
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pandas as pd
 import xlsxwriter
@@ -31,7 +32,8 @@ def export_plan(
     rows: str | None = None,
 ) -> list[Path]:
     """Write a plan as CSV, xlsx, GeoJSON or KML, by the file's ending, or its coverage as a
-    GeoTIFF or KMZ. Return the files written.
+    GeoTIFF or KMZ. A Wi-Fi plan can also go into a copy of its Ekahau project (.esx), or be
+    written as OpenWrt's commands (.uci). Return the files written.
 
     By default it is the recommended planner's at the busiest epoch. Changes are from the
     network's existing plan if there is one, and otherwise from the epoch before. After a search
@@ -58,6 +60,11 @@ def export_plan(
     if epoch is not None:
         whole(epoch, 0, int(base.plans["epoch"].max()), "epoch")
     carriers, changes, cells, cell_changes = base.plan_tables(planner, epoch)
+    if maker := dict(details_of(base).export_formats).get(path.suffix.lower()):
+        data, notes = resolve_name(maker)(path, base, carriers)
+        for note in notes:
+            say(f"Note: {note}")
+        return _written(path, {path: data})
     is_stated = base.scenario.technology_rules is not None and not base.scenario.assumed
     rows = rows or ("carriers" if is_stated else base.usual_rows)
     if rows == "cells" and cells is not None and cell_changes is not None:
@@ -92,9 +99,10 @@ def _files(
                 f"{path}: a map needs geographic coordinates; give the layout lat and lon"
             )
         case other:
+            known = [*_FORMATS, *dict(details_of(base).export_formats)]
             raise InputError(
                 f"{path}: the file extension {other!r} is not a known format; "
-                f"{choices(other, _FORMATS)}"
+                f"{choices(other, known)}"
             )
     return files
 

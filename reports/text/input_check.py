@@ -21,6 +21,8 @@ def table_accounts(tables: Iterable[tuple[Path, Table]]) -> Iterator[str]:
 
 def other_accounts(inputs: Inputs) -> Iterator[str]:
     """The files that are no tables."""
+    if inputs.own:
+        yield from inputs.own.accounts
     ground, radio = inputs.ground, inputs.scenario.radio
     rasters = {
         "ground heights in m": ground.heights,

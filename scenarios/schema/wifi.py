@@ -58,8 +58,10 @@ class Wifi(Section):
         "How radios share a channel: by carrier sensing, or by adding up their airtime at fixed "
         "rates.",
     )
-    region: Literal["EU", "US"] = key(
-        "EU", "The regulatory region whose channels are used, unless `band.numbers` lists your own."
+    region: str = key(
+        "EU",
+        "Whose channels are used, unless `band.numbers` lists your own: `EU`, `US`, or a country's "
+        "ISO code such as `GB` or `JP`.",
     )
     dfs: bool = key(True, "Allow DFS channels, which must be vacated when radar is detected.")
     widths_mhz: list[Width] | None = key(

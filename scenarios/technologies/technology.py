@@ -97,7 +97,10 @@ class Technology:
     """Raises ValueError if the scenario does not suit the technology."""
     reader: str | None = None
     """`module:function` that reads its list and current plan, in place of the usual readers. What
-    it returns has `notes`, and the `scenario` as the files complete it."""
+    it returns has `notes`, `accounts`, and the `scenario` as the files complete it."""
+    claims: str | None = None
+    """`module:function` that tells whether a file is in a format of this technology alone. A
+    layout from such a file needs no `technology`."""
     carriers_given: bool = False
     """Whether the site list gives each cell its carrier, on any band. Keys outside `keys` are then
     noted, not refused: one file can serve both networks of a site list."""

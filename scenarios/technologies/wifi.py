@@ -6,19 +6,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scenarios.schema.relevance import stray_keys
 from scenarios.technologies.technology import Document, Load, Technology, stated
+from scenarios.technologies.wifi_countries import allowances, countries
 
 if TYPE_CHECKING:
     from scenarios.schema.scenario import Scenario
+    from scenarios.schema.wifi import Wifi
 
 ZERO_MHZ = {2.4: 2407, 5: 5000, 6: 5950}
 """The frequency of channel 0 in each band."""
-_RUNS = {
+RUNS = {
     2.4: [range(1, 14)],
     5: [range(36, 65, 4), range(100, 145, 4), range(149, 178, 4)],
     6: [range(1, 234, 4)],
 }
 """The channels of 20 MHz. Bonded blocks are aligned to the start of their run."""
-_WIDTHS = {2.4: (20, 40), 5: (20, 40, 80, 160), 6: (20, 40, 80, 160, 320)}
+WIDTHS = {2.4: (20, 40), 5: (20, 40, 80, 160), 6: (20, 40, 80, 160, 320)}
 _HIGHEST_BY_DEFAULT = {"EU": {2.4: 11, 5: 140, 6: 93}, "US": {2.4: 11, 5: 165, 6: 233}}
 
 
@@ -45,6 +47,18 @@ class WifiChannel(NamedTuple):
     @property
     def needs_dfs(self) -> bool:
         return self.band_ghz == 5 and any(52 <= n <= 144 for n in self.channels)
+
+    def needs_dfs_in(self, region: str) -> bool:
+        """A channel for which the region has no rule of its own follows the usual one."""
+        rules = allowances(region, self.band_ghz)
+        return any(
+            rules[n].needs_dfs if n in rules else self._replace(channels=(n,)).needs_dfs
+            for n in self.channels
+        )
+
+    def is_too_wide_in(self, region: str) -> bool:
+        rules = allowances(region, self.band_ghz)
+        return any(self.width_mhz > rules[n].widest_mhz for n in self.channels if n in rules)
 
     @property
     def meets_weather_radar(self) -> bool:
@@ -78,8 +92,8 @@ def blocks_at(primary: float, width_mhz: float, band_ghz: float) -> tuple[WifiCh
     There are several for 40 MHz at 2.4 GHz, where channels up to 7 usually bond upwards; for
     320 MHz, which has two overlapping sets of channels; and for 160 MHz, which may be 80+80.
     """
-    run = next((run for run in _RUNS[band_ghz] if primary in run), None)
-    if run is None or width_mhz not in _WIDTHS[band_ghz]:
+    run = next((run for run in RUNS[band_ghz] if primary in run), None)
+    if run is None or width_mhz not in WIDTHS[band_ghz]:
         return ()
     n, size = int(primary), int(width_mhz) // 20
     found: list[tuple[int, ...]]
@@ -91,7 +105,7 @@ def blocks_at(primary: float, width_mhz: float, band_ghz: float) -> tuple[WifiCh
     if width_mhz == 320:
         found += [group for group in _groups(run[8:], size) if n in group]
     if width_mhz == 160:
-        segments = [group for each in _RUNS[band_ghz] for group in _groups(each, 4)]
+        segments = [group for each in RUNS[band_ghz] for group in _groups(each, 4)]
         for own in (group for group in segments if n in group):
             apart = [other for other in segments if abs(other[0] - own[0]) > 16]
             found += [tuple(sorted(own + other)) for other in apart]
@@ -112,7 +126,7 @@ def block_of(
 
 
 def blocks_in(
-    numbers: list[float], widths: list[int], band_ghz: float, dfs: bool
+    numbers: list[float], widths: list[int], band_ghz: float, dfs: bool, region: str = "EU"
 ) -> list[WifiChannel]:
     """At 2.4 GHz the numbers are primaries, and a bonded channel may lie between them."""
     named = [block_of(n, width, band_ghz) for width in widths for n in numbers]
@@ -122,14 +136,28 @@ def blocks_in(
     return [
         block
         for block in dict.fromkeys(named)
-        if block and all(n in allowed for n in block.channels) and (dfs or not block.needs_dfs)
+        if block
+        and all(n in allowed for n in block.channels)
+        and (dfs or not block.needs_dfs_in(region))
+        and not block.is_too_wide_in(region)
     ]
 
 
 def usual_channels(band_ghz: float, region: str, dfs: bool) -> list[int]:
-    every = [1, 6, 11] if band_ghz == 2.4 else [n for run in _RUNS[band_ghz] for n in run]
-    inside = [n for n in every if n <= _HIGHEST_BY_DEFAULT[region][band_ghz]]
-    return [n for n in inside if dfs or not WifiChannel((n,), band_ghz).needs_dfs]
+    every = [1, 6, 11] if band_ghz == 2.4 else [n for run in RUNS[band_ghz] for n in run]
+    # No country goes beyond the US by default, since few clients can use channels 169 to 177.
+    highest = _HIGHEST_BY_DEFAULT.get(region, _HIGHEST_BY_DEFAULT["US"])[band_ghz]
+    allowed = every if region in _HIGHEST_BY_DEFAULT else allowances(region, band_ghz)
+    inside = [n for n in every if n <= highest and n in allowed]
+    return [n for n in inside if dfs or not WifiChannel((n,), band_ghz).needs_dfs_in(region)]
+
+
+def no_channel_in(wifi: "Wifi", band_ghz: float) -> str:
+    return (
+        f"wifi.region {wifi.region} has no channel at {band_ghz:g} GHz"
+        f"{'' if wifi.dfs else ' without DFS'}; list your own in band.numbers, or plan another "
+        "band with wifi.band_ghz"
+    )
 
 
 def channel_called(label: float, bands: Collection[float]) -> WifiChannel | None:
@@ -148,6 +176,11 @@ def label_of(channel: WifiChannel, bands: Collection[float]) -> int:
 def _check(scenario: "Scenario") -> None:
     wifi = scenario.wifi
     assert wifi is not None
+    if wifi.region not in _HIGHEST_BY_DEFAULT and wifi.region not in countries():
+        raise ValueError(
+            f"wifi.region is {wifi.region!r}; it must be EU, US, or in capitals the ISO code of a "
+            "country that wireless-regdb lists, such as GB or JP"
+        )
     is_listed = scenario.layout.kind == "sites"
     if not is_listed and scenario.layout.kind not in ("hex", "random"):
         raise ValueError(
@@ -162,6 +195,9 @@ def _check(scenario: "Scenario") -> None:
         raise ValueError(
             "wifi.floors needs a generated layout, and wifi.hearing needs a list of access points"
         )
+    is_open = not is_listed and "numbers" not in scenario.band.model_fields_set
+    if is_open and not usual_channels(wifi.band_ghz, wifi.region, wifi.dfs):
+        raise ValueError(no_channel_in(wifi, wifi.band_ghz))
     for number in () if is_listed else scenario.band.labels:
         if block_of(number, 20, wifi.band_ghz) is None:
             raise ValueError(
@@ -179,12 +215,14 @@ def _check(scenario: "Scenario") -> None:
 
 def _defaults(document: Document) -> dict[str, Any]:
     band = stated(document, "wifi.band_ghz")
-    region = "US" if stated(document, "wifi.region") == "US" else "EU"
+    band, region = band if band in (2.4, 6) else 5, str(stated(document, "wifi.region") or "EU")
     dfs = stated(document, "wifi.dfs") is not False
     listed = stated(document, "existing_plan") is not None
+    # A region without channels is refused later, once the bands of the input are known.
+    numbers = usual_channels(band, region, dfs) or usual_channels(band, "EU", dfs)
     return {
         "wifi.region": "EU",
-        "band.numbers": usual_channels(band if band in (2.4, 6) else 5, region, dfs),
+        "band.numbers": numbers,
         "band.width_khz": 20_000.0,
         "radio.least_signal_dbm": -67.0,
         "run.planners": ["existing", "static", "adaptive"] if listed else ["static", "adaptive"],
@@ -203,6 +241,7 @@ WIFI = Technology(
     left_open=("wifi.band_ghz", "wifi.rates_mbps", "band.numbers", "band.channels"),
     added_defaults=("radio.least_signal_dbm",),
     reader="scenarios.readers.wifi.inputs:read_wifi_inputs",
+    claims="scenarios.readers.wifi.projects:is_project",
     keys=(
         *("version", "name", "seed", "assumed", "technology", "wifi", "existing_plan"),
         *("barred", "locked", "failures", "openings", "withdrawals", "targets.unserved"),

@@ -68,7 +68,8 @@ class WifiNetwork(Network):
         self.singles, open_blocks = self._called(labels), []
         for band in self.bands:
             numbers = sorted(own.channels[0] for own in self.singles if own.band_ghz == band)
-            if not (fitting := blocks_in(numbers, wifi.widths_at(band), band, wifi.dfs)):
+            fitting = blocks_in(numbers, wifi.widths_at(band), band, wifi.dfs, wifi.region)
+            if not fitting:
                 raise InputError("no width of wifi.widths_mhz fits the band; allow a narrower one")
             open_blocks += fitting
         own = dict.fromkeys([*open_blocks, *today.values(), *locks.values()])
@@ -80,7 +81,7 @@ class WifiNetwork(Network):
             [True, *(all((n, b.band_ghz) in inside for n in b.channels) for b in blocks)]
         )
         self.width_mhz = ints([0, *(b.width_mhz for b in blocks)])
-        self.needs_dfs = np.array([False, *(b.needs_dfs for b in blocks)])
+        self.needs_dfs = np.array([False, *(b.needs_dfs_in(wifi.region) for b in blocks)])
         self.meets_weather_radar = np.array([False, *(b.meets_weather_radar for b in blocks)])
         self.overlap = np.pad([[a.overlaps(b) for b in blocks] for a in blocks], (1, 0))
         self.foreign, self.air = self._shared()

@@ -16,6 +16,10 @@ from sim.wifi.plan_table import channels_in
 
 
 class WifiDetails(Details):
+    export_formats = (
+        (".esx", "reports.export.ekahau:project_with"),
+        (".uci", "reports.export.openwrt:commands"),
+    )
     cell_word = "access point"
     plan_caption = (
         "Unserved traffic is traffic that gets no airtime. Channel utilisation is the demand for "

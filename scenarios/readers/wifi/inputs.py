@@ -1,5 +1,6 @@
 """All the files of a Wi-Fi scenario."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,16 +8,23 @@ from pathlib import Path
 import pandas as pd
 
 from planners.base.errors import InputError
-from planners.base.numbers import counted, listing
-from scenarios.readers.wifi.building import Building, Project, completed
+from planners.base.numbers import counted, listing, shown
+from scenarios.readers.wifi.building import Building, Floor, Project, completed
+from scenarios.readers.wifi.floor_plans import read_building
 from scenarios.readers.wifi.hearing import HearingTable, read_hearing
 from scenarios.readers.wifi.points import AccessPoints, read_access_points, read_existing_plan
-from scenarios.readers.wifi.projects import read_building, read_project
+from scenarios.readers.wifi.projects import read_project
 from scenarios.readers.wifi.scans import read_scans
 from scenarios.schema.layouts import SitesLayout
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.wifi import Wifi
-from scenarios.technologies.wifi import WifiChannel, channel_called, label_of, usual_channels
+from scenarios.technologies.wifi import (
+    WifiChannel,
+    channel_called,
+    label_of,
+    no_channel_in,
+    usual_channels,
+)
 
 
 @dataclass(frozen=True)
@@ -30,11 +38,46 @@ class WifiInputs:
     building: Building
     neighbours: pd.DataFrame = field(default_factory=pd.DataFrame)
     """Other people's radios whose positions are known."""
+    design_file: Path | None = None
 
     @property
     def notes(self) -> list[str]:
         parts = self.points, self.existing, self.hearing, self.building
         return [note for part in parts if part for note in part.notes]
+
+    @property
+    def accounts(self) -> list[str]:
+        """What a design file or the floor plans hold, floor by floor."""
+        wifi = self.scenario.wifi
+        assert wifi is not None
+        files = [plan.image for plan in wifi.floor_plans] or [self.design_file]
+        if not (names := [file.name for file in files if file]):
+            return []
+        floors = sorted(self.building.floors, key=lambda floor: floor.level)
+        count = len({floor.building for floor in floors})
+        head = f"{listing(names)}: {counted(len(floors), 'floor')} in {counted(count, 'building')}."
+        return ["\n".join([head, *map(self._account, floors)])]
+
+    def _account(self, floor: Floor) -> str:
+        parts = []
+        if floor.extent:
+            parts.append(
+                f"a plan of {floor.extent.area:,.0f} m² with{'' if floor.image else 'out'} an image"
+            )
+        if floor.area:
+            parts.append(f"{floor.area.area:,.0f} m² to cover")
+        if self.points:
+            bands = self.points.table.loc[self.points.table["floor"] == floor.level, "band_ghz"]
+            parts += [
+                f"{counted(n, 'radio')} at {ghz:g} GHz" for ghz, n in sorted(Counter(bands).items())
+            ]
+        sizes = [len(own.corners) for own in self.building.barriers if own.level == floor.level]
+        parts.append(counted(sizes.count(2), "wall"))
+        if obstacles := len(sizes) - sizes.count(2):
+            parts.append(counted(obstacles, "obstacle"))
+        if others := list(self.neighbours.get("floor", [])).count(floor.level):
+            parts.append(f"{counted(others, 'radio')} of other networks")
+        return f"  {shown(floor.name)} (floor {floor.level:g}): {listing(parts)}."
 
 
 def read_wifi_inputs(scenario: Scenario) -> WifiInputs:
@@ -52,7 +95,7 @@ def read_wifi_inputs(scenario: Scenario) -> WifiInputs:
         points, building = _radios_of(project, layout.file, wifi), project.building
     else:
         points = read_access_points(layout, wifi)
-        building = read_building(wifi, points.levels)
+        building = read_building(wifi, points.levels, points.table)
     is_drawn = bool(building.floors or building.barriers)
     lost = points.table["id"][points.table["x_m"].isna()]
     if len(lost) and (wifi.hearing is None or is_drawn):
@@ -67,6 +110,7 @@ def read_wifi_inputs(scenario: Scenario) -> WifiInputs:
         read_existing_plan(plan, wifi, points) if plan else None,
         _hearing(points, wifi),
         building,
+        design_file=layout.file if project else None,
     )
     if project is None or not len(project.neighbours):
         return inputs
@@ -124,7 +168,9 @@ def _in_bands(scenario: Scenario, bands: Sequence[float]) -> Scenario:
     if max(wifi.widths_mhz or [0]) > 160 and 6 not in bands:
         raise InputError("wifi.widths_mhz has 320, which exists only at 6 GHz")
     for ghz in set(bands) - {channel.band_ghz for channel in listed}:
-        listed += [WifiChannel((n,), ghz) for n in usual_channels(ghz, wifi.region, wifi.dfs)]
+        if not (usual := usual_channels(ghz, wifi.region, wifi.dfs)):
+            raise InputError(no_channel_in(wifi, ghz))
+        listed += [WifiChannel((n,), ghz) for n in usual]
     numbers = sorted({label_of(channel, bands) for channel in listed})
     if len(bands) == 1 and bands[0] != wifi.band_ghz:
         wifi = wifi.model_copy(update={"band_ghz": bands[0]})

@@ -86,7 +86,7 @@ def floors(table: Table) -> Floats:
     def read(text: str) -> float:
         if not re.search(r"[^\W\d]", text):
             return number(text)
-        if (level := _level(text)) is None:
+        if (level := level_called(text)) is None:
             raise InputError(
                 f"the floor {text!r} is not understood; write a number, or a name such as Ground, "
                 "Floor 2, 3rd or B1"
@@ -106,7 +106,20 @@ def floors(table: Table) -> Floats:
     return levels
 
 
-def _level(name: str) -> float | None:
+def listed_level(text: str, levels: dict[str, float]) -> float:
+    """The number of a floor that another file names. `levels` has those of the list's texts."""
+    if text in levels:
+        return levels[text]
+    if (level := level_called(text)) is None:
+        raise InputError(
+            f"the floor {text!r} is not understood; write it as the list of access points does"
+        )
+    return next((own for name, own in levels.items() if level_called(name) == level), level)
+
+
+def level_called(name: str) -> float | None:
+    if re.fullmatch(r"[-+]?\d{1,3}[.,]\d+", name):
+        return float(name.replace(",", "."))
     bare = _FLOOR_WORD.sub("", name.casefold().replace("−", "-")).replace(" ", "")
     if re.fullmatch(r"[-+]?\d{1,3}", bare) and not re.search(r"\d\D+\d", name):
         return float(bare)
