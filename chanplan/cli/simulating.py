@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +11,8 @@ from typer import Argument, Option
 
 from chanplan.cli.options import Reading, Running, Writing
 from planners.base.errors import InputError
-from scenarios.examples import DEFAULT, example, example_names
+from planners.base.numbers import listing
+from scenarios.examples import DEFAULT, example, example_files, example_names
 
 if TYPE_CHECKING:
     from sim.studies.storage import AnyResults
@@ -118,14 +120,19 @@ def init(
     name: Annotated[str, Argument(metavar="[EXAMPLE]", help=", ".join(example_names()))] = DEFAULT,
 ) -> None:
     """Copy a bundled example into this folder, to edit."""
-    source = example(name)
-    try:
-        with Path(source.name).open("xb") as copy:
-            copy.write(source.read_bytes())
-    except OSError as error:
-        raise InputError(f"{source.name}: it was not written: {error.strerror}") from None
+    source, *_ = files = example_files(name)
+    with ExitStack() as undo:  # all are written, or none
+        for file in files:
+            try:
+                with Path(file.name).open("xb") as copy:
+                    undo.callback(Path(file.name).unlink)
+                    copy.write(file.read_bytes())
+            except OSError as error:
+                raise InputError(f"{file.name}: it was not written: {error.strerror}") from None
+        undo.pop_all()
     verb = "plan" if "chanplan plan" in source.read_text(encoding="utf-8") else "run"
-    print(f"Wrote {source.name}. Try it with: chanplan {verb} {source.name}")
+    written = listing([file.name for file in files])
+    print(f"Wrote {written}. Try it with: chanplan {verb} {source.name}")
 
 
 def _conduct(

@@ -10,15 +10,17 @@ import pandas as pd
 from planners.base.arrays import Bools
 from planners.base.numbers import listing
 from reports.figures import charts
+from reports.figures.backdrops import Backdrop
 from reports.figures.drawing import Picture
 from reports.figures.layers import classes_by_layer
 from reports.figures.maps import StaticMaps
 from reports.map import Explorer
+from reports.map.backdrops import backdrop_data
 from reports.map.coverage import coverage_data, is_narrow, shown_epoch
 from reports.map.data import MapChannels, Measure, band_channels, explorer_data, shapes_of
 from reports.map.sheets import Sheets
 from reports.section import Section
-from reports.text.tables import Table, first_rows, rows_table
+from reports.text.tables import Table, first_rows, rows_table, with_reasons
 from reports.text.words import channel_name, count, form_of, lower
 from sim.engine.assigner import NAME
 from sim.results.metrics import Use
@@ -122,11 +124,18 @@ class Details:
     def sheets(self) -> Sheets:
         return Sheets.named(self.sheet_of_cells(), self.results.rasters)
 
+    def backdrops(self) -> list[Backdrop | None]:
+        """By sheet: the image and the lines that its map is drawn on."""
+        return [None] * len(self.sheets.names)
+
     def explorer(self, planner: str, caption: str = "") -> Explorer:
         data, notes = self.map_data(planner)
         coverage, more = coverage_data(self.results, self.sheets)
-        data |= {"layers": self.sheets.as_data(), "coverage": coverage}
-        return Explorer(data, " ".join([caption, *more, *notes]).strip(), self.map_subject)
+        backdrops, left_out = backdrop_data(self.results, self.backdrops(), self.sheets.names)
+        data |= {"layers": self.sheets.as_data(), "coverage": coverage, "backdrops": backdrops}
+        data["words"] = {"cell": self.cell_word} | data["words"]
+        caption = " ".join([caption, *more, *left_out, *notes]).strip()
+        return Explorer(data, caption, self.map_subject)
 
     def map_data(self, planner: str) -> tuple[dict[str, Any], list[str]]:
         """The cells and their figures, and what the reader must be told about them."""
@@ -221,6 +230,10 @@ class Details:
             return f"The best plan found misses a target: {self.misses(NAME)}."
         return f"The plan meets every target{self.outcome(NAME)}."
 
+    def caveat(self) -> str:
+        """A sentence to end every headline, on an assumption that the verdict rests on."""
+        return ""
+
     def recommendation(self, planner: str) -> str:
         """What comes before the headline of a simulation, when this planner does best."""
         return ""
@@ -249,7 +262,9 @@ class Details:
         changes, caption = first_rows(planned.changes, "changes.csv")
         columns = {name.capitalize(): changes[name] for name in ("cell", "role", "action")}
         columns |= {"From": changes["previous"].map(named), "To": changes["channel"].map(named)}
-        return Table(list(columns), pd.DataFrame(columns).to_numpy().tolist(), caption)
+        table = Table(list(columns), pd.DataFrame(columns).to_numpy().tolist(), caption)
+        meaning = f"what the {self.cell_word} gains by the whole plan, repeated on each of its rows"
+        return with_reasons(table, changes, meaning)
 
     def assumptions(self, is_simulated: bool) -> list[str]:
         technology = self.scenario.traits

@@ -8,6 +8,8 @@ from typing import Any
 _WORDS = {
     "planner": "Planner",
     "layer": "Layer",
+    "image": "Image",
+    "lines": "Lines",
     "channel": "channel",
     "channels": "channels",
     "failing": "miss a target",
@@ -15,7 +17,7 @@ _WORDS = {
     "areas": "Each area shows where a cell is the best server, by median signal.",
 }
 _OWN = (
-    *("format", "model", "{subject}", "rasters", "map", "backdrop", "readout", "screen"),
+    *("format", "model", "{subject}", "rasters", "map", "heat", "backdrop", "readout", "screen"),
     *("details", "table", "strip", "controls"),
 )
 """In order. They share one scope."""

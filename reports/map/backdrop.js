@@ -1,69 +1,86 @@
-// Paints the chosen raster and the hill shading on a canvas under the map, for the view alone.
+// The sheet's image and lines, such as a floor plan and its walls, and the names of its sites.
+// They lie over the colours as ink does, so that neither hides the other.
 
-const channelsOf = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-const WHITE = [255, 255, 255];
-const DEEPEST_SHADE = 0.5;
+const backdropOnShow = () => data.backdrops?.drawn[data.backdrops.of[state.layer]];
 
-// By cell: a colour's number, which differs from those of the cells beside it where it can.
-function serverClasses({ codes, grid: { columns }, layer: { colours } }) {
-  const beside = [null, ...everyCell].map(() => new Set());
-  const meet = (a, b) => a !== b && beside[Math.max(a, b)].add(Math.min(a, b));
-  for (let at = columns; at < codes.length; at++) {
-    meet(codes[at], codes[at - 1]);
-    meet(codes[at], codes[at - columns]);
-  }
-  const classes = [];
-  for (const cell of everyCell) {
-    const taken = [...beside[cell + 1]].map((code) => classes[code - 1]);
-    const inTurn = colours.map((_, i) => (cell + i) % colours.length);
-    classes.push(inTurn.find((colour) => !taken.includes(colour)) ?? inTurn[0]);
-  }
-  return classes;
+// From the map's coordinates to pixels from its top left.
+function toPixels() {
+  const [[west, north], [east, south]] = [pointAt(0, 0), pointAt(1, 1)];
+  return (x, y) => [(x - west) / (east - west), (y - north) / (south - north)];
 }
 
-// By code.
-function paletteOf(raster) {
-  const colours = raster.layer.colours.map(channelsOf);
-  return [WHITE, ...(raster.classes ?? serverClasses(raster)).map((index) => colours[index])];
+// As an <img>, an SVG can run no script and fetch nothing.
+function placeImage(backdrop) {
+  if (!backdrop?.image || !$("show-image").checked) return $("drawing").replaceChildren();
+  const image = (backdrop.element ??= element("img", { src: backdrop.image, alt: "" }));
+  const at = toPixels();
+  const [origin, ...ends] = backdrop.corners.map((corner) => at(...corner));
+  const sides = ends.map(([x, y]) => [x - origin[0], y - origin[1]]);
+  const sizes = sides.map((side) => Math.hypot(...side));
+  const axes = sides.flatMap((side, i) => side.map((length) => length / sizes[i]));
+  Object.assign(image.style, {
+    width: `${sizes[0]}px`,
+    height: `${sizes[1]}px`,
+    transform: `matrix(${[...axes, ...origin]})`,
+  });
+  if (!image.isConnected) $("drawing").replaceChildren(image);
 }
 
-function paintBackdrop() {
+function drawLines(pen, lines) {
+  const [at, { step }] = [toPixels(), data.backdrops];
+  const thinning = Math.min(1, Math.max(0.3, 0.12 / viewed()[2]));
+  for (const { colour, width_px: width, moves } of lines.toReversed()) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: width * thinning, lineCap: "round" });
+    pen.beginPath();
+    for (let i = 0, x = 0, y = 0; i < moves.length; i += 2)
+      pen[i % 4 ? "lineTo" : "moveTo"](...at((x += moves[i]) * step, (y += moves[i + 1]) * step));
+    pen.stroke();
+  }
+}
+
+// A name that would cover another is left out until the reader zooms in.
+function drawNames(pen, width, height) {
+  const [at, taken] = [toPixels(), []];
+  const tuning = showsCurrent() ? "current" : "tuning";
+  Object.assign(pen, { font: "12px system-ui, sans-serif", textAlign: "center" });
+  Object.assign(pen, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
+  for (const cell of everyCell.filter(isShown)) {
+    const [x, y] = at(data.x[cell], data.y[cell]);
+    if (x < 0 || y < 0 || x > width || y > height) continue;
+    const texts = [data.siteNames[cell], MEASURES[tuning]?.show(valuesOf(tuning)[cell]) ?? ""];
+    const half = Math.max(...texts.map((text) => pen.measureText(text).width)) / 2 + 2;
+    if (taken.some(([u, v, own]) => Math.abs(u - x) < own + half && Math.abs(v - y) < 34)) continue;
+    taken.push([x, y, half]);
+    texts.forEach((text, i) => {
+      pen.strokeText(text, x, y + (i ? 16 : -7));
+      pen.fillText(text, x, y + (i ? 16 : -7));
+    });
+  }
+}
+
+function drawBackdrop() {
   const { clientWidth: width, clientHeight: height } = $("map");
-  const canvas = Object.assign($("backdrop"), { width, height });
-  const [raster, ground] = [chosenRaster(), rastersOnShow().find(isGround)].map((r) =>
-    r?.codes ? r : null,
-  );
-  if (!width || !height || !(raster || ground)) return;
-  const palette = raster ? (raster.palette ??= paletteOf(raster)) : [WHITE];
-  const image = new ImageData(width, height);
-  const pixels = image.data;
-  const [west, north] = pointAt(0.5, 0.5);
-  const [east, south] = pointAt(width + 0.5, height + 0.5);
-  for (let row = 0, at = 0; row < height; row++) {
-    const y = north + (row * (south - north)) / height;
-    const [inRaster, inGround] = [raster, ground].map((r) => r && pixelsAlong(r.grid, y));
-    for (let column = 0; column < width; column++, at += 4) {
-      const x = west + (column * (east - west)) / width;
-      const own = raster ? inRaster(x) : -1;
-      const under = !ground ? -1 : ground.grid === raster?.grid ? own : inGround(x);
-      const code = own < 0 ? 0 : raster.codes[own];
-      const shade = under < 0 ? 0 : ground.codes[under];
-      if (!code && !shade) continue;
-      const light = shade ? 1 - DEEPEST_SHADE * (1 - shade / coverage.shades) : 1;
-      const colour = palette[code];
-      pixels[at] = colour[0] * light;
-      pixels[at + 1] = colour[1] * light;
-      pixels[at + 2] = colour[2] * light;
-      pixels[at + 3] = 255;
-    }
-  }
-  canvas.getContext("2d").putImageData(image, 0, 0);
+  const [backdrop, fine] = [backdropOnShow(), devicePixelRatio];
+  if (!width || !height || !(data.backdrops || data.siteNames)) return;
+  const canvas = Object.assign($("marks"), { width: width * fine, height: height * fine });
+  const pen = canvas.getContext("2d");
+  pen.scale(fine, fine);
+  placeImage(backdrop);
+  if (backdrop && $("show-lines").checked) drawLines(pen, backdrop.lines);
+  if (data.siteNames && $("show-names").checked) drawNames(pen, width, height);
 }
 
-const repaintBackdrop = onceAFrame(paintBackdrop);
-onView(repaintBackdrop);
-listeners.push(async (changes) => {
-  if (!["coverage", "planner", "layer"].some((key) => key in changes)) return;
-  await unpackOnShow();
-  repaintBackdrop();
-});
+function offerBackdrop() {
+  const { image, lines = [] } = backdropOnShow() ?? {};
+  $("show-image").parentElement.hidden = !image;
+  $("show-lines").parentElement.hidden = !lines.length;
+  $("show-names").parentElement.hidden = !data.siteNames;
+  const key = ({ label, colour, width_px: width }) =>
+    element("span", {}, element("i", { style: `border-top: ${width}px solid ${colour}` }), label);
+  $("pens").replaceChildren(...lines.map(key));
+}
+
+const redrawBackdrop = onceAFrame(drawBackdrop);
+for (const part of ["image", "lines", "names"]) $(`show-${part}`).onchange = redrawBackdrop;
+onView(redrawBackdrop);
+listeners.push(offerBackdrop, redrawBackdrop);

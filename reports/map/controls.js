@@ -19,7 +19,7 @@ function search() {
   const exact = everyCell.find((cell) => data.ids[cell].toLowerCase() === typed.toLowerCase());
   const found = data.ids.includes(typed) ? data.ids.indexOf(typed) : (exact ?? matching()[0]);
   if (typed && found !== undefined) choose(found, true);
-  else if (typed) showDetails(element("p", {}, `No cell matches ${typed}.`));
+  else if (typed) showDetails(element("p", {}, `No ${CELL} matches ${typed}.`));
 }
 
 // When the panel opens or closes, the map stays where it is, unless that hides the chosen cell.
@@ -33,7 +33,8 @@ function refit() {
   const kept = isHidden ? end - span / 2 : start + span / 2;
   lookAt($("stage").clientWidth === stageWidth ? kept : x, y, perPixel);
   stageWidth = $("stage").clientWidth;
-  repaintBackdrop();
+  repaintHeat();
+  redrawBackdrop();
 }
 
 let stageWidth = 0;
@@ -46,7 +47,7 @@ const KEYS = {
   "+": () => move(0, 0, 1.5),
   "=": () => move(0, 0, 1.5),
   "-": () => move(0, 0, 1 / 1.5),
-  0: () => frame(everyCell),
+  0: () => frameAll(),
   Enter: () => chooseAt(...viewed()),
 };
 
@@ -73,7 +74,11 @@ offer($("layer"), data.layers?.names ?? []);
 $("layer").parentElement.hidden = !data.layers;
 
 $("planner").onchange = (event) => change({ planner: Number(event.target.value) });
-$("layer").onchange = (event) => change({ layer: Number(event.target.value) });
+$("layer").onchange = (event) => {
+  change({ layer: Number(event.target.value) });
+  const [[west, east, south, north], [x, y]] = [boxOf(everyCell.filter(isShown)), viewed()];
+  if (data.backdrops && (x < west || x > east || y < south || y > north)) frameAll();
+};
 $("channel").onchange = (event) => change({ channel: Number(event.target.value), coverage: "" });
 $("outline").onchange = outlineFailing;
 $("close").onclick = closeDetails;
@@ -115,7 +120,7 @@ listeners.push(() => {
   $("epoch").setAttribute("aria-valuetext", $("time").textContent);
 });
 
-frame(everyCell);
+frameAll();
 change({ epoch: -1, coverage: (OPENS_ON_COVERAGE && [...COVERAGES.keys()][0]) || "" });
 if (data.track) showStrip(data.track);
 Promise.all([Bokeh.Plotting.show(plot, $("map")), unpackOnShow()]).then(() => {

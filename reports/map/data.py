@@ -41,6 +41,26 @@ class Measure:
 
 
 @dataclass(frozen=True)
+class Tunings:
+    """Where a cell has one carrier, the map can be coloured by it. Each has a place in `names`."""
+
+    names: list[str]
+    colours: list[str]
+    held: Ints
+    """Beside each row of the plans."""
+    current: Ints | None
+
+    def described(self, has_epochs: bool) -> list[dict[str, Any]]:
+        classes = {"edges": list(range(len(self.names))), "colours": self.colours, "exact": True}
+        labels = {"tuning": "Channel" if has_epochs or self.current is None else "New channel"}
+        if self.current is not None:
+            labels = {"current": "Current channel"} | labels
+        when = {"tuning": " in the busiest epoch" if has_epochs else "", "current": ""}
+        shared = {"names": self.names, "classes": classes}
+        return [{"key": key, "label": x, "when": when[key]} | shared for key, x in labels.items()]
+
+
+@dataclass(frozen=True)
 class MapChannels:
     """A cell's channels are text: 1-based positions in `names`, separated by spaces."""
 
@@ -51,6 +71,7 @@ class MapChannels:
     marked: Ints | None
     """Beside each row of the plans: the channel with a role of its own, or 0."""
     more: Mapping[str, Any] = field(default_factory=dict)
+    tunings: Tunings | None = None
 
 
 def band_channels(results: Results) -> MapChannels:
@@ -71,10 +92,13 @@ def explorer_data(
 ) -> tuple[dict[str, Any], list[str]]:
     """The figures and plans, and what the reader must be told about them."""
     (epochs, notes), times_h = _kept_epochs(results), results.times_h
-    counts = [{"key": "held", "label": "Channels held"}, {"key": "changes", "label": "Changes"}]
+    held: list[dict[str, Any]] = [{"key": "held", "label": "Channels held"}]
+    if channels.tunings:
+        held = channels.tunings.described(bool(times_h))
     return {
         "channels": channels.names,
-        "measures": [*map(_described, measures), *counts],
+        "measures": [*map(_described, measures), *held, {"key": "changes", "label": "Changes"}],
+        "currentPlan": ",".join(channels.current or ()) if channels.tunings else "",
         "times": [time_of_day(times_h[e], results.scenario) for e in epochs if times_h],
         "busiest": int(np.searchsorted(epochs, results.busiest_epoch)),
         "planners": [
@@ -231,6 +255,8 @@ def _planner(
         }
         if channels.marked is not None:
             found["control"] = channels.marked[rows[index]].tolist()
+        if channels.tunings:
+            found["tuning"] = channels.tunings.held[rows[index]].tolist()
         for measure in measures:
             if measure.epoch_column in results.by_epoch:
                 values = results.by_epoch[measure.epoch_column].to_numpy()[rows[index]]
@@ -240,8 +266,13 @@ def _planner(
     held = cells.get("channels")
     if held is None:
         held = pd.DataFrame(texts).map(lambda text: len(text.split())).mean()
+    tuned = {}
+    if tunings := channels.tunings:
+        tuned["tuning"] = tunings.held[rows[results.busiest_epoch]].tolist()
+        tuned["current"] = None if tunings.current is None else tunings.current.tolist()
     return {
         "name": name,
+        **tuned,
         **{measure.key: figures(measure, cells[measure.metric.name]) for measure in measures},
         "held": _rounded(held, 1),
         "changes": _rounded(cells.get("changes", cells.get("retunes")), 1),

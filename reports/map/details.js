@@ -43,11 +43,11 @@ function interfererTable(cell) {
       element("td", {}, i.shared.length ? `◆ ${i.shared.join(", ")}` : "-"),
     ),
   );
-  if (!rows.length) return element("p", {}, "No cell interferes with it.");
+  if (!rows.length) return element("p", {}, `No ${CELL} interferes with it.`);
   return element(
     "table",
     {},
-    headerRow(["Interferer", "Weight", "Shares"]),
+    headerRow(["Interferer", "Weight", showsCurrent() ? "Shares now" : "Shares"]),
     element("tbody", {}, ...rows),
   );
 }
@@ -86,7 +86,7 @@ function openFromAddress() {
   if (data.ids.includes(id)) choose(data.ids.indexOf(id), true);
   else {
     change({ cell: -1 });
-    showDetails(element("p", {}, `No cell has the id ${id}.`));
+    showDetails(element("p", {}, `No ${CELL} has the id ${id}.`));
   }
   $("explorer").scrollIntoView();
 }

@@ -164,6 +164,9 @@ function frame(cells) {
   lookAt((west + east) / 2, (south + north) / 2, 1.08 * perPixel || 1);
 }
 
+// Sheets with backdrops, such as the floors of several buildings, need not cover the same ground.
+const frameAll = () => frame(data.backdrops ? everyCell.filter(isShown) : everyCell);
+
 function move(right, up, zoom = 1) {
   const [x, y, perPixel] = viewed();
   lookAt(x + 80 * right * perPixel, y + 80 * up * perPixel, perPixel / zoom);
@@ -187,7 +190,7 @@ function showStreets(shown) {
     plot.renderers = [streets, ...plot.renderers];
   }
   if (streets) streets.visible = shown;
-  $("backdrop").classList.toggle("over", shown);
+  $("heat").classList.toggle("over", shown);
   $("credit").hidden = !shown;
   paint();
 }
@@ -201,7 +204,7 @@ function coverageLook() {
   const { colours, labels } = raster.layer;
   return {
     title: raster.planner && data.planners.length > 1 ? `${label} under ${raster.planner}` : label,
-    keys: labels?.map((text, i) => [colours[i], text]) ?? [[null, "Each colour patch is a cell."]],
+    keys: labels?.map((text, i) => [colours[i], text]) ?? [[null, `Each patch is a ${CELL}.`]],
     colourOf,
   };
 }
@@ -216,14 +219,15 @@ function cellLook() {
     colours[edges.findIndex((edge) => values[cell] <= edge)] ?? colours.at(-1);
   let title = titleOf(state.measure);
   let keys = edges.map((edge, i) => [colours[i], labelOf(edge, i)]);
-  if (exact) keys = keys.filter((_, i) => values.includes(edges[i]));
+  const onShow = new Set(values.filter((_, cell) => isShown(cell)));
+  if (exact) keys = keys.filter((_, i) => onShow.has(edges[i]));
   if (state.channel) {
     const { channels } = epoch();
     const users = everyCell.filter((c) => isShown(c) && channels[c].includes(state.channel)).length;
     colourOf = (cell) => (channels[cell].includes(state.channel) ? "#0072b2" : "#eef0f3");
     title = `${WORDS.one} ${data.channels[state.channel - 1]}`;
     keys = [
-      ["#0072b2", `used in ${users} cells`],
+      ["#0072b2", `used in ${users} ${CELL}s`],
       ["#eef0f3", "not used"],
     ];
   }
@@ -256,7 +260,7 @@ function paint() {
 function outlineFailing() {
   const all = everyCell.filter((cell) => fails(cell).length);
   const here = all.filter(isShown);
-  const drawn = $("outline").checked ? here : [];
+  const drawn = $("outline").checked && !showsCurrent() ? here : [];
   failing.data = { xs: drawn.map((c) => outlines.xs[c]), ys: drawn.map((c) => outlines.ys[c]) };
   $("outline").parentElement.hidden = !all.length;
   $("failing").textContent =

@@ -1,6 +1,8 @@
 // What is shown, and the figures that follow from it. traffic.js or codes.js gives the subject.
 
 const data = JSON.parse($("explorer-data").textContent);
+const CELL = data.words.cell;
+const CELL_TITLE = CELL[0].toUpperCase() + CELL.slice(1);
 const everyCell = data.ids.map((_, cell) => cell);
 const state = { planner: data.planner, epoch: -1, cell: -1, channel: 0, coverage: "" };
 state.layer = data.layers?.first ?? 0;
@@ -18,10 +20,13 @@ const isShown = (cell) => !layersWithCells.has(state.layer) || data.layers.of[ce
 
 const planner = () => data.planners[state.planner];
 
+const showsCurrent = () => state.measure === "current" && !state.coverage && !state.channel;
+const readPlan = (plan) => plan.split(",").map((text) => (text ? text.split(" ").map(Number) : []));
+
 // With no epoch chosen, channels are those of the busiest.
 function epoch() {
   const found = planner().epochs[state.epoch < 0 ? data.busiest : state.epoch];
-  found.channels ??= found.plan.split(",").map((text) => (text ? text.split(" ").map(Number) : []));
+  found.channels ??= readPlan(found.plan);
   found.held ??= found.channels.map((own) => own.length);
   return found;
 }

@@ -35,7 +35,7 @@ function readingsAt(x, y) {
   if (cell < 0) return [];
   const { label, show } = MEASURES[state.measure];
   return [
-    ["Cell", data.ids[cell]],
+    [CELL_TITLE, data.ids[cell]],
     [label, show(valuesOf(state.measure)[cell]), true],
   ];
 }

@@ -57,7 +57,7 @@ function drawTable() {
       ),
     );
   const headings = [
-    sortButton("id", "Cell"),
+    sortButton("id", CELL_TITLE),
     sortButton("fails", WORDS.failing),
     ...measures.map((m) => sortButton(m, titleOf(m))),
   ];
@@ -66,8 +66,8 @@ function drawTable() {
     element("tbody", {}, ...rows),
   );
   $("shown").textContent = cells.length
-    ? `${first + 1} to ${first + rows.length} of ${cells.length} cells`
-    : "No cell matches.";
+    ? `${first + 1} to ${first + rows.length} of ${cells.length} ${CELL}s`
+    : `No ${CELL} matches.`;
   $("earlier").disabled = first === 0;
   $("later").disabled = first + PAGE >= cells.length;
 }

@@ -1,8 +1,9 @@
 // The subject of the map where channels carry traffic. The model declares the measures.
 
 const SHOW = { share: percent, ratio: percent };
+const formOf = ({ names, unit }) => (names ? (place) => names[place] : (SHOW[unit] ?? amount));
 const MEASURES = Object.fromEntries(
-  data.measures.map((measure) => [measure.key, { ...measure, show: SHOW[measure.unit] ?? amount }]),
+  data.measures.map((measure) => [measure.key, { ...measure, show: formOf(measure) }]),
 );
 const WORDS = { one: "Channel", several: "Channels", failing: "Misses" };
 const OPENS_ON_COVERAGE = data.coverage.opens;
@@ -27,7 +28,7 @@ function verdictOn(cell) {
 }
 
 function sharedBy(cell, other) {
-  const { channels } = epoch();
+  const channels = showsCurrent() ? (data.current ??= readPlan(data.currentPlan)) : epoch().channels;
   const overlap = (a, b) => a === b || Math.abs(data.mhz?.[a - 1] - data.mhz?.[b - 1]) < data.width;
   return channels[other]
     .filter((theirs) => channels[cell].some((own) => overlap(own, theirs)))

@@ -49,16 +49,18 @@ class Page(ABC, Generic[S]):
 
     def headline(self) -> str:
         """A run that misses the busy hour says so before anything else."""
+        text = f"{self.conclusion()} {self.details.caveat()}".strip()
         if self.base.misses_busy_hour:
-            return f"{self._off_peak()} In those hours alone: {self.conclusion()}"
-        return self.conclusion()
+            return f"{self._off_peak()} In those hours alone: {text}"
+        return text
 
     def html(self) -> str:
         findings = [*self.findings(), *self.base.urgent_notes]
         findings += [] if self.base.misses_busy_hour else [self._off_peak()]
         with house_style():
             sections = self.sections()
-        sections.append(Section("Assumptions", [[*self.assumptions(), *self.base.notes]]))
+        assumptions = [text for text in self.assumptions() if text not in findings]
+        sections.append(Section("Assumptions", [[*assumptions, *self.base.notes]]))
         shown = list(filter(None, findings))
         return render(self.scenario, self.study.passes, self.headline(), shown, sections)
 

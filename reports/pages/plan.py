@@ -20,6 +20,8 @@ class PlanPage(Page[Planned]):
     def conclusion(self) -> str:
         planned, needed = self.study, self.base.means_of(NAME).get("channels_needed", math.nan)
         sentences = [self.details.plan_headline(planned), *self.base.model.reservations(self.base)]
+        if planned.request.to_target and planned.passes and len(planned.changes):
+            sentences.append("It makes the fewest changes found that meet every target.")
         if planned.request.find and math.isnan(needed):
             sentences.insert(0, "No band was found that is wide enough to meet the targets.")
         elif planned.request.find:

@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from reports.text.words import count, form_of, with_interval
+from reports.text.words import count, form_of, weight, with_interval
 from scenarios.schema.scenario import Scenario
 from sim.results.metrics import Metric, Use
 from sim.results.results import Results
 
 _MOST_ROWS = 300
+_GAINS = {"gain_erlangs": "Gain, erlangs", "gain_mbps": "Gain, Mbit/s"}
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,18 @@ def first_rows(table: pd.DataFrame, file: str) -> tuple[pd.DataFrame, str]:
     return table.head(
         _MOST_ROWS
     ), f"These are the first {_MOST_ROWS} of {count(len(table))} rows. All are in {file}."
+
+
+def with_reasons(table: Table, changes: pd.DataFrame, gain_is: str) -> Table:
+    """Adds each change's reason and gain, where they are known."""
+    if "reason" not in changes:
+        return table
+    columns, caption = {"Reason": changes["reason"].fillna("-")}, table.caption
+    for name in changes.filter(list(_GAINS)):
+        columns[_GAINS[str(name)]] = changes[name].map(weight, na_action="ignore").fillna("-")
+        caption = f"The gain is {gain_is}. {table.caption}"
+    rows = [[*row, *own] for row, *own in zip(table.rows, *columns.values(), strict=True)]
+    return Table([*table.header, *columns], rows, caption, numeric=False)
 
 
 def settings(scenario: Scenario) -> Table:

@@ -1,10 +1,11 @@
 """Numbers as the reports say them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
+from planners.base.numbers import listing
 from scenarios.schema.scenario import Scenario
 from sim.results.metrics import Metric
 
@@ -49,6 +50,14 @@ def form_of(metric: Metric) -> Format:
 def lower(label: str) -> str:
     """A label as it stands inside a sentence. "SINR" keeps its capitals."""
     return label if label[:2].isupper() else label[0].lower() + label[1:]
+
+
+def some_of(items: Sequence[str], most: int = 4, between: str = ", ") -> str:
+    """The first few, and how many more there are. Items that hold commas need another mark."""
+    shown = [*items[:most], f"{count(len(items) - most)} more"] if len(items) > most else items
+    if between == ", " or len(shown) == 1:
+        return listing(shown)
+    return between.join([*shown[:-1], f"and {shown[-1]}"])
 
 
 def against_band(channels: int, band: int) -> str:

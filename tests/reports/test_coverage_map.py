@@ -71,7 +71,7 @@ def point_at(page, results, grid, row, column):
     at = [box["width"] * (x - west) / (east - west), box["height"] * (north - y) / (north - south)]
     page.mouse.move(box["x"] + at[0], box["y"] + at[1])
     page.evaluate(FRAMES)
-    return page.locator("#backdrop").evaluate(
+    return page.locator("#heat").evaluate(
         "(canvas, at) => [...canvas.getContext('2d').getImageData(...at, 1, 1).data]", at
     )
 

@@ -1,26 +1,53 @@
 """What the pages say of a Wi-Fi network."""
 
-import numpy as np
+from functools import cached_property
+
 import pandas as pd
 
+from planners.base.arrays import Ints
+from planners.base.numbers import counted
 from reports.details.general import Details
-from reports.details.wifi.figures import floors, outlines
+from reports.details.wifi import findings
+from reports.details.wifi.channels import Channels
+from reports.details.wifi.coverage import Coverage
+from reports.details.wifi.places import Places
+from reports.details.wifi.stills import Stills
+from reports.figures.backdrops import Backdrop
 from reports.figures.drawing import Picture
+from reports.map.coverage import shown_epoch
 from reports.map.data import MapChannels, shapes_of
-from reports.text.tables import Table, first_rows
-from reports.text.words import count, percent, time_of_day
-from scenarios.technologies.wifi import WifiChannel
+from reports.section import Section
+from reports.text.tables import Table, first_rows, with_reasons
+from reports.text.words import percent
 from sim.engine.assigner import NAME
+from sim.results.results import Results
+from sim.results.targets import Target
 from sim.studies.plan_result import Planned
-from sim.wifi.plan_table import channels_in
 
 
 class WifiDetails(Details):
-    cell_word = "access point"
-    plan_caption = (
-        "Unserved traffic is traffic that gets no airtime. Channel utilisation is the demand for "
-        "airtime around an access point; above 100 %, some traffic is not served."
-    )
+    cell_word = "radio"
+
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
+        assert results.scenario.wifi is not None
+        self._wifi = results.scenario.wifi
+        self.plan_caption = (
+            "Unserved traffic is traffic that gets no airtime. Channel utilisation is "
+            f"{findings.UTILISATION[self._wifi.model]}."
+        )
+
+    @cached_property
+    def places(self) -> Places:
+        return Places(self.results)
+
+    @cached_property
+    def channels(self) -> Channels:
+        return Channels(self.results)
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage(self.results)
 
     def outcome(self, planner: str) -> str:
         unserved = self.results.means_of(planner)["worst_hour_unserved"]
@@ -28,79 +55,108 @@ class WifiDetails(Details):
             return ""
         return f" with {percent(unserved)} of the traffic unserved in the worst hour"
 
+    def miss(self, planner: str, target: Target, value: float) -> str:
+        if target.name == "coverage":
+            return self.coverage.miss()
+        return super().miss(planner, target, value)
+
+    def caveat(self) -> str:
+        unsaid = f"No load is given for {counted(len(self.results.network), 'radio')},"
+        if self.scenario.demand.trace or not any(n.startswith(unsaid) for n in self.results.notes):
+            return ""
+        return f"All loads are assumed, at {self._wifi.mbps:g} Mbit/s for each radio."
+
     def plan_headline(self, planned: Planned) -> str:
-        mine, target = self.results.means_of(NAME), self.results.targets[0]
-        side = "above" if planned.verdict.fails[NAME] else "within"
-        text = (
-            f"The plan leaves {percent(mine['unserved'])} of the traffic unserved in the busy "
-            "hour, "
-            f"{side} {target.title}."
-        )
-        for _, current in planned.before.iterrows():
-            text += (
-                f" It changes {count(mine['changes'])} of {count(len(self.results.network))} "
-                "access "
-                f"points; the current plan leaves {percent(current['unserved'])}."
-            )
-        return text
+        if "coverage" not in planned.verdict.fails[NAME]:
+            return findings.on_traffic(planned)
+        sentences = [
+            f"The coverage target is missed: {self.coverage.miss()}.",
+            self.coverage.holes(),
+            findings.on_traffic(planned),
+        ]
+        return " ".join(filter(None, sentences))
+
+    def plan_findings(self, planned: Planned) -> list[str]:
+        said = self.coverage.holes() if "coverage" in planned.verdict.fails[NAME] else ""
+        return [text for text in super().plan_findings(planned) if text != said]
+
+    def run_findings(self, planner: str) -> list[str]:
+        blocks, current = self._blocks(self.channels.at(planner)), self.channels.current
+        channels = [
+            *findings.on_dfs(blocks, None if current is None else self._blocks(current)),
+            findings.on_widths(blocks, self.sheets),
+        ]
+        if self.results.times_h and any(channels):
+            channels = [f"{self._when(planner)} {' '.join(channels)}"]
+        return [
+            *super().run_findings(planner),
+            *self.coverage.findings(),
+            self.coverage.holes(),
+            *channels,
+            findings.MODELS[self._wifi.model],
+        ]
+
+    def assumptions(self, is_simulated: bool) -> list[str]:
+        model = [findings.MODELS[self._wifi.model]] if is_simulated else []
+        return [*super().assumptions(is_simulated), *model]
+
+    def plan_sections(self, planned: Planned) -> list[Section]:
+        return self._floors(NAME)
+
+    def run_sections(self, planner: str) -> list[Section]:
+        return [*self._floors(planner), *super().run_sections(planner)]
 
     def changes_table(self, planned: Planned) -> Table:
         changes, caption = first_rows(planned.changes, "changes.csv")
-        rows = changes.iloc[:, :5].to_numpy().tolist()
-        return Table(
-            ["Access point", "Current channel", "Current MHz", "New channel", "New MHz"],
-            [[cell, *(f"{x:g}".replace("nan", "-") for x in numbers)] for cell, *numbers in rows],
-            caption,
-        )
+        rows = [
+            [cell, *("-" if pd.isna(n) else f"{n:g}/{mhz:g}" for n, mhz in (own[:2], own[2:]))]
+            for cell, *own in changes.iloc[:, :5].to_numpy().tolist()
+        ]
+        table = Table(["Radio", "Current channel/MHz", "New channel/MHz"], rows, caption)
+        meaning = "the traffic that would be lost if that change alone were left out"
+        return with_reasons(table, changes, meaning)
 
     def map_channels(self) -> MapChannels:
-        """Each access point holds its channels of 20 MHz."""
-        plans, network = self.results.plans, self.results.network
-        current = network.rename(columns=lambda name: name.removeprefix("existing_"))
-        held, before = (channels_in(self.results, table) for table in (plans, current))
-        numbers = sorted({n for own in [*held, *before] if own for n in own.channels})
-        position = {number: i for i, number in enumerate(numbers, 1)}
-
-        def texts(channels: list[WifiChannel | None]) -> list[str]:
-            return [
-                " ".join(str(position[n]) for n in own.channels) if own else "" for own in channels
-            ]
-
-        return MapChannels(
-            list(map(str, numbers)),
-            np.array(texts(held), object),
-            texts(before) if any(before) else None,
-            np.array([position.get(number, 0) for number in plans["channel"]]),
-            {"control": "primary", "mhz": [5 * number for number in numbers], "width": 20},
-        )
+        return self.channels.for_map()
 
     def sheet_of_cells(self) -> pd.Categorical:
-        layer = self.results.network["layer"]
-        return pd.Categorical(layer, layer.unique())
+        network = self.results.network
+        order = ["floor", "band_ghz"] if network["x_m"].notna().all() else ["band_ghz", "floor"]
+        return pd.Categorical(network["layer"], network.sort_values(order)["layer"].unique())
+
+    def backdrops(self) -> list[Backdrop | None]:
+        drawn, network = self.places.backdrops(), self.results.network
+        level = dict(zip(network["layer"], network["floor"], strict=True))
+        return [drawn.get(level[name]) for name in self.sheets.names]
 
     def map_extras(self) -> dict[str, object]:
-        network = self.results.network
-        is_placed, (xy, areas) = network["x_m"].notna().all(), outlines(self.results)
-        what = "Each area is the part of the floor that is nearest to an access point."
-        if not is_placed:
+        places, network = self.places, self.results.network
+        what = "Each area is the part of the floor that is nearest to a radio, whatever the walls."
+        if not places.is_placed:
             what = (
-                "The input has no positions, so access points that hear each other are drawn "
-                "close together."
+                "The input has no positions, so radios that hear each other are drawn close "
+                "together."
             )
-        return shapes_of(self.results, xy, areas) | {
-            "hasScale": bool(is_placed),
-            "words": {"layer": "Floor", "areas": what},
+        layer = "Band" if network["band_ghz"].nunique() == len(self.sheets.names) else "Floor"
+        return shapes_of(self.results, places.xy, places.areas) | {
+            "hasScale": places.is_placed,
+            "siteNames": network["ap"].tolist(),
+            "words": {"layer": layer, "areas": what, "image": "Floor plan", "lines": "Walls"},
         }
 
     def still_maps(self, planner: str) -> list[Picture]:
-        """The floors show every channel at a glance, so they stay beside the interactive map."""
-        results, caption, epoch = self.results, "In the busy hour.", 0
-        if results.times_h:
-            epoch = results.model.key_epoch(results, planner)
-            end = time_of_day((epoch + 1) * self.scenario.time.epoch_h, self.scenario)
-            caption = (
-                f"Under {planner}: utilisation over the run, and the channels just before {end}."
-            )
-        plan = results.plan_at(planner, epoch).drop(columns=["planner", "epoch"])
-        points = results.cells_of(planner).merge(plan).merge(results.network)
-        return [*self.still_coverage(planner), floors(results, points, caption)]
+        return Stills(self, planner).pictures()
+
+    def _blocks(self, held: Ints) -> findings.Blocks:
+        return [self.channels.blocks[n] for n in held]
+
+    def _when(self, planner: str) -> str:
+        return f"Channels are those of {planner} in {shown_epoch(self.results)}."
+
+    def _floors(self, planner: str) -> list[Section]:
+        blocks, cells = self._blocks(self.channels.at(planner)), self.results.cells_of(planner)
+        caption = "Under the new plan."
+        if self.results.times_h:
+            caption = f"{self._when(planner)} Unserved traffic is over the whole run."
+        tables = [findings.by_sheet(blocks, self.sheets, cells, caption), self.coverage.table()]
+        return [Section("By floor and band", [table for table in tables if table.rows])]
