@@ -21,7 +21,7 @@ from reports.figures.layers import Classes, coloured
 from reports.text.words import count
 from sim.radio.rasters import Raster
 
-_WIDTH, _GAP, _TALLEST, _LINE, _LETTER = 960, 20, 430, 17, 6.4
+_WIDTH, _GAP, _TALLEST, _LINE, _LETTER = 960, 20, 430, 17, 7.2
 """In pixels. The last is the width allowed for a letter of a legend."""
 _MOST_LINES, _MOST_LINKS, _MOST_KEYS, _MOST_IMAGE_BYTES = 10_000, 1500, 30, 800_000
 _LINK = "#a4005a"
@@ -89,7 +89,7 @@ class SheetFigure:
         return np.asarray((xy - self._origin) * (1, -1) * self._scale)
 
     def _paths(self, areas: Array) -> list[str]:
-        parts, owner = shapely.get_parts(shapely.simplify(areas, 0.2 / self._scale), True)
+        parts, owner = shapely.get_parts(shapely.simplify(areas, 0.2 / self._scale), return_index=True)
         rings, part = shapely.get_rings(parts, return_index=True)
         paths = [""] * len(areas)
         for ring, cell in zip(rings, owner[part].tolist(), strict=True):

@@ -192,7 +192,7 @@ def test_the_map_switches_between_the_current_plan_and_the_new(visit, planned, t
     here = network["cell"][network["layer"] == "Ground, 5 GHz"]
     rows = planned.carriers[planned.carriers["cell"].isin(here)]
     new = {f"{row.channel:g}/{row.width_mhz:g}" for row in rows.itertuples()}
-    for view, names in {"current": {"36/80", "100/80", "116/80"}, "tuning": new}.items():
+    for view, names in {"current": {"36/40", "100/40", "116/40"}, "tuning": new}.items():
         page.check(f"#views [value={view}]")
         assert set(page.locator("#legend span").all_inner_texts()) == names
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
