@@ -23,7 +23,7 @@ from sim.radio.rasters import Raster
 
 _WIDTH, _GAP, _TALLEST, _LINE, _LETTER = 960, 20, 430, 17, 7.2
 """In pixels. The last is the width allowed for a letter of a legend."""
-_MOST_LINES, _MOST_LINKS, _MOST_KEYS, _MOST_IMAGE_BYTES = 10_000, 1500, 30, 800_000
+_MOST_LINES, _MOST_LINKS, _MOST_KEYS, _MOST_IMAGE_BYTES = 10_000, 1500, 30, 500_000
 _LINK = "#a4005a"
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 

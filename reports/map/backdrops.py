@@ -10,7 +10,7 @@ from reports.map.data import on_map
 from reports.text.words import count, some_of
 from sim.results.results import Results
 
-_MOST_IMAGE_BYTES, _MOST_LINES = 8_000_000, 120_000
+_MOST_IMAGE_BYTES, _MOST_LINES = 5_000_000, 120_000
 """Of all backdrops together."""
 _STEP_M = 0.01
 

@@ -196,3 +196,18 @@ def test_the_map_switches_between_the_current_plan_and_the_new(visit, planned, t
         page.check(f"#views [value={view}]")
         assert set(page.locator("#legend span").all_inner_texts()) == names
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_without_positions_each_band_is_drawn_and_keeps_its_own_channels(tmp_path):
+    rows = [f"{ap},{band},1,20" for ap in "ab" for band in (2.4, 6)]
+    (tmp_path / "aps.csv").write_text("\n".join(["id,band,channel,width", *rows]))
+    (tmp_path / "hearing.csv").write_text("source,target,share\na,b,1\n")
+    scenario = {
+        "version": 1,
+        "technology": "wifi",
+        "layout": {"kind": "sites", "file": tmp_path / "aps.csv"},
+        "wifi": {"hearing": {"file": tmp_path / "hearing.csv"}},
+    }
+    details = details_of(chanplan.plan(scenario, seconds=0.05).base)
+    assert details.explorer("plan").data["channels"] == ["1 (2.4 GHz)", "1 (6 GHz)"]
+    assert [texts_of(own)[0] for own in details.still_maps("plan")] == ["2.4 GHz", "6 GHz"]
