@@ -89,7 +89,9 @@ class SheetFigure:
         return np.asarray((xy - self._origin) * (1, -1) * self._scale)
 
     def _paths(self, areas: Array) -> list[str]:
-        parts, owner = shapely.get_parts(shapely.simplify(areas, 0.2 / self._scale), return_index=True)
+        parts, owner = shapely.get_parts(
+            shapely.simplify(areas, 0.2 / self._scale), return_index=True
+        )
         rings, part = shapely.get_rings(parts, return_index=True)
         paths = [""] * len(areas)
         for ring, cell in zip(rings, owner[part].tolist(), strict=True):

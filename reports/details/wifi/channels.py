@@ -46,7 +46,9 @@ class Channels:
 
     def overlap(self) -> Array:
         """By two numbers."""
-        return np.array([[bool(a and b and a.overlaps(b)) for b in self.blocks] for a in self.blocks])
+        return np.array(
+            [[bool(a and b and a.overlaps(b)) for b in self.blocks] for a in self.blocks]
+        )
 
     def for_map(self) -> MapChannels:
         """Each radio holds its channels of 20 MHz."""
