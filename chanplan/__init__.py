@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from sim.studies.compare import Comparison as Comparison
     from sim.studies.plan_result import Planned as Planned
     from sim.studies.storage import load_results as load_results
+    from sim.studies.upgrades import Upgrades as Upgrades
 
 _HOMES = {
     "chanplan._api": ["capacity", "compare", "plan", "run"],
@@ -76,6 +77,7 @@ _HOMES = {
     "sim.studies.compare": ["Comparison"],
     "sim.studies.plan_result": ["Planned"],
     "sim.studies.storage": ["load_results"],
+    "sim.studies.upgrades": ["Upgrades"],
 }
 
 if not TYPE_CHECKING:

@@ -4,8 +4,9 @@ import gc
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict, TypeVar, Unpack
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
+from planners.base.errors import InputError
 from scenarios.examples import example
 from scenarios.inputs import Inputs, gather
 from scenarios.load import load_scenario
@@ -18,6 +19,7 @@ from sim.studies import capacity as capacities
 from sim.studies import compare as comparisons
 from sim.studies import plan as plans
 from sim.studies import run as runs
+from sim.studies import upgrades as schedules
 from sim.studies.plan_result import Planned
 from sim.studies.storage import AnyResults
 
@@ -58,10 +60,47 @@ def compare(
     )
 
 
+@overload
+def capacity(  # type: ignore[overload-overlap]
+    scenario: Source,
+    find: Literal["upgrades"],
+    settings: Settings = None,
+    *,
+    years: int | None = None,
+    **options: Unpack[Options],
+) -> schedules.Upgrades: ...
+
+
+@overload
 def capacity(
-    scenario: Source, find: str = "load", settings: Settings = None, **options: Unpack[Options]
-) -> capacities.Capacity:
-    """Find each planner's greatest `load`, or fewest `channels`, within the targets."""
+    scenario: Source,
+    find: str = "load",
+    settings: Settings = None,
+    *,
+    years: int | None = None,
+    **options: Unpack[Options],
+) -> capacities.Capacity: ...
+
+
+def capacity(
+    scenario: Source,
+    find: str = "load",
+    settings: Settings = None,
+    *,
+    years: int | None = None,
+    **options: Unpack[Options],
+) -> capacities.Capacity | schedules.Upgrades:
+    """Find each planner's greatest `load`, or fewest `channels`, within the targets; or the
+    `upgrades` that the next `years` need, by default five."""
+    if find == "upgrades":
+        years = schedules.USUAL_YEARS if years is None else years
+        inputs, store = _opened_with(scenario, settings, options, schedules.question(years))
+        found = schedules.upgrades(inputs, years, options.get("progress", lambda done: None))
+        if store is not None:
+            _write(found, store)
+        return found
+    if years is not None:
+        raise InputError("years applies only when upgrades are to be found (--find upgrades)")
     return _study(
         scenario,
         settings,
@@ -115,13 +154,19 @@ def _opened(
     return inputs, None if out is None else Store(Path(out), mark, overwrite)
 
 
-def _study(
-    source: Source, settings: Settings, options: Options, name: str, work: Callable[[Runner], Found]
-) -> Found:
+def _opened_with(
+    source: Source, settings: Settings, options: Options, question: str
+) -> tuple[Inputs, Store | None]:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     scenario = load_scenario(example() if source is None else source, settings)
-    inputs, store = _opened(scenario, name, options.get("out"), options.get("overwrite", False))
+    return _opened(scenario, question, options.get("out"), options.get("overwrite", False))
+
+
+def _study(
+    source: Source, settings: Settings, options: Options, name: str, work: Callable[[Runner], Found]
+) -> Found:
+    inputs, store = _opened_with(source, settings, options, name)
     progress = options.get("progress", lambda done: None)
     with runner_for(
         inputs, store, options.get("workers"), options.get("scheduler"), progress

@@ -93,14 +93,18 @@ def compare(
 def capacity(
     scenario: Source,
     *,
-    find: Annotated[str, Option(help="load or channels.")] = "load",
+    find: Annotated[str, Option(help="load, channels or upgrades.")] = "load",
+    years: Annotated[
+        int | None, Option(metavar="N", help="The years to find upgrades for. The default is 5.")
+    ] = None,
     running: Running,
     reading: Reading,
 ) -> None:
-    """Find the greatest load, or the fewest channels, that meet the targets."""
+    """Find the greatest load, the fewest channels, or the yearly upgrades that meet the targets."""
     import chanplan
 
-    _conduct(partial(chanplan.capacity, find=find), scenario, f"-{find}", running, reading)
+    asked = partial(chanplan.capacity, find=find, years=years)
+    _conduct(asked, scenario, f"-{find}", running, reading)
 
 
 def report(folder: Annotated[Path, Argument(help="The output of an earlier run.")]) -> None:

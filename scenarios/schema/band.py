@@ -39,7 +39,10 @@ class Band(Section):
         1, "The fewest channels that a cell asks for, even with no traffic.", ge=0, le=100
     )
     most_per_cell: int | None = key(
-        None, "The most carriers that a cell can take.", ge=1, le=MOST_CHANNELS
+        None,
+        "The most carriers that a cell can take, where a site list does not say.",
+        ge=1,
+        le=MOST_CHANNELS,
     )
     contiguous: bool = key(False, "For data: a cell's channels must be adjacent.")
     zero_mhz: float | None = key(

@@ -149,7 +149,10 @@ class Demand(Section):
         None, "Repeat this many hours from the start of the trace.", ge=0.01
     )
     growth_per_year: float = key(
-        0.0, "Yearly growth of all traffic; 0.1 means 10 %.", ge=-0.9, le=10
+        0.0,
+        "Yearly growth of the traffic, where a site list gives none; 0.1 means 10 %.",
+        ge=-0.9,
+        le=10,
     )
     years_ahead: float = key(0.0, "Simulate the traffic this many years from now.", ge=0, le=100)
     base_year: float | None = key(

@@ -21,6 +21,7 @@ from scenarios.schema.events import Failure, Opening, Protected, Withdrawal
 from scenarios.schema.fields import Section, key
 from scenarios.schema.interference import Interference, RulesKind
 from scenarios.schema.layouts import Layout, ListedSites
+from scenarios.schema.prices import Prices
 from scenarios.schema.radio import Radio
 from scenarios.schema.relevance import is_changed, only, stray_keys, without
 from scenarios.schema.rules import Barred, Locked, Separation
@@ -67,6 +68,7 @@ class Scenario(Section):
     time: Time = Time()
     run: Run = Run()
     targets: Targets = Targets()
+    prices: Prices | None = None
 
     @property
     def technology_rules(self) -> Technology | None:

@@ -25,7 +25,7 @@ PCI_KEYS = (
 KEYS = (
     *PCI_KEYS,
     *("data", "barred", "locked", "failures", "openings", "withdrawals", "protected", "time"),
-    *("band.contiguous", "band.most_per_cell", "interference.threshold_db"),
+    *("prices", "band.contiguous", "band.most_per_cell", "interference.threshold_db"),
     *(f"band.{name}" for name in ("channels", "numbers", "unit", "width_khz", "zero_mhz")),
     *(f"demand.{name}" for name in ("mbps_per_cell", "spread", "profile", "trace", "repeat_h")),
     *(f"demand.{name}" for name in ("growth_per_year", "years_ahead", "base_year", "drift")),

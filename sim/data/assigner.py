@@ -62,24 +62,17 @@ class CarrierAssigner(Assigner[CarrierPlan]):
     def start(self, meter: Meter, channels: int | None = None) -> None:
         self._network = network = self._whole.in_band(channels)
         self._band = {"channels": channels} if channels else {}
-        self._rules = rules = _permanent_rules(network)
+        self._rules = rules = permanent_rules(network)
         seed, existing = derived_seed(network.scenario.seed, "plan"), network.existing
         self._search = PlanSearch(network, network.places, rules, self._mbps, seed)
         self._current = None if existing is None or channels else network.holds(existing)
         self._reuse_1 = rules.fitted(rules.limits.allowed)
         self._starts = [self._reuse_1, rules.fitted(best_colouring(network, self._mbps)[1])]
-        self._holds = self._reuse_1 if self._current is None else self._mended(self._current)
-
-    def _mended(self, current: Bools) -> Bools:
-        """A cell that is left with no channel gets the least used one that it may take."""
-        holds = self._rules.fitted(current)
-        for cell in np.flatnonzero(~holds.any(axis=1)):
-            for channel in np.argsort(holds[self._network.places.near[cell]].sum(axis=0)):
-                holds[cell, channel] = True
-                if np.array_equal(self._rules.fitted(holds), holds):
-                    break
-                holds[cell, channel] = False
-        return holds
+        self._holds = (
+            self._reuse_1
+            if self._current is None
+            else rules.mended(self._current, network.places.near)
+        )
 
     def fewest_changes(self, meter: Meter) -> Changes:
         assert self._current is not None
@@ -109,14 +102,14 @@ class CarrierAssigner(Assigner[CarrierPlan]):
         self, chosen: Candidate[CarrierPlan], curve: Sequence[Candidate[CarrierPlan]]
     ) -> Evaluated:
         network, plan = chosen.plan.network, chosen.plan
-        rules = _permanent_rules(network)
+        rules = permanent_rules(network)
         plain = CarrierPlan(network, rules.fitted(rules.limits.allowed))
         sums, measures = self._judged(plan)
         plain_sums, baseline = self._judged(plain)
         is_no_gain = measures["load_limit"] < _WORTH_PLANNING * baseline["load_limit"]
         if is_no_gain and baseline["load_limit"] >= 1 and not self.has_current_plan:
             plan, sums, measures = plain, plain_sums, baseline
-        _verify(plan, rules)
+        verify(plan, rules)
         label = {"planner": NAME, "cell": network.cells.ids}
         busy = kpis.in_busy_hour(sums)
         cells = label | kpis.by_cell(sums) | busy | {"changes": self._changes(plan)}
@@ -141,7 +134,7 @@ class CarrierAssigner(Assigner[CarrierPlan]):
         current = self._whole.holds(existing)
         earlier, before = self._judged(CarrierPlan(self._whole, current))
         gain = kpis.by_cell(sums)["mean_mbps"] - kpis.by_cell(earlier)["mean_mbps"]
-        is_forced = (_permanent_rules(self._whole).fitted(current) != current).any(axis=1)
+        is_forced = (permanent_rules(self._whole).fitted(current) != current).any(axis=1)
         grows = plan.holds.sum(axis=1) > current.sum(axis=1)
         reasons = reasons_table(network.cells.ids, is_forced, grows, gain, "gain_mbps")
         return Evaluated(replace(results, own={**results.own, "reasons": reasons}), before)
@@ -178,12 +171,12 @@ class CarrierAssigner(Assigner[CarrierPlan]):
         return kpis.of_network(sums) | {str(name): x for name, x in worst.items()} | further
 
 
-def _permanent_rules(network: DataNetwork) -> CarrierRules:
+def permanent_rules(network: DataNetwork) -> CarrierRules:
     """One plan must protect every receiver, whenever that is in use."""
     return CarrierRules(network, network.protections)
 
 
-def _verify(plan: CarrierPlan, rules: CarrierRules) -> None:
+def verify(plan: CarrierPlan, rules: CarrierRules) -> None:
     channels, network = as_plan(plan.holds), plan.network
     faults = violations(network.standing.with_cells(demand=channels.sizes), channels, "span")
     if fault := next(faults, None) or rules.fault(plan.holds):

@@ -18,6 +18,7 @@ from sim.data.policies import POLICIES
 from sim.data.rasters import rasters
 from sim.data.rules import CarrierRules
 from sim.data.traffic import DataTraffic, refuse_too_many_files
+from sim.data.upgrader import DataUpgrader
 from sim.demand.traffic import Traffic
 from sim.engine.assigner import Request
 from sim.engine.logbook import Tables
@@ -49,6 +50,9 @@ class DataModel(Model[DataNetwork]):
 
     def assigner(self, inputs: Inputs, request: Request) -> CarrierAssigner:
         return CarrierAssigner(self, self.prepare(inputs), request)
+
+    def upgrader(self, inputs: Inputs) -> DataUpgrader:
+        return DataUpgrader(self.prepare(inputs))
 
     def check(self, network: DataNetwork, planner: Planner) -> None:
         refuse_too_many_files(network, Traffic(network))

@@ -34,8 +34,9 @@ class Limits(NamedTuple):
     allowed: Bools
     locked: Bools
     """Both by cell and channel."""
+    least: Ints
     most: Ints
-    """By cell: the most channels that it can take."""
+    """By cell: the fewest channels that a move may leave it, and the most that it can take."""
     run: Ints
     """By channel: its run of adjacent channels."""
     contiguous: bool
@@ -203,7 +204,7 @@ def _propose(limits: Limits, state: State, bench: Bench, cell: int, rng: Rng) ->
     """Fill `bench.new` with one channel more, one fewer, or as many. False if there is none."""
     held, step = state.size[cell], (-1, 0, 0, 1)[below(rng, 4)]
     size, harm, old, new = held + step, bench.harm, bench.old, bench.new
-    if size < 1 or size > limits.most[cell]:
+    if size < limits.least[cell] or size > limits.most[cell]:
         return False
     if limits.contiguous:
         return _propose_block(limits, bench, cell, size)

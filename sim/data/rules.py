@@ -33,6 +33,7 @@ class CarrierRules:
         self.limits = Limits(
             network.usable() & ~self.closed,
             network.holds(network.cells.fixed) & ~self.closed,
+            np.ones(len(self._ids), np.int64),
             network.most_per_cell,
             network.carriers.run,
             network.scenario.band.contiguous,
@@ -65,6 +66,17 @@ class CarrierRules:
             away = np.maximum(kept[0] - channel, channel - kept[-1]).clip(0) + 1.0
             away = np.where(holds[cell], away * ~limits.locked[cell], np.inf)
             holds[cell, np.argsort(away, kind="stable")[limits.most[cell] :]] = False
+        return holds
+
+    def mended(self, current: Bools, near: Ints) -> Bools:
+        """A cell that `fitted` leaves with no channel gets the least used one that it may take."""
+        holds = self.fitted(current)
+        for cell in np.flatnonzero(~holds.any(axis=1)):
+            for channel in np.argsort(holds[near[cell]].sum(axis=0)):
+                holds[cell, channel] = True
+                if np.array_equal(self.fitted(holds), holds):
+                    break
+                holds[cell, channel] = False
         return holds
 
     def fault(self, holds: Bools) -> str:

@@ -13,6 +13,7 @@ from planners.base.limits import within
 from sim.clock import HOUR, Timetable, from_hours
 from sim.demand.busy import BusyHours
 from sim.demand.daily import DailyLoad, nearness
+from sim.demand.growth import stated_growth
 from sim.demand.traced import TracedLoad
 from sim.network.events import active_at, off_air
 from sim.network.network import Network
@@ -41,7 +42,8 @@ class Traffic:
         self._timetable = timetable = Timetable.of(scenario.time)
         self._network, demand = network, scenario.demand
         self._regular = TracedLoad(network) if demand.trace else DailyLoad(network)
-        self._growth = 1 + demand.growth_per_year
+        growth, self._memo_key = stated_growth(network), ("busy hour", factor)
+        self._growth = growth if np.ptp(growth) else float(growth[0])
         self._factor = factor * self._growth**demand.years_ahead
         self._surges = [
             (
@@ -99,8 +101,7 @@ class Traffic:
     @cached_property
     def busy_hour(self) -> Floats:
         """Each cell's load in its own busiest hour of the regular day, as far as the run goes."""
-        key = "busy hour", self._factor
-        if key not in self._network.memo:
+        if (key := self._memo_key) not in self._network.memo:
             self._network.memo[key] = self._busiest(self.regular_stretches(), self._timetable.end)
         return np.array(self._network.memo[key])
 

@@ -18,7 +18,7 @@ OUTPUTS = (
     *("report.html", "scenario.toml", "summary.json", "results.zip", "cells.geojson"),
     *(f"{name}.csv" for name in ["epochs", "cells", "plans", "slots", "interference"]),
     *(f"{name}.csv" for name in ["replications", "curves", "differences", "capacity", "probes"]),
-    *(f"{name}.csv" for name in ["plan", "changes", "line", "faults"]),
+    *(f"{name}.csv" for name in ["plan", "changes", "line", "faults", "upgrades", "years"]),
 )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from planners.base.errors import InputError, located
 from planners.runtime.threads import at_most_threads
 from scenarios.inputs import Inputs
+from scenarios.schema.run import Planner
 from sim.clock import Timetable
 from sim.demand.traffic import Traffic
 from sim.engine.model import Model
@@ -33,11 +34,13 @@ class Runner:
     """About how many jobs there will be in all."""
     finished: int = 0
 
-    def jobs(self, load: float = 1.0, keep_plans: bool = True) -> list[Job]:
+    def jobs(
+        self, load: float = 1.0, keep_plans: bool = True, planners: Sequence[Planner] = ()
+    ) -> list[Job]:
         run = self.network.scenario.run
         return [
             Job(planner, replication, load, keep_plans=keep_plans and replication == 0)
-            for planner in run.planners
+            for planner in planners or run.planners
             for replication in range(run.replications)
         ]
 

@@ -24,6 +24,8 @@ _OWN_SETTINGS = (
     "carriers",
     "mbps",
     "is_rs_power",
+    "most_carriers",
+    "growth",
 )
 
 

@@ -59,7 +59,8 @@ class Network:
     @cached_property
     def most_per_cell(self) -> Ints:
         """The most carriers that each cell can take."""
-        return np.full(len(self.cells), self.scenario.band.most_per_cell or MOST_CHANNELS)
+        usual = self.scenario.band.most_per_cell or MOST_CHANNELS
+        return ints(cell_setting(self.layout, "most_carriers", usual))
 
     @cached_property
     def skeleton(self) -> Problem:

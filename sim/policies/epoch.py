@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+import numpy as np
+
 from planners.base.arrays import Floats, Ints, Ragged
 from planners.base.errors import InputError, InvalidPlanError
 from planners.channels.board import new_board
@@ -93,7 +95,10 @@ class Epoch:
         existing = self.network.existing
         if self.previous is not None or existing is None:
             return self.channels(self.previous)
-        roomy = self.problem.with_cells(demand=existing.sizes + self.problem.cells.fixed.sizes)
+        room = np.minimum(
+            existing.sizes + self.problem.cells.fixed.sizes, self.network.most_per_cell
+        )
+        roomy = self.problem.with_cells(demand=room)
         return new_board(roomy, self.problem.channels or 0, existing).plan()
 
     def channels(self, plan: PlanLike | None) -> Ragged:
@@ -143,5 +148,11 @@ def checked(answer: PlanLike | Decision, epoch: Epoch) -> Decision:
     if not decision.is_given and (fault := next(violations(problem, decision.plan, "span"), None)):
         raise InvalidPlanError(
             f"the planner {name} made an invalid plan in epoch {epoch.index}: {fault}"
+        )
+    sizes, most = decision.plan.sizes, epoch.network.most_per_cell
+    for cell in np.flatnonzero((sizes > most) & (not decision.is_given)):
+        raise InvalidPlanError(
+            f"the planner {name} made an invalid plan in epoch {epoch.index}: cell "
+            f"{problem.cells.ids[cell]} has {sizes[cell]} channels, but can take only {most[cell]}"
         )
     return decision

@@ -83,7 +83,19 @@ OF_STUDIES = (
         "years_left",
         "Years left",
         "years",
-        "The time until the load reaches capacity, at `demand.growth_per_year`.",
+        "The time until the load reaches capacity, at the growth of the fastest growing cell.",
+    ),
+    Metric(
+        "carriers_added",
+        "Carriers added",
+        "count",
+        "The carriers beyond the current plan's that the greatest load, or the upgrades, take.",
+    ),
+    Metric(
+        "carriers_retuned",
+        "Carriers retuned",
+        "count",
+        "The current plan's carriers that are then on another channel.",
     ),
 )
 """Those that `capacity` adds, whatever the model."""

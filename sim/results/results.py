@@ -206,3 +206,15 @@ class Snapshot(Results):
         if reasons.columns.empty:
             return tables
         return tables._replace(changes=tables.changes.join(reasons.set_index("cell"), on="cell"))
+
+
+class Yearly(Snapshot):
+    """Plans for the busy hours of several years. An epoch is a year, and 0 is today; `cells` and
+    `measures` are the last year's, and `by_epoch` has the columns of `cells`."""
+
+    @property
+    def busiest_epoch(self) -> int:
+        return int(self.plans["epoch"].max())
+
+    def plan_tables(self, planner: str, epoch: int | None = None) -> PlanTables:
+        return self.model.plan_tables(self, planner, self.busiest_epoch if epoch is None else epoch)

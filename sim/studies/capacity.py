@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -13,6 +13,7 @@ import pandas as pd
 from planners.base.arrays import Floats
 from planners.base.errors import InputError, choices
 from scenarios.schema.run import Planner
+from sim.demand.growth import stated_growth
 from sim.engine.traffic_model import Job, Trials, by_cell_id
 from sim.jobs.runner import Runner
 from sim.network.network import Network
@@ -41,6 +42,9 @@ class Capacity:
     """By planner: the `target` that sets its limit, and those that it `fails` everywhere."""
     plans: pd.DataFrame
     """Like `base.plans`, in the band that was found for each planner; empty for a load."""
+    as_built: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """For a load, with a current plan: one row with that plan's own `load_factor`, the `target`
+    that sets it, those that it `fails` everywhere, its `planner` in `cells`, and `years_left`."""
 
     kind: ClassVar[str] = "capacity"
 
@@ -79,10 +83,12 @@ class Capacity:
 
     @property
     def passes(self) -> bool:
-        """The recommended planner must also meet the targets with the current load and band."""
+        """The recommended planner must also meet the targets with the current load and band, and
+        so must the network as built."""
         limit, band = self.limit(self.verdict.closest), self.base.scenario.band.channels
         is_enough = limit <= band if self.find == "channels" else limit >= 1
-        return self.verdict.recommended is not None and is_enough
+        holds_today = all(factor >= 1 for factor in self.as_built.get("load_factor", []))
+        return self.verdict.recommended is not None and is_enough and holds_today
 
     def for_export(self, planner: str) -> Results:
         """After a search for channels, the plans are those for the band that was found."""
@@ -102,7 +108,7 @@ class Capacity:
 
 def question(find: str) -> str:
     if find not in METRIC:
-        raise InputError(f"find is {find!r}; {choices(find, METRIC)}")
+        raise InputError(f"find is {find!r}; {choices(find, [*METRIC, 'upgrades'])}")
     return f"capacity {find}"
 
 
@@ -111,7 +117,8 @@ def capacity(runner: Runner, find: str) -> Capacity:
     network, planners = runner.network, runner.network.scenario.run.planners
     runner.expected = len(runner.jobs()) * _USUAL_PROBES
     targets = runner.model.targets(network.scenario)
-    searches = {planner: _search(network, targets, find) for planner in planners}
+    built = _as_built(network) if find == "load" else []
+    searches = {planner: _search(network, targets, find) for planner in [*planners, *built]}
     wanted = {planner: next(search) for planner, search in searches.items()}
     today = wanted[planners[0]]
     tried: dict[tuple[Planner, float], Trials] = {}
@@ -130,8 +137,11 @@ def capacity(runner: Runner, find: str) -> Capacity:
             except StopIteration as done:
                 limits[planner] = done.value
                 del wanted[planner]
-    limits = {planner: limits[planner] for planner in planners}
-    probes = pd.concat(rows.assign(**{find: at}) for (_, at), rows in metrics.items())
+    every, limits = limits, {planner: limits[planner] for planner in planners}
+    probes = pd.concat(
+        rows.assign(**{find: at}) for (planner, at), rows in metrics.items() if planner in planners
+    )
+    work = {p: _work_at(runner, p, own, tried) if built else {} for p, own in limits.items()}
     probes = probes.set_index(find, append=True).reset_index()
     return Capacity(
         assemble(
@@ -141,17 +151,43 @@ def capacity(runner: Runner, find: str) -> Capacity:
         ),
         find,
         pd.DataFrame(
-            {"planner": planner.name, "replication": replication} | _measures(network, find, value)
+            {"planner": planner.name, "replication": replication}
+            | _measures(network, find, value)
+            | work[planner]
             for planner, limit in limits.items()
             for replication, value in enumerate(_spread(runner, find, planner, limit, probes))
         ),
         probes,
-        _cells_at_limit(runner, limits, tried),
+        _cells_at_limit(runner, limits | every, tried),
         pd.DataFrame(
             {"planner": planner.name, "target": limit.target, "fails": " ".join(limit.never)}
             for planner, limit in limits.items()
         ),
         _plans_found(runner, limits if find == "channels" else {}),
+        pd.DataFrame(
+            {"planner": own.name, "target": every[own].target, "fails": " ".join(every[own].never)}
+            | _measures(network, find, every[own].value)
+            for own in built
+        ),
+    )
+
+
+def _as_built(network: Network) -> list[Planner]:
+    """The planner that keeps the current plan, whether or not the scenario lists it."""
+    if not network.has_current_plan:
+        return []
+    listed = [planner for planner in network.scenario.run.planners if planner.policy == "existing"]
+    return listed[:1] or [Planner.model_validate({"name": "as built", "policy": "existing"})]
+
+
+def _work_at(
+    runner: Runner, planner: Planner, limit: Limit, tried: Mapping[tuple[Planner, float], Trials]
+) -> dict[str, float]:
+    """At the greatest load that was tried and found to hold."""
+    if not (held := [at for own, at in tried if own == planner and at <= limit.value]):
+        return {}
+    return runner.model.work_for(
+        runner.network, next(iter(tried[planner, max(held)].values())).plans
     )
 
 
@@ -162,11 +198,12 @@ def _search(network: Network, targets: Sequence[Target], find: str) -> Search:
 
 
 def _jobs_at(runner: Runner, find: str, planner: Planner, at: float) -> list[Job]:
-    jobs = [job for job in runner.jobs() if job.planner == planner]
+    jobs = runner.jobs(planners=[planner])
     if at == (1 if find == "load" else runner.network.scenario.band.channels):
         return jobs
     if find == "load":
-        return [replace(job, keep_plans=False, load=at) for job in jobs]
+        keeps = runner.network.has_current_plan
+        return [replace(job, keep_plans=job.keep_plans and keeps, load=at) for job in jobs]
     return [replace(job, keep_plans=False, channels=int(at)) for job in jobs]
 
 
@@ -209,7 +246,7 @@ def _measures(network: Network, find: str, limit: float) -> dict[str, object]:
     scenario = network.scenario
     if find == "channels":
         return {"channels_needed": limit, "headroom": 1 - limit / scenario.band.channels}
-    growth = scenario.demand.growth_per_year
+    growth = float(stated_growth(network).max()) - 1
     years = {"years_left": math.log(limit) / math.log1p(growth)} if growth > 0 else {}
     return {"load_factor": limit, "headroom": limit - 1, **years}
 

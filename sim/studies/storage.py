@@ -19,13 +19,14 @@ from sim.layout.projection import Projection
 from sim.radio import rasters
 from sim.registry import model_called
 from sim.results.archive import packed, unpacked
-from sim.results.results import Results, Snapshot
+from sim.results.results import Results, Snapshot, Yearly
 from sim.studies.capacity import Capacity
 from sim.studies.compare import Comparison
 from sim.studies.migrations import migrate
 from sim.studies.plan_result import Planned
+from sim.studies.upgrades import Upgrades
 
-AnyResults: TypeAlias = Results | Comparison | Capacity | Planned
+AnyResults: TypeAlias = Results | Comparison | Capacity | Planned | Upgrades
 FILE = "results.zip"
 _STUDY, _OWN, _RASTER = "study-", "own-", "raster-"
 
@@ -71,7 +72,7 @@ def load_results(folder: str | os.PathLike[str]) -> AnyResults:
     network, kind = tables["network"], facts["kind"]
     network["service_area"] = shapely.from_wkb(network["service_area"].to_numpy())
     with located(path):
-        base = (Snapshot if kind == Planned.kind else Results)(
+        base = {Planned.kind: Snapshot, Upgrades.kind: Yearly}.get(kind, Results)(
             model_called(facts["model"]),
             _scenario(facts, Path(folder)),
             tuple(map(Note, facts["notes"], facts["urgent"])),
@@ -83,6 +84,8 @@ def load_results(folder: str | os.PathLike[str]) -> AnyResults:
         )
     if kind == Planned.kind:
         return Planned(base, Request(**facts["request"]), facts["band_channels"], **study)
+    if kind == Upgrades.kind:
+        return Upgrades(base, **study)
     if kind == Comparison.kind:
         return Comparison(base, **study)
     return Capacity(base, facts["find"], **study) if kind == Capacity.kind else base

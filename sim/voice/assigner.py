@@ -9,6 +9,7 @@ import pandas as pd
 from planners.base.arrays import Floats, Ints, Ragged
 from planners.base.errors import InvalidPlanError
 from planners.base.numbers import counted
+from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 from planners.verify import violations
 from scenarios.inputs import Inputs
@@ -28,9 +29,9 @@ from sim.voice.policies.outage import OutagePlanner
 from sim.voice.rasters import rasters
 from sim.voice.roles import Carried, by_role
 from sim.voice.sizing import aim, with_handovers
-from sim.voice.static_kpis import Assessment, assess
+from sim.voice.static_kpis import assess, assess_current
 
-_POINTS = 400_000
+POINTS = 400_000
 """More sample points than in a simulation, to avoid overfitting."""
 _GRATUITOUS = 1e-5
 """The price of a change where there is no limit: enough to undo those that gain nothing."""
@@ -48,10 +49,10 @@ class FrequencyAssigner(Assigner[FrequencyPlan]):
     curve = (0.0, 0.05, 0.15, 0.4, 1.0)
 
     def __init__(self, model: Scorecard, inputs: Inputs) -> None:
-        self._model, self._network = model, VoiceNetwork(inputs, _POINTS)
+        self._model, self._network = model, VoiceNetwork(inputs, POINTS)
         network, self._starts = self._network, 0
         self.has_current_plan, self.channel_range = network.has_current_plan, network.channel_range
-        self._erlangs, self._demand, self._notes = _busy_hour(network)
+        self._erlangs, self._demand, self._notes = busy_hour(network)
         self._codes = None
         if inputs.identities and network.layout.far_site is None:
             self._codes = CodeNetwork(inputs, network.layout, network.coverage.field)
@@ -94,14 +95,14 @@ class FrequencyAssigner(Assigner[FrequencyPlan]):
         self, chosen: Candidate[FrequencyPlan], curve: Sequence[Candidate[FrequencyPlan]]
     ) -> Evaluated:
         network, found = self._network, chosen.plan.carried
-        _verify(network, found, chosen.plan.channels)
+        verify(network, found, network.rules("outage", chosen.plan.channels))
         results = self._results(found)
         results = replace(results, rasters=tuple(rasters(network, results.key_plans())))
         if self._codes is not None:
             results = _with_bsics(results, self._codes, found.control)
         if network.existing is None:
             return Evaluated(results, None)
-        before = _today(network, self._erlangs, self._demand)
+        before = assess_current(network, self._erlangs, self._demand)
         usable = network.rules("outage").cells.usable(network.existing.top)
         allowed = network.existing.where(usable[network.existing.owners, network.existing.values])
         had = before.cells["channels"].to_numpy()
@@ -112,16 +113,14 @@ class FrequencyAssigner(Assigner[FrequencyPlan]):
         return Evaluated(replace(results, own={**results.own, "reasons": reasons}), before.measures)
 
     def _results(self, found: Carried) -> Snapshot:
-        network, plan, spectrum = self._network, found.plan, self._network.spectrum
+        network, plan = self._network, found.plan
         assessed = assess(network, found, self._erlangs, self._demand)
         new = plan.without(network.existing or plan).sizes
         had = list(map(len, network.existing_numbers or [])) or plan.sizes
         counts = {"changes": new.sum(), "retunes": np.minimum(new, had - (plan.sizes - new)).sum()}
         cells = assessed.cells.assign(changes=new)
         plans = pd.DataFrame({"planner": NAME, "epoch": 0, "cell": network.cells.ids})
-        plans["channels"] = spectrum.positions(plan).texts()
-        if network.scenario.band.has_control:
-            plans["control"] = spectrum.positions(Ragged.singles(found.control)).values
+        plans = plans.join(plan_columns(network, found))
         return Snapshot(
             self._model,
             network.scenario,
@@ -129,7 +128,7 @@ class FrequencyAssigner(Assigner[FrequencyPlan]):
             network.layout.projection,
             network.inputs.digest,
             network.table(),
-            _strongest_arcs(network),
+            strongest_arcs(network),
             cells.assign(planner=NAME)[["planner", *cells]],
             plans,
             pd.DataFrame([{"planner": NAME, "replication": 0} | assessed.measures | counts]),
@@ -139,6 +138,13 @@ class FrequencyAssigner(Assigner[FrequencyPlan]):
                 "line": along_line(network, found),
             },
         )
+
+
+def plan_columns(network: VoiceNetwork, found: Carried) -> pd.DataFrame:
+    table = pd.DataFrame({"channels": network.spectrum.positions(found.plan).texts()})
+    if network.scenario.band.has_control:
+        table["control"] = network.spectrum.positions(Ragged.singles(found.control)).values
+    return table
 
 
 def _with_bsics(base: Snapshot, codes: CodeNetwork, control: Ints) -> Snapshot:
@@ -153,15 +159,15 @@ def _with_bsics(base: Snapshot, codes: CodeNetwork, control: Ints) -> Snapshot:
     )
 
 
-def _verify(network: VoiceNetwork, found: Carried, channels: int | None) -> None:
-    rules, rows = network.rules("outage", channels).with_cells(demand=found.plan.sizes), found.plan
+def verify(network: VoiceNetwork, found: Carried, standing: Problem) -> None:
+    rules, rows = standing.with_cells(demand=found.plan.sizes), found.plan
     if network.scenario.band.has_control:
         rules, rows = by_role(rules, network.spectrum.pool, network.locked_control), found.by_role()
     if fault := next(violations(rules, rows, "span"), None):
         raise InvalidPlanError(f"the plan is not valid: {fault}")
 
 
-def _busy_hour(network: VoiceNetwork) -> tuple[Floats, Ints, list[str]]:
+def busy_hour(network: VoiceNetwork) -> tuple[Floats, Ints, list[str]]:
     """Each cell's load and number of carriers, with notes on where they came from."""
     scenario, traffic, trunking = network.scenario, Traffic(network), aim(network)
     erlangs, notes = with_handovers(network, traffic.busy_hour_of_all), list(traffic.notes)
@@ -183,20 +189,11 @@ def _busy_hour(network: VoiceNetwork) -> tuple[Floats, Ints, list[str]]:
         )
     return (
         erlangs,
-        np.maximum(demand, np.where(listed == 0, network.cells.fixed.sizes, network.least)),
+        np.maximum(demand, np.where(listed == 0, network.cells.fixed.sizes, network.least)).clip(
+            max=network.most_per_cell
+        ),
         notes,
     )
-
-
-def _today(network: VoiceNetwork, erlangs: Floats, demand: Ints) -> Assessment:
-    """The existing plan as it is, with the channels that it must leave."""
-    rows, controls = network.existing_numbers or [], network.control_numbers
-    slot = network.scenario.band.slots([number for own in rows for number in own], widest=2)
-    today = Ragged.from_rows(sorted(slot[number] for number in own) for own in rows)
-    control = None if controls is None else np.array([slot.get(n, 0) for n in controls.tolist()])
-    found = assess(network, Carried.of(today, control), erlangs, demand)
-    used = dict.fromkeys(("peak_channels", "channels_used"), len(slot))
-    return replace(found, measures=found.measures | used)
 
 
 def _spoilt(cells: pd.DataFrame) -> Floats:
@@ -204,7 +201,7 @@ def _spoilt(cells: pd.DataFrame) -> Floats:
     return (1 - (1 - cells["blocking"]) * (1 - cells["outage"])).to_numpy()
 
 
-def _strongest_arcs(network: VoiceNetwork) -> pd.DataFrame:
+def strongest_arcs(network: VoiceNetwork) -> pd.DataFrame:
     rule = network.scenario.interference
     if rule.kind == "matrix":
         source, target, weight, _ = measured_weights(network.cells, network.inputs)

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from planners.base.arrays import Ints
+from planners.base.errors import InputError
 from planners.model.cells import Cells
 from planners.model.problem import Problem
 from planners.registry import find_method
 from planners.runtime.conflicts import conflicts_of
 from planners.sharing.cliques import heavy_cliques
 from scenarios.inputs import Inputs
+from scenarios.schema.fields import MOST_CHANNELS
 from scenarios.schema.run import Planner
 from scenarios.schema.scenario import Scenario
 from sim.clock import Timetable
@@ -33,9 +35,10 @@ from sim.voice import kpis, metrics
 from sim.voice.assigner import FrequencyAssigner
 from sim.voice.line import weak_stretches
 from sim.voice.network import VoiceNetwork
-from sim.voice.policies import GOALS, POLICIES
+from sim.voice.policies import GOALS, PER_CALL, POLICIES
 from sim.voice.rasters import rasters
 from sim.voice.traffic import VoiceTraffic, refuse_too_many_calls
+from sim.voice.upgrader import CarrierUpgrader
 
 
 class Voice(Model[VoiceNetwork]):
@@ -58,9 +61,17 @@ class Voice(Model[VoiceNetwork]):
     def assigner(self, inputs: Inputs, request: Request) -> FrequencyAssigner:
         return FrequencyAssigner(self, inputs)
 
+    def upgrader(self, inputs: Inputs) -> CarrierUpgrader:
+        return CarrierUpgrader(inputs)
+
     def check(self, network: VoiceNetwork, planner: Planner) -> None:
         """A named method plans the first epoch, and is refused if it does not fit the network."""
         find_method(GOALS.get(planner.policy, "span"), planner.method)
+        if planner.policy in PER_CALL and (network.most_per_cell < MOST_CHANNELS).any():
+            raise InputError(
+                f"the policy {planner.policy} takes channels call by call, and cannot keep to a "
+                "cell's most carriers; leave out the policy or the limit"
+            )
         if network.scenario.locked:
             network.rules(network.scenario.kind_for(planner))
         if planner.method != "auto" and ":" not in planner.method + planner.policy:

@@ -49,6 +49,11 @@ class VoiceNetwork(RadioNetwork):
             self.locked_control == 0
         )
         """The channels that each cell always has: its locked ones, and its control carrier's."""
+        for cell in np.flatnonzero(self.least > self.most_per_cell):
+            raise InputError(
+                f"locked: cell {self.cells.ids[cell]} needs {self.least[cell]} channels, but can "
+                f"take only {self.most_per_cell[cell]}"
+            )
         self.trunking = Trunking.of(scenario)
         self._rules: dict[RulesKind, Problem] = {}
         self._audits: dict[Coverage, Audit] = {}
@@ -161,8 +166,12 @@ class VoiceNetwork(RadioNetwork):
         return self._audits[coverage]
 
     def demand_for(self, load: Floats) -> Ints:
-        """The channels for these loads at the grade of service; at least those that are locked."""
-        return np.maximum(self.trunking.channels_for(load), self.least)
+        """The channels for these loads at the grade of service, as far as a cell can take them."""
+        return self.possible(self.trunking.channels_for(load))
+
+    def possible(self, channels: Ints) -> Ints:
+        """At least those that are locked, and at most a cell's limit."""
+        return np.clip(channels, self.least, self.most_per_cell)
 
     def prepared(self) -> Self:
         for planner in self.scenario.run.planners:

@@ -51,7 +51,7 @@ def for_epoch(network: VoiceNetwork, forecast: Forecast) -> Ints:
     spreads = {"day": 0.0, "busy-hour": 0.5, "cell": -ndtri(risk)}[targets.blocking_over]
     erlangs = np.minimum(forecast.load + spreads * forecast.spread, forecast.most)
     channels = trunking.channels_for(with_handovers(network, erlangs))
-    return np.maximum(channels, network.least)
+    return network.possible(channels)
 
 
 def for_busy_hours(network: VoiceNetwork, trunking: Trunking, days: Sequence[Day]) -> Ints:
@@ -70,8 +70,8 @@ def for_busy_hours(network: VoiceNetwork, trunking: Trunking, days: Sequence[Day
         erlangs, blocking = np.mean(found, axis=0)
         return erlangs, blocking
 
-    locked = network.least
-    channels = np.maximum(trunking.channels_for(busy_hours(locked)[0]), locked)
-    while (short := busy_hours(channels)[1] > trunking.grade).any():
+    most = network.most_per_cell
+    channels = network.possible(trunking.channels_for(busy_hours(network.least)[0]))
+    while (short := (busy_hours(channels)[1] > trunking.grade) & (channels < most)).any():
         channels = channels + short
     return channels

@@ -1,7 +1,7 @@
 """The metrics of one fixed plan in the busy hour, from Erlang's formula and the SINR audit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -69,6 +69,17 @@ def assess(network: VoiceNetwork, carried: Carried, erlangs: Floats, demand: Int
         pd.DataFrame(cells),
         pd.DataFrame({"sinr_db": SINR_DB, "share_below": below}),
     )
+
+
+def assess_current(network: VoiceNetwork, erlangs: Floats, demand: Ints) -> Assessment:
+    """The existing plan as it is, with the channels that it must leave."""
+    rows, controls = network.existing_numbers or [], network.control_numbers
+    slot = network.scenario.band.slots([number for own in rows for number in own], widest=2)
+    today = Ragged.from_rows(sorted(slot[number] for number in own) for own in rows)
+    control = None if controls is None else np.array([slot.get(n, 0) for n in controls.tolist()])
+    found = assess(network, Carried.of(today, control), erlangs, demand)
+    used = dict.fromkeys(("peak_channels", "channels_used"), len(slot))
+    return replace(found, measures=found.measures | used)
 
 
 def _measured_interference(network: VoiceNetwork, plan: Ragged) -> Floats:

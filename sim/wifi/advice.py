@@ -16,9 +16,11 @@ _COMFORTABLE = 0.5
 _NAMED = 3
 
 
-def without_idle_changes(network: WifiNetwork, block: Ints, mbps: Floats, price: float) -> Ints:
+def without_idle_changes(
+    network: WifiNetwork, block: Ints, mbps: Floats, price: float, today: Ints
+) -> Ints:
     """Undo each change that serves less than its price, unless the target rests on it."""
-    air, today, (usable, leader) = network.air, network.today, network.allowed([])
+    air, (usable, leader) = network.air, network.allowed([])
     may_stay = usable[np.arange(len(block)), today] & ~network.breaks_rules(today)
     np.logical_and.at(may_stay, leader, may_stay.copy())
     least, block = max(price, 1e-6) * mbps.mean(), block.copy()

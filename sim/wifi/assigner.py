@@ -65,7 +65,7 @@ class ChannelAssigner(Assigner[ChannelPlan]):
         network, found, mbps = self._network, self._planner.block, self._mbps
         block = found
         if is_final and self._price:
-            block = advice.without_idle_changes(network, block, mbps, self._price)
+            block = advice.without_idle_changes(network, block, mbps, self._price, network.today)
         if is_final:
             preferred = advice.with_preferences(network, block, mbps)
             cost_mbps = self._lost_mbps(network, preferred) - self._lost_mbps(network, block)

@@ -40,7 +40,7 @@ def on_floors(radios: pd.DataFrame, wifi: Wifi) -> Layout:
         site_xy,
         np.full(len(radios), np.nan),
         shapely.MultiPoint(site_xy).envelope.buffer(1),
-        settings={"mbps": mbps.to_numpy(float)},
+        settings={"mbps": mbps.to_numpy(float), "growth": radios["growth"].to_numpy(float)},
     )
 
 

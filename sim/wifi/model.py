@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from scenarios.inputs import Inputs
@@ -21,6 +22,7 @@ from sim.wifi.network import WifiNetwork
 from sim.wifi.plan_table import plan_tables
 from sim.wifi.rasters import rasters
 from sim.wifi.traffic import POLICIES, WifiTraffic
+from sim.wifi.upgrader import WifiUpgrader
 
 
 class WifiModel(Model[WifiNetwork]):
@@ -39,6 +41,14 @@ class WifiModel(Model[WifiNetwork]):
 
     def assigner(self, inputs: Inputs, request: Request) -> ChannelAssigner:
         return ChannelAssigner(self, WifiNetwork(inputs), request)
+
+    def upgrader(self, inputs: Inputs) -> WifiUpgrader:
+        return WifiUpgrader(WifiNetwork(inputs))
+
+    def work_for(self, network: WifiNetwork, plans: pd.DataFrame) -> dict[str, float]:
+        epochs = (network.blocks_of(plan) for _, plan in plans.groupby("epoch"))
+        moved = np.any([(block != network.today) & (block > 0) for block in epochs], axis=0)
+        return {"carriers_added": 0.0, "carriers_retuned": float(moved.sum())}
 
     def measure(self, network: WifiNetwork, trials: Trials) -> pd.DataFrame:
         return super().measure(network, trials).assign(**network.coverage_measures)

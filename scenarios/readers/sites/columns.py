@@ -12,6 +12,7 @@ import numpy as np
 from planners.base.arrays import Floats
 from planners.base.errors import InputError
 from planners.base.numbers import counted
+from scenarios.readers import growth
 from scenarios.readers.plans import channel_texts, control_channels, whole_numbers
 from scenarios.readers.sites.carriers import carrier_columns
 from scenarios.readers.sites.widths import widths_mhz
@@ -38,6 +39,7 @@ VOCABULARY = Vocabulary.of(
         **dict.fromkeys(("frequency_mhz", "ssb", "width_mhz"), units.FREQUENCY),
         "erlangs": units.TRAFFIC,
         "mbps": units.RATE,
+        "growth": growth.QUANTITY,
     },
 )
 
@@ -99,6 +101,8 @@ def radio_columns(table: Table, options: SiteOptions, has_rs_power: bool) -> dic
         "width_mhz": widths_mhz(table, tuning.earfcn, band),
         "operator": texts("operator"),
         "is_rs_power": np.where(np.isnan(power_dbm) & ~np.isnan(rs_dbm), 1, np.nan),
+        "most_carriers": codes("most_carriers", 4096),
+        "growth": growth.growth_column(table),
     }
     for field, term in table.vocabulary.titles.terms.items():
         for i in table.vocabulary.by_words(field, table.header).keys() - table.claimed:

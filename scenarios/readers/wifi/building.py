@@ -86,6 +86,7 @@ RADIO_COLUMNS: dict[str, object] = {
     "tilt_deg": 0.0,  # downwards
     "mbps": math.nan,
     "clients": math.nan,
+    "growth": math.nan,
     "channel": math.nan,  # the primary
     "block": None,  # a WifiChannel
     "locked": False,

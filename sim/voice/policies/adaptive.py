@@ -93,6 +93,6 @@ def _calls_saved(epoch: VoiceEpoch) -> tuple[Ints, Floats]:
     """The most channels that each cell can use, and the calls that each of them would save."""
     scenario, trunking = epoch.scenario, epoch.network.trunking
     loads = np.maximum(epoch.erlangs + _POINTS[:, None] * epoch.spread, 0)
-    most = most_useful(trunking, loads[-1], epoch.problem.cells.demand)
+    most = most_useful(epoch.network, loads[-1], epoch.problem.cells.demand)
     erlangs = _CHANCES @ [trunking.gains(load, most) for load in loads]
     return most, erlangs * scenario.time.epoch_min * 60 / scenario.demand.holding_s

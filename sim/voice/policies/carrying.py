@@ -8,7 +8,7 @@ from planners.channels.partition import Partition
 from planners.model.problem import Problem
 from planners.runtime.budget import STEPS_PER_WORK, Meter
 from planners.runtime.rng import new_rng
-from sim.voice.erlang import Trunking
+from sim.voice.network import VoiceNetwork
 
 _HOT, _COLD = 0.3, 0.02
 """Temperatures, as shares of what a cell's last channel is typically worth."""
@@ -24,10 +24,10 @@ _AMPLE = 0.05
 """A cell takes no more channels once its blocking is this share of the grade of service."""
 
 
-def most_useful(trunking: Trunking, erlangs: Floats, demand: Ints) -> Ints:
+def most_useful(network: VoiceNetwork, erlangs: Floats, demand: Ints) -> Ints:
     """The most channels that each cell can use."""
-    ample = trunking.at_grade(_AMPLE * trunking.grade).channels_for(erlangs)
-    return np.maximum(ample, demand) * (demand > 0)
+    ample = network.trunking.at_grade(_AMPLE * network.trunking.grade).channels_for(erlangs)
+    return np.maximum(np.minimum(ample, network.most_per_cell), demand) * (demand > 0)
 
 
 def carry_most(

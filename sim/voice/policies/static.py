@@ -86,7 +86,7 @@ def _on_open_channels(epoch: VoiceEpoch, demand: Ints) -> Problem:
 def _carrying_most(epoch: VoiceEpoch, demand: Ints, days: list[Day]) -> Ragged:
     trunking, problem = epoch.network.trunking, epoch.standing.with_cells(demand=demand)
     peak = reduce(np.maximum, (stretch.load for day in days for stretch in day()))
-    most = most_useful(trunking, peak, demand)
+    most = most_useful(epoch.network, peak, demand)
     carried = sum(trunking.gains(load, most) * (b - a) for day in days for a, b, load in day())
     return carry_most(
         problem.with_cells(demand=most),
