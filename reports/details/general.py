@@ -34,6 +34,7 @@ _WORST_CELLS = 8
 
 class Details:
     cell_word = "cell"
+    site_word = "site"
     plan_caption = ""
     map_subject = "traffic"
     """The script that says what the map's figures are."""
@@ -81,7 +82,9 @@ class Details:
         worst = self.worst(self.results.cells_of(planner), target, 1)
         return f"{text}, against a target of {limit}" + (f", worst in {worst}" if worst else "")
 
-    def worst(self, cells: pd.DataFrame, target: Target, most: int = 3) -> str:
+    def worst(
+        self, cells: pd.DataFrame, target: Target, most: int = 3, with_figures: bool = True
+    ) -> str:
         """The cells that do worst by a target, each with its figure."""
         if (column := target.cell_metric) not in cells:
             return ""
@@ -90,6 +93,8 @@ class Details:
             if target.at_least
             else cells[cells[column] > 0].nlargest(most, column)
         )
+        if not with_figures:
+            return listing(rows["cell"].tolist())
         return listing(
             [f"{r['cell']} ({self.said(column, r[column])})" for _, r in rows.iterrows()]
         )
@@ -145,6 +150,10 @@ class Details:
         results = self.results
         misses = {name: self.cell_misses(name) for name in results.planners}
         data, notes = explorer_data(results, self.cell_measures(), self.map_channels(), misses)
+        for number, year in enumerate(results.years):
+            for own in data["planners"]:
+                missing = type(self)(year).cell_misses(own["name"])
+                own["epochs"][number]["misses"] = missing.astype(int).to_dict("list")
         if misses[planner].any(axis=None) and not results.verdict.fails[planner]:
             notes.append(f"One {self.cell_word} can miss a target that the whole network meets.")
         return data | self.map_extras() | {"planner": results.planners.index(planner)}, notes

@@ -17,7 +17,9 @@ from reports.export.kml import as_kml
 from reports.export.tables import as_csv, as_geojson, cell_shapes
 from sim.results.archive import write_atomically
 from sim.results.results import Results
+from sim.studies import upgrades
 from sim.studies.storage import AnyResults
+from sim.studies.upgrades import Upgrades
 
 _FORMATS = (".csv", ".xlsx", ".geojson", ".kml", *coverage.FORMATS)
 _ROWS = ("carriers", "cells")
@@ -38,7 +40,8 @@ def export_plan(
     By default it is the recommended planner's at the busiest epoch. Changes are from the
     network's existing plan if there is one, and otherwise from the epoch before. After a search
     for channels, it is the plan for the band that was found. `rows` is `carriers` or `cells`; by
-    default carriers for `plan`, and for a scenario that states a technology.
+    default carriers for `plan`, and for a scenario that states a technology. For upgrades an
+    epoch is a year, by default the last, and a workbook also has a sheet for each year's work.
     """
     base, path = results.base, Path(path)
     planner = results.verdict.closest if planner is None else planner
@@ -73,6 +76,8 @@ def export_plan(
         sheets = {"Plan": carriers, "Changes": changes} | (
             {} if cells is None else {"Cells": cells}
         )
+    if isinstance(results, Upgrades) and planner == upgrades.NAME:
+        sheets = results.sheets() | sheets
     return _written(path, _files(path, sheets, base, planner))
 
 

@@ -11,12 +11,14 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from reports.figures.drawing import COLOURS, INK, Picture, legend, line_style, panels, picture
 from reports.text.tables import cost_of, judged_metrics
-from reports.text.words import IN_PER_CENT
+from reports.text.words import IN_PER_CENT, year_name
 from sim.engine.assigner import NAME
 from sim.results.metrics import Metric
 from sim.results.results import Results
+from sim.studies import upgrades
 from sim.studies.plan_result import Planned
 from sim.studies.searches import LEAST_LOAD
+from sim.studies.upgrades import Upgrades
 
 LIMIT: dict[str, Any] = {"color": INK, "linewidth": 1, "linestyle": (0, (2, 2))}
 PER_CENT = FuncFormatter(lambda share, _: f"{100 * share:g} %")
@@ -143,6 +145,33 @@ def plans_tried(planned: Planned, name: str) -> list[Picture]:
         "each could be slightly better."
     )
     return [picture(figure, caption)]
+
+
+def by_year(study: Upgrades) -> list[Picture]:
+    """The work of each year, and the first target's metric with it and without it."""
+    results, years, target = study.base, study.years, study.base.targets[0]
+    figure, (work, effect) = panels(1, 2, 3.4, sharex=True)
+    kinds = {"added": "carriers added", "retuned": "retuned", "unmet": "cells unmet"}
+    for i, (name, label) in enumerate(kinds.items()):
+        if years[name].any():
+            at, colour = years.index + 0.27 * (i - 1), COLOURS[(0, 4, 1)[i]]
+            bars = work.bar(at, years[name], 0.27, color=colour)
+            bars[0].set_label(label)
+            work.bar_label(bars, [f"{n:,}" if n else "" for n in years[name]], fontsize=8)
+    work.set_title("Work in each year")
+    work.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    work.set_ylim(0, max(work.get_ylim()[1], 1))
+    for planner, label, index in [
+        (upgrades.NAME, "with the work", 2),
+        (upgrades.AS_BUILT, "as built", 3),
+    ]:
+        values = results.timeline(planner)[target.shown]
+        effect.plot(values, marker="o", markersize=4, label=label, **line_style(index))
+    _dress(effect, results.model.metric[target.shown], target.smooth.limit)
+    ticks = years.index[:: math.ceil(len(years) / 7)]
+    work.set_xticks(ticks, [year_name(year, results.scenario) for year in ticks])
+    legend(figure, [work, effect])
+    return [picture(figure, "The work that falls due in each year, and what it achieves.")]
 
 
 def _dress(axes: Axes, metric: Metric, limit: float | None) -> None:

@@ -116,7 +116,7 @@ listeners.push(() => {
     button.checked = !state.channel && $(group).contains(button) && button.value === view;
   $("channel").value = state.channel;
   $("layer").value = state.layer;
-  $("time").textContent = data.times[state.epoch] ?? "whole run";
+  $("time").textContent = data.times[state.epoch] ?? (data.isYearly ? "all years" : "whole run");
   $("epoch").setAttribute("aria-valuetext", $("time").textContent);
 });
 

@@ -11,7 +11,7 @@ import shapely
 
 from planners.base.arrays import Array, Floats, Ints, ranks_within
 from reports.figures.drawing import classes_around
-from reports.text.words import channel_name, count, time_of_day
+from reports.text.words import channel_name, count, time_of_day, year_name
 from sim.results.metrics import Metric
 from sim.results.results import Results
 from sim.results.targets import Target
@@ -99,7 +99,8 @@ def explorer_data(
         "channels": channels.names,
         "measures": [*map(_described, measures), *held, {"key": "changes", "label": "Changes"}],
         "currentPlan": ",".join(channels.current or ()) if channels.tunings else "",
-        "times": [time_of_day(times_h[e], results.scenario) for e in epochs if times_h],
+        "times": [_epoch_name(results, e) for e in epochs if times_h or results.years],
+        "isYearly": bool(results.years),
         "busiest": int(np.searchsorted(epochs, results.busiest_epoch)),
         "planners": [
             _planner(results, name, epochs, measures, channels)
@@ -108,6 +109,12 @@ def explorer_data(
         ],
         **channels.more,
     }, notes
+
+
+def _epoch_name(results: Results, epoch: int) -> str:
+    if results.years:
+        return year_name(epoch, results.scenario)
+    return time_of_day(results.times_h[epoch], results.scenario)
 
 
 def _described(measure: Measure) -> dict[str, Any]:
@@ -217,7 +224,7 @@ def _kept_epochs(results: Results) -> tuple[Array, list[str]]:
         if is_old
         else []
     )
-    if total <= max(room, 1):
+    if total <= max(room, 1) or results.years:
         return np.arange(total), notes
     days = [results.timeline(name) for name in results.planners]
     first = results.targets[0]
@@ -258,8 +265,9 @@ def _planner(
         if channels.tunings:
             found["tuning"] = channels.tunings.held[rows[index]].tolist()
         for measure in measures:
-            if measure.epoch_column in results.by_epoch:
-                values = results.by_epoch[measure.epoch_column].to_numpy()[rows[index]]
+            column = measure.metric.name if results.years else measure.epoch_column
+            if column in results.by_epoch:
+                values = results.by_epoch[column].to_numpy()[rows[index]]
                 found[measure.key] = figures(measure, values)
         return found
 

@@ -59,7 +59,7 @@ function drawDetails() {
     element("dt", {}, titleOf(measure)),
     element("dd", {}, MEASURES[measure].show(valuesOf(measure)[cell])),
   ]);
-  const when = data.times[state.epoch < 0 ? data.busiest : state.epoch];
+  const when = data.times.length && whenIs(state.epoch < 0 ? data.busiest : state.epoch);
   const channels = epoch().channels[cell].map((channel) => channelButton(cell, channel));
   showDetails(
     element("h3", {}, data.ids[cell]),
@@ -68,7 +68,7 @@ function drawDetails() {
     element(
       "p",
       { className: "channels" },
-      when ? `${WORDS.several} at ${when}: ` : `${WORDS.several}: `,
+      when ? `${WORDS.several} ${when}: ` : `${WORDS.several}: `,
       ...(channels.length ? channels : ["none"]),
     ),
     interfererTable(cell),

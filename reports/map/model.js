@@ -35,9 +35,16 @@ function valuesOf(measure) {
   return (state.epoch >= 0 && epoch()[measure]) || planner()[measure];
 }
 
+function whenIs(index) {
+  const time = data.times[index];
+  return time === "today" ? time : `${data.isYearly ? "in" : "at"} ${time}`;
+}
+
 function titleOf(measure) {
   const { label, when = "" } = MEASURES[measure];
-  if (state.epoch >= 0 && epoch()[measure]) return `${label} at ${data.times[state.epoch]}`;
+  if (state.epoch >= 0 && epoch()[measure]) return `${label} ${whenIs(state.epoch)}`;
+  if (data.isYearly && measure === "changes") return `${label}, in all years`;
+  if (data.isYearly) return `${label} ${whenIs(data.busiest)}`;
   if (measure === "held" && data.times.length) return `${label}, on average`;
   return label + when;
 }

@@ -11,12 +11,13 @@ const judged = data.measures.filter((measure) => measure.limit);
 const strainBy = (cell, { key, limit, atLeast }) =>
   atLeast ? limit / (planner()[key][cell] || 1e-9) : planner()[key][cell] / limit;
 const fails = (cell) =>
-  Object.keys(planner().misses).filter((target) => planner().misses[target][cell]);
+  Object.keys(planner().misses).filter((target) => valuesOf("misses")[target][cell]);
 const strain = (cell) =>
   1e9 * fails(cell).length + Math.max(0, ...judged.map((measure) => strainBy(cell, measure)));
 
 // Without coverage, the map opens on the measure of the first target that some cell misses.
 state.measure = (
+  (data.isYearly ? MEASURES.changes : null) ??
   judged.find((measure) => planner().misses[measure.target]?.includes(1)) ??
   (data.times.length ? null : judged.at(-1)) ??
   data.measures[0]

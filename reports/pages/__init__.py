@@ -7,6 +7,7 @@ from reports.pages.compare import ComparisonPage
 from reports.pages.page import Page
 from reports.pages.plan import PlanPage
 from reports.pages.run import RunPage
+from reports.pages.upgrades import UpgradesPage
 from sim.studies.storage import AnyResults
 
 _PAGES: dict[str, type[Page[Any]]] = {
@@ -14,6 +15,7 @@ _PAGES: dict[str, type[Page[Any]]] = {
     "comparison": ComparisonPage,
     "capacity": CapacityPage,
     "planned": PlanPage,
+    "upgrades": UpgradesPage,
 }
 
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from planners.base.numbers import counted, listing
@@ -11,7 +12,7 @@ from reports.pages.page import Page, nested
 from reports.section import Section
 from reports.text import tables
 from reports.text.tables import Table
-from reports.text.words import against_band, form_of, megahertz, tenths, with_interval
+from reports.text.words import against_band, form_of, megahertz, tenths, with_interval, work_done
 from sim.results.metrics import OF_STUDIES
 from sim.results.statistics import intervals
 from sim.results.targets import Target
@@ -21,6 +22,49 @@ from sim.studies.searches import MOST_LOAD
 
 class CapacityPage(Page[Capacity]):
     def conclusion(self) -> str:
+        """With a current plan, the network as built comes before the band's ceiling."""
+        if self.study.as_built.empty:
+            return self._ceiling()
+        built = self.study.as_built.iloc[0]
+        if self.base.planners == [built["planner"]]:
+            return self._as_built(built)
+        if self.planner == built["planner"]:
+            return f"{self._as_built(built)} No other planner does better in this band."
+        text = self._ceiling()
+        if not self.study.verdict.fails[self.planner] and self.study.limit(self.planner) >= 1:
+            text = f"Replanned by {self.planner}, it meets every target {self._extent()}."
+        return f"{self._as_built(built)} {text} {self._work()}".strip()
+
+    def _as_built(self, built: "pd.Series[Any]") -> str:
+        limit, fails = built["load_factor"], built["fails"].split()
+        if fails:
+            return f"As built, the network misses {self._titles(fails)} at any load."
+        target = next((own for own in self.base.targets if own.name == built["target"]), None)
+        if target is None:
+            return f"As built, the network carries at least {limit:g} times the current load."
+        cells = self.study.cells[self.study.cells["planner"] == built["planner"]]
+        if target.cell_metric in cells:
+            cells = cells[target.smooth.strain(cells[target.cell_metric]) > 1]
+        worst = self.details.worst(cells, target, with_figures=False)
+        where = f", in {worst}" if worst else ""
+        floored = math.floor(100 * limit)
+        if limit < 1:
+            return (
+                f"As built, the network already misses {target.title}: it does so above {floored} "
+                f"% of the current load{where and f', first in {worst}'}."
+            )
+        when = f"at {floored / 100:.2f} times the current load"
+        if "years_left" in built:
+            when = f"in {self._time_left(built['years_left'], tenths(built['years_left']))}, {when}"
+        return f"As built, the network first misses {target.title} {when}{where}."
+
+    def _work(self) -> str:
+        means = self.study.replications.groupby("planner").mean().loc[self.planner]
+        if math.isnan(added := means.get("carriers_added", math.nan)):
+            return ""
+        return f"That takes {work_done(added, means['carriers_retuned'])}."
+
+    def _ceiling(self) -> str:
         study, planner = self.study, self.planner
         limit, fails = study.limit(planner), study.verdict.fails[planner]
         if not fails and study.find == "load" and limit < 1:
@@ -83,7 +127,7 @@ class CapacityPage(Page[Capacity]):
             if essential.intersection(fails):
                 text += " A planner can request too few channels, however wide the band is."
             findings += [text] if fails else []
-        return findings
+        return [*findings, self._next_step()]
 
     def sections(self) -> list[Section]:
         base, cells = self.base, self._cells()
@@ -104,9 +148,11 @@ class CapacityPage(Page[Capacity]):
 
     def summary(self) -> dict[str, Any]:
         unmet = {METRIC[self.study.find]: dict.fromkeys(("mean", "low", "high"))}
+        built = self.study.as_built.replace({np.nan: None})
         today, found = nested(self.base.summary), nested(self.study.summary)
         return {
             "planners": {name: own | found.get(name, unmet) for name, own in today.items()},
+            "as_built": next(iter(built.to_dict("records")), None),
             "limited_by": {
                 r["planner"]: r["target"] or None for _, r in self.study.limits.iterrows()
             },
@@ -157,17 +203,34 @@ class CapacityPage(Page[Capacity]):
         return "On the same traffic, its lead over the other planners is statistically significant."
 
     def _years(self) -> str:
-        demand = self.scenario.demand
         if self.study.verdict.fails[self.planner] or self.study.find != "load":
             return ""
-        if demand.growth_per_year <= 0:
+        if (years := dict(self.study.summary.iterrows()).get((self.planner, "years_left"))) is None:
             return "Set demand.growth_per_year to find when traffic growth will exhaust the band."
-        years = dict(self.study.summary.iterrows())[self.planner, "years_left"]
         if years["mean"] < 0:
             return "The band is exhausted already."
-        text = f"At {100 * demand.growth_per_year:g} % growth a year, the band is exhausted in "
-        time_left = with_interval(years, tenths)
-        text += "1 year" if time_left == "1" else f"{time_left} years"
+        limit, rate = self.study.limit(self.planner), self.scenario.demand.growth_per_year
+        growth = f"{100 * rate:g} % growth a year"
+        if not math.isclose((1 + rate) ** years["mean"], limit, rel_tol=0.02):
+            growth = "the growth of the fastest growing cell"
+        subject = "the band is exhausted"
+        if self.planner in set(self.study.as_built.get("planner", [])):
+            subject = "the current plan is outgrown"
+        time_left = self._time_left(years["mean"], with_interval(years, tenths))
+        return f"At {growth}, {subject} in {time_left}."
+
+    def _time_left(self, years: float, number: str) -> str:
+        demand, text = self.scenario.demand, "1 year" if number == "1" else f"{number} years"
         if demand.base_year is None:
-            return text + "."
-        return f"{text}, in {math.floor(demand.base_year + demand.years_ahead + years['mean'])}."
+            return text
+        return f"{text}, in {math.floor(demand.base_year + demand.years_ahead + years)}"
+
+    def _next_step(self) -> str:
+        if self.study.find != "load":
+            return ""
+        if self.study.as_built.empty:
+            return (
+                "No current plan was given, so the limit assumes that every cell gets the carriers "
+                "that it needs. Give existing_plan to learn when the network as built runs out."
+            )
+        return "Run `chanplan capacity --find upgrades` for the work that each year needs."

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from planners.base.numbers import listing
+from planners.base.numbers import counted, listing
 from scenarios.schema.scenario import Scenario
 from sim.results.metrics import Metric
 
@@ -102,3 +102,18 @@ def time_of_day(time_h: float, scenario: Scenario) -> str:
     day, minute = divmod(round((scenario.time.start_h + time_h) * 60), 24 * 60)
     clock = f"{minute // 60:02d}:{minute % 60:02d}"
     return f"{clock} on day {day + 1}" if scenario.time.duration_h > 24 else clock
+
+
+def year_name(year: int, scenario: Scenario) -> str:
+    """Of a year that is counted from the scenario's own."""
+    demand = scenario.demand
+    if demand.base_year is not None:
+        return str(math.floor(demand.base_year + demand.years_ahead + year))
+    return f"year {year}" if year else "today"
+
+
+def work_done(added: float, retuned: float) -> str:
+    if not added:
+        return counted(round(retuned), "retune") if retuned else "no change"
+    retunes = counted(round(retuned), "retune") if retuned else "no retunes"
+    return f"{counted(round(added), 'more carrier')} and {retunes}"

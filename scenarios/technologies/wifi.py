@@ -245,7 +245,7 @@ WIFI = Technology(
     keys=(
         *("version", "name", "seed", "assumed", "technology", "wifi", "existing_plan"),
         *("barred", "locked", "failures", "openings", "withdrawals", "targets.unserved"),
-        *("targets.uncovered", "radio.least_signal_dbm", "radio.pixel_m"),
+        *("targets.uncovered", "radio.least_signal_dbm", "radio.pixel_m", "prices"),
         *(f"layout.{name}" for name in ("kind", "file", "columns", "where", "header", "sheet")),
         *(f"layout.{name}" for name in ("encoding", "decimal", "crs", "rows", "rings", "sites")),
         *(f"layout.{name}" for name in ("spacing_m", "process", "width_m", "height_m")),

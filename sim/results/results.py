@@ -1,7 +1,7 @@
 """The results of a run, as tidy tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import ClassVar
 
@@ -143,6 +143,11 @@ class Results:
         return self.timeline(self.planners[0])["time_h"].tolist()
 
     @property
+    def years(self) -> list["Results"]:
+        """Where an epoch is a year: the results of each."""
+        return []
+
+    @property
     def busiest_epoch(self) -> int:
         return int(self.timeline(self.planners[0])[self.model.offered].argmax())
 
@@ -215,6 +220,22 @@ class Yearly(Snapshot):
     @property
     def busiest_epoch(self) -> int:
         return int(self.plans["epoch"].max())
+
+    @cached_property
+    def years(self) -> list[Results]:
+        return [self._of_year(year) for year in range(self.busiest_epoch + 1)]
+
+    def _of_year(self, year: int) -> Snapshot:
+        rows = self.plans["epoch"] == year
+        tables = {
+            "cells": self.plans.loc[rows, ["planner", "cell"]].join(self.by_epoch[rows]),
+            "plans": self.plans[rows].assign(epoch=0),
+            "measures": self.epochs[self.epochs["epoch"] == year].drop(columns="epoch"),
+            "epochs": pd.DataFrame(),
+            "by_epoch": pd.DataFrame(),
+        }
+        same = {own.name: getattr(self, own.name) for own in fields(self)}
+        return Snapshot(**same | {name: x.reset_index(drop=True) for name, x in tables.items()})
 
     def plan_tables(self, planner: str, epoch: int | None = None) -> PlanTables:
         return self.model.plan_tables(self, planner, self.busiest_epoch if epoch is None else epoch)

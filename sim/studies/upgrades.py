@@ -79,6 +79,15 @@ class Upgrades:
     def for_export(self, planner: str) -> Results:
         return self.base
 
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        """For a workbook: the totals, and the work of each year."""
+        rows = self.upgrades
+        each = {f"Year {year}": rows[rows["year"] == year] for year in self.years.index}
+        return {"Years": self.years.reset_index()} | each
+
+    def __repr__(self) -> str:
+        return f"<Upgrades of {self.base.scenario.name!r}: {len(self.upgrades)} rows of work>"
+
 
 def question(years: int) -> str:
     return f"capacity upgrades {whole(years, 1, _MOST_YEARS, 'years')}"
@@ -123,6 +132,8 @@ def upgrades(inputs: Inputs, years: int, progress: Callable[[float], object]) ->
     )
     last = epochs[epochs["epoch"] == years].drop(columns="epoch").reset_index(drop=True)
     cells = _by_year(judged, lambda year: year.cells)
+    done = work["cell"][work["action"] != "unmet"].value_counts()
+    changes = cells["cell"].map(done).fillna(0).where(cells["planner"] == NAME, 0)
     base = Yearly(
         model,
         network.scenario,
@@ -131,7 +142,9 @@ def upgrades(inputs: Inputs, years: int, progress: Callable[[float], object]) ->
         inputs.digest,
         table,
         upgrader.interference(),
-        cells[cells["epoch"] == years].drop(columns="epoch").reset_index(drop=True),
+        cells.assign(changes=changes)[cells["epoch"] == years]
+        .drop(columns="epoch")
+        .reset_index(drop=True),
         _by_year(judged, lambda year: table[["cell"]].join(year.plan)),
         last.assign(**{name: [count, 0] for name, count in counts.items()}),
         epochs,

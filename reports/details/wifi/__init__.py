@@ -31,6 +31,7 @@ class WifiDetails(Details):
         (".uci", "reports.export.openwrt:commands"),
     )
     cell_word = "radio"
+    site_word = "access point"
 
     def __init__(self, results: Results) -> None:
         super().__init__(results)

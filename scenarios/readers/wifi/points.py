@@ -16,6 +16,7 @@ from planners.base.errors import InputError, located
 from planners.base.limits import within
 from planners.base.numbers import counted, shown
 from scenarios.notes import prefixed
+from scenarios.readers import growth
 from scenarios.readers.roster import Roster, cell_names
 from scenarios.readers.sites.checks import refuse_crowd
 from scenarios.readers.tables import (
@@ -46,6 +47,7 @@ _VOCABULARY = Vocabulary.of(
         "power": units.POWER,
         "height_m": units.HEIGHT,
         "clients": units.Quantity({}),
+        "growth": growth.QUANTITY,
     },
 )
 _NO_RATE = re.compile(r"%|\b[KMGT]i?B\b(?!/s)")
@@ -108,6 +110,7 @@ def read_access_points(layout: SitesLayout, wifi: Wifi) -> AccessPoints:
             clients=_amounts(table, "clients", 0, 1e5),
             height_m=_amounts(table, "height_m", 0, 100),
             power_dbm=_powers(table),
+            growth=growth.growth_column(table),
             mac=texts["bssid"] if table.find("mac") is None else _texts(table, "mac"),
             **texts,
         )
