@@ -47,7 +47,7 @@ def command(source: Path, *args: object, **environment: str) -> Run:
         seconds, blocking = time.perf_counter() - began, None
         for file in Path(folder).glob("results/*/summary.json"):
             first, *_ = json.loads(file.read_text())["planners"].values()
-            blocking = first["blocking"]["mean"]
+            blocking = first.get("blocking", {}).get("mean")
         return Run(seconds, usage.ru_maxrss / 2**20, blocking)
 
 

@@ -154,7 +154,8 @@ class Details:
             for own in data["planners"]:
                 missing = type(self)(year).cell_misses(own["name"])
                 own["epochs"][number]["misses"] = missing.astype(int).to_dict("list")
-        if misses[planner].any(axis=None) and not results.verdict.fails[planner]:
+        is_met = not missed(results.targets, results.means_of(planner))
+        if is_met and misses[planner].any(axis=None):
             notes.append(f"One {self.cell_word} can miss a target that the whole network meets.")
         return data | self.map_extras() | {"planner": results.planners.index(planner)}, notes
 

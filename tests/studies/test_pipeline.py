@@ -114,3 +114,19 @@ def test_every_technology_gets_every_study_with_one_verdict(technology, study, t
     assert set(stored.base.replications) <= set(stored.base.model.metric)
     chanplan.export_plan(stored, tmp_path / "plan.csv")
     assert len(pd.read_csv(tmp_path / "plan.csv")) >= 3
+
+
+@pytest.mark.parametrize("technology", [*TECHNOLOGIES, "none"])
+def test_every_technology_gets_a_schedule_of_upgrades_until_its_band_runs_out(technology, tmp_path):
+    spacing_m = 10 if technology == "wifi" else 800
+    (file := tmp_path / "s.toml").write_text(SMALL.format(technology, spacing_m, "static"))
+    chanplan.plan(file, seconds=0.2, assign="carriers", out=tmp_path / "first")
+    growing = {"existing_plan": tmp_path / "first/plan.csv", "demand.growth_per_year": 2.3}
+    chanplan.capacity(file, "upgrades", growing, years=4, out=(out := tmp_path / "out"))
+    summary, stored = json.loads((out / "summary.json").read_text()), chanplan.load_results(out)
+    assert summary["passes"] is stored.passes is False
+    assert "unmet" in set(pd.read_csv(out / "upgrades.csv")["action"])
+    assert len(map_data(out)["planners"][0]["epochs"]) == len(summary["years"]) == 5
+    chanplan.export_plan(stored, tmp_path / "work.xlsx")
+    sheets = pd.read_excel(tmp_path / "work.xlsx", None, engine="calamine")
+    assert sum(len(sheets[f"Year {year}"]) for year in range(5)) == len(stored.upgrades)

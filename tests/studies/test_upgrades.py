@@ -12,6 +12,7 @@ from small_cells import FULL_MBPS, small_cells
 
 import chanplan
 from chanplan import InputError, InvalidPlanError
+from reports.pages import page_for
 
 LIMITS = [0, 3.627, 9.828, 16.63, 23.72, 31.0, 38.39]
 """The Erlangs that 8, 16, ... circuits carry at 2 %, from the published tables."""
@@ -224,3 +225,13 @@ def test_wifi_changes_channel_and_then_width(tmp_path):
     assert study.years["retuned"][:2].tolist() == [0, 1]
     assert study.base.plan_at("upgrades", 3)["width_mhz"].tolist() == [40, 40]
     assert done(study, "unmet") == [(4, "a"), (4, "b")]
+
+
+def test_the_headlines_lead_with_the_network_as_built(tmp_path):
+    scenario = network(tmp_path, [(3.1, [1]), (1.2, [5])], ["ab"], 20)
+    limit = page_for(chanplan.capacity(scenario, workers=1)).headline()
+    assert limit.startswith("As built, the network first misses the 2 % grade of service in 0.6 y")
+    assert ", in a. Replanned by static" in limit and "That takes" in limit
+    work = page_for(upgrades(scenario, 3, prices={"carrier": 900, "retune": 80})).headline()
+    assert work.startswith("As built, the network first misses a target in year 1")
+    assert "at a cost of 900, it meets every target through year 3" in work
