@@ -14,6 +14,7 @@ refuse_shadows()
 if TYPE_CHECKING:
     from chanplan._api import capacity as capacity
     from chanplan._api import compare as compare
+    from chanplan._api import environment as environment
     from chanplan._api import plan as plan
     from chanplan._api import run as run
     from chanplan._measuring import calibrate as calibrate
@@ -45,10 +46,11 @@ if TYPE_CHECKING:
     from sim.studies.compare import Comparison as Comparison
     from sim.studies.plan_result import Planned as Planned
     from sim.studies.storage import load_results as load_results
+    from sim.studies.sweep import Sweep as Sweep
     from sim.studies.upgrades import Upgrades as Upgrades
 
 _HOMES = {
-    "chanplan._api": ["capacity", "compare", "plan", "run"],
+    "chanplan._api": ["capacity", "compare", "environment", "plan", "run"],
     "chanplan._measuring": ["calibrate", "predict"],
     "sim.calibration.calibrate": ["Calibrated"],
     "planners.runtime.budget": ["Budget"],
@@ -77,6 +79,7 @@ _HOMES = {
     "sim.studies.compare": ["Comparison"],
     "sim.studies.plan_result": ["Planned"],
     "sim.studies.storage": ["load_results"],
+    "sim.studies.sweep": ["Sweep"],
     "sim.studies.upgrades": ["Upgrades"],
 }
 

@@ -3,9 +3,11 @@
 import gc
 import os
 from collections.abc import Callable, Mapping, Sequence
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
+from chanplan._progress import shown
 from planners.base.errors import InputError
 from scenarios.examples import example
 from scenarios.inputs import Inputs, gather
@@ -19,13 +21,19 @@ from sim.studies import capacity as capacities
 from sim.studies import compare as comparisons
 from sim.studies import plan as plans
 from sim.studies import run as runs
+from sim.studies import sweep as sweeps
 from sim.studies import upgrades as schedules
 from sim.studies.plan_result import Planned
 from sim.studies.storage import AnyResults
 
+if TYPE_CHECKING:
+    from sim.studies.environment import ChannelEnvironment
+
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario | None
 Settings: TypeAlias = Mapping[str, Any] | None
+Varied: TypeAlias = Mapping[str, Sequence[Any]]
 Found = TypeVar("Found", Results, comparisons.Comparison, capacities.Capacity)
+Written = TypeVar("Written", bound=AnyResults)
 
 
 class Options(TypedDict, total=False):
@@ -38,7 +46,8 @@ class Options(TypedDict, total=False):
     scheduler: str | None
     """The address of a Dask scheduler, to run there instead."""
     progress: Callable[[float], object]
-    """A callback that receives the share of the work that is done."""
+    """A callback that receives the share of the work that is done. In a notebook, the default is
+    a progress bar."""
 
 
 def run(scenario: Source = None, settings: Settings = None, **options: Unpack[Options]) -> Results:
@@ -46,11 +55,41 @@ def run(scenario: Source = None, settings: Settings = None, **options: Unpack[Op
     return _study(scenario, settings, options, Results.question, runs.run)
 
 
+@overload
 def compare(
-    scenario: Source, loads: Sequence[float], settings: Settings = None, **options: Unpack[Options]
-) -> comparisons.Comparison:
-    """Run every planner at each multiple of the scenario's load, on the same calls."""
+    scenario: Source,
+    loads: Sequence[float],
+    settings: Settings = None,
+    *,
+    vary: None = None,
+    **options: Unpack[Options],
+) -> comparisons.Comparison: ...
+
+
+@overload
+def compare(
+    scenario: Source,
+    loads: Sequence[float] = ...,
+    settings: Settings = None,
+    *,
+    vary: Varied,
+    **options: Unpack[Options],
+) -> sweeps.Sweep: ...
+
+
+def compare(
+    scenario: Source,
+    loads: Sequence[float] = (1,),
+    settings: Settings = None,
+    *,
+    vary: Varied | None = None,
+    **options: Unpack[Options],
+) -> comparisons.Comparison | sweeps.Sweep:
+    """Run every planner at each multiple of the scenario's load, on the same calls. `vary` gives
+    the values to try for each dotted key."""
     factors = comparisons.checked_loads(loads)
+    if vary:
+        return _sweep(scenario, settings or {}, options, factors, vary)
     return _study(
         scenario,
         settings,
@@ -94,11 +133,9 @@ def capacity(
     `upgrades` that the next `years` need, by default five."""
     if find == "upgrades":
         years = schedules.USUAL_YEARS if years is None else years
-        inputs, store = _opened_with(scenario, settings, options, schedules.question(years))
-        found = schedules.upgrades(inputs, years, options.get("progress", lambda done: None))
-        if store is not None:
-            _write(found, store)
-        return found
+        inputs, store = _opened(scenario, settings, options, schedules.question(years))
+        with shown(options.get("progress")) as progress:
+            return _written(schedules.upgrades(inputs, years, progress), store)
     if years is not None:
         raise InputError("years applies only when upgrades are to be found (--find upgrades)")
     return _study(
@@ -122,58 +159,77 @@ def plan(
     to_target: bool = False,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: Callable[[float], object] = lambda done: None,
+    progress: Callable[[float], object] | None = None,
 ) -> Planned:
     """Make one frequency plan for the busy hour, with the least outage. For LTE and NR, plan the
     PCIs, or the carriers with `assign="carriers"`. Ctrl-C returns the best plan found so far."""
     request = Request(seconds, find, least_change, most_changes, assign, to_target)
-    loaded = load_scenario(example() if scenario is None else scenario, settings)
-    inputs, store = _opened(loaded, request.question, out, overwrite)
-    planned = plans.plan(inputs, request, progress)
-    if store is not None:
-        _write(planned, store)
-    return planned
+    options = Options(out=out, overwrite=overwrite)
+    inputs, store = _opened(scenario, settings, options, request.question)
+    with shown(progress) as advance:
+        return _written(plans.plan(inputs, request, advance), store)
 
 
-def _write(found: AnyResults, store: Store) -> None:
-    from reports.folder import write_files  # it loads Matplotlib
+def environment(scenario: Source = None, settings: Settings = None) -> "ChannelEnvironment":
+    """A Gymnasium environment, in which an agent says how many channels each cell asks for."""
+    if find_spec("gymnasium") is None:
+        raise InputError("an environment needs Gymnasium: install chanplan with the extra [rl]")
+    from sim.studies.environment import ChannelEnvironment
 
-    write_files(found, store)
+    return ChannelEnvironment(gather(_loaded(scenario, settings)))
+
+
+def _loaded(source: Source, settings: Settings) -> Scenario:
+    return load_scenario(example() if source is None else source, settings)
 
 
 def _opened(
-    scenario: Scenario,
-    question: str,
-    out: str | os.PathLike[str] | None,
-    overwrite: bool,
-) -> tuple[Inputs, Store | None]:
-    inputs = gather(scenario)
-    mark = fingerprint(inputs.digest, question)
-    if isinstance(out, FirstFree):
-        out.choose(mark)
-    return inputs, None if out is None else Store(Path(out), mark, overwrite)
-
-
-def _opened_with(
     source: Source, settings: Settings, options: Options, question: str
 ) -> tuple[Inputs, Store | None]:
+    inputs = gather(_loaded(source, settings))
+    return inputs, _store(options, inputs.digest, question)
+
+
+def _store(options: Options, digest: str, question: str) -> Store | None:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    scenario = load_scenario(example() if source is None else source, settings)
-    return _opened(scenario, question, options.get("out"), options.get("overwrite", False))
+    out, mark = options.get("out"), fingerprint(digest, question)
+    if isinstance(out, FirstFree):
+        out.choose(mark)
+    return None if out is None else Store(Path(out), mark, options.get("overwrite", False))
+
+
+def _written(found: Written, store: Store | None) -> Written:
+    if store is not None:
+        from reports.folder import write_files  # it loads Matplotlib
+
+        write_files(found, store)
+    return found
 
 
 def _study(
     source: Source, settings: Settings, options: Options, name: str, work: Callable[[Runner], Found]
 ) -> Found:
-    inputs, store = _opened_with(source, settings, options, name)
-    progress = options.get("progress", lambda done: None)
-    with runner_for(
-        inputs, store, options.get("workers"), options.get("scheduler"), progress
-    ) as runner:
-        results = work(runner)
-    del runner
-    gc.collect()  # a large network's survey must go before its tables are spelt out
-    if store is not None:
-        _write(results, store)
-    return results
+    inputs, store = _opened(source, settings, options, name)
+    where = options.get("workers"), options.get("scheduler")
+    with shown(options.get("progress")) as progress:
+        with runner_for(inputs, store, *where, progress) as runner:
+            results = work(runner)
+        del runner
+        gc.collect()  # a large network's survey must go before its tables are spelt out
+        return _written(results, store)
+
+
+def _sweep(
+    source: Source, settings: Mapping[str, Any], options: Options, loads: list[float], vary: Varied
+) -> sweeps.Sweep:
+    if both := settings.keys() & vary.keys():
+        raise InputError(f"{min(both)} is both set and varied; leave out one of the two")
+    points = sweeps.checked_points(vary, lambda values: _loaded(source, {**settings, **values}))
+    store = _store(options, sweeps.digest_of(points), sweeps.question(loads, list(vary)))
+    where = options.get("workers"), options.get("scheduler")
+    with shown(options.get("progress")) as progress:
+        found = sweeps.sweep(
+            points, loads, lambda inputs, step: runner_for(inputs, store, *where, step), progress
+        )
+        return _written(found, store)

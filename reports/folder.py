@@ -38,6 +38,7 @@ def write_files(results: AnyResults, store: Store) -> None:
         "cells": len(places),
         "passes": results.passes,
         "verdict": plain(results.verdict),
+        "uncertain": results.uncertain,
     } | page.summary()
     texts = {
         f"{name}.csv": as_csv(table)

@@ -49,7 +49,7 @@ _ADDED_KEYS = (
     *("radio.terrain", "radio.diffraction_weight", "radio.land_cover", "radio.land_cover_db"),
     *("demand.population", "demand.mbps_per_cell", "demand.trace.utilisation_unit"),
     *("data", "targets.utilisation", "targets.edge_mbps", "layout.area"),
-    "prices",
+    *("prices", "run.most_replications"),
     *("protected", "band.contiguous", "band.most_per_cell", "layout.operators", "radio.pixel_m"),
     *("wifi.model", "wifi.walls", "wifi.floor_plans", "wifi.mbps_per_client"),
     *("interference.weights", "interference.control_threshold_db"),

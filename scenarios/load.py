@@ -56,17 +56,17 @@ def validated(model: type[Model], document: Mapping[str, Any], folder: Path = Pa
         raise InputError(explain(error, model)) from None
 
 
-def parse_setting(text: str) -> tuple[str, Any]:
+def parse_setting(text: str, flag: str = "--set") -> tuple[str, Any]:
     """Split `key=value`. A value that is no TOML, such as a bare word, is taken as text."""
     name, equals, value = (part.strip() for part in text.partition("="))
     if not (name and equals):
-        raise InputError(f"--set {text}: write it as key=value, such as band.channels=60")
+        raise InputError(f"{flag} {text}: write it as key=value, such as band.channels=60")
     try:
         return name, _parse(f"value = {value}")["value"]
     except InputError:
         if value.startswith(("[", "{", '"', "'")):
             raise InputError(
-                f'--set {text}: the value is not valid TOML; a list looks like ["a", "b"]'
+                f'{flag} {text}: the value is not valid TOML; a list looks like ["a", "b"]'
             ) from None
         return name, value
 

@@ -77,21 +77,37 @@ def compare(
     scenario: Source,
     *,
     loads: Annotated[
-        str, Option(help="The loads to simulate, as multiples of the scenario's load.")
-    ] = "0.5,1,1.5,2",
+        str | None,
+        Option(
+            help="Multiples of the scenario's load. The default is 0.5,1,1.5,2, or 1 with --vary."
+        ),
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KEY=[A, B]", help="Try each value of a scenario key. Repeat it for a grid."
+        ),
+    ] = None,
     running: Running,
     reading: Reading,
 ) -> None:
-    """Compare the planners over a range of loads, on the same traffic."""
+    """Compare the planners over a range of loads, or of any scenario key, on the same traffic."""
     import chanplan
+    from scenarios.load import parse_setting
 
+    if loads is None:
+        loads = "1" if vary else "0.5,1,1.5,2"
     try:
         factors = [float(word) for word in loads.split(",")]
     except ValueError:
         raise InputError(
             f"--loads is {loads!r}; separate the numbers with commas, as in 0.5,1,2"
         ) from None
-    _conduct(partial(chanplan.compare, loads=factors), scenario, "-compare", running, reading)
+    varied = dict(parse_setting(text, "--vary") for text in vary or [])
+    if len(varied) < len(vary or []):
+        raise InputError("--vary names one key twice; give all its values in one list")
+    asked = partial(chanplan.compare, loads=factors, vary=varied or None)
+    _conduct(asked, scenario, "-compare", running, reading)
 
 
 def capacity(

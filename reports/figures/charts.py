@@ -21,6 +21,7 @@ from sim.studies.searches import LEAST_LOAD
 from sim.studies.upgrades import Upgrades
 
 LIMIT: dict[str, Any] = {"color": INK, "linewidth": 1, "linestyle": (0, (2, 2))}
+_MARKS = "osD^vP*X"
 PER_CENT = FuncFormatter(lambda share, _: f"{100 * share:g} %")
 
 
@@ -34,7 +35,7 @@ def over_time(results: Results, names: Sequence[str]) -> Picture:
         _dress(axes, results.model.metric[name], limits.get(name))
     time_axis(sheets[-1], results)
     legend(figure, sheets)
-    return picture(figure, "The whole network's figures in each epoch.")
+    return picture(figure, "over_time", "The whole network's figures in each epoch.")
 
 
 def changes(results: Results) -> list[Picture]:
@@ -47,7 +48,9 @@ def changes(results: Results) -> list[Picture]:
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     time_axis(axes, results)
     legend(figure, [axes])
-    pictures = [picture(figure, f"{cost.capitalize()}: {results.model.metric[cost].meaning}")]
+    pictures = [
+        picture(figure, "changes", f"{cost.capitalize()}: {results.model.metric[cost].meaning}")
+    ]
     return [*pictures, _trade_off(results, cost)] if len(results.planners) > 1 else pictures
 
 
@@ -58,38 +61,73 @@ def _trade_off(results: Results, cost: str) -> Picture:
         x, y = rows[planner, cost]["mean"], rows[planner, target.shown]
         colour = line_style(index)["color"]
         axes.vlines(x, y["low"], y["high"], color=colour)
-        axes.plot(x, y["mean"], "osD^vP*X"[index % 8], color=colour, label=planner, markersize=7)
+        axes.plot(x, y["mean"], _MARKS[index % 8], color=colour, label=planner, markersize=7)
     _dress(axes, results.model.metric[target.shown], target.smooth.limit)
     axes.set_xlabel(cost.capitalize())
     legend(figure, [axes])
     return picture(
-        figure, f"Performance against the number of {cost}. Planners further left change less."
+        figure,
+        "trade_off",
+        f"Performance against the number of {cost}. Planners further left change less.",
     )
 
 
-def against_load(results: Results, summary: pd.DataFrame) -> Picture:
+def against_key(
+    results: Results,
+    summary: pd.DataFrame,
+    key: str,
+    name: str = "curves",
+    title: str = "",
+    with_limits: bool = True,
+) -> Picture:
+    """Each metric against the load or a scenario key. `summary` may hold differences instead."""
     limits = {target.shown: target.smooth.limit for target in results.targets}
     counted = {target.metric for target in results.targets} - set(limits)
     varying = set(summary["metric"][summary["mean"] != 0]) | {results.targets[0].shown}
     shown = [m for m in judged_metrics(results) if m.name in varying - counted]
     columns = 2 if len(shown) == 4 else min(len(shown), 3)
-    rows = math.ceil(len(shown) / columns)
+    rows, are_differences = math.ceil(len(shown) / columns), "distinct" in summary
     figure, sheets = panels(rows, columns, 0.6 + 2.6 * rows)
     for axes, metric in zip(sheets, shown, strict=False):
-        for index, planner in enumerate(results.planners):
-            own = summary[(summary["metric"] == metric.name) & (summary["planner"] == planner)]
-            style = line_style(index)
-            axes.plot(own["load"], own["mean"], marker="o", markersize=4, label=planner, **style)
-            shade = {"color": style["color"], "alpha": 0.15, "linewidth": 0}
-            axes.fill_between(own["load"], own["low"], own["high"], **shade)
-        _dress(axes, metric, limits.get(metric.name))
+        _curves(axes, summary[summary["metric"] == metric.name], key, summary)
+        limit = limits.get(metric.name) if with_limits and not are_differences else None
+        _dress(axes, metric, limit, from_zero=not are_differences)
+        if are_differences:
+            axes.axhline(0, color=INK, linewidth=0.8)
     for spare in sheets[len(shown) :]:
         spare.remove()
-    figure.supxlabel("Load, as a multiple of the scenario's", fontsize=10)
+    label = "Load, as a multiple of the scenario's" if key == "load" else key
+    figure.supxlabel(f"{label}, with {title}" if title else label, fontsize=10)
     legend(figure, sheets[: len(shown)])
-    if results.scenario.run.replications == 1:
-        return picture(figure, "There is only one replication, so there are no intervals.")
-    return picture(figure, "Means over the replications. Bands are 95 % intervals.")
+    caption = "Means over the replications, with 95 % intervals."
+    if are_differences:
+        caption = "The mean change from the first point of the sweep, with 95 % intervals."
+    if summary["low"].isna().all():
+        caption = "There is only one replication, so there are no intervals."
+    return picture(figure, name, caption)
+
+
+def _curves(axes: Axes, rows: pd.DataFrame, key: str, whole: pd.DataFrame) -> None:
+    """Numbers are joined by lines. Other values have no order, so they get points and bars."""
+    planners, values = whole["planner"].unique(), pd.Index(whole[key].unique())
+    are_numbers = pd.api.types.is_numeric_dtype(values) and len(values) > 1
+    for index, planner in enumerate(planners):
+        own, style = rows[rows["planner"] == planner].sort_values(key), line_style(index)
+        if are_numbers:
+            axes.plot(own[key], own["mean"], marker="o", markersize=4, label=planner, **style)
+            shade = {"color": style["color"], "alpha": 0.15, "linewidth": 0}
+            axes.fill_between(own[key], own["low"], own["high"], **shade)
+            continue
+        at = values.get_indexer(pd.Index(own[key])) + 0.5 * ((index + 0.5) / len(planners) - 0.5)
+        axes.vlines(at, own["low"], own["high"], color=style["color"])
+        axes.plot(at, own["mean"], _MARKS[index % 8], color=style["color"], label=planner)
+    if not are_numbers:
+        texts = [text if len(text) <= 22 else f"…{text[-21:]}" for text in map(str, values)]
+        slant = {"rotation": 25, "ha": "right"} if sum(map(len, texts)) > 28 else {}
+        axes.set_xticks(range(len(values)), texts, **slant)
+        axes.set_xlim(-0.5, len(values) - 0.5)
+    elif pd.api.types.is_integer_dtype(values):
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
 def probes(results: Results, table: pd.DataFrame, find: str) -> Picture:
@@ -123,7 +161,9 @@ def probes(results: Results, table: pd.DataFrame, find: str) -> Picture:
             "Load, as a multiple of the current load" if find == "load" else "Channels in the band"
         )
     legend(figure, sheets)
-    return picture(figure, "Each point is one step of the search, averaged over all replications.")
+    return picture(
+        figure, "search", "Each point is one step of the search, averaged over all replications."
+    )
 
 
 def plans_tried(planned: Planned, name: str) -> list[Picture]:
@@ -144,7 +184,7 @@ def plans_tried(planned: Planned, name: str) -> list[Picture]:
         f"The benefit of allowing more {x}. The other plans had less search time than this one, so "
         "each could be slightly better."
     )
-    return [picture(figure, caption)]
+    return [picture(figure, "plans_tried", caption)]
 
 
 def by_year(study: Upgrades) -> list[Picture]:
@@ -171,15 +211,17 @@ def by_year(study: Upgrades) -> list[Picture]:
     ticks = years.index[:: math.ceil(len(years) / 7)]
     work.set_xticks(ticks, [year_name(year, results.scenario) for year in ticks])
     legend(figure, [work, effect])
-    return [picture(figure, "The work that falls due in each year, and what it achieves.")]
+    return [
+        picture(figure, "by_year", "The work that falls due in each year, and what it achieves.")
+    ]
 
 
-def _dress(axes: Axes, metric: Metric, limit: float | None) -> None:
+def _dress(axes: Axes, metric: Metric, limit: float | None, from_zero: bool = True) -> None:
     if limit:
         axes.axhline(limit, label="target", **LIMIT)
     has_unit = metric.unit in ("dB", "s", "km", "MHz", "Mbit/s") and metric.unit not in metric.label
     axes.set_title(f"{metric.label} ({metric.unit})" if has_unit else metric.label)
-    if metric.limits[0] == 0:
+    if from_zero and metric.limits[0] == 0:
         axes.set_ylim(0, max(axes.get_ylim()[1], 1.1 * (limit or 0)))
     if metric.unit in IN_PER_CENT:
         axes.yaxis.set_major_formatter(PER_CENT)

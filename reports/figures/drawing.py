@@ -5,7 +5,9 @@ import io
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from itertools import chain, count
 from typing import Any
 
 import matplotlib
@@ -42,6 +44,17 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+_collection: ContextVar[dict[str, Figure] | None] = ContextVar("figures", default=None)
+
+
+class Chart(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been used."""
+        with house_style():
+            self.savefig(data := io.BytesIO(), format="png")
+        return data.getvalue()
+
+
 @dataclass(frozen=True)
 class Picture:
     source: str
@@ -76,7 +89,7 @@ def classes_around(target: Target, metric: Metric) -> tuple[list[float], list[st
 
 
 def panels(rows: int, columns: int, height_in: float, **options: Any) -> tuple[Figure, list[Axes]]:
-    figure = Figure((WIDTH_IN, height_in), layout="constrained")
+    figure = Chart((WIDTH_IN, height_in), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
@@ -90,8 +103,22 @@ def legend(figure: Figure, axes: Sequence[Axes]) -> None:
     figure.legend(list(named.values()), list(named), loc="outside upper left", ncols=columns)
 
 
-def picture(figure: Figure, caption: str, raster: bool = False) -> Picture:
+@contextmanager
+def collected() -> Iterator[dict[str, Figure]]:
+    """Keep the figures by name, instead of embedding them. A name that repeats gets a number."""
+    token = _collection.set(figures := dict[str, Figure]())
+    try:
+        yield figures
+    finally:
+        _collection.reset(token)
+
+
+def picture(figure: Figure, name: str, caption: str, raster: bool = False) -> Picture:
     """Maps are rasters, so that a page's size does not grow with the network."""
+    if (figures := _collection.get()) is not None:
+        numbered = chain([name], (f"{name}_{n}" for n in count(2)))
+        figures[next(free for free in numbered if free not in figures)] = figure
+        return Picture("", caption)
     data = io.BytesIO()
     if raster:
         figure.savefig(data, format="png", dpi=140)

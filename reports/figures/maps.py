@@ -67,7 +67,7 @@ class StaticMaps:
             figure.colorbar(drawn, ax=axes, **bar).ax.tick_params(labelsize=8)
             axes.set_title(title)
             self._outline(axes, outlined)
-        return picture(figure, caption, raster=True)
+        return picture(figure, "cells", caption, raster=True)
 
     def coverage(
         self,
@@ -101,7 +101,7 @@ class StaticMaps:
             axes.set_title(raster.layer.label)
             self._mark_sites(axes)
             self._outline(axes, outlined)
-        return picture(figure, caption, raster=True)
+        return picture(figure, "coverage", caption, raster=True)
 
     def by_class(
         self, classes: Array, colours: Sequence[Any], caption: str, outlined: Bools
@@ -113,7 +113,7 @@ class StaticMaps:
         )
         figure.colorbar(drawn, ax=axes, location="bottom", shrink=0.5, ticks=range(len(colours)))
         self._outline(axes, outlined)
-        return picture(figure, caption, raster=True)
+        return picture(figure, "classes", caption, raster=True)
 
     def _outline(self, axes: Axes, cells: Bools | None) -> None:
         paths = (

@@ -27,7 +27,7 @@ def calibration_page(found: Calibrated, scenario: Scenario) -> str:
         sections = [
             Section("Error before and after", [errors(found)]),
             Section("Signal against distance", [_against_distance(found)]),
-            Section("Residuals", [_map(found)]),
+            Section("Residuals", [residual_map(found)]),
             Section("Cells", [_flags(found), _cells(found)]),
             Section("What was fitted", [_terms(found)]),
             Section("Assumptions", [[*_assumptions(found), *found.notes]]),
@@ -119,10 +119,10 @@ def _against_distance(found: Calibrated) -> Picture:
         "Each line is a mean over the measured points, including the effects of antennas and "
         "terrain."
     )
-    return picture(figure, caption, raster=True)
+    return picture(figure, "distance", caption, raster=True)
 
 
-def _map(found: Calibrated) -> Picture:
+def residual_map(found: Calibrated) -> Picture:
     drive, layout, held = found.drive, found.model.layout, found.held_out
     after_db = held.kriged_db if held else drive.error_db - found.fit.trend.gain_db(drive)
     stages = {"Before": drive.error_db, "After, left out of the fit" if held else "After": after_db}
@@ -141,7 +141,7 @@ def _map(found: Calibrated) -> Picture:
     both[0].set_ylabel("North (m)")
     figure.colorbar(dots, ax=both, label="Measured minus predicted (dB)", shrink=0.8, extend="both")
     caption = "Red is weaker than predicted. Triangles are measured sites; flagged ones are orange."
-    return picture(figure, caption, raster=True)
+    return picture(figure, "residuals", caption, raster=True)
 
 
 def _flags(found: Calibrated) -> Table | list[str]:

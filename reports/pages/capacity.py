@@ -21,6 +21,8 @@ from sim.studies.searches import MOST_LOAD
 
 
 class CapacityPage(Page[Capacity]):
+    doubted = "At the current load and band, it is"
+
     def conclusion(self) -> str:
         """With a current plan, the network as built comes before the band's ceiling."""
         if self.study.as_built.empty:
@@ -107,7 +109,7 @@ class CapacityPage(Page[Capacity]):
 
     def _basis(self) -> str:
         """A number of channels has no interval, and nor has a load that no target limits."""
-        replications, summary = self.scenario.run.replications, self.study.summary
+        replications, summary = self.base.replication_count, self.study.summary
         if replications == 1 or (summary["high"] - summary["low"] > 1e-9).any():
             return tables.basis(replications)
         return (
@@ -191,7 +193,7 @@ class CapacityPage(Page[Capacity]):
         if study.find == "channels":
             equal = [name for name in others if study.limit(name) == study.limit(planner)]
             return f"The same number of channels is enough for {listing(equal)}." if equal else ""
-        if others and self.scenario.run.replications == 1:
+        if others and self.base.replication_count == 1:
             return "With one replication, its difference from the other planners is not tested."
         if not (rivals := [name for name in others if fails[name] == fails[planner]]):
             return ""

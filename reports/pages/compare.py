@@ -6,6 +6,7 @@ import pandas as pd
 
 from planners.base.numbers import listing
 from reports.figures import charts
+from reports.pages.differences import close_calls_text, differences_table
 from reports.pages.page import Page, nested, plain
 from reports.section import Section
 from reports.text.tables import Table, basis, judged_metrics, missing
@@ -46,6 +47,15 @@ class ComparisonPage(Page[Comparison]):
             f"misses {listing(lost)}."
         )
 
+    def doubt(self) -> str:
+        close = [
+            f"{planner} at {load:g} times the load ({listing(targets)})"
+            for load, own in self.study.uncertain_by_load.items()
+            for planner, targets in own.items()
+            if targets
+        ]
+        return close_calls_text(close, self.how_to_settle())
+
     def table(self) -> Table:
         study, rows = self.study, dict(self.study.summary.iterrows())
         shown = judged_metrics(self.base)
@@ -61,7 +71,7 @@ class ComparisonPage(Page[Comparison]):
                 for load in study.loads
                 for planner in self.base.planners
             ],
-            basis(self.scenario.run.replications),
+            basis(self.base.replication_count),
         )
 
     def findings(self) -> list[str]:
@@ -73,11 +83,14 @@ class ComparisonPage(Page[Comparison]):
         ]
 
     def sections(self) -> list[Section]:
-        curves = charts.against_load(self.base, self.study.summary.reset_index())
+        curves = charts.against_key(self.base, self.study.summary.reset_index(), "load")
         return [
             Section("Against load", [curves, self.table()]),
             self.network(f"The map is at {base_load(self.study.loads):g} times the load."),
-            Section("Paired differences", [self._differences()]),
+            Section(
+                "Paired differences",
+                [differences_table(self.base, self.study.differences, ["load"])],
+            ),
         ]
 
     def files(self) -> dict[str, pd.DataFrame]:
@@ -90,6 +103,7 @@ class ComparisonPage(Page[Comparison]):
         return super().summary() | {
             "loads": {f"{load:g}": nested(rows.droplevel("load")) for load, rows in by_load},
             "verdict_by_load": {f"{x:g}": plain(own) for x, own in self.study.verdicts.items()},
+            "uncertain_by_load": {f"{x:g}": own for x, own in self.study.uncertain_by_load.items()},
         }
 
     def _at_load(self, load: float) -> str:
@@ -119,39 +133,6 @@ class ComparisonPage(Page[Comparison]):
         ]
         if not alike:
             return f"{text}."
-        if self.scenario.run.replications == 1:
+        if self.base.replication_count == 1:
             return f"{text}; with one replication, the difference is not tested."
         return f"{text}; that cannot be told apart from {listing(alike)}."
-
-    def _differences(self) -> Table:
-        differences, metric = self.study.differences, self.details.metric
-
-        def said(row: "pd.Series[Any]") -> str:
-            text = with_interval(row, form_of(metric[row["metric"]]), signed=True)
-            if pd.isna(row["low"]):
-                return f"{text}, not tested"
-            if row["distinct"]:
-                return text
-            return "the same" if row["low"] == row["high"] else "cannot be told apart"
-
-        paired = set(differences["metric"])
-        shown = [m.name for m in judged_metrics(self.base) if m.name in paired]
-        rows = [
-            [
-                f"{planner} less {other}",
-                f"{load:g}",
-                *(said(row) for name in shown for _, row in own[own["metric"] == name].iterrows()),
-            ]
-            for (planner, other, load), own in differences.groupby(
-                ["planner", "other", "load"], sort=False
-            )
-        ]
-        caption = (
-            "Planners are compared within each replication, on the same traffic. Two planners "
-            "cannot be told apart if the 95 % interval of their difference includes 0. The "
-            "intervals are not corrected for multiple comparisons, so about one in twenty will "
-            "mislead. differences.csv has further metrics."
-        )
-        if self.scenario.run.replications == 1:
-            caption = "With one replication, no difference is tested: any may be due to chance."
-        return Table(["Planners", "Load", *(metric[name].label for name in shown)], rows, caption)

@@ -23,32 +23,40 @@ def _unbroken(text: object) -> str:
     return re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", str(text))
 
 
-def render(
-    scenario: Scenario, good: bool, headline: str, details: list[str], sections: list[Section]
-) -> str:
-    templates = Environment(
+def templates() -> Environment:
+    found = Environment(
         loader=PackageLoader("reports"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["unbroken"] = _unbroken
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    found.filters["unbroken"] = _unbroken
+    found.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return found
+
+
+def render(
+    scenario: Scenario, good: bool, headline: str, details: list[str], sections: list[Section]
+) -> str:
     parts = (part for section in sections for part in section.parts)
     scripts = [text for part in parts if isinstance(part, Explorer) for text in part.scripts]
     digests = (b64encode(sha256(text.encode()).digest()).decode() for text in scripts)
     allowed = [f"'sha256-{digest}'" for digest in digests]
     real = "and the drive test are real" if scenario.radio.calibration else "is real"
     assumed = "band, traffic and " if "band" in scenario.in_force() else ""
-    return templates.get_template("page.html").render(
-        title=scenario.name,
-        good=good,
-        headline=headline,
-        details=[*details, _ASSUMED.format(real, assumed)] if scenario.assumed else details,
-        sections=[section for section in sections if section.parts],
-        scripts=scripts,
-        script_hashes=allowed or ["'none'"],  # no other script may run
-        settings=settings(scenario),
-        version=version("chanplan"),
+    return (
+        templates()
+        .get_template("page.html")
+        .render(
+            title=scenario.name,
+            good=good,
+            headline=headline,
+            details=[*details, _ASSUMED.format(real, assumed)] if scenario.assumed else details,
+            sections=[section for section in sections if section.parts],
+            scripts=scripts,
+            script_hashes=allowed or ["'none'"],  # no other script may run
+            settings=settings(scenario),
+            version=version("chanplan"),
+        )
     )

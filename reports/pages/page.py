@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from planners.base.numbers import listing
 from reports.details import details_of
 from reports.figures.drawing import house_style
 from reports.pages.html import render
@@ -15,13 +16,16 @@ from reports.text.tables import Table
 from reports.text.words import count, time_of_day
 from scenarios.schema.demand import Surge
 from scenarios.schema.events import Opening, Withdrawal
-from sim.results.verdict import REACHED, Verdict
+from sim.results.verdict import REACHED, Verdict, close_calls
 from sim.studies.storage import AnyResults
 
 S = TypeVar("S", bound=AnyResults)
 
 
 class Page(ABC, Generic[S]):
+    doubted = "This is"
+    """How the sentence on close calls begins."""
+
     def __init__(self, study: S) -> None:
         self.study, self.base, self.scenario = study, study.base, study.base.scenario
         self.details, self.planner = details_of(study.base), study.verdict.closest
@@ -49,10 +53,30 @@ class Page(ABC, Generic[S]):
 
     def headline(self) -> str:
         """A run that misses the busy hour says so before anything else."""
-        text = f"{self.conclusion()} {self.details.caveat()}".strip()
+        text = " ".join(filter(None, [self.conclusion(), self.doubt(), self.details.caveat()]))
         if self.base.misses_busy_hour:
             return f"{self._off_peak()} In those hours alone: {text}"
         return text
+
+    def doubt(self) -> str:
+        """The close calls, with their intervals for the planner that the headline is about."""
+        rows = close_calls(self.base.targets, self.base.replications)
+        sentences, own = [], rows[rows["planner"] == self.planner]
+        targets = {target.name: target.smooth for target in self.base.targets}
+        for _, row in own.iterrows():
+            target, metric = targets[row["target"]], self.details.metric[row["metric"]]
+            low, high = np.clip([row["low"], row["high"]], *metric.limits)
+            ends = " to ".join(self.details.said(metric.name, end) for end in (low, high))
+            sentences.append(f"{target.title}, with a 95 % interval of {ends}")
+        text = f"{self.doubted} a close call on {listing(sentences)}." if sentences else ""
+        if others := [name for name in rows["planner"].unique() if name != self.planner]:
+            text += f" The verdict on {listing(others)} is {'one too' if text else 'a close call'}."
+        return f"{text} {self.how_to_settle()}".strip() if text else ""
+
+    def how_to_settle(self) -> str:
+        if self.scenario.run.replications == "auto":
+            return "Raise run.most_replications to settle it."
+        return "Set run.replications to auto to settle it."
 
     def html(self) -> str:
         findings = [*self.findings(), *self.base.urgent_notes]

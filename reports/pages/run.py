@@ -33,7 +33,6 @@ class RunPage(Page[Results]):
         passing = [f"{name} ({self._costs(name)})" for name in passing]
         return [
             self.details.targets_text(),
-            self._doubt(),
             *self.details.run_findings(self.planner),
             f"Every target is also met by {listing(passing)}." if passing else "",
             *(f"Under {name}, {self.details.misses(name)}." for name, own in fails.items() if own),
@@ -54,21 +53,4 @@ class RunPage(Page[Results]):
         means, cost = self.base.means_of(planner), tables.cost_of(self.base)
         return (
             f"{counted(round(means[cost]), cost.removesuffix('s'))}{self.details.outcome(planner)}"
-        )
-
-    def _doubt(self) -> str:
-        rows, close = dict(self.base.summary.iterrows()), []
-        for target in self.base.targets:
-            metric, limit = target.metric, target.limit
-            if not limit or (self.planner, metric) not in rows:
-                metric, limit = target.shown, target.smooth.limit
-            ends = rows.get((self.planner, metric))
-            if ends is not None and ends["low"] < limit < ends["high"]:
-                low, high = (self.details.said(metric, ends[end]) for end in ("low", "high"))
-                close.append(f"{target.name} ({low} to {high})")
-        if not close:
-            return ""
-        return (
-            f"The verdict is uncertain for {listing(close)}, because the 95 % interval includes "
-            "the target. Raise run.replications to settle it."
         )

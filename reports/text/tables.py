@@ -64,7 +64,7 @@ def by_planner(results: Results, names: Sequence[str]) -> Table:
         if any((planner, metric.name) in summary for metric in shown)
     ]
     header = ["Planner", *(metric.label for metric in shown)]
-    return Table(header, rows, basis(results.scenario.run.replications))
+    return Table(header, rows, basis(results.replication_count))
 
 
 def basis(replications: int) -> str:

@@ -86,7 +86,12 @@ class Run(Section):
         min_length=1,
         max_length=24,
     )
-    replications: int = key(3, "The number of independent simulation runs.", ge=1, le=1000)
+    replications: Annotated[int, Field(ge=1, le=1000)] | Literal["auto"] = key(
+        3,
+        "The number of independent simulation runs, from 1 to 1,000. With `auto` it starts at 3, "
+        "and doubles for as long as any target is a close call.",
+    )
+    most_replications: int = key(24, "Where `auto` stops.", ge=3, le=1000)
     grade_of_service: float = key(
         0.02, "The grade of service: the share of calls that may be blocked.", ge=1e-6, lt=1
     )
@@ -99,6 +104,13 @@ class Run(Section):
         "mean, or the true load (`oracle`). `recent` is the trend for voice, and otherwise the "
         "last epoch's mean.",
     )
+
+    @property
+    def replication_range(self) -> tuple[int, int]:
+        """The fewest and the most that are run."""
+        if self.replications == "auto":
+            return 3, self.most_replications
+        return self.replications, self.replications
 
     @field_validator("planners")
     @classmethod

@@ -30,7 +30,7 @@ KEYS = (
     *(f"demand.{name}" for name in ("mbps_per_cell", "spread", "profile", "trace", "repeat_h")),
     *(f"demand.{name}" for name in ("growth_per_year", "years_ahead", "base_year", "drift")),
     *("demand.drift_h", "demand.hotspots", "demand.surges"),
-    *("run.planners", "run.replications", "run.forecast"),
+    *("run.planners", "run.replications", "run.most_replications", "run.forecast"),
     *(f"targets.{name}" for name in ("utilisation", "edge_mbps", "cells_missing")),
     *("targets.outage", "targets.uncovered"),
 )

@@ -254,6 +254,7 @@ WIFI = Technology(
         *(f"demand.{name}" for name in ("profile", "trace", "repeat_h", "hotspots", "surges")),
         *(f"demand.{name}" for name in ("growth_per_year", "years_ahead", "base_year")),
         *("demand.drift", "demand.drift_h", "run.planners", "run.replications", "run.forecast"),
+        "run.most_replications",
         *("time.start_h", "time.duration_h", "time.warmup_h", "time.epoch_min"),
     ),
 )

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,9 @@ class Calibrated:
         """The calibrated scenario, given where its calibration is kept."""
         keys = {f"radio.{name}": x for name, x in {**self.settings, "calibration": file}.items()}
         return load_scenario(self.model.inputs.scenario, keys)
+
+    def _repr_html_(self) -> str:
+        return str(resolve_name("reports.notebook:calibration_as_html")(self))
 
 
 def calibrate(

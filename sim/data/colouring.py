@@ -55,6 +55,7 @@ class Colouring:
 class Attempt(NamedTuple):
     score: Score
     plan: Ragged
+    demand: Ints
 
 
 def corrected(
@@ -73,7 +74,7 @@ def corrected(
         plan = colour(demand, attempts[-1].plan if attempts else None)
         holds = network.holds(plan)
         solved = Analytic(places, network.on_air(holds)).solve(mbps)
-        attempts.append(Attempt(score_of(solved, colouring.targets), plan))
+        attempts.append(Attempt(score_of(solved, colouring.targets), plan, demand))
         strain, held = strain_of(solved, colouring.targets) * (mbps > 0), holds.sum(axis=1)
         is_strained = strain > max(_AIM, 0.7 * min(strain.max(), 1.5))
         last, demand = demand, colouring.within(held + is_strained)

@@ -10,11 +10,12 @@ import pandas as pd
 from planners.base.arrays import Floats
 from scenarios.schema.scenario import Scenario
 from sim.data.evaluators import Service
+from sim.results.statistics import of_worst, with_ends
 
 FIGURES = ("utilisation", "unserved", "outage", "mean_mbps", "edge_mbps", "offered_mbps", "mhz")
 _RATES = ("mean_mbps", "edge_mbps")
 """These add up as seconds for a Mbit, so that slow files count for all the time that they take."""
-_OVERLOADED = 0.995
+_OVERLOADED, _SLOWEST_MBPS = 0.995, 0.01
 COLUMNS = [f"{name}_{part}" for part in ("weight", "amount") for name in FIGURES]
 
 
@@ -65,12 +66,23 @@ def of_worst_cells(scenario: Scenario, busy_hours: Sequence[Floats]) -> pd.DataF
     each = [in_busy_hour(sums) for sums in busy_hours]
     allowed = math.floor(limits.cells_missing * len(pooled["busy_hour_mbps"]) + 1e-9)
     columns: dict[str, object] = {"cells_missing": misses(scenario, pooled).mean()}
+    ends: dict[str, float] = {}
     for name, sign in (("utilisation", -1), ("edge_mbps", 1)):
         order = np.argsort(sign * pooled[f"busy_hour_{name}"], kind="stable")
-        for title, cell in ((f"worst_cell_{name}", order[0]), (f"decisive_{name}", order[allowed])):
-            own = pd.Series([figures[f"busy_hour_{name}"][cell] for figures in each])
+        values = np.array([figures[f"busy_hour_{name}"] for figures in each])
+        filled = np.where(np.isnan(values), pooled[f"busy_hour_{name}"], values)
+        for title, rank in ((f"worst_cell_{name}", 0), (f"decisive_{name}", allowed)):
+            own = pd.Series(values[:, order[rank]])
             columns[title] = own.fillna(own.mean()).to_numpy()
-    return pd.DataFrame(columns)
+            ends |= with_ends(
+                title, of_worst(filled, rank) if sign < 0 else _of_slowest(filled, rank)
+            )
+    return pd.DataFrame(columns | ends)
+
+
+def _of_slowest(mbps: Floats, rank: int) -> tuple[float, float]:
+    low, high = of_worst(np.nan_to_num(1 / np.maximum(mbps, _SLOWEST_MBPS)), rank)
+    return 1 / high, 1 / low
 
 
 def misses(scenario: Scenario, busy_hour: dict[str, Floats]) -> np.ndarray:

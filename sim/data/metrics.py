@@ -1,7 +1,7 @@
 """What is measured of data traffic, and the targets that it is held to."""
 
 from scenarios.schema.scenario import Scenario
-from sim.results.metrics import Metric, Use
+from sim.results.metrics import Metric, Use, ends_of
 from sim.results.targets import Target, stated
 
 MAIN, FURTHER, PLAN, PAIRED, CELL = Use.MAIN, Use.FURTHER, Use.PLAN, Use.PAIRED, Use.CELL
@@ -54,6 +54,8 @@ METRICS = (
            "That of the first cell that may not miss the target.", Use.WORKING),
     Metric("decisive_edge_mbps", "Edge throughput", "Mbit/s",
            "That of the first cell that may not miss the target.", Use.WORKING),
+    *ends_of("worst_cell_utilisation", "worst_cell_edge_mbps"),
+    *ends_of("decisive_utilisation", "decisive_edge_mbps"),
 )
 # fmt: on
 

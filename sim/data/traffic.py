@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from planners.base.arrays import Bools, Floats
+from planners.base.arrays import Bools, Floats, Ints
 from planners.base.errors import InvalidPlanError
 from planners.base.limits import within
 from sim.clock import HOUR, SECOND, Timetable
@@ -18,12 +18,14 @@ from sim.data.evaluators import ByEvents, ByFormula
 from sim.data.headroom import load_factors
 from sim.data.network import DataNetwork
 from sim.data.policies import POLICIES, WITHOUT_CONFLICTS
+from sim.data.policies.coloured import ON_CALL
 from sim.data.policies.epoch import DataEpoch
 from sim.data.rules import CarrierRules, as_plan, changes_between
 from sim.demand.busy import BusyHours
 from sim.demand.traffic import Traffic
-from sim.engine.traffic_model import Job, Outlook, TrafficModel, Trial
+from sim.engine.traffic_model import Job, Outlook, Steerable, Trial
 from sim.network.events import Event, off_air
+from sim.policies.epoch import Decision
 from sim.policies.planning import Planning
 from sim.streams import stream
 
@@ -43,7 +45,7 @@ def refuse_too_many_files(network: DataNetwork, offered: Traffic) -> None:
         within(files, _MOST_FILES, "files to play (data.evaluator = 'analytic' plays none)")
 
 
-class DataTraffic(TrafficModel[Bools]):
+class DataTraffic(Steerable[Bools]):
     def __init__(self, network: DataNetwork, job: Job, offered: Traffic) -> None:
         scenario, count = network.scenario, len(network.cells)
         refuse_too_many_files(network, offered)
@@ -51,10 +53,11 @@ class DataTraffic(TrafficModel[Bools]):
         self._planning = Planning(network, job, POLICIES, network.standing, DataEpoch)
         self._evaluator: ByFormula | ByEvents = ByFormula()
         if network.is_played_by_events:
-            rng = stream(scenario.seed, "files", job.replication)
+            rng = stream(job.seed_in(scenario), "files", job.replication)
             self._evaluator = ByEvents(rng, scenario.data.file_mb)
             self.holding_s = 8 * scenario.data.file_mb
         self._held = None if network.existing is None else network.holds(network.existing)
+        self._on_air = np.zeros((count, len(network.carriers)), np.bool_)
         self._tuned: tuple[bytes, bytes] | None = None
         self._sums, self._in_epoch = np.zeros((2, 2, len(kpis.FIGURES), count))
         self._changes, self._recorded_changes = np.zeros(count), 0.0
@@ -67,16 +70,41 @@ class DataTraffic(TrafficModel[Bools]):
         self._by_epoch = [np.zeros((0, len(_BY_EPOCH)), np.float32)]
 
     def decide(self, outlook: Outlook) -> Bools:
+        return self._verified(self._epoch(outlook))
+
+    def usual_demand(self, outlook: Outlook) -> Ints:
+        """`on-call` finds it by trying plans, so the plan for it is kept."""
+        epoch = self._epoch(outlook)
+        self._usual = epoch, ON_CALL.best_attempt(epoch)
+        return self._usual[1].demand
+
+    def grant(self, outlook: Outlook, demand: Ints) -> Bools:
+        epoch, usual = self._usual
+        assert epoch.colouring is not None
+        is_usual = np.array_equal(demand := epoch.colouring.within(demand), usual.demand)
+        plan = usual.plan if is_usual else ON_CALL.colour(epoch, demand)
+        return self._verified(epoch, Decision(plan))
+
+    def held(self) -> Ints:
+        return np.asarray(self._on_air.sum(axis=1))
+
+    def last_epoch(self) -> tuple[dict[str, float], float]:
+        return self._epochs[-1], self._epochs[-1]["unserved"]
+
+    def _epoch(self, outlook: Outlook) -> DataEpoch:
         network, colouring = self._network, self._colouring
         problem = colouring.problem if colouring else network.standing
         demand = (colouring or network).demand_for(outlook.forecast.load)
         epoch = self._planning.epoch(outlook, problem, demand, self._offered.busy_hour)
-        decision = self._planning.decide(replace(epoch, events=outlook.events, colouring=colouring))
+        return replace(epoch, events=outlook.events, colouring=colouring)
+
+    def _verified(self, epoch: DataEpoch, answer: Decision | None = None) -> Bools:
+        network, decision = self._network, self._planning.decide(epoch, answer)
         holds, self.refusal = network.holds(decision.plan), epoch.method.refusal
         if not decision.is_given and (fault := CarrierRules(network).fault(holds)):
             raise InvalidPlanError(
                 f"the planner {self._job.planner.name} made an invalid plan in epoch "
-                f"{outlook.index}: {fault}"
+                f"{epoch.index}: {fault}"
             )
         return holds
 

@@ -37,7 +37,9 @@ class Traffic:
     It is a function of time alone, so the oracle can read ahead without disturbing it.
     """
 
-    def __init__(self, network: Network, replication: int = 0, factor: float = 1.0) -> None:
+    def __init__(
+        self, network: Network, replication: int = 0, factor: float = 1.0, seed: int | None = None
+    ) -> None:
         scenario = network.scenario
         self._timetable = timetable = Timetable.of(scenario.time)
         self._network, demand = network, scenario.demand
@@ -60,7 +62,8 @@ class Traffic:
         )
         edges = np.array(jumps, np.int64)
         self.changes = np.union1d(timetable.steps(), edges.clip(timetable.start, timetable.end))
-        self._drift = _drift(network, timetable, replication)
+        rng = stream(scenario.seed if seed is None else seed, "drift", replication)
+        self._drift = _drift(network, timetable, rng)
         self._last: tuple[float, Floats] = math.nan, np.zeros(0)
         peak = self.busy_hour.max() * max([1, *(factor.max() for _, _, factor in self._surges)])
         within(peak, _MOST_LOAD, f"{scenario.load_unit} in one cell")
@@ -142,7 +145,7 @@ class Traffic:
         return list(pairwise([start, *self.changes[first:last].tolist(), end]))
 
 
-def _drift(network: Network, timetable: Timetable, replication: int) -> Floats:
+def _drift(network: Network, timetable: Timetable, rng: np.random.Generator) -> Floats:
     """Factors of mean 1 at even times, whose logarithms follow Ornstein-Uhlenbeck processes."""
     demand, cells = network.scenario.demand, len(network.cells)
     if not demand.drift:
@@ -150,7 +153,7 @@ def _drift(network: Network, timetable: Timetable, replication: int) -> Floats:
     hours = (timetable.end - timetable.start) / HOUR
     knots = min(math.ceil(hours / max(demand.drift_h / 12, 1 / 12)), _MOST_DRIFT_VALUES // cells)
     memory = math.exp(-hours / knots / demand.drift_h)
-    walk = stream(network.scenario.seed, "drift", replication).standard_normal((knots, cells))
+    walk = rng.standard_normal((knots, cells))
     for i in range(1, knots):
         walk[i] = memory * walk[i - 1] + math.sqrt(1 - memory**2) * walk[i]
     spread = math.sqrt(math.log1p(demand.drift**2))

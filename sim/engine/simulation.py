@@ -1,6 +1,7 @@
 """The one simulation loop. SimPy owns the clock, and the model serves the load between events."""
 
-from collections.abc import Callable, Generator
+import operator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 import simpy
@@ -27,41 +28,51 @@ class Simulation:
     def __init__(self, model: Model[Any], network: Network, job: Job) -> None:
         self.network, self.timetable = network, Timetable.of(network.scenario.time)
         self.env = simpy.Environment(self.timetable.start)
-        self.offered = Traffic(network, job.replication, job.load)
+        self.offered = Traffic(network, job.replication, job.load, job.seed)
         self.traffic = model.traffic(network, job, self.offered)
         self.forecaster = self._new_forecaster()
         self._events: list[Event] = []
         self._decision: object = None
+        self._unplanned: list[Outlook] = []
+        self.proposal: object = None
 
     @property
     def now(self) -> int:
         return int(self.env.now)
 
     def run(self, on_epoch: Work = lambda: None) -> Trial:
+        with alongside(len(self.network.cells) >= WORTH_A_THREAD) as meanwhile:
+            for outlook in self.steps(on_epoch, meanwhile):
+                self.proposal = self.traffic.decide(outlook)
+        return self.traffic.finish()
+
+    def steps(
+        self, on_epoch: Work = lambda: None, meanwhile: Callable[[Work], object] = operator.call
+    ) -> Iterator[Outlook]:
+        """Pause at the start of each epoch, for the caller to put its plan in `proposal`."""
         for event in self.network.events:
             self.env.process(self._event(event))
-        with alongside(len(self.network.cells) >= WORTH_A_THREAD) as meanwhile:
-            epochs = self.env.process(self._epochs(on_epoch, meanwhile))
-            self.env.process(self._load_changes())
-            while not epochs.processed:
-                self._serve(until=int(self.env.peek()))
-                self.env.step()
-        return self.traffic.finish()
+        epochs = self.env.process(self._epochs(on_epoch, meanwhile))
+        self.env.process(self._load_changes())
+        while not epochs.processed:
+            self._serve(until=int(self.env.peek()))
+            self.env.step()
+            while self._unplanned:
+                yield self._unplanned.pop()
 
     def outlook(self, index: int, end: int, delay: int = 0) -> Outlook:
         """A delay shifts both the start and the end of the time that a plan is in force."""
         forecast = self.forecaster.forecast(self.now + delay, min(end + delay, self.timetable.end))
         return Outlook(index, self.now, end, forecast, list(self._events))
 
-    def _epochs(self, on_epoch: Work, meanwhile: Callable[[Work], None]) -> Process:
+    def _epochs(self, on_epoch: Work, meanwhile: Callable[[Work], object]) -> Process:
         for index, start, end in self.timetable.epochs():
             yield self.env.timeout(0)  # whatever else happens at this moment happens first
             delay = 0 if self._decision is None else min(self.timetable.delay, end - start - 1)
-            outlook = self.outlook(index, end, delay)
-            decision = self.traffic.decide(outlook)
+            self._unplanned.append(outlook := self.outlook(index, end, delay))
             yield self.env.timeout(delay)
-            self._decision = decision
-            self.traffic.apply(decision, list(self._events), self.now)
+            self._decision = self.proposal
+            self.traffic.apply(self._decision, list(self._events), self.now)
             yield self.env.timeout(end - self.now)
             if bookkeeping := self.traffic.close_epoch(outlook):
                 meanwhile(bookkeeping)

@@ -7,8 +7,9 @@ from typing import Generic, TypeVar
 
 import pandas as pd
 
-from planners.base.arrays import Floats
+from planners.base.arrays import Floats, Ints
 from scenarios.schema.run import Planner
+from scenarios.schema.scenario import Scenario
 from sim.demand.forecast import Forecast
 from sim.network.events import Event
 
@@ -26,6 +27,11 @@ class Job:
     channels: int | None = None
     """A band other than the scenario's."""
     keep_plans: bool = False
+    seed: int | None = None
+    """For the traffic and the planner, in place of the scenario's. The network keeps that one."""
+
+    def seed_in(self, scenario: Scenario) -> int:
+        return scenario.seed if self.seed is None else self.seed
 
 
 @dataclass(frozen=True)
@@ -89,6 +95,28 @@ class TrafficModel(ABC, Generic[D]):
     def load_changed(self, now: int) -> None:
         """For a plan that follows the load within an epoch."""
         return
+
+
+class Steerable(TrafficModel[D]):
+    """A traffic model in which an agent can say how many channels each cell asks for. Its job's
+    policy is `on-call`, and granting the usual demand gives that policy's plan."""
+
+    @abstractmethod
+    def usual_demand(self, outlook: Outlook) -> Ints:
+        """It is asked once in each epoch, before `grant`."""
+
+    @abstractmethod
+    def grant(self, outlook: Outlook, demand: Ints) -> D:
+        """In place of `decide`. A demand that a cell cannot have is moved to the nearest that it
+        can."""
+
+    @abstractmethod
+    def held(self) -> Ints:
+        """How many channels each cell has on the air."""
+
+    @abstractmethod
+    def last_epoch(self) -> tuple[dict[str, float], float]:
+        """Its row of `epochs`, and the share of its load that was lost."""
 
 
 def stacked(trials: Trials, table: str) -> pd.DataFrame:

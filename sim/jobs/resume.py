@@ -19,6 +19,7 @@ OUTPUTS = (
     *(f"{name}.csv" for name in ["epochs", "cells", "plans", "slots", "interference"]),
     *(f"{name}.csv" for name in ["replications", "curves", "differences", "capacity", "probes"]),
     *(f"{name}.csv" for name in ["plan", "changes", "line", "faults", "upgrades", "years"]),
+    *(f"{name}.csv" for name in ["effects", "verdicts"]),
 )
 
 
@@ -64,21 +65,24 @@ class Store:
                 "choose another folder, or replace them with --overwrite"
             )
 
-    def load(self, job: Job) -> Trial | None:
+    def load(self, job: Job, digest: str = "") -> Trial | None:
+        """`digest` tells apart the scenarios of a study that has several."""
         try:
             if self._foreign:
                 return None
-            facts, tables = unpacked(self._path(job))
+            facts, tables = unpacked(self._path(job, digest))
             own = {name: tables.pop(name) for name in facts["own"]}
             return Trial(**tables, own=own)
         except InputError:  # absent or damaged: it is simply run again
             return None
 
-    def save(self, job: Job, trial: Trial) -> None:
+    def save(self, job: Job, trial: Trial, digest: str = "") -> None:
         with self.writing():
-            self._path(job).parent.mkdir(exist_ok=True)
+            self._path(job, digest).parent.mkdir(exist_ok=True)
             tables = {**vars(trial), **trial.own}
-            write_atomically(self._path(job), packed({"own": list(tables.pop("own"))}, tables))
+            write_atomically(
+                self._path(job, digest), packed({"own": list(tables.pop("own"))}, tables)
+            )
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -99,10 +103,10 @@ class Store:
         except OSError as error:
             raise InputError(f"{self.folder}: cannot be written: {error.strerror}") from None
 
-    def _path(self, job: Job) -> Path:
+    def _path(self, job: Job, digest: str) -> Path:
         """Jobs that other code ran are not reused: it might have given other results."""
         own = tuple(own_references([job.planner]))
         if own not in self._own_code:  # once, so that an edit during the study is not credited
             self._own_code[own] = digest_of(own_code([job.planner]).sources)
-        key = f"{self._mark} {RUNNING_CODE} {self._own_code[own]} {job!r}"
+        key = f"{self._mark} {digest} {RUNNING_CODE} {self._own_code[own]} {job!r}"
         return self.folder / "jobs" / f"job-{hashlib.sha256(key.encode()).hexdigest()[:24]}.zip"

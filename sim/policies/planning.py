@@ -40,7 +40,7 @@ class Planning(Generic[E]):
         """Every plan must keep the `standing` rules. Policies are given an epoch of this `kind`."""
         self._network, self._job, self._standing, self._kind = network, job, standing, kind
         self.policy = new_policy(job.planner.policy, built_in)
-        self._seeds = stream(network.scenario.seed, "planning", job.replication)
+        self._seeds = stream(job.seed_in(network.scenario), "planning", job.replication)
         self._last: Decision | None = None
         self.remarks = Remarks()
 

@@ -60,6 +60,15 @@ class Metric:
         return 0, 1 if self.unit == "share" else math.inf
 
 
+def ends_of(*names: str) -> list[Metric]:
+    """For metrics that bring their own interval, because Student's t would be wrong for them."""
+    return [
+        Metric(f"{name}_{end}", name, "weight", f"The {end} end of its interval.", Use.WORKING)
+        for name in names
+        for end in ("low", "high")
+    ]
+
+
 OF_STUDIES = (
     Metric(
         "load_factor",

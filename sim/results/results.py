@@ -14,12 +14,13 @@ from sim.layout.projection import Projection
 from sim.radio.rasters import Raster
 from sim.results.carriers import PlanTables
 from sim.results.scorecard import Scorecard
+from sim.results.study import Study
 from sim.results.targets import Target
 from sim.results.verdict import REACHED, Verdict, missed, ranked
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Results:
+class Results(Study):
     """The columns of each table are described in docs/guides/results.md."""
 
     model: Scorecard
@@ -79,6 +80,10 @@ class Results:
     @property
     def planners(self) -> list[str]:
         return list(self.measures["planner"].unique())
+
+    @property
+    def replication_count(self) -> int:
+        return int(self.measures["replication"].nunique())
 
     @property
     def urgent_notes(self) -> list[str]:

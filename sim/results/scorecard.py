@@ -13,7 +13,7 @@ from planners.base.numbers import counted
 from scenarios.schema.scenario import Scenario
 from sim.results.carriers import PlanTables, plan_tables
 from sim.results.metrics import OF_STUDIES, Metric, Use
-from sim.results.statistics import intervals
+from sim.results.statistics import of_metrics
 from sim.results.targets import Target
 
 if TYPE_CHECKING:
@@ -39,10 +39,8 @@ class Scorecard(ABC):
 
     def summarise(self, metrics: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         """The mean and 95 % interval of each metric, cut to the values that it can take."""
-        shown = metrics.drop(columns=self.named_for(Use.WORKING), errors="ignore")
-        long = shown.melt(var_name="metric", ignore_index=False).reset_index().dropna()
-        long = long.iloc[long.groupby(by, sort=False).ngroup().argsort(kind="stable")]
-        summary = intervals(long, [*by, "metric"])
+        summary = of_metrics(metrics, by)
+        summary = summary[~summary.index.isin(self.named_for(Use.WORKING), level="metric")]
         limits = [self.metric[name].limits for name in summary.index.get_level_values("metric")]
         low, high = np.reshape(limits, (-1, 2, 1)).transpose(1, 0, 2)
         return pd.DataFrame(np.clip(summary.to_numpy(), low, high), summary.index, summary.columns)

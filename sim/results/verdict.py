@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sim.results.statistics import of_metrics
 from sim.results.targets import Target
 
 REACHED = 0.95
@@ -31,6 +32,26 @@ def strains(targets: Sequence[Target], replications: pd.DataFrame) -> pd.DataFra
     """A column for each target, in which a value above 1 is a miss."""
     gauges = {t.name: t.smooth for t in targets if t.smooth.metric in replications}
     return pd.DataFrame({name: t.strain(replications[t.metric]) for name, t in gauges.items()})
+
+
+def close_calls(targets: Sequence[Target], replications: pd.DataFrame) -> pd.DataFrame:
+    """A row for each `planner` and `target` whose 95 % interval spans the limit, with the `metric`
+    and that interval."""
+    ends = dict(of_metrics(replications, ["planner"]).iterrows())
+    rows = [
+        (planner, target.name, gauge.metric, own["low"], own["high"])
+        for planner in replications.index.unique("planner")
+        for target, gauge in ((target, target.smooth) for target in targets)
+        if (own := ends.get((planner, gauge.metric))) is not None
+        and gauge.missed(own["low"]) != gauge.missed(own["high"])
+    ]
+    return pd.DataFrame(rows, columns=["planner", "target", "metric", "low", "high"])
+
+
+def uncertain(targets: Sequence[Target], replications: pd.DataFrame) -> dict[str, list[str]]:
+    rows = close_calls(targets, replications)
+    planners = replications.index.unique("planner")
+    return {name: rows["target"][rows["planner"] == name].tolist() for name in planners}
 
 
 def ranked(

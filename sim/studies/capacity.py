@@ -18,9 +18,10 @@ from sim.engine.traffic_model import Job, Trials, by_cell_id
 from sim.jobs.runner import Runner
 from sim.network.network import Network
 from sim.results.results import Results
+from sim.results.study import Study
 from sim.results.targets import Target
 from sim.results.verdict import Verdict, strains
-from sim.studies.run import assemble
+from sim.studies.run import assemble, with_rasters
 from sim.studies.searches import Limit, Probe, Search, fewest_channels, greatest_load
 
 METRIC = {"load": "load_factor", "channels": "channels_needed"}
@@ -28,7 +29,7 @@ _USUAL_PROBES = 9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Capacity:
+class Capacity(Study):
     base: Results
     """The scenario as it stands."""
     find: str
@@ -116,18 +117,19 @@ def capacity(runner: Runner, find: str) -> Capacity:
     """Each point is judged on all its replications together, as a run would be."""
     network, planners = runner.network, runner.network.scenario.run.planners
     runner.expected = len(runner.jobs()) * _USUAL_PROBES
+    known = runner.settled(runner.jobs)
     targets = runner.model.targets(network.scenario)
     built = _as_built(network) if find == "load" else []
     searches = {planner: _search(network, targets, find) for planner in [*planners, *built]}
     wanted = {planner: next(search) for planner, search in searches.items()}
-    today = wanted[planners[0]]
     tried: dict[tuple[Planner, float], Trials] = {}
     metrics: dict[tuple[Planner, float], pd.DataFrame] = {}
     limits: dict[Planner, Limit] = {}
     while wanted:
         jobs = {point: _jobs_at(runner, find, *point) for point in wanted.items()}
         fresh = [job for point, own in jobs.items() if point not in tried for job in own]
-        trials = dict(zip(fresh, runner.run(fresh), strict=True))
+        fresh = [job for job in fresh if job not in known]
+        trials = {**known, **dict(zip(fresh, runner.run(fresh), strict=True))}
         for (planner, at), own in jobs.items():
             if (planner, at) not in tried:
                 tried[planner, at] = {job: trials[job] for job in own}
@@ -143,12 +145,9 @@ def capacity(runner: Runner, find: str) -> Capacity:
     )
     work = {p: _work_at(runner, p, own, tried) if built else {} for p, own in limits.items()}
     probes = probes.set_index(find, append=True).reset_index()
+    every_trial = {job: trial for own in tried.values() for job, trial in own.items()}
     return Capacity(
-        assemble(
-            runner,
-            {job: trial for planner in planners for job, trial in tried[planner, today].items()},
-            {job: trial for own in tried.values() for job, trial in own.items()},
-        ),
+        with_rasters(runner, assemble(runner, known, every_trial)),
         find,
         pd.DataFrame(
             {"planner": planner.name, "replication": replication}
@@ -218,7 +217,7 @@ def _spread(
     """A load limit for each replication. It differs from the pooled limit by that replication's
     strain, converted to load by the slope of the nearby probes."""
     scenario = runner.network.scenario
-    values = np.full(scenario.run.replications, limit.value)
+    values = np.full(runner.replications, limit.value)
     if find != "load" or not limit.target:
         return values
     mine = probes[probes["planner"] == planner.name]

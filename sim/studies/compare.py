@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, groupby, takewhile
+from itertools import combinations, takewhile
 from typing import ClassVar
 
 import pandas as pd
@@ -14,14 +14,15 @@ from sim.jobs.runner import Runner
 from sim.results.metrics import Use
 from sim.results.results import Results
 from sim.results.statistics import intervals
-from sim.results.verdict import Verdict
-from sim.studies.run import assemble
+from sim.results.study import Study
+from sim.results.verdict import Verdict, uncertain
+from sim.studies.run import assemble, with_rasters
 
 MOST_LOADS, MOST_FACTOR = 100, 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Study):
     base: Results
     """The whole results at the load nearest to 1."""
     replications: pd.DataFrame
@@ -83,22 +84,33 @@ class Comparison:
     def differences(self) -> pd.DataFrame:
         """`planner` minus `other` within each replication, which cancels the randomness of the
         traffic. They are `distinct` if the 95 % interval excludes 0."""
-        paired = self.base.model.named_for(Use.PAIRED)
-        by_planner = {
-            name: rows.set_index(["load", "replication"]).filter(paired)
-            for name, rows in self.replications.groupby("planner", sort=False)
-        }
-        keys = ["load", "planner", "other", "metric"]
-        gaps = [
-            (by_planner[a] - by_planner[b])
-            .melt(var_name="metric", ignore_index=False)
-            .assign(planner=a, other=b)
-            for a, b in combinations(by_planner, 2)
-        ]
-        if not gaps:
-            return pd.DataFrame(columns=[*keys, "mean", "low", "high", "distinct"])
-        table = intervals(pd.concat(gaps).reset_index(), keys).reset_index()
-        return table.assign(distinct=(table["low"] > 0) | (table["high"] < 0))
+        return between_planners(self.base, self.replications, ["load"])
+
+    @cached_property
+    def uncertain_by_load(self) -> dict[float, dict[str, list[str]]]:
+        return {load: uncertain(self.base.targets, self._at(load)) for load in self.loads}
+
+
+def between_planners(base: Results, replications: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    paired = base.model.named_for(Use.PAIRED)
+    by_planner = {
+        name: rows.set_index([*keys, "replication"]).filter(paired)
+        for name, rows in replications.groupby("planner", sort=False)
+    }
+    gaps = [
+        (by_planner[a] - by_planner[b]).assign(planner=a, other=b)
+        for a, b in combinations(by_planner, 2)
+    ]
+    return tested(gaps, [*keys, "planner", "other"])
+
+
+def tested(gaps: Sequence[pd.DataFrame], keys: list[str]) -> pd.DataFrame:
+    """The interval of each metric's differences. Each table has a row for each replication."""
+    if not gaps:
+        return pd.DataFrame(columns=[*keys, "metric", "mean", "low", "high", "distinct"])
+    long = [gap.reset_index().melt([*keys, "replication"], var_name="metric") for gap in gaps]
+    table = intervals(pd.concat(long), [*keys, "metric"]).reset_index()
+    return table.assign(distinct=(table["low"] > 0) | (table["high"] < 0))
 
 
 def checked_loads(loads: Sequence[float]) -> list[float]:
@@ -118,15 +130,16 @@ def base_load(loads: Sequence[float]) -> float:
 
 
 def compare(runner: Runner, loads: Sequence[float]) -> Comparison:
+    found = without_rasters(runner, loads)
+    return Comparison(with_rasters(runner, found.base), found.replications)
+
+
+def without_rasters(runner: Runner, loads: Sequence[float]) -> Comparison:
     base = base_load(loads)
-    jobs = [job for load in loads for job in runner.jobs(load, keep_plans=load == base)]
-    trials = dict(zip(jobs, runner.run(jobs), strict=True))
-    metrics = [
-        runner.model.measure(runner.network, dict(group)).reset_index().assign(load=load)
-        for (load, _), group in groupby(
-            trials.items(), lambda pair: (pair[0].load, pair[0].planner)
-        )
-    ]
+    trials = runner.settled(
+        lambda: [job for load in loads for job in runner.jobs(load, keep_plans=load == base)]
+    )
+    metrics = [rows.reset_index().assign(load=load) for load, rows in runner.measured(trials)]
     return Comparison(
         assemble(runner, {job: t for job, t in trials.items() if job.load == base}, trials),
         pd.concat(metrics).set_index("load").reset_index(),

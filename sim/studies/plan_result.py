@@ -9,11 +9,12 @@ import pandas as pd
 from sim.engine.assigner import NAME, Request
 from sim.results.carriers import PlanTables
 from sim.results.results import Results
+from sim.results.study import Study
 from sim.results.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Planned:
+class Planned(Study):
     base: Results
     """With one planner, `plan`, and no epochs."""
     request: Request

@@ -12,8 +12,7 @@ from sim.results.results import Results
 
 
 def run(runner: Runner) -> Results:
-    jobs = runner.jobs()
-    return assemble(runner, dict(zip(jobs, runner.run(jobs), strict=True)))
+    return with_rasters(runner, assemble(runner, runner.settled(runner.jobs)))
 
 
 def assemble(runner: Runner, trials: Trials, study: Trials | None = None) -> Results:
@@ -26,7 +25,8 @@ def assemble(runner: Runner, trials: Trials, study: Trials | None = None) -> Res
             for group in (trials, study or trials)
         )
         notes += notes_on(planner, shown, every)
-    results = Results(
+    notes += _on_replications(runner)
+    return Results(
         runner.model,
         network.scenario,
         tuple(notes),
@@ -41,4 +41,15 @@ def assemble(runner: Runner, trials: Trials, study: Trials | None = None) -> Res
         pd.concat([trial.by_epoch for trial in trials.values()], ignore_index=True),
         tables.own,
     )
-    return replace(results, rasters=tuple(runner.model.rasters(network, results)))
+
+
+def with_rasters(runner: Runner, results: Results) -> Results:
+    return replace(results, rasters=tuple(runner.model.rasters(runner.network, results)))
+
+
+def _on_replications(runner: Runner) -> list[str]:
+    if (run := runner.network.scenario.run).replications != "auto":
+        return []
+    if runner.replications == run.most_replications:
+        return [f"{runner.replications} replications were run, which is run.most_replications."]
+    return [f"{runner.replications} replications were enough to leave no close call."]

@@ -24,9 +24,10 @@ from sim.studies.capacity import Capacity
 from sim.studies.compare import Comparison
 from sim.studies.migrations import migrate
 from sim.studies.plan_result import Planned
+from sim.studies.sweep import Sweep
 from sim.studies.upgrades import Upgrades
 
-AnyResults: TypeAlias = Results | Comparison | Capacity | Planned | Upgrades
+AnyResults: TypeAlias = Results | Comparison | Capacity | Planned | Upgrades | Sweep
 FILE = "results.zip"
 _STUDY, _OWN, _RASTER = "study-", "own-", "raster-"
 
@@ -86,6 +87,8 @@ def load_results(folder: str | os.PathLike[str]) -> AnyResults:
         return Planned(base, Request(**facts["request"]), facts["band_channels"], **study)
     if kind == Upgrades.kind:
         return Upgrades(base, **study)
+    if kind == Sweep.kind:
+        return Sweep(base, **study)
     if kind == Comparison.kind:
         return Comparison(base, **study)
     return Capacity(base, facts["find"], **study) if kind == Capacity.kind else base

@@ -19,6 +19,7 @@ from sim.demand.growth import FEWEST_WEEKS, Growth, growth_of
 from sim.engine.upgrader import Judged, Upgrader
 from sim.registry import traffic_model
 from sim.results.results import Results, Yearly
+from sim.results.study import Study
 from sim.results.verdict import Verdict, missed
 
 NAME, AS_BUILT = "upgrades", "existing"
@@ -28,7 +29,7 @@ _COLUMNS = ["year", "cell", "action", "channel", "previous"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Upgrades:
+class Upgrades(Study):
     base: Results
     """With a plan for each year."""
     upgrades: pd.DataFrame

@@ -9,7 +9,7 @@ import pandas as pd
 from planners.base.arrays import Floats
 from sim.engine.logbook import Tables
 from sim.engine.traffic_model import Trials, by_cell_id, stacked
-from sim.results.statistics import ratio
+from sim.results.statistics import of_worst, ratio, with_ends
 from sim.voice.counts import steadied
 from sim.voice.line import track
 from sim.voice.logbook import erlang_is_exact
@@ -46,6 +46,8 @@ def appraise(network: VoiceNetwork, trials: Trials) -> Appraisal:
     strain = np.where(silent_h > 0, 1.0, blocking)
     allowed = math.floor(scenario.targets.cells_missing * len(strain) + 1e-9)
     worst, decisive = blocking.argmax(), np.argsort(-strain, kind="stable")[allowed]
+    calls = None if exact else hours["offered"].mean(axis=0)[:-1]
+    judged = np.where(silent_h > 0, 1.0, each[:, :-1])
 
     measures = pd.DataFrame(
         {
@@ -71,7 +73,9 @@ def appraise(network: VoiceNetwork, trials: Trials) -> Appraisal:
         "hours_without_channel": silent_h,
         "misses_grade": misses,
     }
-    return Appraisal(measures.join(sinr), pd.DataFrame(cells))
+    ends = with_ends("worst_cell_blocking", of_worst(each[:, :-1], 0, calls))
+    ends |= with_ends("decisive_blocking", of_worst(judged, allowed, calls))
+    return Appraisal(measures.join(sinr).assign(**ends), pd.DataFrame(cells))
 
 
 def tabulate(network: VoiceNetwork, trials: Trials) -> Tables:

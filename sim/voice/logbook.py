@@ -152,6 +152,10 @@ class CallLog:
             self._by_epoch.append(np.column_stack(figures).round(4).astype(np.float32))
             self._slots += [] if decision.slots is None else decision.slots.tolist()
 
+    @property
+    def last_row(self) -> dict[str, float]:
+        return self._rows[-1]
+
     def close(self, remarks: pd.DataFrame) -> Trial:
         epoch, cell = np.divmod(np.arange(len(self._plans)), len(self._network.cells))
         rows = pd.DataFrame({"epoch": epoch, "cell": cell})

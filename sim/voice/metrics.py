@@ -1,7 +1,7 @@
 """The metrics and targets of voice calls."""
 
 from scenarios.schema.scenario import Scenario
-from sim.results.metrics import Metric, Use
+from sim.results.metrics import Metric, Use, ends_of
 from sim.results.targets import Target, stated
 
 MAIN, FURTHER, PLAN, PAIRED = Use.MAIN, Use.FURTHER, Use.PLAN, Use.PAIRED
@@ -69,6 +69,7 @@ METRICS = (
     Metric("decisive_blocking", "Decisive cell's blocking", "share",
            "The busy-hour blocking of the first cell that may not miss the grade.", Use.WORKING),
     Metric("worst_hour_h", "Worst hour", "h", "When the worst hour starts.", Use.WORKING),
+    *ends_of("worst_cell_blocking", "decisive_blocking"),
 )
 # fmt: on
 

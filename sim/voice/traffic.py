@@ -14,7 +14,7 @@ from sim.clock import HOUR, SECOND, Timetable
 from sim.demand.forecast import Forecast
 from sim.demand.traffic import Stretch, Traffic
 from sim.engine.simulation import WORTH_A_THREAD
-from sim.engine.traffic_model import Job, Outlook, TrafficModel, Trial
+from sim.engine.traffic_model import Job, Outlook, Steerable, Trial
 from sim.network.events import Event, closed, off_air, to_plan
 from sim.policies.epoch import Decision
 from sim.policies.planning import Planning
@@ -23,7 +23,7 @@ from sim.voice.calls.circuits import Circuits
 from sim.voice.calls.pool import ChannelPool
 from sim.voice.calls.queues import Queues
 from sim.voice.calls.tally import Tally
-from sim.voice.logbook import CallLog, EpochOutcome
+from sim.voice.logbook import CallLog, EpochOutcome, share
 from sim.voice.network import VoiceNetwork
 from sim.voice.policies import PER_CALL, POLICIES
 from sim.voice.policies.control import standing_rules
@@ -42,14 +42,16 @@ def refuse_too_many_calls(scenario: Scenario, offered: Traffic) -> None:
     within(calls, _MOST_CALLS, "calls, at this load, holding_s and duration_h,")
 
 
-class VoiceTraffic(TrafficModel[tuple[VoiceEpoch, Decision]]):
+class VoiceTraffic(Steerable[tuple[VoiceEpoch, Decision]]):
     usual_forecast = "trend"
 
     def __init__(self, network: VoiceNetwork, job: Job, offered: Traffic) -> None:
         scenario, count, planner = network.scenario, len(network.cells), job.planner
         refuse_too_many_calls(scenario, offered)
         self._network, self._offered, self.holding_s = network, offered, scenario.demand.holding_s
-        self._arrivals = Arrivals(scenario.demand, scenario.seed, job.replication, network.layout)
+        self._arrivals = Arrivals(
+            scenario.demand, job.seed_in(scenario), job.replication, network.layout
+        )
         self._rules, self._control = standing_rules(network, planner, job.channels)
         self._planning = Planning(network, job, POLICIES, self._rules, VoiceEpoch)
         self._log = CallLog(network, planner, job.keep_plans)
@@ -69,6 +71,12 @@ class VoiceTraffic(TrafficModel[tuple[VoiceEpoch, Decision]]):
         return self._as_load(self._arrivals.counts(load, duration / SECOND), duration)
 
     def decide(self, outlook: Outlook) -> tuple[VoiceEpoch, Decision]:
+        return self.grant(outlook, self.usual_demand(outlook))
+
+    def usual_demand(self, outlook: Outlook) -> Ints:
+        return for_epoch(self._network, outlook.forecast)
+
+    def grant(self, outlook: Outlook, demand: Ints) -> tuple[VoiceEpoch, Decision]:
         network, new_calls = self._network, outlook.forecast
         every_call = Forecast(
             *(with_handovers(network, x) for x in (new_calls.load, new_calls.spread))
@@ -76,7 +84,7 @@ class VoiceTraffic(TrafficModel[tuple[VoiceEpoch, Decision]]):
         epoch = self._planning.epoch(
             replace(outlook, forecast=every_call),
             self._rules,
-            for_epoch(network, new_calls),
+            network.possible(demand),
             self._offered.busy_hour * network.scenario.demand.load_per_new_erlang,
         )
         return epoch, self._planning.decide(epoch)
@@ -139,6 +147,18 @@ class VoiceTraffic(TrafficModel[tuple[VoiceEpoch, Decision]]):
         outcome = EpochOutcome(decision, self._tally, erlangs, duration / HOUR, audit)
         self._tally, self._overflow = Tally.zero(len(erlangs)), 0
         return partial(self._log.record, epoch, outcome)
+
+    def held(self) -> Ints:
+        return self._channels
+
+    def last_epoch(self) -> tuple[dict[str, float], float]:
+        row = self._log.last_row
+        offered, blocked, dropped = (row[f"calls_{x}"] for x in ("offered", "blocked", "dropped"))
+        shares = {
+            "blocking": min(share(blocked, offered), 1),
+            "dropping": share(dropped, max(offered - blocked, 0)),
+        }
+        return row | shares, min(share(blocked + dropped, offered), 1)
 
     def finish(self) -> Trial:
         return self._log.close(self._planning.remarks.table())

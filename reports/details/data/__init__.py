@@ -257,6 +257,7 @@ class DataDetails(Details):
         return [
             picture(
                 figure,
+                "counters",
                 "Each cell's mean over its busy hours, on the days that the fit did not use.",
             )
         ]

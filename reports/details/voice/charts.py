@@ -38,6 +38,7 @@ def spectrum(results: Results) -> Picture:
     legend(figure, [used, load])
     return picture(
         figure,
+        "spectrum",
         "The upper chart shows the highest channel in use. No plan can meet the whole demand with "
         "fewer channels than the lower bound, so some demand goes unmet wherever that bound "
         "exceeds the band. The lower chart shows the network's load.",
@@ -56,6 +57,7 @@ def sinr(results: Results) -> Picture:
     legend(figure, [axes])
     return picture(
         figure,
+        "sinr",
         "SINR with every assigned channel on air, at sample points that were not used for "
         "planning. A planner's outage is the value of its curve at the threshold.",
     )

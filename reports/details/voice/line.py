@@ -56,6 +56,7 @@ def strip_chart(results: Results) -> Picture:
     legend(figure, [signal, channels])
     return picture(
         figure,
+        "line",
         "The best server's median signal, the median C/I of its worst carrier, and its channels. "
         "Distance is measured from the start of the line. The figures are in line.csv.",
     )

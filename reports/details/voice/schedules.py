@@ -61,4 +61,4 @@ def _schedule(results: Results, planner: str) -> Picture:
     caption = (
         "Each row is a cell, grouped by slot. A slot is as wide as its most loaded cell needs."
     )
-    return picture(figure, caption, raster=True)
+    return picture(figure, "schedule", caption, raster=True)

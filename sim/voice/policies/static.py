@@ -40,7 +40,7 @@ def static(epoch: VoiceEpoch) -> Decision:
 
 def _best(epoch: VoiceEpoch) -> Decision:
     scenario, network = epoch.scenario, epoch.network
-    replications = range(scenario.run.replications if scenario.demand.drift else 1)
+    replications = range(scenario.run.replication_range[1] if scenario.demand.drift else 1)
     days: list[Day] = [partial(_day, epoch, replication) for replication in replications]
     key = "static demand", epoch.load_factor
     if key not in network.memo:
