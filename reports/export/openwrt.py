@@ -27,7 +27,8 @@ def commands(path: Path, results: Results, plan: pd.DataFrame) -> tuple[bytes, l
             "points with a column radio, which holds names such as radio0"
         )
     radios = results.network.set_index("cell").loc[plan["cell"]].reset_index()
-    radios = radios.assign(primary=plan["channel"].to_numpy(), block=channels_in(results, plan))
+    blocks = pd.Series(channels_in(results, plan), dtype=object)
+    radios = radios.assign(primary=plan["channel"].to_numpy(), block=blocks)
     lines = [_HEAD]
     with located(path):
         for _, own in radios.groupby("ap", sort=False):
@@ -65,7 +66,7 @@ def _block(radios: pd.DataFrame) -> Iterator[str]:
 
 
 def _device(cell: str, text: object) -> str:
-    name = "" if pd.isna(text) else str(text)  # type: ignore[call-overload]
+    name = "" if pd.isna(text) else str(text)
     if re.fullmatch(r"[0-3]", name):
         return f"radio{name}"
     if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) or read_bands(name):

@@ -123,7 +123,7 @@ def _curves(axes: Axes, rows: pd.DataFrame, key: str, whole: pd.DataFrame) -> No
         axes.plot(at, own["mean"], _MARKS[index % 8], color=style["color"], label=planner)
     if not are_numbers:
         texts = [text if len(text) <= 22 else f"…{text[-21:]}" for text in map(str, values)]
-        slant = {"rotation": 25, "ha": "right"} if sum(map(len, texts)) > 28 else {}
+        slant: dict[str, Any] = {"rotation": 25, "ha": "right"} if sum(map(len, texts)) > 28 else {}
         axes.set_xticks(range(len(values)), texts, **slant)
         axes.set_xlim(-0.5, len(values) - 0.5)
     elif pd.api.types.is_integer_dtype(values):

@@ -53,7 +53,9 @@ class SheetFigure:
         self, xy: Floats, areas: Array, names: Sequence[str], backdrop: Backdrop | None
     ) -> None:
         self._names, self._backdrop, self._notes = names, backdrop, list[str]()
-        box = shapely.total_bounds([*areas, shapely.multipoints(xy)]).reshape(2, 2)
+        box = shapely.total_bounds(np.array([*areas, shapely.multipoints(xy)], object)).reshape(
+            2, 2
+        )
         low, high = box + np.array([[-1], [1]]) * max(0.03 * np.ptp(box, axis=0).max(), 0.5)
         wide, tall = high - low
         self._columns = 1 if tall < 0.25 * wide else 2
@@ -138,7 +140,7 @@ class SheetFigure:
         _lines(inside, ends, _LINK, 1.2 if len(view.links) < 100 else 0.3)
         _add(inside, "use", href="#marks")
         self._label(inside, view.labels)
-        return self._height + 32 + _legend(panel, view.keys, self._height + 4, self._width)
+        return float(self._height + 32 + _legend(panel, view.keys, self._height + 4, self._width))
 
     def _raster(self, parent: Element, raster: Raster, classes: Classes) -> None:
         every = math.ceil(max(raster.grid.shape) / (2 * self._width))

@@ -61,7 +61,8 @@ class CapacityPage(Page[Capacity]):
         return f"As built, the network first misses {target.title} {when}{where}."
 
     def _work(self) -> str:
-        means = self.study.replications.groupby("planner").mean().loc[self.planner]
+        rows = self.study.replications
+        means = rows[rows["planner"] == self.planner].mean(numeric_only=True)
         if math.isnan(added := means.get("carriers_added", math.nan)):
             return ""
         return f"That takes {work_done(added, means['carriers_retuned'])}."

@@ -126,7 +126,7 @@ def block_of(
 
 
 def blocks_in(
-    numbers: list[float], widths: list[int], band_ghz: float, dfs: bool, region: str = "EU"
+    numbers: Sequence[float], widths: list[int], band_ghz: float, dfs: bool, region: str = "EU"
 ) -> list[WifiChannel]:
     """At 2.4 GHz the numbers are primaries, and a bonded channel may lie between them."""
     named = [block_of(n, width, band_ghz) for width in widths for n in numbers]

@@ -73,7 +73,9 @@ class ByFormula:
             ):
                 heavier = self._heavier = self._analytic.solve(_HEAVIER * mbps)
             (first, before), (last, latest) = self._recent
-            along = (mbps - last) @ (last - first) / max((last - first) @ (last - first), 1e-300)
+            along = (
+                (mbps - last) @ (last - first) / max(float((last - first) @ (last - first)), 1e-300)
+            )
             most = heavier.utilisation
             guess = np.where(
                 most > _NEARLY_FULL, most, (latest + along * (latest - before)).clip(0, most)

@@ -102,7 +102,7 @@ class PlanSearch:
                 for holds in plans
             ]
             descents.sort(key=rank)
-        found = []
+        found: list[Bools] = []
         for number, start in enumerate(islice(cycle(descents), _MOST_STARTS)):
             before = meter.seconds_left, meter.steps_left
             part, hottest = meter.portion(0.97, enough), _HOTTEST * 2**number

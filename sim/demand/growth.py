@@ -36,7 +36,8 @@ def stated_growth(network: Network) -> Floats:
 def growth_of(network: Network) -> Growth:
     """The site list's; else `demand.growth_per_year`; else the trend of a long trace."""
     demand, factor = network.scenario.demand, stated_growth(network)
-    is_open, notes = np.isnan(cell_setting(network.layout, "growth", np.nan)), []
+    is_open = np.isnan(cell_setting(network.layout, "growth", np.nan))
+    notes: list[str] = []
     is_stated = demand.growth_per_year != 0
     trend = None if is_stated or not is_open.any() else _trend(network)
     if not is_open.all():

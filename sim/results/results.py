@@ -239,8 +239,9 @@ class Yearly(Snapshot):
             "epochs": pd.DataFrame(),
             "by_epoch": pd.DataFrame(),
         }
-        same = {own.name: getattr(self, own.name) for own in fields(self)}
-        return Snapshot(**same | {name: x.reset_index(drop=True) for name, x in tables.items()})
+        values = {own.name: getattr(self, own.name) for own in fields(self)}
+        values.update({name: table.reset_index(drop=True) for name, table in tables.items()})
+        return Snapshot(**values)
 
     def plan_tables(self, planner: str, epoch: int | None = None) -> PlanTables:
         return self.model.plan_tables(self, planner, self.busiest_epoch if epoch is None else epoch)

@@ -42,11 +42,10 @@ class Study:
 
         base = self._base
         graph: nx.DiGraph[str] = nx.DiGraph()
-        places = base.network.set_index("cell").filter(["x_m", "y_m", "lat", "lon"])
-        graph.add_nodes_from(
-            (str(v), dict(row)) for v, row in places.dropna(axis=1).to_dict("index").items()
-        )
-        arcs = base.interference.to_dict("records")
+        places = base.network.set_index("cell").filter(["x_m", "y_m", "lat", "lon"]).dropna(axis=1)
+        nodes: Any = places.to_dict("index")
+        arcs: Any = base.interference.to_dict("records")
+        graph.add_nodes_from(nodes.items())
         graph.add_edges_from((arc.pop("source"), arc.pop("target"), arc) for arc in arcs)
         return graph
 

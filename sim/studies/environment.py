@@ -1,13 +1,13 @@
 """The simulation loop as a Gymnasium environment. A step is an epoch."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import gymnasium
 import numpy as np
 from gymnasium import spaces
 
-from planners.base.arrays import Array, Ints, ints
+from planners.base.arrays import Ints, ints
 from planners.base.errors import InputError
 from scenarios.inputs import Inputs
 from scenarios.schema.run import Planner
@@ -17,7 +17,7 @@ from sim.engine.simulation import Simulation
 from sim.engine.traffic_model import Job, Outlook, Steerable
 from sim.registry import traffic_model
 
-Observation = dict[str, Array]
+Observation = dict[str, Any]
 _NAME, _MOST_LOAD = "agent", 1e7
 
 
@@ -44,9 +44,14 @@ class ChannelEnvironment(gymnasium.Env[Observation, Ints]):
         counts = spaces.Box(0, float(network.scenario.band.channels), (len(self.cells),))
         loads = spaces.Box(0, _MOST_LOAD, (len(self.cells),))
         clock = spaces.Box(0, 24, (1,))
-        self.observation_space = spaces.Dict(
-            {"load": loads, "spread": loads, "demand": counts, "channels": counts, "hour": clock}
-        )
+        parts = {
+            "load": loads,
+            "spread": loads,
+            "demand": counts,
+            "channels": counts,
+            "hour": clock,
+        }
+        self.observation_space = cast(spaces.Space[Observation], spaces.Dict(parts))
         self._job: Job | None = None
         self._outlook: Outlook | None = None
         self._steps: Iterator[Outlook] = iter(())

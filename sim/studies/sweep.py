@@ -91,7 +91,7 @@ class Sweep(Study):
     def effects(self) -> pd.DataFrame:
         """Each planner's metrics at each point less those at the first, by replication."""
         within, paired = ["load", "planner", "replication"], self.base.model.named_for(Use.PAIRED)
-        points = [
+        points: list[tuple[dict[str, Any], pd.DataFrame]] = [
             (dict(zip(self.keys, values, strict=True)), rows.set_index(within).filter(paired))
             for values, rows in self.replications.groupby(self.keys, sort=False)
         ]

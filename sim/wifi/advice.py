@@ -24,11 +24,11 @@ def without_idle_changes(
     may_stay = usable[np.arange(len(block)), today] & ~network.breaks_rules(today)
     np.logical_and.at(may_stay, leader, may_stay.copy())
     least, block = max(price, 1e-6) * mbps.mean(), block.copy()
-    lost = air.served(block, mbps).unserved @ mbps
+    lost = float(air.served(block, mbps).unserved @ mbps)
     spare = network.scenario.targets.unserved * mbps.sum() - lost
     spare = np.inf if spare < 0 else spare
     kept = np.where(may_stay[leader], today, block)
-    gain = air.served(kept, mbps).unserved @ mbps - lost
+    gain = float(air.served(kept, mbps).unserved @ mbps - lost)
     if gain <= min(least, spare):
         return kept
     for _ in range(2):

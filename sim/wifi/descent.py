@@ -80,7 +80,7 @@ def _move(demands: Demands, block: Ints, busy: Floats, v: int, new: int, is_made
     change += demands.mbps[v] * (_cost(own) - _cost(busy[v]))
     if is_made:
         block[v], busy[v] = new, own
-    return change
+    return float(change)
 
 
 @inner

@@ -102,7 +102,9 @@ class Floors:
             low, high = shapely.total_bounds(outlines).reshape(2, 2) + np.array([[-0.1], [0.1]])
             side = max(np.sqrt(np.prod(high - low) / len(here)), (high - low).max() / 2000, 1)
             corner[floor], side_m[floor], shape[floor] = low, side, np.ceil((high - low) / side)
-            x, y = low[:, None] + side * np.indices(shape[floor, ::-1]).reshape(2, -1)[::-1]
+            x, y = (
+                low[:, None] + side * np.indices(shape[floor, ::-1].tolist()).reshape(2, -1)[::-1]
+            )
             boxes = shapely.box(x - 1e-6, y - 1e-6, x + side + 1e-6, y + side + 1e-6)
             which, square = shapely.STRtree(boxes).query(outlines, "intersects")
             squares.append(total + square)

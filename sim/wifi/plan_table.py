@@ -30,5 +30,5 @@ def plan_tables(results: Results, planner: str, epoch: int) -> PlanTables:
     moved = (now["channel"] != before["channel"]) | (now["width_mhz"] != before["width_mhz"])
     columns = ["cell", "previous", "previous_width_mhz", "channel", "width_mhz"]
     radios = results.network.filter(["ap", "band_ghz", "power_dbm", "mac", "serial", "radio"])
-    changes = table.loc[moved, columns].join(radios.drop(columns="power_dbm"))
+    changes = table.loc[moved, columns].join(radios.drop(columns="power_dbm", errors="ignore"))
     return PlanTables(on_air(table).join(radios), changes)

@@ -87,7 +87,7 @@ class CarrierSensing(Airtime):
     def of(air: Airtime, others: ForeignRadios) -> "CarrierSensing":
         """Two radios contend if either hears the other. Foreign radios that one radio hears are
         taken to hear each other."""
-        direct, outside = (csr_array(own >= 1, dtype=float) for own in (air.hears, others.heard))
+        direct, outside = ((own >= 1).astype(np.float64) for own in (air.hears, others.heard))
         direct = direct.maximum(direct.T)
         among = csr_array(outside.T @ outside)
         among.setdiag(0)

@@ -1,6 +1,6 @@
 """A predicted site survey: each radio's users, what they hear, and the rates that they get."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -104,7 +104,7 @@ class Survey:
         return np.concatenate(list(found.values())), ints(floor)
 
     def _on_each_floor(self) -> Iterator[tuple[int, Floats]]:
-        most: Mapping[int, int] = (
+        most = (
             pd.crosstab(self._floor, self._table["band_ghz"][: self._count]).max(axis=1).to_dict()
         )
         for number, ground in self.floors.grounds.items():

@@ -120,4 +120,6 @@ class WifiUpgrader(Upgrader[Ints]):
             previous=before["channel"],
             previous_width_mhz=before["width_mhz"],
         )
-        return rows[self.network.blocks_of(before) != self.network.blocks_of(after)]
+        return rows.iloc[
+            np.flatnonzero(self.network.blocks_of(before) != self.network.blocks_of(after))
+        ]

@@ -53,7 +53,7 @@ def test_stored_results_give_the_summary_that_they_gave(name, tmp_path):
     assert (banner[1] == "good") == now["passes",]
     assert (then.get(("verdict", "recommended")) or "") in banner[2] or name.endswith("plan")
     table = re.search(r"<table.*?</table>", page, re.S)[0]
-    shown = [float(x.replace(",", "")) for x in re.findall(r"<td>(-?[\d,.]+)", table)]
+    shown = [float(x.replace(",", "")) for x in re.findall(r"<td[^>]*>(-?[\d,.]+)", table)]
     for metric, scale in FIGURES[name.partition("/")[2]].items():
         means = [
             x for key, x in then.items() if key[0] == "planners" and key[2:] == (metric, "mean")
@@ -92,7 +92,8 @@ def test_results_of_release_0_2_export_the_plan_that_they_did(name, tmp_path):
 def test_the_scenario_that_release_0_2_wrote_is_the_one_in_its_results(name, monkeypatch):
     monkeypatch.chdir(SECOND)  # the paths in these results were made relative to it
     results = chanplan.load_results(SECOND / name)
-    written = chanplan.load_scenario(SECOND / name / "scenario.toml")
+    old_rule = {"wifi.model": "airtime"} if name == "wifi-plan" else {}
+    written = chanplan.load_scenario(SECOND / name / "scenario.toml", old_rule)
     assert written.in_force() == getattr(results, "base", results).scenario.in_force()
 
 

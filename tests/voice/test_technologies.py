@@ -159,7 +159,7 @@ def test_a_technology_sets_defaults_and_a_stated_key_wins():
         ({"band.numbers": ["120-126"]}, "125, which is not a GSM channel"),
         ({"band.control": [99]}, "control has 99"),
         ({"band.numbers": "x"}, "band.numbers is 'x'"),
-        ({"technology": "tetra", "run.planners": ["packing"]}, "has no queue"),
+        ({"technology": "tetra", "run.planners": ["packing"]}, "cannot queue calls"),
         ({"run.longest_wait_s": 5}, "need demand.queue"),
     ]:
         with pytest.raises(InputError, match=message):

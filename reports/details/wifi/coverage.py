@@ -27,7 +27,7 @@ class Coverage:
 
     def by_radio(self) -> Floats:
         """The share of its floor that no band covers; 0 where that is not known."""
-        return self._floor_of.map(self._in_any["uncovered"]).astype(float).fillna(0).to_numpy()
+        return np.asarray(self._floor_of.map(self._in_any["uncovered"]).astype(float).fillna(0))
 
     def miss(self) -> str:
         """A clause, for when the target is missed."""

@@ -112,7 +112,7 @@ def by_sheet(blocks: Blocks, sheets: Sheets, cells: pd.DataFrame, caption: str) 
 
 def _by_sheet(blocks: Blocks, sheets: Sheets) -> dict[str, Blocks]:
     members = sorted(pd.Series(sheets.of).groupby(sheets.of).indices.items())
-    return {sheets.names[int(str(n))]: [blocks[v] for v in own] for n, own in members}
+    return {sheets.names[int(str(n))]: [blocks[int(v)] for v in own] for n, own in members}
 
 
 def _radar(blocks: Blocks) -> tuple[int, int]:

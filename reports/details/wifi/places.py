@@ -83,7 +83,7 @@ def _graph(results: Results) -> Floats:
     xy = np.zeros((len(index), 2))
     for radios in results.network.groupby("band_ghz").indices.values():
         left, bottom, tallest = 0.0, 0.0, 0.0
-        parts = nx.connected_components(graph.subgraph(radios.tolist()))
+        parts = nx.connected_components(graph.subgraph(np.asarray(radios).tolist()))
         for part in sorted(parts, key=len, reverse=True):
             side, within = math.sqrt(len(part)), graph.subgraph(part)
             small = len(part) <= _MOST_SPRINGS

@@ -54,7 +54,7 @@ class Stills:
             {"lost": "sum", "uncovered": "max", "changes": "sum", "busy": "max"}
         )
         table["uncovered"] *= table["uncovered"] > self._results.scenario.targets.uncovered
-        return table.sort_values(list(table), ascending=False, kind="stable").index.tolist()
+        return list(table.sort_values(table.columns.tolist(), ascending=False, kind="stable").index)
 
     def _picture(self, sheet: int) -> Picture:
         details, results, places = self._details, self._results, self._details.places
@@ -94,7 +94,8 @@ class Stills:
 
     def _sharing(self, held: Ints, here: Ints) -> Array:
         pairs = self._pairs[np.isin(self._pairs, here).all(axis=1)]
-        return np.searchsorted(here, pairs[self._overlap[held[pairs[:, 0]], held[pairs[:, 1]]]])
+        sharing = pairs[self._overlap[held[pairs[:, 0]], held[pairs[:, 1]]]]
+        return np.asarray(np.searchsorted(here, sharing))
 
     def _utilisation(self, here: Ints) -> View:
         busy = self._cells["busy"].fillna(0).to_numpy()[here]

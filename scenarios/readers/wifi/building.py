@@ -73,7 +73,7 @@ class Building:
     notes: Sequence[str] = ()
 
 
-RADIO_COLUMNS: dict[str, object] = {
+RADIO_COLUMNS: dict[str, Any] = {
     "ap": "",
     "band_ghz": 5.0,
     "x_m": math.nan,

@@ -124,7 +124,9 @@ class Design:
                 except InputError as error:
                     raise InputError(f"the floor plan {shown(drawing.name)}: {error}") from None
                 for (x, y), (_, is_own, given) in zip(spots, drawing.radios, strict=True):
-                    row = RADIO_COLUMNS | given | {"x_m": x, "y_m": y, "floor": level}
+                    row: dict[str, Any] = (
+                        RADIO_COLUMNS | given | {"x_m": x, "y_m": y, "floor": level}
+                    )
                     row["azimuth_deg"] -= math.degrees(cmath.phase(placing.turn))
                     rows[is_own].append(row)
         if not rows[True]:

@@ -50,7 +50,9 @@ class WifiInputs:
         """What a design file or the floor plans hold, floor by floor."""
         wifi = self.scenario.wifi
         assert wifi is not None
-        files = [plan.image for plan in wifi.floor_plans] or [self.design_file]
+        files = (
+            [plan.image for plan in wifi.floor_plans] if wifi.floor_plans else [self.design_file]
+        )
         if not (names := [file.name for file in files if file]):
             return []
         floors = sorted(self.building.floors, key=lambda floor: floor.level)
@@ -165,7 +167,7 @@ def _in_bands(scenario: Scenario, bands: Sequence[float]) -> Scenario:
                 f"{listing([f'{ghz:g}' for ghz in bands])} GHz"
             )
         listed.append(channel)
-    if max(wifi.widths_mhz or [0]) > 160 and 6 not in bands:
+    if 320 in (wifi.widths_mhz or []) and 6 not in bands:
         raise InputError("wifi.widths_mhz has 320, which exists only at 6 GHz")
     for ghz in set(bands) - {channel.band_ghz for channel in listed}:
         if not (usual := usual_channels(ghz, wifi.region, wifi.dfs)):

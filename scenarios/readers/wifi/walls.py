@@ -52,8 +52,8 @@ def read_walls(
             tops = np.nan_to_num(table.amounts(column, "height_m", 0.01, 100), nan=np.inf)
         rows = ends.tolist(), _losses(table, materials), materials, tops, _floors(table, levels)
         walls = [
-            Barrier(level, [tuple(start), tuple(end)], (db, db, db), material, 0.0, float(top))
-            for (start, end), db, material, top, floors in zip(*rows, strict=True)
+            Barrier(level, [(x1, y1), (x2, y2)], (db, db, db), material, 0.0, float(top))
+            for ((x1, y1), (x2, y2)), db, material, top, floors in zip(*rows, strict=True)
             for level in floors
         ]
         refuse_guess(table, "loss_db", "the signal behind a wall")
