@@ -1,6 +1,6 @@
 """Wi-Fi channels and channel bonding. A block is the set of 20 MHz channels that a radio uses."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 

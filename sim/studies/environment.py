@@ -44,7 +44,7 @@ class ChannelEnvironment(gymnasium.Env[Observation, Ints]):
         counts = spaces.Box(0, float(network.scenario.band.channels), (len(self.cells),))
         loads = spaces.Box(0, _MOST_LOAD, (len(self.cells),))
         clock = spaces.Box(0, 24, (1,))
-        parts = {
+        parts: dict[str, spaces.Space[Any]] = {
             "load": loads,
             "spread": loads,
             "demand": counts,

@@ -87,11 +87,13 @@ class CarrierSensing(Airtime):
     def of(air: Airtime, others: ForeignRadios) -> "CarrierSensing":
         """Two radios contend if either hears the other. Foreign radios that one radio hears are
         taken to hear each other."""
-        direct, outside = ((own >= 1).astype(np.float64) for own in (air.hears, others.heard))
+        direct, outside = (
+            csr_array(own >= 1).astype(np.float64) for own in (air.hears, others.heard)
+        )
         direct = direct.maximum(direct.T)
         among = csr_array(outside.T @ outside)
         among.setdiag(0)
-        contends = csr_array(block_array([[direct, outside], [outside.T, among]]))
+        contends = csr_array(block_array([[direct, outside], [csr_array(outside.T), among]]))
         nobody = csr_array(outside.T.shape), csr_array(among.shape)
         heard = csr_array(block_array([[air.hears, others.heard], nobody]))
         hidden = csr_array(heard - heard.multiply(contends > 0))

@@ -4,7 +4,7 @@ upwards, and the floors of one building share their origin."""
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
