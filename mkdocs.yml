@@ -24,6 +24,7 @@ nav:
       - Shared spectrum: guides/sharing.md
       - Wi-Fi: guides/wifi.md
       - Capacity: guides/capacity.md
+      - Experiments: guides/experiments.md
       - Input files: guides/inputs.md
       - Propagation: guides/propagation.md
       - Reading the results: guides/results.md

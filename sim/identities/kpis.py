@@ -112,7 +112,8 @@ def _notes(network: CodeNetwork) -> Iterator[str]:
     technology, radio = scenario.technology_rules, scenario.radio
     assert technology is not None and technology.keys is not None
     yield from network.inputs.notes
-    if unused := list(stray_keys(scenario, PCI_KEYS)):
+    assumed = ("demand.profile", "run.replications") if scenario.assumed else ()
+    if unused := list(stray_keys(scenario, (*PCI_KEYS, *assumed))):
         yield (
             f"These keys do not apply to {technology.title}, so they were not used: "
             f"{', '.join(unused)}."

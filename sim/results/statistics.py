@@ -72,7 +72,7 @@ def of_worst(values: Floats, rank: int = 0, counts: Floats | None = None) -> tup
         return float(np.sort(ends)[-1 - rank])
 
     high = end(0.025, 1)
-    rivals = int(np.count_nonzero(high >= of_rank(mean))) - rank
+    rivals = int(np.count_nonzero(high >= of_rank(end(0.025 / len(mean), -1)))) - rank
     return of_rank(end(min(0.025 * (rank + 1) / max(rivals, 1), 0.025), -1)), of_rank(high)
 
 

@@ -34,7 +34,6 @@ def _from_version_2(facts: dict[str, Any], tables: dict[str, pd.DataFrame]) -> N
     if facts["model"] == "wifi":
         for scenario in (facts["stated"], facts["scenario"]):
             scenario.setdefault("wifi", {})["model"] = "airtime"
-        facts["scenario"].get("radio", {}).pop("least_signal_dbm", None)  # it was empty and unused
         network = tables["network"]
         network["ap"], network["band_ghz"] = network["cell"], facts["scenario"]["wifi"]["band_ghz"]
         is_stacked = network["x_m"].notna().all() and network["floor"].nunique() > 1

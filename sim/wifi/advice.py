@@ -8,11 +8,13 @@ import pandas as pd
 
 from planners.base.arrays import Bools, Floats, Ints
 from planners.base.numbers import counted, listing
-from sim.wifi.descent import Demands, descend
+from sim.wifi.descent import TIE_BREAK, Demands, descend
 from sim.wifi.network import WifiNetwork
 
 _COMFORTABLE = 0.5
 """A preference costs nothing if it takes no radio's airtime above this, or above what it was."""
+_WORTH_PARTING = 0.2
+"""The channel utilisation that a move must save, summed over the radio and its neighbours."""
 _NAMED = 3
 
 
@@ -37,6 +39,18 @@ def without_idle_changes(
             gain = air.gain_mbps(block, mbps, linked, int(today[v]))
             if gain < min(least * len(linked), spare):
                 block[linked], spare = today[v], spare - max(gain, 0)
+    return block
+
+
+def apart(network: WifiNetwork, block: Ints, mbps: Floats) -> Ints:
+    """Move radios to other channels of the same width, where that ends much contention. It is for
+    loads that are only assumed, since the true ones may need the airtime."""
+    air, (usable, leader), block = network.air, network.allowed([]), block.copy()
+    radios = np.flatnonzero(np.bincount(leader, minlength=len(block)) == 1)
+    is_open = usable[radios] & (network.width_mhz == network.width_mhz[block[radios], None])
+    price = np.where(is_open, TIE_BREAK * _WORTH_PARTING * mbps[radios, None], np.inf)
+    price[np.arange(len(radios)), block[radios]] = 0
+    descend(Demands.of(air, mbps), block, air.busy(block, mbps), radios, price)
     return block
 
 

@@ -41,10 +41,13 @@ class ChannelAssigner(Assigner[ChannelPlan]):
         self._mbps = self._traffic.busy_hour_of_all
         self.has_current_plan, self._price = network.has_current_plan, 0.0
         self._judged: dict[tuple[int, bytes], Served] = {}
+        self._parts_radios = False
         if request.find:
             self.channel_range = network.channel_range
         elif self.has_current_plan:
             self._price = network.wifi.change_price * (0.1 if request.to_target else 1)
+            is_limited = request.least_change or request.most_changes is not None
+            self._parts_radios = network.loads_are_assumed and not (is_limited or request.to_target)
 
     def start(self, meter: Meter, channels: int | None = None) -> None:
         self._network = network = self._whole.in_band(channels)
@@ -67,7 +70,8 @@ class ChannelAssigner(Assigner[ChannelPlan]):
         if is_final and self._price:
             block = advice.without_idle_changes(network, block, mbps, self._price, network.today)
         if is_final:
-            preferred = advice.with_preferences(network, block, mbps)
+            preferred = advice.apart(network, block, mbps) if self._parts_radios else block
+            preferred = advice.with_preferences(network, preferred, mbps)
             cost_mbps = self._lost_mbps(network, preferred) - self._lost_mbps(network, block)
             block = preferred if cost_mbps <= 1e-6 else block
         is_best = self._planner.is_optimal and (

@@ -178,6 +178,11 @@ class WifiNetwork(Network):
         )
         return ints([number.get(block, 0) if block else 0 for block in found])
 
+    @property
+    def loads_are_assumed(self) -> bool:
+        is_given = self.radios[["mbps", "clients"]].notna().any(axis=None)
+        return not (is_given or self.scenario.demand.trace)
+
     def breaks_rules(self, block: Ints) -> Bools:
         usable, leader = self.allowed([])
         return np.asarray(~usable[np.arange(len(block)), block] | (block != block[leader]))

@@ -92,7 +92,8 @@ def test_results_of_release_0_2_export_the_plan_that_they_did(name, tmp_path):
 def test_the_scenario_that_release_0_2_wrote_is_the_one_in_its_results(name, monkeypatch):
     monkeypatch.chdir(SECOND)  # the paths in these results were made relative to it
     results = chanplan.load_results(SECOND / name)
-    old_rule = {"wifi.model": "airtime"} if name == "wifi-plan" else {}
+    is_wifi = name == "wifi-plan"  # it was judged by airtime, and without coverage
+    old_rule = {"wifi.model": "airtime", "radio.least_signal_dbm": None} if is_wifi else {}
     written = chanplan.load_scenario(SECOND / name / "scenario.toml", old_rule)
     assert written.in_force() == getattr(results, "base", results).scenario.in_force()
 

@@ -82,6 +82,13 @@ def test_a_plan_that_serves_everything_is_left_alone(listed):
     assert chanplan.plan(scenario, seconds=0.3).changes.empty
 
 
+def test_radios_without_loads_are_parted_unless_changes_are_limited(listed):
+    scenario = listed("id,x,y,channel\na,0,0,1\nb,8,0,1\nc,16,0,1", {"radio.pixel_m": 0})
+    planned = chanplan.plan(scenario, seconds=0.3)
+    assert sorted(planned.carriers["channel"]) == [1, 6, 11] and len(planned.changes) == 2
+    assert chanplan.plan(scenario, seconds=0.3, to_target=True).changes.empty
+
+
 def test_a_light_load_gets_one_width_and_no_dfs(listed):
     scenario = listed(row_of([12.5, 9, 17], [""] * 3), {"radio.pixel_m": 0})
     plan = chanplan.plan(scenario, seconds=0.2).carriers

@@ -60,9 +60,12 @@ def on_traffic(planned: Planned) -> str:
     if not changes:
         return text
     gain_mbps = (before - mine["unserved"]) * mine["offered_mbps"]
-    gain = f"{weight(gain_mbps)} Mbit/s more" if gain_mbps >= 0.005 else "no more traffic"
+    text += f" With {counted(changes, 'optional change')}, "
+    if gain_mbps < 0.005:
+        busy = percent(planned.before["busy"].iloc[0]), percent(mine["busy"])
+        return f"{text}channel utilisation goes from {busy[0]} to {busy[1]}."
     return (
-        f"{text} With {counted(changes, 'optional change')}, the plan serves {gain} and leaves "
+        f"{text}the plan serves {weight(gain_mbps)} Mbit/s more and leaves "
         f"{percent(mine['unserved'])}."
     )
 
