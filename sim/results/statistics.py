@@ -63,17 +63,21 @@ def of_worst(values: Floats, rank: int = 0, counts: Floats | None = None) -> tup
 
     def end(risk: float, sign: int) -> Floats:
         reach = stdtrit(freedom, 1 - risk) ** 2 * dispersion
-        if per_count is None:
-            return np.asarray(mean * np.exp(sign * min(np.sqrt(reach), 20)))
+        if per_count is None:  # a gamma variable's cube root is nearly normal
+            root = 1 - dispersion / 9 - sign * np.sqrt(reach) / 3
+            return np.asarray(mean / max(root, 0.1) ** 3)
         added = reach * per_count
         return np.asarray(mean + added / 2 + sign * np.sqrt(added * mean + added**2 / 4))
 
     def of_rank(ends: Floats) -> float:
         return float(np.sort(ends)[-1 - rank])
 
-    high = end(0.025, 1)
-    rivals = int(np.count_nonzero(high >= of_rank(end(0.025 / len(mean), -1)))) - rank
-    return of_rank(end(min(0.025 * (rank + 1) / max(rivals, 1), 0.025), -1)), of_rank(high)
+    surely = of_rank(end(0.025 / len(mean), -1))
+    rivals = int(np.count_nonzero(end(0.025, 1) >= surely)) - rank
+    # With rivals, the two ends do not both come near erring: close ones guard the upper end, and
+    # distant ones make the lower end cautious.
+    risk = 0.05 if rivals > 1 else 0.025
+    return of_rank(end(min(risk * (rank + 1) / max(rivals, 1), risk), -1)), of_rank(end(risk, 1))
 
 
 def with_ends(name: str, ends: tuple[float, float]) -> dict[str, float]:

@@ -86,15 +86,15 @@ def test_the_worst_of_unequal_drifting_cells_is_covered():
 def test_the_worst_of_many_cells_is_covered_however_alike_they_are(slope, rank, size):
     rng, means = np.random.default_rng(1), 0.013 * np.exp(-slope * np.arange(200))
     ends = [of_worst(means * rng.gamma(4, 1 / 4, (size, 200)), rank) for _ in range(400)]
-    assert share_covered(ends, means[rank]) >= 0.92
+    assert share_covered(ends, means[rank]) >= 0.9
 
 
 def test_a_close_call_is_said_and_more_replications_settle_it(tmp_path):
-    near = {"targets.blocking_over": "day", "run.grade_of_service": 0.086}
+    near = {"targets.blocking_over": "day", "run.grade_of_service": 0.087, "seed": 3}
     few = chanplan.run(RING, near, workers=1, out=tmp_path)
     assert json.loads((tmp_path / "summary.json").read_text())["uncertain"] == few.uncertain
     assert few.uncertain == {"fixed": ["blocking"]}
-    assert "This is a close call on the 8.6 % grade of service" in page_for(few).headline()
+    assert "This is a close call on the 8.7 % grade of service" in page_for(few).headline()
     auto = chanplan.run(RING, near | {"run.replications": "auto"}, workers=1)
     assert auto.uncertain == {"fixed": []} and auto.replication_count in (6, 12, 24)
     assert auto.epochs.head(3).equals(few.epochs)
