@@ -9,7 +9,7 @@ from planners.base import limits
 from planners.base.arrays import Floats, Ints, Ragged, starts
 from planners.min_cost import moves
 from planners.min_cost.costs import Costs
-from planners.min_cost.state import Carriers, State, gather_all, renew_guesses
+from planners.min_cost.state import Carriers, gather_all, new_state, renew_guesses, take_all
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
@@ -51,16 +51,10 @@ class Annealer:
     """Improves a valid plan. No group gains or loses a carrier."""
 
     def __init__(self, choice: Choice, start: Ragged, seed: int) -> None:
-        costs, count = choice.costs, len(start.values)
-        self._costs, self._carriers, self._rng = costs, _carriers(choice, start), new_rng(seed)
-        self._state = State(
-            start.values.copy(),
-            np.zeros(self._carriers.usable.shape, np.int64),
-            np.zeros(len(costs.target)),
-            np.zeros((len(costs.floor), len(costs.coupling))),
-            np.zeros((count, costs.floor.shape[1]), np.float32),
-            np.zeros(count),
-        )
+        self._costs, self._carriers = choice.costs, _carriers(choice, start)
+        self._state, self._rng = new_state(self._costs, self._carriers), new_rng(seed)
+        self._is_exact = False
+        """Whether the state's loads and values are those of its plan."""
         self._changes = np.zeros(1, np.int64)
         self._best = np.inf, start.values
         self._go_to(start.values)
@@ -72,6 +66,7 @@ class Annealer:
     @property
     def cost(self) -> float:
         """The mean weighted cost of a carrier."""
+        self._gather()
         return float(self._state.value.sum()) / max(len(self._state.value), 1)
 
     def plan(self) -> Ragged:
@@ -101,7 +96,6 @@ class Annealer:
         blind = len(self._costs.own) > 0  # pairwise estimates ignore an option's own load
         quench = moves.MoveSettings(0.0, price, cap, blind, _NO_GUESS * blind)
         self._run(meter.portion(0.05, (3000 if blind else 300) * size / 1e6), quench)
-        gather_all(self._costs, carriers, state)
         self._remember(price)
 
         least = 0.0 if scale else self.cost / 4
@@ -154,7 +148,6 @@ class Annealer:
                 if now.exact:
                     self._remember(settings.price)
             on_stage()
-        gather_all(self._costs, self._carriers, self._state)
         self._remember(settings.price)
 
     def _remember(self, price: float) -> None:
@@ -169,29 +162,37 @@ class Annealer:
             self._run(
                 meter.portion(1, work), moves.MoveSettings(1e3, 1e9, self.changes, False, 0.0)
             )
-            gather_all(self._costs, self._carriers, self._state)
 
     def _run(self, meter: Meter, settings: moves.MoveSettings) -> None:
         parts = self._costs, self._carriers, self._state
         settings = settings._replace(
             temperature=float(settings.temperature), price=float(settings.price)
         )
+        if settings.exact:
+            self._gather()
+        self._is_exact = settings.exact
         while meter.running:
             steps = int(min(meter.slice(), meter.seconds_left * _STEPS_PER_SECOND + 1000))
             meter.charge(moves.run(*parts, settings, self._changes, self._rng, steps))
 
     def _renew(self, exact: bool) -> None:
-        parts = self._costs, self._carriers, self._state
-        gather_all(*parts)
-        renew_guesses(*parts, exact)
-        gather_all(*parts)
+        if exact:
+            self._is_exact = False  # so that rounding errors cannot pile up
+            self._gather()
+        renew_guesses(self._costs, self._carriers, self._state, exact)
+
+    def _gather(self) -> None:
+        if not self._is_exact:
+            gather_all(self._costs, self._carriers, self._state)
+        self._is_exact = True
 
     def _go_to(self, option: Ints) -> None:
-        self._state.option[:] = option
+        take_all(self._costs, self._carriers, self._state, option)
         self._changes[0] = np.floor(self._carriers.novelty[self._carriers.group, option]).sum()
-        gather_all(self._costs, self._carriers, self._state)
+        self._is_exact = False
 
     def _total(self, price: float) -> float:
+        self._gather()
         novelty = self._carriers.novelty[self._carriers.group, self._state.option]
         return float(self._state.value.sum() + price * novelty.sum())
 

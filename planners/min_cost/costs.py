@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.base.arrays import Floats, Ints, Ragged, Singles, ints, starts
-from planners.jit.compiled import summing
+from planners.jit.compiled import inner, summing
 
 
 class Curve(NamedTuple):
@@ -98,3 +98,9 @@ def add_to(load: Singles, gain: Singles, share: float) -> None:
     part = np.float32(share)
     for p in range(len(load)):
         load[p] += part * gain[p]
+
+
+@inner
+def copy_to(load: Singles, other: Singles) -> None:
+    for p in range(len(load)):
+        load[p] = other[p]
