@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
@@ -14,15 +14,15 @@ from planners.base.arrays import Floats
 from planners.base.errors import InputError, choices
 from scenarios.schema.run import Planner
 from sim.demand.growth import stated_growth
-from sim.engine.traffic_model import Job, Trials, by_cell_id
+from sim.engine.traffic_model import Trials, by_cell_id
 from sim.jobs.runner import Runner
 from sim.network.network import Network
 from sim.results.results import Results
 from sim.results.study import Study
-from sim.results.targets import Target
 from sim.results.verdict import Verdict, strains
+from sim.studies.probes import Prober, jobs_at
 from sim.studies.run import assemble, with_rasters
-from sim.studies.searches import Limit, Probe, Search, fewest_channels, greatest_load
+from sim.studies.searches import Limit
 
 METRIC = {"load": "load_factor", "channels": "channels_needed"}
 _USUAL_PROBES = 9
@@ -118,27 +118,10 @@ def capacity(runner: Runner, find: str) -> Capacity:
     network, planners = runner.network, runner.network.scenario.run.planners
     runner.expected = len(runner.jobs()) * _USUAL_PROBES
     known = runner.settled(runner.jobs)
-    targets = runner.model.targets(network.scenario)
     built = _as_built(network) if find == "load" else []
-    searches = {planner: _search(network, targets, find) for planner in [*planners, *built]}
-    wanted = {planner: next(search) for planner, search in searches.items()}
-    tried: dict[tuple[Planner, float], Trials] = {}
-    metrics: dict[tuple[Planner, float], pd.DataFrame] = {}
-    limits: dict[Planner, Limit] = {}
-    while wanted:
-        jobs = {point: _jobs_at(runner, find, *point) for point in wanted.items()}
-        fresh = [job for point, own in jobs.items() if point not in tried for job in own]
-        fresh = [job for job in fresh if job not in known]
-        trials = {**known, **dict(zip(fresh, runner.run(fresh), strict=True))}
-        for (planner, at), own in jobs.items():
-            if (planner, at) not in tried:
-                tried[planner, at] = {job: trials[job] for job in own}
-                metrics[planner, at] = runner.model.measure(network, tried[planner, at])
-            try:
-                wanted[planner] = searches[planner].send(_probe(targets, at, metrics[planner, at]))
-            except StopIteration as done:
-                limits[planner] = done.value
-                del wanted[planner]
+    prober = Prober(runner, find, known)
+    limits = prober.limits([*planners, *built])
+    tried, metrics = prober.trials, prober.metrics
     every, limits = limits, {planner: limits[planner] for planner in planners}
     probes = pd.concat(
         rows.assign(**{find: at}) for (planner, at), rows in metrics.items() if planner in planners
@@ -190,27 +173,6 @@ def _work_at(
     )
 
 
-def _search(network: Network, targets: Sequence[Target], find: str) -> Search:
-    if find == "load":
-        return greatest_load(targets)
-    return fewest_channels(targets, network.scenario.band.channels, *network.channel_range)
-
-
-def _jobs_at(runner: Runner, find: str, planner: Planner, at: float) -> list[Job]:
-    jobs = runner.jobs(planners=[planner])
-    if at == (1 if find == "load" else runner.network.scenario.band.channels):
-        return jobs
-    if find == "load":
-        keeps = runner.network.has_current_plan
-        return [replace(job, keep_plans=job.keep_plans and keeps, load=at) for job in jobs]
-    return [replace(job, keep_plans=False, channels=int(at)) for job in jobs]
-
-
-def _probe(targets: Sequence[Target], at: float, metrics: pd.DataFrame) -> Probe:
-    strain = {str(name): x for name, x in strains(targets, metrics).mean().items()}
-    return Probe(at, strain, int(np.max(metrics.get("peak_channels", at))))
-
-
 def _spread(
     runner: Runner, find: str, planner: Planner, limit: Limit, probes: pd.DataFrame
 ) -> Floats:
@@ -223,6 +185,7 @@ def _spread(
     mine = probes[probes["planner"] == planner.name]
     strain = strains(runner.model.targets(scenario), mine)[limit.target].clip(lower=0.01)
     near = mine["load"].between(limit.value / 2.1, limit.value * 2.1)
+    near |= np.ptp(np.log(mine["load"][near])) < 0.1  # loads so close together give no slope
     slope = max(np.polyfit(np.log(mine["load"][near]), np.log(strain[near]), 1)[0], 1)
     factors = strain[mine["load"] == limit.failing].to_numpy() ** (-1 / slope)
     return np.asarray(values * factors / factors.mean())
@@ -230,7 +193,7 @@ def _spread(
 
 def _plans_found(runner: Runner, limits: Mapping[Planner, Limit]) -> pd.DataFrame:
     jobs = [
-        replace(_jobs_at(runner, "channels", planner, limit.value)[0], keep_plans=True)
+        replace(jobs_at(runner, "channels", planner, limit.value)[0], keep_plans=True)
         for planner, limit in limits.items()
         if not math.isnan(limit.value)
     ]

@@ -8,7 +8,7 @@ cannot set the limit, and is reported instead.
 import math
 from collections.abc import Collection, Generator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from sim.results.targets import Target
 
@@ -45,7 +45,47 @@ class Limit:
     """The targets that are missed everywhere."""
 
 
+@dataclass(frozen=True)
+class Question:
+    """The loads or bands to simulate next."""
+
+    points: tuple[float, ...]
+    is_sketch: bool = False
+
+
 Search: TypeAlias = Generator[float, Probe, Limit]
+Inquiry: TypeAlias = Generator[Question, Sequence[Probe], Limit]
+
+
+def point_by_point(search: Search) -> Inquiry:
+    at = next(search)
+    try:
+        while True:
+            (probe,) = yield Question((at,))
+            at = search.send(probe)
+    except StopIteration as done:
+        return cast(Limit, done.value)
+
+
+def sketched_first(targets: Sequence[Target], sketched: Collection[str]) -> Inquiry:
+    """Find the greatest load for the `sketched` targets alone, and then simulate in full only
+    the two loads around it. If another target sets the limit, search again without sketches."""
+    (today,) = yield Question((1.0,))
+    others = max((x for name, x in today.strain.items() if name not in sketched), default=0.0)
+    search, held = greatest_load(targets), today
+    next(search)
+    try:
+        probe = today
+        # Were the other strains in proportion to the load, they would fail beyond this.
+        while not today.missed and held.at * others <= 1:
+            (probe,) = yield Question((search.send(probe),), is_sketch=True)
+            held = held if probe.missed else probe
+    except StopIteration as done:
+        if done.value.failing:
+            good, bad = yield Question((held.at, done.value.failing))
+            if bad.missed and not good.missed:
+                return _between(good, bad, ())
+    return (yield from point_by_point(greatest_load(targets)))
 
 
 def greatest_load(targets: Sequence[Target]) -> Search:
@@ -56,14 +96,21 @@ def greatest_load(targets: Sequence[Target]) -> Search:
     if _is_hopeless(targets, never):
         return Limit(math.nan, 1.0, never=never)
     good = bad = None
+    is_stepped = False
     while True:
+        replaced = good if probe.holds(never) else bad
         good, bad = (probe, bad) if probe.holds(never) else (good, probe)
         if good and bad:
-            share, target = _crossing(good, bad, never)
             if bad.at <= _TOLERANCE * good.at:
-                return Limit(good.at * (bad.at / good.at) ** share, bad.at, target, never)
+                return _between(good, bad, never)
+            share, target = _crossing(good, bad, never)
+            # A strain that rises in steps says nothing of where the next step is.
+            is_stepped |= replaced is not None and math.isclose(
+                replaced.strain[target], probe.strain[target], rel_tol=1e-6
+            )
             # Staying off the ends shrinks the bracket even where the curve is not straight.
-            probe = yield round(good.at * (bad.at / good.at) ** min(max(share, 0.2), 0.8), 6)
+            share = 0.5 if is_stepped else min(max(share, 0.2), 0.8)
+            probe = yield round(good.at * (bad.at / good.at) ** share, 6)
         elif good and good.at >= MOST_LOAD:
             return Limit(MOST_LOAD, None, never=never)
         elif bad and bad.at <= LEAST_LOAD:  # no load meets every target
@@ -87,6 +134,11 @@ def fewest_channels(targets: Sequence[Target], band: int, least: int, most: int)
     if bad is None:
         return Limit(good.at, None, never=never)
     return Limit(good.at, bad.at, _crossing(good, bad, never)[1], never)
+
+
+def _between(good: Probe, bad: Probe, never: tuple[str, ...]) -> Limit:
+    share, target = _crossing(good, bad, never)
+    return Limit(good.at * (bad.at / good.at) ** share, bad.at, target, never)
 
 
 def _is_hopeless(targets: Sequence[Target], missed: Collection[str]) -> bool:

@@ -15,6 +15,7 @@ from sim.demand.traffic import Stretch, Traffic
 from sim.network.events import to_plan
 from sim.policies.epoch import Decision
 from sim.streams import derived_seed
+from sim.voice.network import VoiceNetwork
 from sim.voice.policies.carrying import carry_most, most_useful
 from sim.voice.policies.epoch import VoiceEpoch
 from sim.voice.policies.outage import OutagePlanner
@@ -41,13 +42,13 @@ def static(epoch: VoiceEpoch) -> Decision:
 def _best(epoch: VoiceEpoch) -> Decision:
     scenario, network = epoch.scenario, epoch.network
     replications = range(scenario.run.replication_range[1] if scenario.demand.drift else 1)
-    days: list[Day] = [partial(_day, epoch, replication) for replication in replications]
+    days: list[Day] = [partial(_day, network, number, epoch.load_factor) for number in replications]
     key = "static demand", epoch.load_factor
     if key not in network.memo:
         network.memo[key] = for_busy_hours(network, aim(network), days)
     demand = network.memo[key]
     if epoch.on_outage:
-        return _least_outage(epoch, demand, days)
+        return _least_outage(epoch, demand)
     whole = epoch.solve(_on_open_channels(epoch, demand), effort=_EFFORT)
     if whole.plan is not None:
         return Decision(epoch.channels(whole.plan))
@@ -58,23 +59,35 @@ def _best(epoch: VoiceEpoch) -> Decision:
     return Decision(_carrying_most(epoch, demand, days), remark=remark)
 
 
-def _least_outage(epoch: VoiceEpoch, demand: Ints, days: list[Day]) -> Decision:
-    problem, meter = _on_open_channels(epoch, demand), epoch.outage_meter(_OUTAGE_STEPS)
-    erlangs = np.asarray(sum(load * (end - start) for start, end, load in days[0]()))
-    erlangs = erlangs * (epoch.busy_hour_erlangs.sum() / (erlangs.sum() or 1))
-    planner = OutagePlanner(epoch.network, problem, erlangs, None, meter, epoch.seed)
+def _least_outage(epoch: VoiceEpoch, demand: Ints) -> Decision:
+    """If every carrier fits, only the cells' shares of the traffic matter. So loads that need the
+    same carriers get the same plan."""
+    network, problem = epoch.network, _on_open_channels(epoch, demand)
+    key = "static outage", epoch.planner, epoch.channels_in_band, demand.tobytes()
+    if key in network.memo:
+        return cast(Decision, network.memo[key])
+    erlangs = np.asarray(sum(load * (b - a) for a, b, load in _day(network, 0, 1.0)))
+    busy_hour = Traffic(network).busy_hour * network.scenario.demand.load_per_new_erlang
+    erlangs = erlangs * (busy_hour.sum() / (erlangs.sum() or 1))
+    meter = replace(epoch, problem=problem).outage_meter(_OUTAGE_STEPS)
+    planner = OutagePlanner(network, problem, erlangs, None, meter, epoch.seed)
+    is_short = len(planner.plan().plan.values) < int(demand.sum())
+    if is_short and epoch.load_factor != 1:
+        planner = OutagePlanner(
+            network, problem, erlangs * epoch.load_factor, None, meter, epoch.seed
+        )
     planner.improve(meter)
     found = planner.plan()
-    short = len(found.plan.values) < int(demand.sum())
-    remark = (
-        "could not place every carrier without breaking the channel separations" if short else ""
-    )
-    return Decision(found.plan, control=found.control, remark=remark)
+    if len(found.plan.values) < int(demand.sum()):
+        remark = "could not place every carrier without breaking the channel separations"
+        return Decision(found.plan, control=found.control, remark=remark)
+    decision = Decision(found.plan, control=found.control)
+    return decision if is_short else cast(Decision, network.memo.setdefault(key, decision))
 
 
-def _day(epoch: VoiceEpoch, replication: int) -> Iterator[Stretch]:
-    for start, end, erlangs in Traffic(epoch.network, replication, epoch.load_factor).stretches():
-        yield Stretch(start, end, with_handovers(epoch.network, erlangs))
+def _day(network: VoiceNetwork, replication: int, load_factor: float) -> Iterator[Stretch]:
+    for start, end, erlangs in Traffic(network, replication, load_factor).stretches():
+        yield Stretch(start, end, with_handovers(network, erlangs))
 
 
 def _on_open_channels(epoch: VoiceEpoch, demand: Ints) -> Problem:
