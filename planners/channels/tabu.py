@@ -2,6 +2,9 @@
 
 A move gives a channel to a cell with unmet demand, and evicts the conflicting assignments. A cell's
 weight rises while it waits, so hard cells end up placed and easy cells move.
+
+The eager variant always serves the heaviest waiting cell, and raises a weight with each placement.
+It stays on the hardest cells, and so packs a tight cluster that the usual search leaves gaps in.
 """
 
 from typing import NamedTuple
@@ -23,6 +26,7 @@ class _Search(NamedTuple):
     weight: Ints
     memory: int
     """Weights are halved after every so many moves; 0 for never."""
+    is_eager: bool
     tabu_until: Ints
     short: Ints
     """`short[:counters[0]]` are the cells below their demand."""
@@ -34,12 +38,15 @@ class _Search(NamedTuple):
 class Tabu:
     """The search, which can be resumed with a lower top."""
 
-    def __init__(self, board: Board, seed: int, forgetful: bool = False) -> None:
+    def __init__(
+        self, board: Board, seed: int, forgetful: bool = False, eager: bool = False
+    ) -> None:
         self.board = board
         count = len(board.held)
         self._search = _Search(
             np.ones(count, np.int64),
             _MOVES_REMEMBERED_PER_CELL * count * forgetful,
+            eager,
             np.zeros(board.cost.shape, np.int64),
             np.zeros(count, np.int64),
             np.zeros(2, np.int64),
@@ -77,7 +84,7 @@ def _run(board: Board, search: _Search, top: int, steps: int) -> None:
         at, c = _best_move(board, search, top)
         if c:
             _move(board, search, at, c)
-        if search.counters[0]:
+        if search.counters[0] and not search.is_eager:
             waiting = search.short[below(search.rng, search.counters[0])]
             search.weight[waiting] = min(search.weight[waiting] + 1, _DEAREST)
 
@@ -88,7 +95,10 @@ def _best_move(board: Board, search: _Search, top: int) -> tuple[int, int]:
     count, now = search.counters[0], search.counters[1]
     best, best_at, best_channel, ties = FORBIDDEN, 0, 0, 0
     first = below(search.rng, count)
-    for i in range(min(count, _CANDIDATES)):
+    if search.is_eager:
+        first = _heaviest(search, first)
+        board.steps[0] += 4 * count
+    for i in range(1 if search.is_eager else min(count, _CANDIDATES)):
         at = (first + i) % count
         v = search.short[at]
         gain = search.weight[v]
@@ -107,10 +117,23 @@ def _best_move(board: Board, search: _Search, top: int) -> tuple[int, int]:
 
 
 @inner
+def _heaviest(search: _Search, first: int) -> int:
+    """The position in `short` of the heaviest cell. Ties go to the next from `first` on."""
+    count, best = search.counters[0], first
+    for i in range(1, count):
+        at = (first + i) % count
+        if search.weight[search.short[at]] > search.weight[search.short[best]]:
+            best = at
+    return best
+
+
+@inner
 def _move(board: Board, search: _Search, at: int, c: int) -> None:
     v = search.short[at]
     before = board.held[v]
     count = evict(board, v, c)
+    if search.is_eager:
+        search.weight[v] = min(search.weight[v] + 1, _DEAREST)
     place(board, v, c, search.weight[v])
     if board.held[v] > before and board.held[v] == board.demand[v]:
         search.counters[0] -= 1

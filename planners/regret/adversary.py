@@ -6,7 +6,7 @@ Some worst case has one cell of each slot at its highest load, and all others at
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -119,9 +119,8 @@ class Adversary:
                 model.add_implication(x, rival.at_least(k, least_load))
                 model.add_bool_or([~x, ~up, rival.at_least(k, most_load)])
         gain = Sum([*rival.length.weights, *(-high).tolist()], [*rival.length.variables, *raised])
-        verdict = sat.minimise(
-            model, gain, -least - 1, meter, 0, cores=cores, linearization_level=0
-        )
+        proving: dict[str, Any] = {"linearization_level": 0, "num_full_subsolvers": cores}
+        verdict = sat.minimise(model, gain, -least - 1, meter, 0, cores=cores, **proving)
         if (values := verdict.values) is not None:
             known = Case(np.where(values[sat.indices(raised)], high, low), rival.slots(values))
         return known, int(max(min(-verdict.bound, ceiling), known.regret(slot)))

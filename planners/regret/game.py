@@ -16,6 +16,9 @@ from planners.runtime.race import Race
 from planners.runtime.task import Outcome, Task
 
 _SAMPLES = 48
+_EFFORTS = [(0.2, True), (1, False), (4, True), (10, False)]
+"""Of the searches for a worse case, and whether each starts from the worst that is known."""
+_WARY_EFFORTS = [(40, False)] * 8
 _OPENING_LOADS = (1.0, 0.85, 0.7, 0.5)
 _LADDER = (0.5, 0.76, 0.85, 0.93, 1.0)
 """Shares of the best known regret to prove in turn, so that a time-out still leaves a bound."""
@@ -32,6 +35,7 @@ class Game:
         self.favourite, self.estimate = np.zeros(0, np.int64), np.inf
         self._rng, self._certified = np.random.default_rng(task.seed), set[bytes]()
         self._steps = 1e4 * len(self.loads.low) + 5 * len(self.loads.low) ** 2
+        self._efforts = _EFFORTS
 
         self._open(task, opening)
 
@@ -59,7 +63,7 @@ class Game:
         below = self.estimate if below is None else below
         slot = schedule(slot, self.loads.high).values
         known = self.pool.worst(slot)
-        for effort, warm in ((0.2, True), (1, False), (4, True), (10, False)):
+        for effort, warm in self._efforts:
             if known.regret(slot) >= below:
                 return False
             case = self.adversary.search(slot, effort * self._steps, meter, known if warm else None)
@@ -69,6 +73,13 @@ class Game:
             return False
         self.favourite, self.estimate = slot, known.regret(slot)
         return True
+
+    def grow_wary(self, meter: Meter) -> None:
+        """If the favourite's worst case was not quickly proved, search much harder from now on.
+        Otherwise each underrated schedule would cost a long proof."""
+        if len(self.favourite) and not self._is_exact(self.favourite):
+            self._efforts = _EFFORTS + _WARY_EFFORTS
+            self.challenge(self.favourite, meter, below=np.inf)
 
     def sample(self, meter: Meter) -> None:
         """Add random loads. On a large network, a few worst cases say little about

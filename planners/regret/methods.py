@@ -13,6 +13,8 @@ from planners.regret.tree import MOST_CELLS, Tree
 from planners.runtime.task import Outcome, Task
 
 _PATIENCE = 15
+_GLANCE = 300
+"""The work for a first proof, which settles most small problems."""
 
 
 def greedy(task: Task) -> Outcome:
@@ -40,10 +42,11 @@ def exact(task: Task) -> Outcome:
     if meter.running:
         tree = Tree(task.problem, game.loads.high)
         game.improve(meter.portion(0.15), patience=min(_PATIENCE, len(game.favourite) - 6))
-        game.certify(meter.portion(0.25))
+        game.certify(meter.portion(0.25, _GLANCE))
+        game.grow_wary(meter.portion(0.1))
         while meter.running:
-            game.refute(tree, meter.portion(0.75))
-            game.certify(meter.portion(0.9))
+            game.refute(tree, meter.portion(0.5))
+            game.certify(meter.portion(0.95))
             meter.charge(1e6)
     return game.outcome()
 
