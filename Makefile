@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
+UV := PATH="$$PATH:$(BIN)" uv
 
 # Without bytecode, each command that the tests start would compile pandas and SciPy afresh.
 unexport PYTHONDONTWRITEBYTECODE
@@ -41,15 +42,22 @@ site: .venv/.dev
 clean:
 	rm -rf .venv $(LOWEST) results site
 
+# uv installs several times as fast as pip. It does not read pip's settings, so where it cannot be
+# had or cannot reach the packages, pip does the work.
+define install
+$(UV) pip install -q --python $(BIN)/python -e $(1) || $(BIN)/pip install -q -e $(1)
+endef
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+	command -v uv >/dev/null || $(BIN)/pip install -q --no-compile uv || true
 
 .venv/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e .
+	$(call install,.)
 	@touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q --no-compile -e '.[dev]'
+	$(call install,'.[dev]')
 	@touch $@ .venv/.run
 
 # Built afresh, since uv would keep an installed version after its bound was lowered.

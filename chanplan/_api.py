@@ -3,6 +3,7 @@
 import gc
 import os
 from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack, overload
@@ -167,7 +168,15 @@ def plan(
     options = Options(out=out, overwrite=overwrite)
     inputs, store = _opened(scenario, settings, options, request.question)
     with shown(progress) as advance:
-        return _written(plans.plan(inputs, request, advance), store)
+        planned = plans.plan(inputs, request, advance, lambda: store and _load_drawing())
+        return _written(planned, store)
+
+
+def _load_drawing() -> None:
+    """The report's libraries take a second to load."""
+    for name in ("figure", "backends.backend_agg", "backends.backend_svg"):
+        import_module(f"matplotlib.{name}")
+    import_module("jinja2")
 
 
 def environment(scenario: Source = None, settings: Settings = None) -> "ChannelEnvironment":

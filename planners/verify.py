@@ -13,6 +13,7 @@ from planners.model.goals import goal_named, no_codes
 from planners.model.problem import Problem
 from planners.model.solution import Plan, PlanLike
 
+_BITS, _ARCS_AT_ONCE = 63, 100_000
 _PAIRS_AT_ONCE = 500_000
 
 
@@ -168,25 +169,38 @@ def _unit(problem: Problem) -> str:
 
 def _interference(problem: Problem, plan: Ragged) -> Iterator[Violation]:
     arcs, ids = problem.arcs, problem.cells.ids
-    if not len(arcs) or not len(plan.values):
+    if not (faults := sorted(_overloads(problem, plan))):
         return
-    numbers, columns = np.unique(plan.values, return_inverse=True)
-    on_air = csr_array((np.ones_like(columns), (plan.owners, columns)), (len(ids), len(numbers)))
-    on_air.data[:] = 1
-    # Only an arc whose ends may share a channel can count.
-    bits = np.zeros(len(ids), np.int64)
-    np.bitwise_or.at(bits, plan.owners, 1 << columns % 63)
-    live = np.flatnonzero(bits[arcs.source] & bits[arcs.target])
-    ends = arcs.target[live], arcs.source[live]
-    incoming = csr_array((arcs.units[live], ends), (len(ids), len(ids)))
-    heard = (incoming @ on_air).multiply(on_air).tocoo()
-    for i in np.flatnonzero(heard.data >= arcs.scale):
-        v, channel = heard.row[i], int(numbers[heard.col[i]])
-        heard_from = incoming.indices[incoming.indptr[v] : incoming.indptr[v + 1]]
-        sources = [ids[u] for u in heard_from if channel in plan.row(u)]
-        total = float(Fraction(int(heard.data[i]), arcs.scale))
+    incoming = Ragged.from_pairs(arcs.target, arcs.source, len(ids))
+    for v, channel, units in faults:
+        sources = [ids[u] for u in incoming.row(v) if channel in plan.row(u)]
         message = (
-            f"cell {ids[v]} on channel {channel} receives interference of {total:.6g} "
-            f"from {', '.join(sources)}; it must stay below 1"
+            f"cell {ids[v]} on channel {channel} receives interference of "
+            f"{float(Fraction(units, arcs.scale)):.6g} from {', '.join(sources)}; "
+            "it must stay below 1"
         )
         yield Violation("interference", (ids[v], *sources), (channel,), message)
+
+
+def _overloads(problem: Problem, plan: Ragged) -> Iterator[tuple[int, int, int]]:
+    """Each cell and channel that receives too much, with the amount. A cell's channels are bits, so
+    an arc counts on those that its two ends have in common."""
+    arcs, count = problem.arcs, len(problem.cells)
+    numbers, columns = np.unique(plan.values, return_inverse=True)
+    for first in range(0, len(numbers) if len(arcs) else 0, _BITS):
+        here, bits = (first <= columns) & (columns < first + _BITS), np.zeros(count, np.int64)
+        np.bitwise_or.at(bits, plan.owners[here], 1 << columns[here] - first)
+        heard = np.zeros(count * _BITS, np.int64)
+        for at in range(0, len(arcs), _ARCS_AT_ONCE):
+            source, target, units = (
+                x[at : at + _ARCS_AT_ONCE] for x in (arcs.source, arcs.target, arcs.units)
+            )
+            shared = bits[source] & bits[target]
+            while len(live := np.flatnonzero(shared)):
+                shared, target, units = shared[live], target[live], units[live]
+                lowest = shared & -shared
+                np.add.at(heard, target * _BITS + np.bitwise_count(lowest - 1), units)
+                shared ^= lowest
+        for place in np.flatnonzero(heard >= arcs.scale).tolist():
+            v, bit = divmod(place, _BITS)
+            yield v, int(numbers[first + bit]), int(heard[place])

@@ -40,15 +40,17 @@ def write_files(results: AnyResults, store: Store) -> None:
         "verdict": plain(results.verdict),
         "uncertain": results.uncertain,
     } | page.summary()
-    texts = {
-        f"{name}.csv": as_csv(table)
+    files = {
+        f"{name}.csv": as_csv(table).encode()
         for name, table in (tables | page.files() | page.details.files()).items()
     }
-    texts["scenario.toml"] = as_toml(base.scenario, store.folder)
-    texts["summary.json"] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
+    texts = {
+        "scenario.toml": as_toml(base.scenario, store.folder),
+        "summary.json": json.dumps(summary, indent=2, allow_nan=False) + "\n",
+    }
     if base.projection:
         texts["cells.geojson"] = as_geojson(_wide(base), cell_shapes(base), base.projection)
-    files = {name: text.encode() for name, text in texts.items()}
+    files |= {name: text.encode() for name, text in texts.items()}
     files |= {FILE: as_bytes(results), "report.html": html.encode()}
     with store.writing():
         for name, data in files.items():

@@ -59,8 +59,8 @@ class Partition:
 
 
 def _inside_own_part(rules: Conflicts, part: Ints) -> Bools:
-    inner = np.ones(len(part), np.bool_)
+    inner, part = np.ones(len(part), np.bool_), part.astype(np.int8)
     for reached in (rules.neighbours, Ragged(rules.out_start, rules.out_cell)):
-        owners = reached.owners
-        inner[owners[part[owners] != part[reached.values]]] = False
+        crossing = np.flatnonzero(np.repeat(part, reached.sizes) != part[reached.values])
+        inner[np.searchsorted(reached.start, crossing, "right") - 1] = False
     return inner

@@ -27,6 +27,6 @@ def _hint(_: object, array: Any, index: Any) -> Any:
     return types.void(array, types.intp), generate
 
 
-@overload(prefetch, jit_options={"_nrt": False})  # type: ignore[untyped-decorator]
+@overload(prefetch, jit_options={"_nrt": False})
 def _compiled(array, index):  # type: ignore[no-untyped-def]
     return lambda array, index: _hint(array, index)

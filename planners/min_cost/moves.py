@@ -113,7 +113,7 @@ def _try(
         rise += shift(costs, carriers, state, b, aside) if b != a else 0.0
         if rise > allowed:
             undo(costs, carriers, state)
-            return 2 * steps
+            return int(2 * steps)
     steps += _settle(costs, carriers, state, a, old, new)
     steps += _settle(costs, carriers, state, b, theirs, aside) if b != a else 0
     changes[0] += more

@@ -85,7 +85,7 @@ class Digraph:
     def computed(source: ArrayLike, target: ArrayLike, weight: Floats) -> "Digraph":
         """From floating-point weights on distinct arcs, rounded up."""
         units = ints(np.ceil(np.round(np.minimum(weight, 1.0) * COMPUTED_SCALE, 6)))
-        kept = units > 0
+        kept = slice(None) if (units > 0).all() else units > 0
         return Digraph(ints(source)[kept], ints(target)[kept], units[kept], COMPUTED_SCALE)
 
     @staticmethod

@@ -1,6 +1,6 @@
 """A problem's rules between cells, as adjacency arrays for kernels."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,6 +10,10 @@ from planners.base.arrays import Ints, Ragged, ints, ranges, starts
 from planners.jit.compiled import kernel
 from planners.model.pairs import Digraph, Separations
 from planners.model.problem import Problem
+
+_MANY_ARCS = 500_000
+"""So many are kept in 32 bits where they fit, which saves memory and time. Kernels are compiled
+once more for them."""
 
 
 class Conflicts(NamedTuple):
@@ -51,8 +55,9 @@ class Conflicts(NamedTuple):
     def renumbered(self, order: Ints) -> "Conflicts":
         """Renumber cell `order[i]` as i. Each list keeps its order, so it is no longer
         sorted by cell."""
-        place, lists = np.argsort(order), []
+        lists = []
         for start, cell, *columns in (self[:3], self[3:6], self[6:10]):
+            place = np.argsort(order).astype(cell.dtype)
             sizes = np.diff(start)[order]
             entries = ranges(start[order], sizes)
             lists += [starts(sizes), place[cell[entries]], *(c[entries] for c in columns)]
@@ -65,7 +70,7 @@ class Conflicts(NamedTuple):
 
     def digraph(self) -> Digraph:
         targets = Ragged(self.in_start, self.in_cell).owners
-        return Digraph(self.in_cell, targets, self.in_weight, self.limit)
+        return Digraph(ints(self.in_cell), targets, ints(self.in_weight), self.limit)
 
 
 def conflicts_of(problem: Problem) -> Conflicts:
@@ -124,26 +129,27 @@ def _that_matter(arcs: Digraph, pairs: Separations, count: int) -> Digraph:
     if not len(arcs):
         return arcs
     apart = csr_array((np.ones(len(pairs), np.bool_), (pairs.first, pairs.second)), (count, count))
-    kept = ~apart[np.minimum(arcs.source, arcs.target), np.maximum(arcs.source, arcs.target)]
+    kept = ~(apart + apart.T)[arcs.source, arcs.target]
     total = np.zeros(count, np.int64)
-    np.add.at(total, arcs.target[kept], arcs.units[kept])
-    kept &= total[arcs.target] >= arcs.scale
+    np.add.at(total, arcs.target, arcs.units * kept)
+    kept &= (total >= arcs.scale)[arcs.target]
     return Digraph(arcs.source[kept], arcs.target[kept], arcs.units[kept], arcs.scale)
 
 
 def _arc_lists(arcs: Digraph, count: int) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]:
-    source, target, units = arcs.source, arcs.target, arcs.units
+    inward = _heaviest_first(arcs.target, arcs.units, count)
+    kind: Any = np.int32 if len(arcs) >= _MANY_ARCS and arcs.scale < 2**30 else np.int64
+    source, target, units = (x.astype(kind)[inward] for x in (arcs.source, arcs.target, arcs.units))
     outward = csr_array((units, (source, target)), (count, count))
     outward.sort_indices()
-    inward = _heaviest_first(target, units, count)
     return (
         ints(outward.indptr),
-        ints(outward.indices),
-        ints(outward.data),
-        starts(np.bincount(target, minlength=count)),
-        source[inward],
-        units[inward],
-        ints(outward[target[inward], source[inward]] if len(units) else []),
+        outward.indices.astype(kind, copy=False),
+        outward.data,
+        starts(np.bincount(arcs.target, minlength=count)),
+        source,
+        units,
+        np.asarray(outward[target, source] if len(units) else [], kind),
     )
 
 

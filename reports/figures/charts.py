@@ -161,9 +161,8 @@ def probes(results: Results, table: pd.DataFrame, find: str) -> Picture:
             "Load, as a multiple of the current load" if find == "load" else "Channels in the band"
         )
     legend(figure, sheets)
-    return picture(
-        figure, "search", "Each point is one step of the search, averaged over all replications."
-    )
+    caption = "Each point is one step of the search, averaged over the replications that it ran."
+    return picture(figure, "search", caption)
 
 
 def plans_tried(planned: Planned, name: str) -> list[Picture]:

@@ -119,6 +119,10 @@ class Assigner(ABC, Generic[P]):
     def evaluate(self, chosen: Candidate[P], curve: Sequence[Candidate[P]]) -> Evaluated:
         """Verify the chosen plan, and work out its tables."""
 
+    def prepare_tables(self) -> None:  # noqa: B027
+        """Work out what `evaluate` needs whatever the plan. It runs beside the search, on another
+        thread."""
+
     def shortfall(self, candidate: Candidate[P]) -> tuple[float, float]:
         """In a search for channels or for the fewest changes: the demand that a plan has no room
         for, and the figure that misses its target. Both are 0 if it meets every target that a plan

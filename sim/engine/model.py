@@ -1,6 +1,6 @@
 """A model: one kind of network, with its traffic, its metrics and what `plan` assigns in it."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -55,11 +55,6 @@ class Model(Scorecard, Generic[N]):
     def measure(self, network: N, trials: Trials) -> pd.DataFrame:
         """All the metrics of one planner's trials, by planner and replication."""
         return measured(trials, self.offered, list(self.metric))
-
-    def sketched_targets(self, network: N, planner: Planner) -> Collection[str]:
-        """The targets that a quick job without plans can judge. It may flatter the planner, but
-        a target that it misses is missed in the whole job too."""
-        return ()
 
     def tabulate(self, network: N, trials: Trials) -> Tables:
         """The tables of a run. The default is for trials from `sim.engine.logbook`."""

@@ -29,8 +29,6 @@ class Job:
     keep_plans: bool = False
     seed: int | None = None
     """For the traffic and the planner, in place of the scenario's. The network keeps that one."""
-    is_sketch: bool = False
-    """Whether it makes no plans, and judges only the targets in `Model.sketched_targets`."""
 
     def seed_in(self, scenario: Scenario) -> int:
         return scenario.seed if self.seed is None else self.seed

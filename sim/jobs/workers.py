@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from ctypes import c_byte
 from importlib.util import find_spec
 from multiprocessing.process import BaseProcess
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from planners.base.errors import InputError, WorkerLostError
 from planners.jit.first_use import note_compilation, on_first_compilation
@@ -32,6 +32,9 @@ from sim.registry import traffic_model
 
 Workers: TypeAlias = Callable[[Sequence[Job], Callable[[], object]], Iterator[tuple[Job, Trial]]]
 """Runs jobs and yields them as they finish. It may call back after each epoch."""
+
+_Done: TypeAlias = tuple[Trial, dict[object, Any]]
+"""With the costly plans that the worker knows."""
 
 _MOST_ON_WINDOWS = 61
 """A process pool there can wait on no more."""
@@ -85,9 +88,12 @@ class _Local:
         for last_try in (False, True):
             try:
                 pool = self._started(len(jobs))
-                futures = {pool.submit(_run_adopted, job): job for job in left}
+                plans = self._network.costly_plans
+                futures = {pool.submit(_run_adopted, job, dict(plans)): job for job in left}
                 for future in self._as_completed(set(futures)):
-                    yield futures[future], future.result()
+                    trial, made = future.result()
+                    plans |= made
+                    yield futures[future], trial
                     left.remove(futures[future])
                 return
             except BrokenProcessPool:
@@ -97,7 +103,7 @@ class _Local:
                         "a worker process died twice; if memory is short, use fewer workers"
                     ) from None
 
-    def _as_completed(self, running: set[Future[Trial]]) -> Iterator[Future[Trial]]:
+    def _as_completed(self, running: set[Future[_Done]]) -> Iterator[Future[_Done]]:
         while running:
             done, running = wait(running, _GLANCE_S, FIRST_COMPLETED)
             if self._compiling is not None and self._compiling.value:
@@ -169,6 +175,8 @@ def _adopt(gift: Network | Inputs, compiling: c_byte) -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
-def _run_adopted(job: Job) -> Trial:
+def _run_adopted(job: Job, plans: dict[object, Any]) -> _Done:
+    network = _networks["adopted"]
+    network.costly_plans |= plans
     with at_most_threads(1):  # the other workers have the other cores
-        return run_job(_networks["adopted"], job)
+        return run_job(network, job), network.costly_plans

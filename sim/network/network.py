@@ -40,6 +40,8 @@ class Network:
         self.events = events_of(inputs, self.layout)
         self.memo: dict[object, Any] = {}
         """For work that several jobs would otherwise repeat."""
+        self.costly_plans: dict[object, Any] = {}
+        """The same, for answers so small and slow that local workers pass them on."""
 
     @property
     def has_current_plan(self) -> bool:
@@ -94,6 +96,9 @@ class Network:
     def prepared(self) -> Self:
         """Compute everything that jobs share, so that forked workers need not repeat it."""
         return self
+
+    def release(self) -> None:
+        """Free the largest tables that only jobs need. They are built again on demand."""
 
     def notes(self) -> list[str]:
         """What the user should know about how the inputs were taken."""

@@ -16,6 +16,9 @@ _DB_PER_E = 10 / math.log(10)
 LOWEST_DB, BINS_PER_DB, BINS = -20, 2, 200
 SINR_DB = LOWEST_DB + np.arange(1, BINS + 1) / BINS_PER_DB
 """The upper edges of the histogram's bins. The first and last take whatever lies beyond."""
+_MOST_UNPACKED = 100_000_000
+_DROPPED_BITS = 19
+"""Of a packed power's 32, which leaves its exponent and four more."""
 
 
 class Audit(NamedTuple):
@@ -25,6 +28,11 @@ class Audit(NamedTuple):
     interferers: NDArray[np.int32]
     """Padded with -1."""
     interference: NDArray[np.float32]
+    """By cell, interferer and point. It has no cells if it is `packed`."""
+    packed: NDArray[np.uint8]
+    """The same for a large network, as steps of about 0.2 dB above `lowest`."""
+    lowest: NDArray[np.int16]
+    """By cell and interferer: the leading bits of the power that is 48 dB below its greatest."""
     distant: NDArray[np.float32]
     noise: NDArray[np.float32]
     threshold_db: float
@@ -47,10 +55,13 @@ def new_audit(
     hearings: Hearings, cells: int, points: int, threshold_db: float, leakage: float
 ) -> Audit:
     most = min(cells - 1, INTERFERERS)
+    packed = cells * (cells * most * points > _MOST_UNPACKED)
     audit = Audit(
         np.zeros(cells, np.bool_),
         np.full((cells, most), -1, np.int32),
-        np.zeros((cells, most, points), np.float32),
+        np.zeros((cells - packed, most, points), np.float32),
+        np.zeros((packed, most, points), np.uint8),
+        np.zeros((packed, most), np.int16),
         np.zeros((cells, points), np.float32),
         np.zeros((cells, points), np.float32),
         threshold_db,
@@ -62,10 +73,19 @@ def new_audit(
         v, count = heard.cells, heard.interferers.shape[1]
         audit.covers[v], audit.distant[v], audit.noise[v] = True, heard.distant, heard.noise
         audit.interferers[v, :count] = heard.interferers
-        audit.interference[v, :count] = heard.interference
+        if packed:
+            audit.packed[v, :count], audit.lowest[v, :count] = _packed(heard.interference)
+        else:
+            audit.interference[v, :count] = heard.interference
 
     in_threads(lambda hear: note(hear()), hearings)
     return audit
+
+
+def _packed(power: Singles) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    leading = (power.view(np.int32) + (1 << _DROPPED_BITS - 1)) >> _DROPPED_BITS
+    lowest = np.maximum(leading.max(axis=2) - 255, 0)
+    return np.maximum(leading - lowest[:, :, None], 0), lowest
 
 
 class _Air(NamedTuple):
@@ -146,10 +166,7 @@ def _examine(
             for i in range(audit.interferers.shape[1]):
                 u = audit.interferers[v, i]
                 if is_on[u]:
-                    share, under_load, heard = power[u, 0], power[u, 1], audit.interference[v, i]
-                    for p in range(points):
-                        full[p] += share * heard[p]
-                        loaded[p] += under_load * heard[p]
+                    _add(audit, v, i, power[u, 0], power[u, 1], full, loaded)
             for case in range(2):
                 count, most = 0, air.tolerable[carrier]
                 for p in range(points):
@@ -162,3 +179,21 @@ def _examine(
             each = weight[v] / (points * (plan.start[v + 1] - plan.start[v]))
             for p in range(points):
                 histogram[int(full[p])] += each
+
+
+@inner
+def _add(
+    audit: Audit, v: int, i: int, share: float, under_load: float, full: Singles, loaded: Singles
+) -> None:
+    """Add these shares of one interferer's power at each of a cell's points."""
+    if len(audit.packed):
+        steps, lowest = audit.packed[v, i], audit.lowest[v, i]
+        for p in range(len(full)):
+            heard = np.int32((steps[p] + lowest) << _DROPPED_BITS).view(np.float32)
+            full[p] += share * heard
+            loaded[p] += under_load * heard
+    else:
+        powers = audit.interference[v, i]
+        for p in range(len(full)):
+            full[p] += share * powers[p]
+            loaded[p] += under_load * powers[p]

@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,6 +53,7 @@ def sinr_weights(cells: Cells, hearings: Hearings, rule: Interference) -> Weight
     source, target, weight, leaked = map(
         np.concatenate, zip(none, *(part.weights for part in parts), strict=True)
     )
+    parts = [part._replace(weights=none) for part in parts]  # one copy is enough
     pruned, sharing = np.zeros(len(cells)), 0.0
     if any(part.distant.any() for part in parts):
         # Only so many of the distant cells can be on any one channel.
@@ -61,8 +62,10 @@ def sinr_weights(cells: Cells, hearings: Hearings, rule: Interference) -> Weight
     for part in parts:
         charged = _WEIGHTS[rule.weights](part.distant * sharing, rule.protect)
         pruned[part.cells] = part.pruned + np.minimum(charged, _MOST_DISTANT[rule.weights])
-    budget = np.maximum(1 - pruned[target], 1e-3)
-    return Weights(source, target, weight / budget, leaked / budget)
+    budget = np.maximum(1 - pruned, 1e-3)[target]
+    weight /= budget
+    leaked /= budget
+    return Weights(source, target, weight, leaked)
 
 
 def _arcs_into(heard: Hearing, rule: Interference) -> _Arcs:
@@ -76,8 +79,9 @@ def _arcs_into(heard: Hearing, rule: Interference) -> _Arcs:
     rising = np.take_along_axis(weight, lightest_first, axis=1)
     is_heavy = np.cumsum(rising, axis=1) > _PRUNED
     heavy = np.nonzero(is_heavy)[0], lightest_first[is_heavy]
-    leaked = over_points(table[heavy] * leak) if leak else np.zeros(len(heavy[0]))
-    arcs = Weights(heard.interferers[heavy], heard.cells[heavy[0]], weight[heavy], leaked)
+    leaked = over_points(table[heavy] * leak) if leak else np.broadcast_to(0.0, len(heavy[0]))
+    ends: Any = np.array([heard.interferers[heavy], heard.cells[heavy[0]]], np.int32)
+    arcs = Weights(ends[0], ends[1], weight[heavy], leaked)
     return _Arcs(arcs, heard.cells, (rising * ~is_heavy).sum(axis=1), heard.distant * per_unit)
 
 

@@ -114,7 +114,7 @@ def question(find: str) -> str:
 
 
 def capacity(runner: Runner, find: str) -> Capacity:
-    """Each point is judged on all its replications together, as a run would be."""
+    """The points on either side of a limit are judged on all replications, as a run would be."""
     network, planners = runner.network, runner.network.scenario.run.planners
     runner.expected = len(runner.jobs()) * _USUAL_PROBES
     known = runner.settled(runner.jobs)

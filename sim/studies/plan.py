@@ -12,6 +12,7 @@ from planners.base.interrupts import on_ctrl_c
 from planners.base.numbers import counted
 from planners.jit.compiled import clock
 from planners.runtime.budget import Meter
+from planners.runtime.threads import alongside
 from scenarios.inputs import Inputs
 from scenarios.notes import Note
 from sim.engine.assigner import Assigner, Candidate, Changes, Request
@@ -28,12 +29,18 @@ _OUT_OF_REACH = (
 )
 
 
-def plan(inputs: Inputs, request: Request, progress: Callable[[float], object]) -> Planned:
-    """Ctrl-C ends the search, and the best plan so far is returned."""
+def plan(
+    inputs: Inputs,
+    request: Request,
+    progress: Callable[[float], object],
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Planned:
+    """Ctrl-C ends the search, and the best plan so far is returned. `meanwhile` runs beside it."""
     began, scenario, whole_time = clock(), inputs.scenario, Meter(math.inf, math.inf)
     model, band = assigning_model(scenario, request.assign), scenario.band.channels
-    with on_ctrl_c(whole_time.stop):
+    with on_ctrl_c(whole_time.stop), alongside(True) as start:
         assigner = model.assigner(inputs, request)
+        start(lambda: (assigner.prepare_tables(), meanwhile()))
         seconds = max(request.seconds - (clock() - began), _LEAST_SEARCH * request.seconds)
         meter = Meter(seconds, math.inf, whole_time)
         search = _Search(assigner, meter, lambda: progress(1 - meter.seconds_left / seconds))

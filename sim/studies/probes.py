@@ -10,15 +10,7 @@ from scenarios.schema.run import Planner
 from sim.engine.traffic_model import Job, Trials
 from sim.jobs.runner import Runner
 from sim.results.verdict import strains
-from sim.studies.searches import (
-    Inquiry,
-    Limit,
-    Probe,
-    fewest_channels,
-    greatest_load,
-    point_by_point,
-    sketched_first,
-)
+from sim.studies.searches import Limit, Probe, Question, Search, fewest_channels, greatest_load
 
 
 class Prober:
@@ -27,52 +19,46 @@ class Prober:
         self._runner, self._find, self._known = runner, find, dict(known)
         self._targets = runner.model.targets(runner.network.scenario)
         self.trials: dict[tuple[Planner, float], Trials] = {}
-        """At each load or band that was simulated in full."""
+        """At each load or band that was simulated."""
         self.metrics: dict[tuple[Planner, float], pd.DataFrame] = {}
 
     def limits(self, planners: Sequence[Planner]) -> dict[Planner, Limit]:
-        inquiries = {planner: self._inquiry(planner) for planner in planners}
-        questions = {planner: next(inquiry) for planner, inquiry in inquiries.items()}
+        searches = {planner: self._search() for planner in planners}
+        questions = {planner: next(search) for planner, search in searches.items()}
         limits: dict[Planner, Limit] = {}
         while questions:
-            jobs = {
-                (planner, at): [
-                    replace(job, is_sketch=question.is_sketch)
-                    for job in jobs_at(self._runner, self._find, planner, at)
-                ]
-                for planner, question in questions.items()
-                for at in question.points
-            }
-            fresh = [job for own in jobs.values() for job in own if job not in self._known]
+            jobs = {planner: self._jobs(planner, asked) for planner, asked in questions.items()}
+            every = (job for points in jobs.values() for own in points.values() for job in own)
+            fresh = [job for job in every if job not in self._known]
             self._known |= zip(fresh, self._runner.run(fresh), strict=True)
-            for planner, question in list(questions.items()):
-                probes = [self._probe(at, jobs[planner, at]) for at in question.points]
+            for planner, points in jobs.items():
                 try:
-                    questions[planner] = inquiries[planner].send(probes)
+                    questions[planner] = searches[planner].send([*map(self._probe, points.items())])
                 except StopIteration as done:
                     limits[planner] = done.value
                     del questions[planner]
         return limits
 
-    def _inquiry(self, planner: Planner) -> Inquiry:
-        model, network = self._runner.model, self._runner.network
-        if self._find == "channels":
-            band = network.scenario.band.channels
-            return point_by_point(fewest_channels(self._targets, band, *network.channel_range))
-        if sketched := model.sketched_targets(network, planner):
-            return sketched_first(self._targets, sketched)
-        return point_by_point(greatest_load(self._targets))
+    def _search(self) -> Search:
+        if self._find == "load":
+            return greatest_load(self._targets)
+        network = self._runner.network
+        band = network.scenario.band.channels
+        return fewest_channels(self._targets, band, *network.channel_range)
 
-    def _probe(self, at: float, jobs: Sequence[Job]) -> Probe:
-        model, network, planner = self._runner.model, self._runner.network, jobs[0].planner
-        trials, targets = {job: self._known[job] for job in jobs}, self._targets
-        metrics = model.measure(network, trials)
-        if jobs[0].is_sketch:
-            targets = [t for t in targets if t.name in model.sketched_targets(network, planner)]
-        else:
-            self.trials[planner, at], self.metrics[planner, at] = trials, metrics
-        strain = {str(name): x for name, x in strains(targets, metrics).mean().items()}
-        return Probe(at, strain, int(np.max(metrics.get("peak_channels", at))))
+    def _jobs(self, planner: Planner, question: Question) -> dict[float, list[Job]]:
+        count = None if question.is_whole else 1
+        return {
+            at: jobs_at(self._runner, self._find, planner, at)[:count] for at in question.points
+        }
+
+    def _probe(self, point: tuple[float, list[Job]]) -> Probe:
+        (at, jobs), runner = point, self._runner
+        trials = self.trials[jobs[0].planner, at] = {job: self._known[job] for job in jobs}
+        metrics = self.metrics[jobs[0].planner, at] = runner.model.measure(runner.network, trials)
+        strain = {str(name): x for name, x in strains(self._targets, metrics).mean().items()}
+        peak = int(np.max(metrics.get("peak_channels", at)))
+        return Probe(at, strain, peak, len(jobs) == runner.replications)
 
 
 def jobs_at(runner: Runner, find: str, planner: Planner, at: float) -> list[Job]:

@@ -12,7 +12,9 @@ from sim.results.results import Results
 
 
 def run(runner: Runner) -> Results:
-    return with_rasters(runner, assemble(runner, runner.settled(runner.jobs)))
+    trials = runner.settled(runner.jobs)
+    runner.network.release()
+    return with_rasters(runner, assemble(runner, trials))
 
 
 def assemble(runner: Runner, trials: Trials, study: Trials | None = None) -> Results:

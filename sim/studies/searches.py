@@ -1,6 +1,6 @@
 """Searches for the point where a planner first misses a target.
 
-Each is a generator that yields the next load or band to simulate and is sent what came of it,
+Each is a generator that yields the loads or bands to simulate next and is sent what came of them,
 so that many can advance side by side. A target that is missed even at the easy end of the range
 cannot set the limit, and is reported instead.
 """
@@ -8,12 +8,17 @@ cannot set the limit, and is reported instead.
 import math
 from collections.abc import Collection, Generator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias, cast
+from itertools import pairwise, takewhile
+from typing import TypeAlias
 
 from sim.results.targets import Target
 
 LEAST_LOAD, MOST_LOAD = 1 / 64, 64.0
-_TOLERANCE = 1.01
+_NARROWEST, _WIDEST, _SMOOTH = 1.01, 1.025, 1.05
+"""The two loads around a limit are within the first ratio. Or they are within the second, and their
+strains within the third, so that no large step can lie between them."""
+_CAUTION = 0.95
+"""A load is aimed this far into the ratio that would end the search."""
 _PROGRESS = 0.9
 """Doubling the band must cut a strain to this share, or no band is expected to fix it."""
 
@@ -24,6 +29,8 @@ class Probe:
     strain: Mapping[str, float]
     """Each target's measure over its limit."""
     peak_channels: int
+    is_whole: bool = True
+    """Whether every replication was simulated, or only the first."""
 
     @property
     def missed(self) -> tuple[str, ...]:
@@ -50,95 +57,99 @@ class Question:
     """The loads or bands to simulate next."""
 
     points: tuple[float, ...]
-    is_sketch: bool = False
+    is_whole: bool = True
 
 
-Search: TypeAlias = Generator[float, Probe, Limit]
-Inquiry: TypeAlias = Generator[Question, Sequence[Probe], Limit]
-
-
-def point_by_point(search: Search) -> Inquiry:
-    at = next(search)
-    try:
-        while True:
-            (probe,) = yield Question((at,))
-            at = search.send(probe)
-    except StopIteration as done:
-        return cast(Limit, done.value)
-
-
-def sketched_first(targets: Sequence[Target], sketched: Collection[str]) -> Inquiry:
-    """Find the greatest load for the `sketched` targets alone, and then simulate in full only
-    the two loads around it. If another target sets the limit, search again without sketches."""
-    (today,) = yield Question((1.0,))
-    others = max((x for name, x in today.strain.items() if name not in sketched), default=0.0)
-    search, held = greatest_load(targets), today
-    next(search)
-    try:
-        probe = today
-        # Were the other strains in proportion to the load, they would fail beyond this.
-        while not today.missed and held.at * others <= 1:
-            (probe,) = yield Question((search.send(probe),), is_sketch=True)
-            held = held if probe.missed else probe
-    except StopIteration as done:
-        if done.value.failing:
-            good, bad = yield Question((held.at, done.value.failing))
-            if bad.missed and not good.missed:
-                return _between(good, bad, ())
-    return (yield from point_by_point(greatest_load(targets)))
+Search: TypeAlias = Generator[Question, Sequence[Probe], Limit]
 
 
 def greatest_load(targets: Sequence[Target]) -> Search:
-    """Double or halve until the limit is bracketed, then close in on a log-log line."""
-    probe = yield 1.0
-    easy = (yield LEAST_LOAD) if probe.missed else probe
-    never = tuple(name for name in probe.missed if name in easy.missed)
+    """Bracket the limit, and close in on it along log-log lines. The first replication alone shows
+    the way, but the answer always lies between two loads that were judged on all of them."""
+    (today,) = yield Question((1.0,))
+    (easy,) = (yield Question((LEAST_LOAD,))) if today.missed else (today,)
+    never = tuple(name for name in today.missed if name in easy.missed)
     if _is_hopeless(targets, never):
         return Limit(math.nan, 1.0, never=never)
-    good = bad = None
-    is_stepped = False
+    known, is_careful = {probe.at: probe for probe in (easy, today)}, False
     while True:
-        replaced = good if probe.holds(never) else bad
-        good, bad = (probe, bad) if probe.holds(never) else (good, probe)
-        if good and bad:
-            if bad.at <= _TOLERANCE * good.at:
-                return _between(good, bad, never)
+        rising = [known[at] for at in sorted(known)]
+        held = list(takewhile(lambda probe: probe.holds(never), rising))
+        good, bad = held[-1] if held else None, next(iter(rising[len(held) :]), None)
+        at = _next_load(held, rising[len(held) :], never) if good else None
+        rough = tuple(probe.at for probe in (good, bad) if probe and not probe.is_whole)
+        if rough and (at is None or is_careful):
+            question, is_careful = Question(rough), True
+        elif at is not None:
+            question = Question((round(at, 6),), is_whole=is_careful)
+        elif good and bad:
             share, target = _crossing(good, bad, never)
-            # A strain that rises in steps says nothing of where the next step is.
-            is_stepped |= replaced is not None and math.isclose(
-                replaced.strain[target], probe.strain[target], rel_tol=1e-6
-            )
-            # Staying off the ends shrinks the bracket even where the curve is not straight.
-            share = 0.5 if is_stepped else min(max(share, 0.2), 0.8)
-            probe = yield round(good.at * (bad.at / good.at) ** share, 6)
-        elif good and good.at >= MOST_LOAD:
+            return Limit(good.at * (bad.at / good.at) ** share, bad.at, target, never)
+        elif good:
             return Limit(MOST_LOAD, None, never=never)
-        elif bad and bad.at <= LEAST_LOAD:  # no load meets every target
-            return Limit(math.nan, 1.0, never=bad.missed)
-        else:
-            probe = yield probe.at * (2 if good else 0.5)
+        else:  # no load meets every target
+            return Limit(math.nan, 1.0, never=easy.missed)
+        known |= {probe.at: probe for probe in (yield question)}
+
+
+def _next_load(
+    held: Sequence[Probe], beyond: Sequence[Probe], never: Collection[str]
+) -> float | None:
+    """None if the last load that `held` is near enough to the first `beyond`, or is the greatest
+    to try."""
+    good = held[-1]
+    if not beyond:
+        return None if good.at >= MOST_LOAD else min(good.at * _stride(held, never), MOST_LOAD)
+    bad = beyond[0]
+    if bad.at > 2.001 * good.at:
+        return bad.at / 2
+    share, target = _crossing(good, bad, never)
+    width = math.log(bad.at / good.at)
+    slope = math.log(bad.strain[target] / max(good.strain[target], 0.01)) / width
+    enough = min(max(math.log(_SMOOTH) / slope, math.log(_NARROWEST)), math.log(_WIDEST))
+    if width <= enough:
+        return None
+    # A strain that rises in steps says nothing of where the next step is.
+    if any(math.isclose(a.strain[target], b.strain[target]) for a, b in pairwise(held)):
+        return math.sqrt(good.at * bad.at)
+    # Aim past the crossing, seen from the nearer end, so that the farther end is the one replaced.
+    near, step = min(share, 1 - share) * width, _CAUTION * enough
+    step = step if near < 0.75 * step else near + step / 2
+    side = held[-2:] if share < 0.5 else beyond[:2]
+    if (last_step := math.log(side[-1].at / side[0].at)) < width / 2:  # short steps must grow
+        step = max(step, 2 * last_step)
+    step = min(step, width / 2)
+    return good.at * math.exp(step) if share < 0.5 else bad.at / math.exp(step)
+
+
+def _stride(held: Sequence[Probe], never: Collection[str]) -> float:
+    """Double the load, or go just past where the last two strains point. Short strides grow."""
+    if len(held) < 2:
+        return 2.0
+    before, last = held[-2:]
+    width, ahead = math.log(last.at / before.at), math.log(2)
+    for name, strain in last.strain.items():
+        if name not in never and 0.01 <= before.strain[name] < strain:
+            ahead = min(ahead, -math.log(strain) * width / math.log(strain / before.strain[name]))
+    shortest = 2 * width if width < math.log(2) - 1e-3 else 0
+    return min(math.exp(max(ahead + math.log(_NARROWEST), shortest)), 2.0)
 
 
 def fewest_channels(targets: Sequence[Target], band: int, least: int, most: int) -> Search:
     """Double for as long as that helps, then bisect. No band below `least` holds the locks."""
-    tried = [(yield band)]
+    tried = [*(yield Question((band,)))]
     while _could_gain(targets, tried, most):
-        tried.append((yield min(2 * int(tried[-1].at), most)))
+        tried += yield Question((min(2 * int(tried[-1].at), most),))
     good = min(tried, key=lambda probe: (_is_hopeless(targets, probe.missed), len(probe.missed)))
     if _is_hopeless(targets, never := good.missed):
         return Limit(math.nan, tried[-1].at, never=never)
     bad = next((probe for probe in reversed(tried) if probe.at < good.at), None)
     while good.at - (too_few := bad.at if bad else least - 1) > 1:
-        probe = yield (good.at + too_few) // 2
+        (probe,) = yield Question(((good.at + too_few) // 2,))
         good, bad = (probe, bad) if probe.holds(never) else (good, probe)
     if bad is None:
         return Limit(good.at, None, never=never)
     return Limit(good.at, bad.at, _crossing(good, bad, never)[1], never)
-
-
-def _between(good: Probe, bad: Probe, never: tuple[str, ...]) -> Limit:
-    share, target = _crossing(good, bad, never)
-    return Limit(good.at * (bad.at / good.at) ** share, bad.at, target, never)
 
 
 def _is_hopeless(targets: Sequence[Target], missed: Collection[str]) -> bool:

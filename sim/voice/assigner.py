@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -56,8 +57,14 @@ class FrequencyAssigner(Assigner[FrequencyPlan]):
         self._codes = None
         if inputs.identities and network.layout.far_site is None:
             self._codes = CodeNetwork(inputs, network.layout, network.coverage.field)
-            _ = self._codes.perhaps_close
         _ = network.rules("outage"), network.audit, network.exposure
+
+    def prepare_tables(self) -> None:
+        _ = self._tables, self._codes and self._codes.perhaps_close
+
+    @cached_property
+    def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self._network.table(), strongest_arcs(self._network)
 
     def start(self, meter: Meter, channels: int | None = None) -> None:
         network = self._network
@@ -127,8 +134,7 @@ class FrequencyAssigner(Assigner[FrequencyPlan]):
             (*network.notes("outage"), *self._notes),
             network.layout.projection,
             network.inputs.digest,
-            network.table(),
-            strongest_arcs(network),
+            *self._tables,
             cells.assign(planner=NAME)[["planner", *cells]],
             plans,
             pd.DataFrame([{"planner": NAME, "replication": 0} | assessed.measures | counts]),

@@ -1,6 +1,6 @@
 """The model of voice calls."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -37,7 +37,6 @@ from sim.voice.line import weak_stretches
 from sim.voice.network import VoiceNetwork
 from sim.voice.policies import GOALS, PER_CALL, POLICIES
 from sim.voice.rasters import rasters
-from sim.voice.sketch import Sketch, can_sketch
 from sim.voice.traffic import VoiceTraffic, refuse_too_many_calls
 from sim.voice.upgrader import CarrierUpgrader
 
@@ -56,11 +55,8 @@ class Voice(Model[VoiceNetwork]):
         refuse_too_many_calls(network.scenario, Traffic(network))
         return network
 
-    def traffic(self, network: VoiceNetwork, job: Job, offered: Traffic) -> VoiceTraffic | Sketch:
-        return (Sketch if job.is_sketch else VoiceTraffic)(network, job, offered)
-
-    def sketched_targets(self, network: VoiceNetwork, planner: Planner) -> Collection[str]:
-        return ["blocking"] if can_sketch(network, planner) else []
+    def traffic(self, network: VoiceNetwork, job: Job, offered: Traffic) -> VoiceTraffic:
+        return VoiceTraffic(network, job, offered)
 
     def assigner(self, inputs: Inputs, request: Request) -> FrequencyAssigner:
         return FrequencyAssigner(self, inputs)
@@ -92,10 +88,7 @@ class Voice(Model[VoiceNetwork]):
         return unmeasured(cells, inputs) + joined_tables(inputs, layout)
 
     def measure(self, network: VoiceNetwork, trials: Trials) -> pd.DataFrame:
-        measures = kpis.appraise(network, trials).measures
-        if next(iter(trials)).is_sketch:
-            return measures
-        return self.replications(stacked(trials, "epochs"), measures)
+        return self.replications(stacked(trials, "epochs"), kpis.appraise(network, trials).measures)
 
     def replications(self, epochs: pd.DataFrame, measures: pd.DataFrame) -> pd.DataFrame:
         return kpis.with_measures(epochs, measures)

@@ -30,7 +30,7 @@ from sim.radio.survey import Hearings
 from sim.voice.erlang import Trunking
 from sim.voice.roles import locked_control
 
-_MOST_TO_KEEP_WEIGHTS = 50_000
+_MOST_TO_KEEP_WEIGHTS = 20_000
 """Past so many cells, the weights are worked out again for other rules, to save memory."""
 
 
@@ -179,6 +179,9 @@ class VoiceNetwork(RadioNetwork):
             _ = kind == "outage" and self.exposure
         _ = self.audit, self.coverage.survey
         return self
+
+    def release(self) -> None:
+        self._audits.clear()
 
     def table(self) -> pd.DataFrame:
         table, control = super().table(), self.control_numbers

@@ -68,7 +68,7 @@ class VoiceTraffic(Steerable[tuple[VoiceEpoch, Decision]]):
         self._tally, self._frame, self._overflow = Tally.zero(count), 0, 0
 
     def seen_before(self, load: Floats, duration: int) -> Floats:
-        return self._arrivals.as_load(self._arrivals.counts(load, duration / SECOND), duration)
+        return self._as_load(self._arrivals.counts(load, duration / SECOND), duration)
 
     def decide(self, outlook: Outlook) -> tuple[VoiceEpoch, Decision]:
         return self.grant(outlook, self.usual_demand(outlook))
@@ -124,7 +124,7 @@ class VoiceTraffic(Steerable[tuple[VoiceEpoch, Decision]]):
             self._overflow += end - start
         if start >= 0:
             self._log.count(Stretch(start, end, load), offered, blocked, self._channels)
-        return self._arrivals.as_load(offered, end - start)
+        return self._as_load(offered, end - start)
 
     def close_epoch(self, outlook: Outlook) -> Callable[[], object]:
         """The plan is audited as it was when it took effect."""
@@ -162,3 +162,6 @@ class VoiceTraffic(Steerable[tuple[VoiceEpoch, Decision]]):
 
     def finish(self) -> Trial:
         return self._log.close(self._planning.remarks.table())
+
+    def _as_load(self, calls: Ints, duration: int) -> Floats:
+        return np.asarray(calls * (self.holding_s * SECOND / duration))

@@ -10,7 +10,6 @@ import numpy as np
 from planners.base.arrays import Floats, Ints
 from planners.runtime.conflicts import adjacency
 from scenarios.schema.demand import Demand
-from sim.clock import SECOND
 from sim.layout import Layout
 from sim.streams import stream
 
@@ -47,34 +46,17 @@ class Arrivals:
     def counts(self, erlangs: Floats, seconds: float) -> Ints:
         return self._arrivals.poisson(erlangs * seconds / self._demand.holding_s)
 
-    def as_load(self, calls: Ints, duration: int) -> Floats:
-        """The Erlangs of so many calls in this time on the simulation's clock."""
-        return np.asarray(calls * (self._demand.holding_s * SECOND / duration))
-
     def between(self, start_s: float, end_s: float, erlangs: Floats) -> Iterator[Calls]:
-        for start, end, cell, gaps in self._batches(start_s, end_s, erlangs):
-            # Given their number, the arrivals are uniform: their gaps are scaled exponentials.
-            elapsed = np.cumsum(gaps)
-            time = start + elapsed[:-1] * ((end - start) / elapsed[-1])
-            holding = self._lengths(self._holding, self._demand.holding_s, len(cell))
-            yield Calls(time, cell, holding, end, *self._handovers(cell))
-
-    def counts_between(self, start_s: float, end_s: float, erlangs: Floats) -> Ints:
-        """How many calls `between` would give each cell."""
-        batches = self._batches(start_s, end_s, erlangs)
-        return np.sum(
-            [np.bincount(cell, minlength=len(erlangs)) for *_, cell, _ in batches], axis=0
-        )
-
-    def _batches(
-        self, start_s: float, end_s: float, erlangs: Floats
-    ) -> Iterator[tuple[float, float, Ints, Floats]]:
         expected = erlangs.sum() * (end_s - start_s) / self._demand.holding_s
         cuts = np.linspace(start_s, end_s, max(math.ceil(expected / _BATCH), 1) + 1)
         for start, end in pairwise(cuts.tolist()):
             cell = np.repeat(np.arange(len(erlangs)), self.counts(erlangs, end - start))
             self._arrivals.shuffle(cell)
-            yield start, end, cell, self._arrivals.standard_exponential(len(cell) + 1)
+            # Given their number, the arrivals are uniform: their gaps are scaled exponentials.
+            elapsed = np.cumsum(self._arrivals.standard_exponential(len(cell) + 1))
+            time = start + elapsed[:-1] * ((end - start) / elapsed[-1])
+            holding = self._lengths(self._holding, self._demand.holding_s, len(cell))
+            yield Calls(time, cell, holding, end, *self._handovers(cell))
 
     def _handovers(self, cell: Ints) -> tuple[Ints, Floats]:
         if self._adjacent is None:

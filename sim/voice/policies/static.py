@@ -64,8 +64,8 @@ def _least_outage(epoch: VoiceEpoch, demand: Ints) -> Decision:
     same carriers get the same plan."""
     network, problem = epoch.network, _on_open_channels(epoch, demand)
     key = "static outage", epoch.planner, epoch.channels_in_band, demand.tobytes()
-    if key in network.memo:
-        return cast(Decision, network.memo[key])
+    if key in network.costly_plans:
+        return cast(Decision, network.costly_plans[key])
     erlangs = np.asarray(sum(load * (b - a) for a, b, load in _day(network, 0, 1.0)))
     busy_hour = Traffic(network).busy_hour * network.scenario.demand.load_per_new_erlang
     erlangs = erlangs * (busy_hour.sum() / (erlangs.sum() or 1))
@@ -82,7 +82,9 @@ def _least_outage(epoch: VoiceEpoch, demand: Ints) -> Decision:
         remark = "could not place every carrier without breaking the channel separations"
         return Decision(found.plan, control=found.control, remark=remark)
     decision = Decision(found.plan, control=found.control)
-    return decision if is_short else cast(Decision, network.memo.setdefault(key, decision))
+    if not is_short:
+        network.costly_plans[key] = decision
+    return decision
 
 
 def _day(network: VoiceNetwork, replication: int, load_factor: float) -> Iterator[Stretch]:
