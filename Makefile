@@ -11,11 +11,12 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/.run
 	$(BIN)/chanplan run --out results/city --overwrite
 
+# Each worker starts on its own half of the tests, so the two compile different kernels.
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2 -m 'not slow'
+	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
 
 test-slow: .venv/.dev
-	$(BIN)/pytest -q -n 2 -m slow
+	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 # The older Numba gets its own cache, so that it does not replace the kernels of `make test`.
 lowest: $(LOWEST)/.test
@@ -45,12 +46,13 @@ clean:
 # uv installs several times as fast as pip. It does not read pip's settings, so where it cannot be
 # had or cannot reach the packages, pip does the work.
 define install
-$(UV) pip install -q --python $(BIN)/python -e $(1) || $(BIN)/pip install -q -e $(1)
+$(UV) pip install -q --python $(BIN)/python pip -e $(1) || \
+  { $(BIN)/python -m ensurepip --default-pip >/dev/null && $(BIN)/pip install -q -e $(1); }
 endef
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
-	command -v uv >/dev/null || $(BIN)/pip install -q --no-compile uv || true
+	$(PYTHON) -m venv --without-pip .venv
+	command -v uv >/dev/null || $(PYTHON) -m pip --python $@ install -q --no-compile uv || true
 
 .venv/.run: pyproject.toml | $(BIN)/python
 	$(call install,.)

@@ -56,3 +56,5 @@ def main() -> None:
     except (InputError, InvalidPlanError, WorkerLostError) as error:
         print(f"chanplan: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # or Python spends up to a second on collections as it exits

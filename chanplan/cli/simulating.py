@@ -165,7 +165,6 @@ def _conduct(
     reading: Reading,
 ) -> None:
     from chanplan.cli import terminal
-    from reports.pages import page_for
     from sim.jobs.resume import FirstFree
 
     sys.path += [str(source.resolve().parent), str(Path.cwd())]  # for users' own policies
@@ -185,6 +184,8 @@ def _conduct(
             progress=progress,
             overwrite=running.overwrite,
         )
+    from reports.pages import page_for
+
     page, verdict = page_for(results), "pass" if results.passes else "fail"
     terminal.say_notes(results.base.notes)
     terminal.show(page.table())

@@ -1,7 +1,6 @@
 """Renaming residues within a connected part leaves its cost as it is, but not its changes."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
@@ -30,5 +29,7 @@ def nearest_to_current(network: CodeGraph, residue: Ints) -> Ints:
     np.add.at(gains, (part, residue), gain)
     names = np.tile(np.arange(modulus), (count, 1))
     for i in np.flatnonzero(gains.max(axis=2).sum(axis=1) > gains.trace(axis1=1, axis2=2)):
+        from scipy.optimize import linear_sum_assignment  # slow to load, and seldom needed
+
         names[i] = linear_sum_assignment(gains[i], maximize=True)[1]
     return ints(names[part, residue])

@@ -46,7 +46,11 @@ def appraise(network: VoiceNetwork, trials: Trials) -> Appraisal:
     strain = np.where(silent_h > 0, 1.0, blocking)
     allowed = math.floor(scenario.targets.cells_missing * len(strain) + 1e-9)
     worst, decisive = blocking.argmax(), np.argsort(-strain, kind="stable")[allowed]
-    calls = None if exact else hours["offered"].mean(axis=0)[:-1]
+    calls = hours["offered"].mean(axis=0)[:-1]
+    if exact:
+        # Drift scales a cell's blocking. Without it, only the forecast's rare misses differ
+        # between replications, and those vary as counts do.
+        calls = None if scenario.demand.drift else np.ones(len(calls))
     judged = np.where(silent_h > 0, 1.0, each[:, :-1])
 
     measures = pd.DataFrame(

@@ -15,7 +15,6 @@ from planners.channels.board import new_board
 from planners.channels.bounds import quick_bound
 from planners.channels.construct import by_saturation
 from planners.channels.stages import towards
-from planners.min_cost.keep import fewest_changes
 from planners.model.problem import Problem
 from planners.runtime.budget import Meter
 from planners.runtime.conflicts import conflicts_of
@@ -112,6 +111,8 @@ class CarrierUpgrader(Upgrader[Carried]):
         if len(before.without(plan).values):
             is_change = ~before.mask((problem.channels or 0) + 1)
             added = np.maximum(plan.sizes - before.sizes, 0)
+            from planners.min_cost.keep import fewest_changes  # it loads CP-SAT
+
             plan, _ = fewest_changes(
                 problem, plan, is_change, added, self._meter(problem), self._seed
             )

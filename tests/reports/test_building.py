@@ -206,7 +206,7 @@ def test_without_positions_each_band_is_drawn_and_keeps_its_own_channels(tmp_pat
         "version": 1,
         "technology": "wifi",
         "layout": {"kind": "sites", "file": tmp_path / "aps.csv"},
-        "wifi": {"hearing": {"file": tmp_path / "hearing.csv"}},
+        "wifi": {"hearing": {"file": tmp_path / "hearing.csv"}, "mbps": 5},
     }
     details = details_of(chanplan.plan(scenario, seconds=0.05).base)
     assert details.explorer("plan").data["channels"] == ["1 (2.4 GHz)", "1 (6 GHz)"]

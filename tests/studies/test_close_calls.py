@@ -80,6 +80,14 @@ def test_the_worst_of_unequal_drifting_cells_is_covered():
         assert 0.91 <= share_covered(ends, blocking.mean(axis=0).max()) <= 0.995
 
 
+def test_the_worst_cell_under_forecast_errors_is_covered():
+    following = {"run.planners": ["on-call"], "run.forecast": "recent", "time.epoch_min": 30}
+    blocking, _ = busy_hours(simulated(following | {"band.channels": 140}))
+    for size in (3, 12):
+        ends = [of_worst(blocking[own], 0, np.ones(7)) for own in samples(len(blocking), size)]
+        assert share_covered(ends, blocking.mean(axis=0).max()) >= 0.91
+
+
 @pytest.mark.parametrize("size", [3, 12])
 @pytest.mark.parametrize("rank", [0, 4])
 @pytest.mark.parametrize("slope", [0, 0.01, 0.3])

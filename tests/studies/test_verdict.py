@@ -200,13 +200,47 @@ def test_one_replication_tests_no_difference(tmp_path):
 TARGETS = VOICE.targets(scenario())
 
 
-def limit_of(search, strains):
+def limit_of(search, strains, rough=None, asked=None):
+    """`rough` gives the strains of the first replication alone."""
     try:
-        at = next(search)
+        question = next(search)
         while True:
-            at = search.send(Probe(at, strains(at), at))
+            (asked if asked is not None else []).append(question)
+            curve = strains if question.is_whole else rough or strains
+            probes = [Probe(at, curve(at), at, question.is_whole) for at in question.points]
+            question = search.send(probes)
     except StopIteration as done:
         return done.value
+
+
+@given(st.floats(0.05, 30), st.floats(0.7, 1.4), st.floats(0.5, 8))
+def test_a_misleading_first_replication_does_not_move_the_limit(truth, bias, slope):
+    def strains(load, bias=1):
+        return {"blocking": (bias * load / truth) ** slope}
+
+    asked = []
+    limit = limit_of(greatest_load(TARGETS), strains, lambda load: strains(load, bias), asked)
+    assert limit.value == pytest.approx(truth, rel=1e-3)
+    assert any(limit.failing in question.points and question.is_whole for question in asked)
+    assert len(asked) <= 24
+
+
+@given(st.floats(1.01, 30), st.floats(1.03, 4), st.floats(0.2, 0.99))
+def test_a_step_in_the_strain_is_found_to_a_per_cent(edge, above, below):
+    def strains(load):
+        return {"outage": below if load < edge else max(above, 1.06 * below)}
+
+    asked = []
+    limit = limit_of(greatest_load(TARGETS), strains, asked=asked)
+    assert limit.value == pytest.approx(edge, rel=0.0101)
+    assert len(asked) <= 20
+
+
+def test_a_smooth_limit_takes_few_probes_and_only_three_whole_ones():
+    asked = []
+    limit_of(greatest_load(TARGETS), lambda load: {"outage": (load / 4.6) ** 1.2}, asked=asked)
+    assert sum(len(question.points) for question in asked if question.is_whole) == 3
+    assert len(asked) <= 6
 
 
 @given(st.floats(0.05, 30), st.floats(0.05, 30))

@@ -106,7 +106,7 @@ def test_a_radar_and_the_greatest_load_against_arithmetic(site, tmp_path):
 
 
 def test_the_report_speaks_of_airtime_alone(tmp_path):
-    study = chanplan.compare(example("office"), [1, 3], {"run.replications": 1}, out=tmp_path)
+    study = chanplan.compare(example("office"), [1, 8], {"run.replications": 1}, out=tmp_path)
     page = re.sub(
         r'(?s)src="data:[^"]*"|<script>.*?</script>', "", (tmp_path / "report.html").read_text()
     )
