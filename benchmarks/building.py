@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from harness import header, row
-from scale import HOME, command
+from releases import HOME, command
 
 COLUMNS, ROWS, ROOM_M = 25, 20, 6.0
 """A floor has 500 rooms, 1,000 walls and 50 access points."""
@@ -41,5 +41,5 @@ if __name__ == "__main__":
             command(HOME, "plan", *tower(Path(scratch), floors), f"--seconds={1.5 * floors}")
             for floors in (10, 100)
         )
-    row(500, "10,000", *small.shown()[:2], None)
-    row("5,000", "100,000", *large.shown()[:2], f"{large.seconds / small.seconds:.1f}")
+    row(500, "10,000", *small.shown(), None)
+    row("5,000", "100,000", *large.shown(), f"{large.seconds / small.seconds:.1f}")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from harness import header, row
-from releases import HOME, checked_out, output_of
+from releases import HOME, checked_out, command
 
 import chanplan
 
@@ -67,7 +67,7 @@ if __name__ == "__main__":
                 chanplan.write_problem(family(np.random.default_rng([args.seed, number])), file)
             solving = "solve", *files, "--json", f"--seconds={args.seconds}"
             new, old = (
-                [json.loads(line) for line in output_of(source, *solving).splitlines()]
+                [json.loads(line) for line in command(source, *solving).output.splitlines()]
                 for source in (HOME, release)
             )
             columns = (new, "value"), (old, "value"), (new, "bound")

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import header, row
-from scale import HOME, Run, adaptive, command
+from releases import HOME, Run, command
+from scale import adaptive
 
 NONE = "radio.pixel_m=0"
 

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from harness import header, row
-from scale import HOME, command
+from releases import HOME, command
 
 if __name__ == "__main__":
     scenario = Path(sys.argv[1]).resolve(), *(f"--set={key}" for key in sys.argv[2:])

@@ -168,8 +168,8 @@ def plan(
     options = Options(out=out, overwrite=overwrite)
     inputs, store = _opened(scenario, settings, options, request.question)
     with shown(progress) as advance:
-        planned = plans.plan(inputs, request, advance, lambda: store and _load_drawing())
-        return _written(planned, store)
+        meanwhile = _load_drawing if store else lambda: None
+        return _written(plans.plan(inputs, request, advance, meanwhile), store)
 
 
 def _load_drawing() -> None:

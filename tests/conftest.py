@@ -1,3 +1,5 @@
+import gc
+import os
 import signal
 import subprocess
 import sys
@@ -5,6 +7,10 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Two workers share two cores, and each holds millions of Numba's objects.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)
 
 settings.register_profile(
     "quick",
@@ -21,6 +27,14 @@ settings.load_profile("quick")
 def ctrl_c():
     """A shell starts background jobs deaf to Ctrl-C, and the tests that send one would hang."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def pixels_only_where_they_matter(request, monkeypatch):
+    """Rendering figures takes most of a small study's time. Outside tests/reports they are built
+    but not rendered, unless the test is marked `renders`."""
+    if request.path.parent.name != "reports" and not request.node.get_closest_marker("renders"):
+        monkeypatch.setattr("reports.figures.drawing.Chart.savefig", lambda *_, **__: None)
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,6 @@ from typer import Argument, Option
 
 from chanplan.cli.options import Reading, Running, Writing
 from planners.base.errors import InputError
-from planners.base.numbers import listing
 from scenarios.examples import DEFAULT, example, example_files, example_names
 
 if TYPE_CHECKING:
@@ -142,6 +141,8 @@ def init(
     name: Annotated[str, Argument(metavar="[EXAMPLE]", help=", ".join(example_names()))] = DEFAULT,
 ) -> None:
     """Copy a bundled example into this folder, to edit."""
+    from planners.base.numbers import listing
+
     source, *_ = files = example_files(name)
     with ExitStack() as undo:  # all are written, or none
         for file in files:

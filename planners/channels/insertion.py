@@ -82,7 +82,7 @@ class Insertion:
             np.zeros(top + 1, np.int64),
             np.zeros((2, len(order)), np.int64),
             _MOVES_REMEMBERED_PER_CELL * count,
-            round(_TENURE * len(order) / max(np.count_nonzero(cells.demand), 1)),
+            round(_TENURE * len(order) / max(int((cells.demand > 0).sum()), 1)),
             new_rng(seed),
         )
 

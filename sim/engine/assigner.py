@@ -119,7 +119,7 @@ class Assigner(ABC, Generic[P]):
     def evaluate(self, chosen: Candidate[P], curve: Sequence[Candidate[P]]) -> Evaluated:
         """Verify the chosen plan, and work out its tables."""
 
-    def prepare_tables(self) -> None:  # noqa: B027
+    def prepare_tables(self) -> None:
         """Work out what `evaluate` needs whatever the plan. It runs beside the search, on another
         thread."""
 

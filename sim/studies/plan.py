@@ -40,7 +40,12 @@ def plan(
     model, band = assigning_model(scenario, request.assign), scenario.band.channels
     with on_ctrl_c(whole_time.stop), alongside(True) as start:
         assigner = model.assigner(inputs, request)
-        start(lambda: (assigner.prepare_tables(), meanwhile()))
+
+        def prepare() -> None:
+            assigner.prepare_tables()
+            meanwhile()
+
+        start(prepare)
         seconds = max(request.seconds - (clock() - began), _LEAST_SEARCH * request.seconds)
         meter = Meter(seconds, math.inf, whole_time)
         search = _Search(assigner, meter, lambda: progress(1 - meter.seconds_left / seconds))

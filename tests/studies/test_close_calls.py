@@ -82,7 +82,7 @@ def test_the_worst_of_unequal_drifting_cells_is_covered():
 
 def test_the_worst_cell_under_forecast_errors_is_covered():
     following = {"run.planners": ["on-call"], "run.forecast": "recent", "time.epoch_min": 30}
-    blocking, _ = busy_hours(simulated(following | {"band.channels": 140}))
+    blocking, _ = busy_hours(simulated(following | {"band.channels": 140, "run.replications": 60}))
     for size in (3, 12):
         ends = [of_worst(blocking[own], 0, np.ones(7)) for own in samples(len(blocking), size)]
         assert share_covered(ends, blocking.mean(axis=0).max()) >= 0.91

@@ -101,7 +101,7 @@ def test_a_worker_that_changes_during_a_study_is_refused(client, tmp_path):
                 runner.run([second])
         finally:
             client.run(exec, start + "code.RUNNING_CODE", {})
-    assert (store.load(first) is None, store.load(second) is None) == (False, True)
+    assert [store.load(job, inputs.digest) is None for job in (first, second)] == [False, True]
 
 
 def test_edited_modules_reach_the_worker_and_stored_jobs_run_again(client, write, tmp_path):

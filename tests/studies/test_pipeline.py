@@ -83,6 +83,11 @@ STUDIES = {
     "plan": ["plan", "--seconds", "0.2"],
     "plan-channels": ["plan", "--seconds", "0.3", "--find", "channels"],
 }
+EVERY_TECHNOLOGY = [
+    pytest.param(name, marks=[pytest.mark.renders] if name in ("gsm", "wifi", "lte") else [])
+    for name in [*TECHNOLOGIES, "none"]
+]
+"""One technology of each model renders its figures."""
 SMALL = """version = 1
 technology = "{}"
 layout = {{kind = "hex", rows = 1, columns = 3, spacing_m = {}}}
@@ -92,7 +97,7 @@ run = {{planners = ["{}"], replications = 1}}
 
 
 @pytest.mark.parametrize("study", STUDIES)
-@pytest.mark.parametrize("technology", [*TECHNOLOGIES, "none"])
+@pytest.mark.parametrize("technology", EVERY_TECHNOLOGY)
 def test_every_technology_gets_every_study_with_one_verdict(technology, study, tmp_path):
     spacing_m = 10 if technology == "wifi" else 800
     (tmp_path / "s.toml").write_text(SMALL.format(technology, spacing_m, "static"))
@@ -116,7 +121,7 @@ def test_every_technology_gets_every_study_with_one_verdict(technology, study, t
     assert len(pd.read_csv(tmp_path / "plan.csv")) >= 3
 
 
-@pytest.mark.parametrize("technology", [*TECHNOLOGIES, "none"])
+@pytest.mark.parametrize("technology", EVERY_TECHNOLOGY)
 def test_every_technology_gets_a_schedule_of_upgrades_until_its_band_runs_out(technology, tmp_path):
     spacing_m = 10 if technology == "wifi" else 800
     (file := tmp_path / "s.toml").write_text(SMALL.format(technology, spacing_m, "static"))

@@ -6,6 +6,7 @@ import re
 from operator import attrgetter
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -16,7 +17,16 @@ STORED = Path(__file__).parents[1] / "stored"
 SECOND = STORED / "v0.2"
 STUDIES = ["run", "compare", "capacity"]
 PLANS = ["gsm-plan", "wifi-plan", "pci-plan"]
+THIRD = ["data-run", "data-plan", "data-capacity", "upgrades", "sweep", "building-plan"]
+WHOLE = [*(f"v0.2/{name}" for name in STUDIES + PLANS), *(f"v0.3/{name}" for name in THIRD)]
+"""Those whose tables and exports were recorded too."""
 FIGURES = {
+    "data-run": {"mhz_per_cell": 1},
+    "data-plan": {"mhz_per_cell": 1, "changes": 1},
+    "data-capacity": {"headroom": 100},
+    "upgrades": {},
+    "sweep": {},
+    "building-plan": {"unserved": 100, "busy": 100, "changes": 1},
     "run": {"outage": 100, "peak_channels": 1},
     "compare": {"outage": 100, "peak_channels": 1},
     "capacity": {"headroom": 100},
@@ -35,12 +45,11 @@ def leaves(tree, path=()):
 
 
 def expected(name):
-    return json.loads((SECOND / name / "expected.json").read_text())
+    return json.loads((STORED / name / "expected.json").read_text())
 
 
-@pytest.mark.parametrize(
-    "name", [*(f"v1/{name}" for name in STUDIES), *(f"v0.2/{name}" for name in STUDIES + PLANS)]
-)
+@pytest.mark.renders
+@pytest.mark.parametrize("name", [*(f"v1/{name}" for name in STUDIES), *WHOLE])
 def test_stored_results_give_the_summary_that_they_gave(name, tmp_path):
     report = chanplan.write_report(chanplan.load_results(STORED / name), tmp_path)
     then, now = (
@@ -70,9 +79,9 @@ def test_a_scenario_and_a_problem_of_version_1():
     assert chanplan.solve(problem).value == 5  # hill has 1 and 5, with port on 3 between them
 
 
-@pytest.mark.parametrize("name", STUDIES + PLANS)
-def test_results_of_release_0_2_keep_every_table(name):
-    results, then = chanplan.load_results(SECOND / name), expected(name)
+@pytest.mark.parametrize("name", WHOLE)
+def test_stored_results_keep_every_table(name):
+    results, then = chanplan.load_results(STORED / name), expected(name)
     assert type(results).__name__ == then["kind"]
     for title, shape in then["tables"].items():
         table = attrgetter(title)(results)
@@ -80,9 +89,9 @@ def test_results_of_release_0_2_keep_every_table(name):
         assert set(shape["columns"].split()) <= set(table.columns), title
 
 
-@pytest.mark.parametrize("name", STUDIES + PLANS)
-def test_results_of_release_0_2_export_the_plan_that_they_did(name, tmp_path):
-    chanplan.export_plan(chanplan.load_results(SECOND / name), tmp_path / "plan.csv")
+@pytest.mark.parametrize("name", WHOLE)
+def test_stored_results_export_the_plan_that_they_did(name, tmp_path):
+    chanplan.export_plan(chanplan.load_results(STORED / name), tmp_path / "plan.csv")
     for file, lines in expected(name)["export"].items():
         then = pd.read_csv(io.StringIO("\n".join(lines)))
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / file)[then.columns], then)
@@ -109,6 +118,18 @@ def test_the_scenarios_of_release_0_2_and_their_files():
     assert wifi.own.hearing is not None
     assert lte.identities.today == {"north-1": 12, "north-2": 13, "south-1": 13, "south-2": 460}
     assert lte.identities.overlap.weight.sum() == 380
+
+
+def test_the_scenarios_and_the_coverage_of_release_0_3():
+    data, wifi = (
+        gather(chanplan.load_scenario(STORED / f"v0.3/{name}.toml")) for name in ("data", "wifi")
+    )
+    assert data.scenario.protected[0].most_dbm == -105 and data.scenario.prices.carrier == 900
+    assert wifi.scenario.wifi.region == "GB"
+    for name in ("data-run", "building-plan"):
+        rasters = chanplan.load_results(STORED / "v0.3" / name).base.rasters
+        means = [float(np.nanmean(raster.values)) for raster in rasters]
+        assert means and means == pytest.approx(expected(f"v0.3/{name}")["rasters"])
 
 
 def test_a_problem_of_codes_of_release_0_2():

@@ -13,6 +13,7 @@ from sim.voice.policies import GOALS
 
 SMALL = {
     "layout": {"kind": "hex", "rows": 1, "columns": 3},
+    "radio": {"samples_per_cell": 20, "pixel_m": 0},
     "band": {"channels": 12, "calls_per_channel": 8},
     "demand": {"erlangs_per_cell": 2, "holding_s": 60},
     "time": {"duration_h": 2, "warmup_h": 0},
