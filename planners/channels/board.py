@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from planners.base import limits
 from planners.base.arrays import Ints, Ragged
-from planners.jit.compiled import inner, int64
+from planners.jit.compiled import inlined, inner, int64
 from planners.model.problem import Problem
 from planners.runtime.conflicts import Conflicts, conflicts_of
 
@@ -93,7 +93,7 @@ def place_all(board: Board, plan: Ragged, price: int) -> None:
                 place(board, v, c, price)
 
 
-@inner
+@inlined
 def is_free(board: Board, v: int, c: int) -> bool:
     return bool(board.cost[v, c] == 0 and not _overloaded(board, v, c))
 
@@ -113,7 +113,7 @@ def remove(board: Board, v: int, c: int) -> None:
     _spread(board, v, c, -price)
 
 
-@inner
+@inlined
 def eviction_cost(board: Board, v: int, c: int) -> int:
     """Estimate the price of what `evict` would remove: `cost`, plus the interferers that must go to
     bring v's own interference below the limit."""
@@ -157,7 +157,7 @@ def evict(board: Board, v: int, c: int) -> int:
     return count
 
 
-@inner
+@inlined
 def _overloaded(board: Board, v: int, c: int) -> bool:
     return bool(board.load.shape[1] > 0 and board.load[v, c] >= board.rules.limit)
 
@@ -209,7 +209,7 @@ def _spread(board: Board, v: int, c: int, price: int) -> None:
     board.steps[0] += 3 * (rules.out_start[v + 1] - rules.out_start[v])
 
 
-@inner
+@inlined
 def _veto(board: Board, u: int, c: int, low: int, high: int, price: int) -> None:
     """Add to the cost of c for the cells whose weight on u is from `low` to below `high`."""
     rules = board.rules

@@ -8,7 +8,7 @@ import numpy as np
 
 from planners.base.arrays import Bools, Floats, Ints
 from planners.channels.ledger import CLOSED, HELD, Ledger, enter, harms_none, has_room, reach
-from planners.jit.compiled import inner, int64
+from planners.jit.compiled import inlined, inner, int64
 from planners.runtime.rng import Rng, below, uniform
 
 _DOUBT = 1.2
@@ -64,7 +64,7 @@ def sweep(ledger: Ledger, worth: Worth, lane: Lane, temperature: float, steps: i
         counts[STEPS] += 12 * channels + 1
         first = below(lane.rng, channels)
         for i in range(channels if ledger.demand[v] else 0):
-            c = 1 + (first + i) % channels
+            c = 1 + first + i - channels * (first + i >= channels)
             if ledger.holds[c, v] or ledger.blocked[c, v] >= CLOSED:
                 continue
             bearable = (
@@ -97,14 +97,14 @@ def take_all_free(ledger: Ledger, worth: Worth, lane: Lane) -> None:
                 enter(ledger, v, c, int64(1))
 
 
-@inner
+@inlined
 def _hoped(ledger: Ledger, worth: Worth, v: int, c: int) -> float:
     if ledger.held[v] < ledger.demand[v]:
         return max(_gain(ledger, worth, v, c), worth.hope)
     return float(worth.hope + worth.bonus[c, v])
 
 
-@inner
+@inlined
 def _list_evictions(
     ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int, bearable: float
 ) -> bool:
@@ -146,7 +146,7 @@ def _list_evictions(
     return True
 
 
-@inner
+@inlined
 def _list_around(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int, gap: int) -> bool:
     for d in range(max(c - gap + 1, 1), min(c + gap, len(ledger.holds))):
         if ledger.holds[d, u] and not _list(ledger, worth, lane, u, d):
@@ -154,7 +154,7 @@ def _list_around(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int, gap: 
     return True
 
 
-@inner
+@inlined
 def _list(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> bool:
     """Log one eviction, and return whether the move is still acceptable. The loss is capped for a
     fully served cell, because it can often find another channel."""
@@ -168,7 +168,7 @@ def _list(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> bool:
     return bool(ledger.holds[c, u] == HELD and lane.movable[u] and lane.gain[0] >= 0)
 
 
-@inner
+@inlined
 def _force(ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int) -> None:
     """Carry out the evictions in the log, and the rest of the move."""
     evictions, lane.counts[_LOGGED], lane.gain[0] = lane.counts[_LOGGED], 0, 0.0
@@ -188,7 +188,7 @@ def _force(ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int) -> None:
             _refill(ledger, worth, lane, lane.log[row, 0], lane.log[row, 1])
 
 
-@inner
+@inlined
 def _refill(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> None:
     """Hand out, best first, what became free when u gave up c; and any free channel to u."""
     rules, offers, width = ledger.rules, lane.offers, len(ledger.holds)
@@ -224,7 +224,7 @@ def _refill(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> None:
             _change(ledger, worth, lane, v, d, int64(1))
 
 
-@inner
+@inlined
 def _offer(lane: Lane, v: int, c: int, count: int) -> int:
     if not lane.movable[v] or count == len(lane.offers):
         return count
@@ -232,12 +232,12 @@ def _offer(lane: Lane, v: int, c: int, count: int) -> int:
     return count + 1
 
 
-@inner
+@inlined
 def _gain(ledger: Ledger, worth: Worth, v: int, c: int) -> float:
     return float(worth.rate[worth.start[v] + ledger.held[v]] + worth.bonus[c, v])
 
 
-@inner
+@inlined
 def _change(ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int, sign: int) -> None:
     row = lane.counts[_LOGGED]
     lane.log[row, 0], lane.log[row, 1], lane.log[row, 2] = v, c, sign

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from planners.base import limits
 from planners.base.arrays import Ints, Ragged
-from planners.jit.compiled import inner, int64
+from planners.jit.compiled import inlined, inner, int64
 from planners.model.cells import Cells
 from planners.runtime.conflicts import Conflicts
 
@@ -70,7 +70,7 @@ def _take_all(ledger: Ledger, plan: Ragged) -> None:
                 enter(ledger, v, c, int64(1))
 
 
-@inner
+@inlined
 def has_room(ledger: Ledger, v: int, c: int) -> bool:
     """Whether v needs a channel, and c keeps its separations and its own interference limit. The
     interference to other cells is not checked."""
@@ -78,7 +78,7 @@ def has_room(ledger: Ledger, v: int, c: int) -> bool:
     return bool(is_quiet and ledger.held[v] < ledger.demand[v])
 
 
-@inner
+@inlined
 def harms_none(ledger: Ledger, v: int, c: int) -> bool:
     rules, holds, load = ledger.rules, ledger.holds[c], ledger.load[c]
     for i in range(np.uint64(rules.out_start[v]), np.uint64(rules.out_start[v + 1])):
@@ -88,7 +88,7 @@ def harms_none(ledger: Ledger, v: int, c: int) -> bool:
     return True
 
 
-@inner
+@inlined
 def enter(ledger: Ledger, v: int, c: int, sign: int) -> int:
     """Let v take c (+1) or give it up (-1), and return the steps that this took."""
     rules, blocked, load, width = ledger.rules, ledger.blocked, ledger.load[c], len(ledger.holds)
@@ -109,7 +109,7 @@ def enter(ledger: Ledger, v: int, c: int, sign: int) -> int:
     return 10 + reach(rules, v)
 
 
-@inner
+@inlined
 def reach(rules: Conflicts, v: int) -> int:
     """The number of v's separations and outgoing arcs."""
     near: int = rules.near_start[v + 1] - rules.near_start[v]

@@ -34,6 +34,12 @@ def inner(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
+def inlined(function: Function) -> Function:
+    """Like `inner`, but copied into each caller. A call passes every field of every array in its
+    tuples, which can cost more than a short function's own work."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
 def _compiled(function: Function, **options: object) -> Function:
     if numba.config.DISABLE_JIT:
         return function

@@ -23,6 +23,8 @@ _DASHES = ["-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.5, 1.2, 1.5))]
 _MEETING, _MISSING = ["#e4eef6", "#b9d5ea", "#8ab8da"], ["#fdd9a0", "#f2a14a", "#d55e00", "#7a2e00"]
 INK, FAINT = "#33373d", "#dfe3e8"
 WIDTH_IN = 9.6
+_UNNAMED = "_child", "_nolegend_"
+"""Matplotlib's own labels. A planner's name may start with an underscore too."""
 
 _STYLE: dict[Any, Any] = {
     "font.size": 10,
@@ -97,7 +99,7 @@ def legend(figure: Figure, axes: Sequence[Axes]) -> None:
     """One legend above the figure, for all that carries a label."""
     drawn = [artist for ax in axes for artist in (*ax.patches, *ax.lines, *ax.collections)]
     labelled = [(str(artist.get_label() or "_child"), artist) for artist in drawn]
-    named = {label: artist for label, artist in labelled if not label.startswith("_child")}
+    named = {label: artist for label, artist in labelled if not label.startswith(_UNNAMED)}
     rows = math.ceil(sum(len(label) + 9 for label in named) / 115)
     columns = math.ceil(len(named) / rows)
     figure.legend(list(named.values()), list(named), loc="outside upper left", ncols=columns)

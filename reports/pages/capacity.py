@@ -201,6 +201,8 @@ class CapacityPage(Page[Capacity]):
         wide = study.replications.pivot(index="replication", columns="planner", values="headroom")
         gaps = wide[rivals].sub(wide[planner], axis=0).melt(var_name="other").dropna()
         ends = intervals(gaps, ["other"])
+        if (ends["high"] < 0).all() and not (ends["high"] - ends["low"] > 1e-9).any():
+            return ""  # the replications agree exactly, so there is nothing to test
         if alike := [str(name) for name in ends.index[~(ends["high"] < 0)]]:
             return f"Its capacity cannot be told apart from that of {listing(alike)}."
         return "On the same traffic, its lead over the other planners is statistically significant."

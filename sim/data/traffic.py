@@ -173,7 +173,8 @@ class DataTraffic(Steerable[Bools]):
         if self._job.keep_plans and self._busiest is not None:
             analytic = Analytic(network.places, network.on_air(self._busiest[1]))
             limit = network.scenario.targets.utilisation
-            busy_hours["load_factor"] = load_factors(analytic, self._busy.load[:count], limit)
+            factors = load_factors(analytic, self._offered, self._busy, count, limit)
+            busy_hours["load_factor"] = factors
         epoch, cell = np.divmod(np.arange(len(self._plans)), count)
         return Trial(
             pd.DataFrame(self._epochs),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planners.base.arrays import Bools, Floats, Ints, Ragged, Singles
-from planners.jit.compiled import inner
+from planners.jit.compiled import inlined, inner
 from planners.runtime.threads import batches, in_threads
 from sim.radio.fast_math import quick_log
 from sim.radio.survey import INTERFERERS, Hearing, Hearings
@@ -181,7 +181,7 @@ def _examine(
                 histogram[int(full[p])] += each
 
 
-@inner
+@inlined
 def _add(
     audit: Audit, v: int, i: int, share: float, under_load: float, full: Singles, loaded: Singles
 ) -> None:

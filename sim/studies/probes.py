@@ -28,12 +28,12 @@ class Prober:
         limits: dict[Planner, Limit] = {}
         while questions:
             jobs = {planner: self._jobs(planner, asked) for planner, asked in questions.items()}
-            every = (job for points in jobs.values() for own in points.values() for job in own)
-            fresh = [job for job in every if job not in self._known]
+            fresh = [job for own in jobs.values() for job in own if job not in self._known]
             self._known |= zip(fresh, self._runner.run(fresh), strict=True)
-            for planner, points in jobs.items():
+            for planner, own in jobs.items():
+                probe = self._probe(questions[planner].at, own)
                 try:
-                    questions[planner] = searches[planner].send([*map(self._probe, points.items())])
+                    questions[planner] = searches[planner].send(probe)
                 except StopIteration as done:
                     limits[planner] = done.value
                     del questions[planner]
@@ -46,14 +46,12 @@ class Prober:
         band = network.scenario.band.channels
         return fewest_channels(self._targets, band, *network.channel_range)
 
-    def _jobs(self, planner: Planner, question: Question) -> dict[float, list[Job]]:
-        count = None if question.is_whole else 1
-        return {
-            at: jobs_at(self._runner, self._find, planner, at)[:count] for at in question.points
-        }
+    def _jobs(self, planner: Planner, question: Question) -> list[Job]:
+        jobs = jobs_at(self._runner, self._find, planner, question.at)
+        return jobs if question.is_whole else jobs[:1]
 
-    def _probe(self, point: tuple[float, list[Job]]) -> Probe:
-        (at, jobs), runner = point, self._runner
+    def _probe(self, at: float, jobs: Sequence[Job]) -> Probe:
+        runner = self._runner
         trials = self.trials[jobs[0].planner, at] = {job: self._known[job] for job in jobs}
         metrics = self.metrics[jobs[0].planner, at] = runner.model.measure(runner.network, trials)
         strain = {str(name): x for name, x in strains(self._targets, metrics).mean().items()}

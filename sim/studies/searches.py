@@ -1,6 +1,6 @@
 """Searches for the point where a planner first misses a target.
 
-Each is a generator that yields the loads or bands to simulate next and is sent what came of them,
+Each is a generator that yields the load or band to simulate next and is sent what came of it,
 so that many can advance side by side. A target that is missed even at the easy end of the range
 cannot set the limit, and is reported instead.
 """
@@ -17,6 +17,8 @@ LEAST_LOAD, MOST_LOAD = 1 / 64, 64.0
 _NARROWEST, _WIDEST, _SMOOTH = 1.01, 1.025, 1.05
 """The two loads around a limit are within the first ratio. Or they are within the second, and their
 strains within the third, so that no large step can lie between them."""
+_FAR = 1.2
+"""Loads that differ by this ratio give a slope that noise does not spoil."""
 _CAUTION = 0.95
 """A load is aimed this far into the ratio that would end the search."""
 _PROGRESS = 0.9
@@ -36,6 +38,10 @@ class Probe:
     def missed(self) -> tuple[str, ...]:
         return tuple(name for name, strain in self.strain.items() if strain > 1 + 1e-9)
 
+    def margin(self, but: Collection[str]) -> float:
+        """How far the worst strain is from its limit, on either side."""
+        return abs(max((x for name, x in self.strain.items() if name not in but), default=0) - 1)
+
     def holds(self, but: Collection[str]) -> bool:
         return all(name in but for name in self.missed)
 
@@ -54,20 +60,20 @@ class Limit:
 
 @dataclass(frozen=True)
 class Question:
-    """The loads or bands to simulate next."""
+    """The load or band to simulate next."""
 
-    points: tuple[float, ...]
+    at: float
     is_whole: bool = True
 
 
-Search: TypeAlias = Generator[Question, Sequence[Probe], Limit]
+Search: TypeAlias = Generator[Question, Probe, Limit]
 
 
 def greatest_load(targets: Sequence[Target]) -> Search:
     """Bracket the limit, and close in on it along log-log lines. The first replication alone shows
     the way, but the answer always lies between two loads that were judged on all of them."""
-    (today,) = yield Question((1.0,))
-    (easy,) = (yield Question((LEAST_LOAD,))) if today.missed else (today,)
+    today = yield Question(1.0)
+    easy = (yield Question(LEAST_LOAD)) if today.missed else today
     never = tuple(name for name in today.missed if name in easy.missed)
     if _is_hopeless(targets, never):
         return Limit(math.nan, 1.0, never=never)
@@ -77,11 +83,12 @@ def greatest_load(targets: Sequence[Target]) -> Search:
         held = list(takewhile(lambda probe: probe.holds(never), rising))
         good, bad = held[-1] if held else None, next(iter(rising[len(held) :]), None)
         at = _next_load(held, rising[len(held) :], never) if good else None
-        rough = tuple(probe.at for probe in (good, bad) if probe and not probe.is_whole)
+        rough = [probe for probe in (good, bad) if probe and not probe.is_whole]
         if rough and (at is None or is_careful):
-            question, is_careful = Question(rough), True
+            doubtful = min(rough, key=lambda probe: probe.margin(never))
+            question, is_careful = Question(doubtful.at), True
         elif at is not None:
-            question = Question((round(at, 6),), is_whole=is_careful)
+            question = Question(round(at, 6), is_whole=is_careful)
         elif good and bad:
             share, target = _crossing(good, bad, never)
             return Limit(good.at * (bad.at / good.at) ** share, bad.at, target, never)
@@ -89,7 +96,7 @@ def greatest_load(targets: Sequence[Target]) -> Search:
             return Limit(MOST_LOAD, None, never=never)
         else:  # no load meets every target
             return Limit(math.nan, 1.0, never=easy.missed)
-        known |= {probe.at: probe for probe in (yield question)}
+        known[question.at] = yield question
 
 
 def _next_load(
@@ -126,26 +133,28 @@ def _stride(held: Sequence[Probe], never: Collection[str]) -> float:
     """Double the load, or go just past where the last two strains point. Short strides grow."""
     if len(held) < 2:
         return 2.0
-    before, last = held[-2:]
-    width, ahead = math.log(last.at / before.at), math.log(2)
+    last, ahead = held[-1], math.log(2)
+    before = next((probe for probe in held[::-1] if _FAR * probe.at <= last.at), held[0])
     for name, strain in last.strain.items():
         if name not in never and 0.01 <= before.strain[name] < strain:
-            ahead = min(ahead, -math.log(strain) * width / math.log(strain / before.strain[name]))
-    shortest = 2 * width if width < math.log(2) - 1e-3 else 0
+            slope = math.log(strain / before.strain[name]) / math.log(last.at / before.at)
+            ahead = min(ahead, -math.log(strain) / slope)
+    strides = [math.log(b.at / a.at) for a, b in pairwise(held[-3:])]
+    shortest = 2 * strides[-1] if len(strides) > 1 and strides[0] < math.log(_FAR) else 0
     return min(math.exp(max(ahead + math.log(_NARROWEST), shortest)), 2.0)
 
 
 def fewest_channels(targets: Sequence[Target], band: int, least: int, most: int) -> Search:
     """Double for as long as that helps, then bisect. No band below `least` holds the locks."""
-    tried = [*(yield Question((band,)))]
+    tried = [(yield Question(band))]
     while _could_gain(targets, tried, most):
-        tried += yield Question((min(2 * int(tried[-1].at), most),))
+        tried.append((yield Question(min(2 * int(tried[-1].at), most))))
     good = min(tried, key=lambda probe: (_is_hopeless(targets, probe.missed), len(probe.missed)))
     if _is_hopeless(targets, never := good.missed):
         return Limit(math.nan, tried[-1].at, never=never)
     bad = next((probe for probe in reversed(tried) if probe.at < good.at), None)
     while good.at - (too_few := bad.at if bad else least - 1) > 1:
-        (probe,) = yield Question(((good.at + too_few) // 2,))
+        probe = yield Question((good.at + too_few) // 2)
         good, bad = (probe, bad) if probe.holds(never) else (good, probe)
     if bad is None:
         return Limit(good.at, None, never=never)

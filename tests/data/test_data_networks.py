@@ -169,3 +169,17 @@ def test_a_bare_list_is_simulated_and_still_gets_pcis(tmp_path):
     assert (
         chanplan.plan(tmp_path / "cells.csv", settings, seconds=0.2).carriers["code"].nunique() == 6
     )
+
+
+def test_a_cell_is_not_charged_for_its_neighbours_peak_at_another_hour(tmp_path):
+    rows = [
+        f"2027-03-01 {hour:02}:00,{cell},{0.3 * FULL_MBPS * (hour == peak)}"
+        for cell, peak in (("a", 9), ("b", 20))
+        for hour in range(24)
+    ]
+    (tmp_path / "day.csv").write_text("\n".join(["time,cell,mbps", *rows]))
+    trace = {"file": str(tmp_path / "day.csv")}
+    results = run_cells(
+        tmp_path, ["id,x,y", "a,0,0", "b,30,0"], demand__trace=trace, time__duration_h=24
+    )
+    assert results.cells["load_factor"].tolist() == pytest.approx([0.8 / 0.3] * 2, rel=0.01)

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 import chanplan
 from chanplan.cli import app
+from reports.figures.drawing import legend, panels
 from reports.pages import page_for
 from sim.jobs import workers
 
@@ -90,6 +91,7 @@ def test_a_bad_value_is_refused_before_any_work(vary, message, tmp_path, monkeyp
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.renders
 def test_a_notebook_gets_html_figures_and_a_graph():
     results = chanplan.run(
         ROW | {"run": {"planners": [{"name": "<b>", "policy": "fixed"}]}}, workers=1
@@ -115,3 +117,11 @@ def test_a_notebook_shows_progress(monkeypatch):
     monkeypatch.setitem(sys.modules, "IPython.display", display)
     chanplan.run(ROW, workers=1)
     assert (shown[0], shown[-1]) == ("25 %", "")
+
+
+def test_a_legend_has_no_label_of_matplotlibs_own():
+    figure, (axes,) = panels(1, 1, 3)
+    axes.bar([1, 2], [3, 4], label="added").patches[0].set_label("added")
+    axes.plot([1, 2], label="_mine")
+    legend(figure, [axes])
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["added", "_mine"]

@@ -207,8 +207,8 @@ def limit_of(search, strains, rough=None, asked=None):
         while True:
             (asked if asked is not None else []).append(question)
             curve = strains if question.is_whole else rough or strains
-            probes = [Probe(at, curve(at), at, question.is_whole) for at in question.points]
-            question = search.send(probes)
+            at = question.at
+            question = search.send(Probe(at, curve(at), at, question.is_whole))
     except StopIteration as done:
         return done.value
 
@@ -221,7 +221,7 @@ def test_a_misleading_first_replication_does_not_move_the_limit(truth, bias, slo
     asked = []
     limit = limit_of(greatest_load(TARGETS), strains, lambda load: strains(load, bias), asked)
     assert limit.value == pytest.approx(truth, rel=1e-3)
-    assert any(limit.failing in question.points and question.is_whole for question in asked)
+    assert any(limit.failing == question.at and question.is_whole for question in asked)
     assert len(asked) <= 24
 
 
@@ -239,8 +239,8 @@ def test_a_step_in_the_strain_is_found_to_a_per_cent(edge, above, below):
 def test_a_smooth_limit_takes_few_probes_and_only_three_whole_ones():
     asked = []
     limit_of(greatest_load(TARGETS), lambda load: {"outage": (load / 4.6) ** 1.2}, asked=asked)
-    assert sum(len(question.points) for question in asked if question.is_whole) == 3
-    assert len(asked) <= 6
+    assert sum(question.is_whole for question in asked) == 3
+    assert len(asked) <= 7
 
 
 @given(st.floats(0.05, 30), st.floats(0.05, 30))
