@@ -17,6 +17,9 @@ LEAST_LOAD, MOST_LOAD = 1 / 64, 64.0
 _NARROWEST, _WIDEST, _SMOOTH = 1.01, 1.025, 1.05
 """The two loads around a limit are within the first ratio. Or they are within the second, and their
 strains within the third, so that no large step can lie between them."""
+_CLEAR_MISS = 3
+"""One replication's worst cell is often worse than that of all together, so a smaller strain in the
+first replication is not yet taken for a miss."""
 _FAR = 1.2
 """Loads that differ by this ratio give a slope that noise does not spoil."""
 _CAUTION = 0.95
@@ -84,7 +87,9 @@ def greatest_load(targets: Sequence[Target]) -> Search:
         good, bad = held[-1] if held else None, next(iter(rising[len(held) :]), None)
         at = _next_load(held, rising[len(held) :], never) if good else None
         rough = [probe for probe in (good, bad) if probe and not probe.is_whole]
-        if rough and (at is None or is_careful):
+        if bad and not bad.is_whole and bad.margin(never) < _CLEAR_MISS - 1:
+            question = Question(bad.at)
+        elif rough and (at is None or is_careful):
             doubtful = min(rough, key=lambda probe: probe.margin(never))
             question, is_careful = Question(doubtful.at), True
         elif at is not None:

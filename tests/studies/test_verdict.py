@@ -222,7 +222,7 @@ def test_a_misleading_first_replication_does_not_move_the_limit(truth, bias, slo
     limit = limit_of(greatest_load(TARGETS), strains, lambda load: strains(load, bias), asked)
     assert limit.value == pytest.approx(truth, rel=1e-3)
     assert any(limit.failing == question.at and question.is_whole for question in asked)
-    assert len(asked) <= 24
+    assert len({question.at for question in asked}) <= 24
 
 
 @given(st.floats(1.01, 30), st.floats(1.03, 4), st.floats(0.2, 0.99))
@@ -233,7 +233,17 @@ def test_a_step_in_the_strain_is_found_to_a_per_cent(edge, above, below):
     asked = []
     limit = limit_of(greatest_load(TARGETS), strains, asked=asked)
     assert limit.value == pytest.approx(edge, rel=0.0101)
-    assert len(asked) <= 20
+    assert len({question.at for question in asked}) <= 20
+
+
+def test_one_replications_unlucky_cell_does_not_lead_the_search_astray():
+    def strains(load, luck=0.5):
+        return {"outage": load / 4.05, "blocking": luck if load > 3 else 0.1}
+
+    asked = []
+    limit = limit_of(greatest_load(TARGETS), strains, lambda load: strains(load, 1.5), asked)
+    assert limit.value == pytest.approx(4.05, rel=1e-3)
+    assert [question.at for question in asked if 2 < question.at < 4] == []
 
 
 def test_a_smooth_limit_takes_few_probes_and_only_three_whole_ones():
