@@ -103,5 +103,6 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--one"]:
         _one_day(sys.argv[2], int(sys.argv[3]))
     else:
-        for name in sys.argv[1:] or ["day", "snapshot", "events"]:  # a child inherits the peak memory
+        # The day comes first, because its processes inherit this one's peak memory.
+        for name in sys.argv[1:] or ["day", "snapshot", "events"]:
             globals()[name]()
