@@ -68,6 +68,7 @@ def assert_keeps_the_rules(planned):
         assert abs(a - b) >= (3 if u == v else 2 if u[:3] == v[:3] else 0)
 
 
+@pytest.mark.renders
 def test_the_plan_keeps_the_rules_and_is_written_whole(today, folder, tmp_path):
     assert_keeps_the_rules(today)
     rows = list(csv.DictReader((folder / "today/plan.csv").read_text().splitlines()))
