@@ -36,7 +36,8 @@ def examples(page):
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
 @pytest.mark.slow
 def test_the_examples_run(page, tmp_path):
-    samples = "".join(map(text, ("tutorial.md", "guides/wifi.md", "guides/lte.md")))
+    guides = (f"guides/{name}.md" for name in ("wifi", "lte", "sharing"))
+    samples = "".join(map(text, ("tutorial.md", *guides)))
     for _, file, body in blocks(samples + page.read_text(encoding="utf-8")):
         if file:
             (tmp_path / file).write_text(body, encoding="utf-8")
