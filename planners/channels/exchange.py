@@ -11,11 +11,12 @@ from planners.channels.ledger import CLOSED, HELD, Ledger, enter, harms_none, ha
 from planners.jit.compiled import inlined, inner, int64
 from planners.runtime.rng import Rng, below, uniform
 
-_DOUBT = 1.2
-"""A move is tried e**_DOUBT times less often for each typical channel by which its evictions
+DOUBT = 1.2
+"""A move is tried e**DOUBT times less often for each typical channel by which its evictions
 outweigh its gain. Such a move pays off only through the channels that it frees."""
 _HEAVY = 16
 """If an arc weighs at least 1 / _HEAVY of the limit, its reverse arc may have blocked a channel."""
+_WINDOW = 64
 
 
 class Worth(NamedTuple):
@@ -26,7 +27,7 @@ class Worth(NamedTuple):
     rate: Floats
     """`rate[start[v] + k]` is what v gains by a channel when it has k."""
     bonus: Floats
-    """By channel and cell."""
+    """By cell and channel."""
     typical: float
     """The typical value of a channel that cells compete for."""
     hope: float
@@ -49,31 +50,41 @@ class Lane(NamedTuple):
     """Rows of (cell, channel, +1 if taken or -1 if given up) for the current move."""
     offers: Ints
     """Rows of (cell, channel)."""
+    margin: Floats
+    tries: Ints
+    """These two have room for each channel, for the cell whose turn it is."""
+    daring: Floats
+    """Exponential draws, in the units of `Worth`. Each turn reads a random stretch of them."""
 
 
 STEPS, _LOGGED, _VISITS = range(3)
 
 
 @inner
-def sweep(ledger: Ledger, worth: Worth, lane: Lane, temperature: float, steps: int) -> None:
-    """Let each of the lane's cells try each channel. The plan is valid after every move."""
-    counts, channels = lane.counts, len(ledger.holds) - 1
-    while counts[STEPS] < steps:
-        v = lane.cells[counts[_VISITS] % len(lane.cells)]
+def sweep(
+    ledger: Ledger, worth: Worth, lane: Lane, temperature: float, begun: int, pace: float, end: int
+) -> None:
+    """Let the lane's cells try each channel, until the step `end`. The plan is valid after every
+    move.
+
+    Cells take turns within a window, whose data stays in the cache. From the step `begun`, it moves
+    on by one cell every `pace` steps.
+    """
+    counts, channels, window = lane.counts, len(ledger.holds) - 1, min(len(lane.cells), _WINDOW)
+    while counts[STEPS] < end:
+        front = int((counts[STEPS] - begun) / pace) * (window < len(lane.cells))
+        v = lane.cells[(front + (counts[_VISITS] - front) % window) % len(lane.cells)]
         counts[_VISITS] += 1
         counts[STEPS] += 12 * channels + 1
-        first = below(lane.rng, channels)
-        for i in range(channels if ledger.demand[v] else 0):
-            c = 1 + first + i - channels * (first + i >= channels)
-            if ledger.holds[c, v] or ledger.blocked[c, v] >= CLOSED:
-                continue
-            bearable = (
-                _hoped(ledger, worth, v, c) - math.log(uniform(lane.rng)) * worth.typical / _DOUBT
-            )
+        daring = lane.daring[below(lane.rng, len(lane.daring) - channels) :]
+        count = _list_tries(ledger, worth, lane, v, daring) if ledger.demand[v] else 0
+        first = below(lane.rng, count)
+        for i in range(count):
+            c = lane.tries[first + i - count * (first + i >= count)]
+            hoped = _hoped(worth, _next_rate(ledger, worth, v), worth.bonus[v, c])
             # A cell with no channel is always tried, whatever it must evict.
-            if not _list_evictions(
-                ledger, worth, lane, v, c, bearable if ledger.held[v] else np.inf
-            ):
+            bearable = hoped + daring[c] if ledger.held[v] else np.inf
+            if ledger.owns[v, c] or not _list_evictions(ledger, worth, lane, v, c, bearable):
                 continue
             _force(ledger, worth, lane, v, c)
             if lane.gain[0] >= temperature * math.log(uniform(lane.rng)) - 1e-12:
@@ -87,9 +98,11 @@ def sweep(ledger: Ledger, worth: Worth, lane: Lane, temperature: float, steps: i
 @inner
 def take_all_free(ledger: Ledger, worth: Worth, lane: Lane) -> None:
     for v in lane.cells:
-        for c in range(1, len(ledger.holds) if ledger.held[v] < ledger.demand[v] else 0):
+        blocked = ledger.blocked[v]
+        for c in range(len(blocked) if ledger.held[v] < ledger.demand[v] else 0):
             if (
-                has_room(ledger, v, c)
+                blocked[c] == 0
+                and has_room(ledger, v, c)
                 and _gain(ledger, worth, v, c) > 0
                 and harms_none(ledger, v, c)
             ):
@@ -98,10 +111,41 @@ def take_all_free(ledger: Ledger, worth: Worth, lane: Lane) -> None:
 
 
 @inlined
-def _hoped(ledger: Ledger, worth: Worth, v: int, c: int) -> float:
-    if ledger.held[v] < ledger.demand[v]:
-        return max(_gain(ledger, worth, v, c), worth.hope)
-    return float(worth.hope + worth.bonus[c, v])
+def _next_rate(ledger: Ledger, worth: Worth, v: int) -> float:
+    """A fully served cell can only change a channel."""
+    is_short = ledger.held[v] < ledger.demand[v]
+    return float(worth.rate[worth.start[v] + ledger.held[v]]) if is_short else worth.hope
+
+
+@inlined
+def _hoped(worth: Worth, rate: float, bonus: float) -> float:
+    return max(rate + bonus, worth.hope)
+
+
+@inlined
+def _list_tries(ledger: Ledger, worth: Worth, lane: Lane, v: int, daring: Floats) -> int:
+    """Put into `tries` the channels for which v could bear to evict its neighbours, and count them.
+    Most fail on that alone, which is quickest to find for all of them at once."""
+    rules, margin, width = ledger.rules, lane.margin, len(lane.margin)
+    rate, bonus = _next_rate(ledger, worth, v), worth.bonus[v]
+    for c in range(width):
+        margin[c] = _hoped(worth, rate, bonus[c]) + daring[c]
+    for i in range(rules.near_start[v], rules.near_start[v + 1]):
+        u, gap = rules.near[i], min(rules.gap[i], width)
+        loss = _loss(ledger, worth, u) if ledger.held[u] else 0.0
+        for shift in range(1 - gap, gap):
+            first = max(shift, 0)
+            owns, bonus = ledger.owns[u, first:], worth.bonus[u, first:]
+            left = margin[first - shift :]
+            for c in range(width - abs(shift)):
+                left[c] -= owns[c] * (loss + bonus[c])
+            lane.counts[STEPS] += 10 + width // 4
+    count, owns, blocked = np.uint64(0), ledger.owns[v], ledger.blocked[v]
+    tries, least = lane.tries, 0.0 if ledger.held[v] else -np.inf
+    for c in range(width):
+        tries[count] = c
+        count += np.uint64((margin[c] >= least) & (blocked[c] < CLOSED) & (not owns[c]))
+    return int64(count)
 
 
 @inlined
@@ -112,11 +156,11 @@ def _list_evictions(
     as their value exceeds `bearable`, or one of them cannot be evicted."""
     rules, holds, loads = ledger.rules, ledger.holds[c], ledger.load[c]
     lane.counts[_LOGGED], lane.gain[0] = 0, bearable
-    if ledger.blocked[c, v]:
+    if ledger.blocked[v, c]:
         if not _list_around(ledger, worth, lane, v, c, ledger.self_gap[v]):
             return False
         for i in range(rules.near_start[v], rules.near_start[v + 1]):
-            if lane.counts[_LOGGED] == ledger.blocked[c, v]:
+            if lane.counts[_LOGGED] == ledger.blocked[v, c]:
                 break
             lane.counts[STEPS] += 1
             u, gap = rules.near[i], rules.gap[i]
@@ -156,16 +200,19 @@ def _list_around(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int, gap: 
 
 @inlined
 def _list(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> bool:
-    """Log one eviction, and return whether the move is still acceptable. The loss is capped for a
-    fully served cell, because it can often find another channel."""
+    """Log one eviction, and return whether the move is still acceptable."""
     row = lane.counts[_LOGGED]
     lane.log[row, 0], lane.log[row, 1], lane.log[row, 2] = u, c, -1
     lane.counts[_LOGGED] += 1
-    loss = worth.rate[worth.start[u] + ledger.held[u] - 1]
-    if ledger.held[u] == ledger.demand[u]:
-        loss = min(loss, worth.typical)
-    lane.gain[0] -= loss + worth.bonus[c, u]
+    lane.gain[0] -= _loss(ledger, worth, u) + worth.bonus[u, c]
     return bool(ledger.holds[c, u] == HELD and lane.movable[u] and lane.gain[0] >= 0)
+
+
+@inlined
+def _loss(ledger: Ledger, worth: Worth, u: int) -> float:
+    """It is capped for a fully served cell, which can often find another channel."""
+    loss: float = worth.rate[worth.start[u] + ledger.held[u] - 1]
+    return min(loss, worth.typical) if ledger.held[u] == ledger.demand[u] else loss
 
 
 @inlined
@@ -178,8 +225,9 @@ def _force(ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int) -> None:
         channels = len(ledger.holds) - 1
         first = below(lane.rng, channels)
         for i in range(channels):
-            if ledger.holds[1 + (first + i) % channels, v] == HELD:
-                _change(ledger, worth, lane, v, 1 + (first + i) % channels, int64(-1))
+            d = 1 + first + i - channels * (first + i >= channels)
+            if ledger.owns[v, d] and ledger.holds[d, v] == HELD:
+                _change(ledger, worth, lane, v, d, int64(-1))
                 break
     if ledger.held[v] < ledger.demand[v]:
         _change(ledger, worth, lane, v, c, int64(1))
@@ -192,7 +240,7 @@ def _force(ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int) -> None:
 def _refill(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> None:
     """Hand out, best first, what became free when u gave up c; and any free channel to u."""
     rules, offers, width = ledger.rules, lane.offers, len(ledger.holds)
-    count, load = int64(0), ledger.load[c]
+    count, load, heavy = int64(0), ledger.load[c], rules.limit // _HEAVY
     for i in range(rules.near_start[u], rules.near_start[u + 1]):
         for d in range(max(c - rules.gap[i] + 1, 1), min(c + rules.gap[i], width)):
             if has_room(ledger, rules.near[i], d):
@@ -200,11 +248,13 @@ def _refill(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> None:
     for j in range(np.uint64(rules.out_start[u]), np.uint64(rules.out_start[u + 1])):
         # w may now take c if u overloaded it, or if w may have overloaded u.
         w, weight = np.uint64(rules.out_cell[j]), rules.out_weight[j]
-        is_freed = (load[w] + weight >= rules.limit) | (weight >= rules.limit // _HEAVY)
-        if is_freed & (load[w] < rules.limit) and has_room(ledger, int64(w), c):
+        within = rules.limit if weight >= heavy else weight
+        is_freed = np.uint64(rules.limit - 1 - load[w]) < np.uint64(within)
+        if is_freed and has_room(ledger, int64(w), c):
             count = _offer(lane, int64(w), c, count)
-    for d in range(1, width):
-        if has_room(ledger, u, d):
+    blocked = ledger.blocked[u]
+    for d in range(width):
+        if blocked[d] == 0 and has_room(ledger, u, d):
             count = _offer(lane, u, d, count)
     lane.counts[STEPS] += 40 + 2 * (width + reach(rules, u))
     first = below(lane.rng, count)
@@ -234,7 +284,7 @@ def _offer(lane: Lane, v: int, c: int, count: int) -> int:
 
 @inlined
 def _gain(ledger: Ledger, worth: Worth, v: int, c: int) -> float:
-    return float(worth.rate[worth.start[v] + ledger.held[v]] + worth.bonus[c, v])
+    return float(worth.rate[worth.start[v] + ledger.held[v]] + worth.bonus[v, c])
 
 
 @inlined
@@ -243,5 +293,5 @@ def _change(ledger: Ledger, worth: Worth, lane: Lane, v: int, c: int, sign: int)
     lane.log[row, 0], lane.log[row, 1], lane.log[row, 2] = v, c, sign
     lane.counts[_LOGGED] += 1
     others = ledger.held[v] - (sign < 0)
-    lane.gain[0] += sign * (worth.rate[worth.start[v] + others] + worth.bonus[c, v])
+    lane.gain[0] += sign * (worth.rate[worth.start[v] + others] + worth.bonus[v, c])
     lane.counts[STEPS] += enter(ledger, v, c, sign)

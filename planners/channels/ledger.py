@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planners.base import limits
-from planners.base.arrays import Ints, Ragged
+from planners.base.arrays import Bools, Ints, Ragged
 from planners.jit.compiled import inlined, inner, int64
 from planners.model.cells import Cells
 from planners.runtime.conflicts import Conflicts
@@ -21,17 +21,19 @@ CLOSED = 1 << 30
 
 
 class Ledger(NamedTuple):
-    """Tables are by channel and cell, so that a move stays within a row. Row 0 is unused."""
+    """Each table is laid out so that its hot loop stays within a row. Channel 0 is unused."""
 
     rules: Conflicts
     demand: Ints
     self_gap: Ints
     holds: NDArray[np.uint8]
-    """HELD, FIXED or 0."""
+    """By channel and cell: HELD, FIXED or 0."""
+    owns: Bools
+    """The same by cell and channel."""
     blocked: NDArray[np.int32]
-    """The number of assignments that are too close to this channel, including the cell's own."""
+    """By cell and channel: the number of assignments that are too close, including its own."""
     load: Ints
-    """The incoming interference."""
+    """By channel and cell: the incoming interference."""
     held: Ints
 
     @property
@@ -39,20 +41,20 @@ class Ledger(NamedTuple):
         return bool((self.held >= self.demand).all())
 
     def plan(self) -> Ragged:
-        return Ragged.from_mask(self.holds.T != 0)
+        return Ragged.from_mask(self.owns)
 
 
 def new_ledger(rules: Conflicts, cells: Cells, top: int, *starts: Ragged | None) -> Ledger:
     """Channels 1..top, holding the fixed channels and then as much of each start as is valid."""
     shape = top + 1, len(cells)
     limits.within(shape[0] * shape[1], limits.CELL_CHANNELS, "cells times channels")
-    blocked = np.zeros(shape, np.int32)
-    blocked[0] = CLOSED
+    blocked, owns = np.zeros(shape[::-1], np.int32), np.zeros(shape[::-1], np.bool_)
+    blocked[:, 0] = CLOSED
     if not cells.unrestricted:
-        blocked[~cells.usable(top).T] = CLOSED
+        blocked[~cells.usable(top)] = CLOSED
     holds, load = np.zeros(shape, np.uint8), np.zeros(shape, np.int64)
     held = np.zeros(len(cells), np.int64)
-    ledger = Ledger(rules, cells.demand, cells.self_separation, holds, blocked, load, held)
+    ledger = Ledger(rules, cells.demand, cells.self_separation, holds, owns, blocked, load, held)
     if len(cells.fixed.values):
         _take_all(ledger, cells.fixed)
         holds *= FIXED
@@ -74,7 +76,7 @@ def _take_all(ledger: Ledger, plan: Ragged) -> None:
 def has_room(ledger: Ledger, v: int, c: int) -> bool:
     """Whether v needs a channel, and c keeps its separations and its own interference limit. The
     interference to other cells is not checked."""
-    is_quiet = ledger.load[c, v] < ledger.rules.limit and ledger.blocked[c, v] == 0
+    is_quiet = ledger.blocked[v, c] == 0 and ledger.load[c, v] < ledger.rules.limit
     return bool(is_quiet and ledger.held[v] < ledger.demand[v])
 
 
@@ -92,18 +94,18 @@ def harms_none(ledger: Ledger, v: int, c: int) -> bool:
 def enter(ledger: Ledger, v: int, c: int, sign: int) -> int:
     """Let v take c (+1) or give it up (-1), and return the steps that this took."""
     rules, blocked, load, width = ledger.rules, ledger.blocked, ledger.load[c], len(ledger.holds)
-    ledger.holds[c, v] = HELD * (sign > 0)
+    ledger.holds[c, v], ledger.owns[v, c] = HELD * (sign > 0), sign > 0
     ledger.held[v] += sign
     for d in range(max(c - ledger.self_gap[v] + 1, 1), min(c + ledger.self_gap[v], width)):
-        blocked[d, v] += sign
+        blocked[v, d] += sign
     for i in range(rules.near_start[v], rules.near_start[v + 1]):
         u, gap = rules.near[i], rules.gap[i]
-        blocked[c, u] += sign
+        blocked[u, c] += sign
         for offset in range(1, min(gap, width)):
             if c - offset > 0:
-                blocked[c - offset, u] += sign
+                blocked[u, c - offset] += sign
             if c + offset < width:
-                blocked[c + offset, u] += sign
+                blocked[u, c + offset] += sign
     for j in range(np.uint64(rules.out_start[v]), np.uint64(rules.out_start[v + 1])):
         load[np.uint64(rules.out_cell[j])] += sign * rules.out_weight[j]
     return 10 + reach(rules, v)

@@ -29,7 +29,7 @@ class Conflicts(NamedTuple):
     in_start: Ints
     in_cell: Ints
     in_weight: Ints
-    """Heaviest first within each cell."""
+    """Like `out_weight`, heaviest first within each cell, so that a search for harm ends soon."""
     in_reverse: Ints
     """The weight of the opposite arc, or 0."""
     limit: int
@@ -140,24 +140,26 @@ def _arc_lists(arcs: Digraph, count: int) -> tuple[Ints, Ints, Ints, Ints, Ints,
     inward = _heaviest_first(arcs.target, arcs.units, count)
     kind: Any = np.int32 if len(arcs) >= _MANY_ARCS and arcs.scale < 2**30 else np.int64
     source, target, units = (x.astype(kind)[inward] for x in (arcs.source, arcs.target, arcs.units))
-    outward = csr_array((units, (source, target)), (count, count))
-    outward.sort_indices()
+    table = csr_array((units, (source, target)), (count, count))
+    table.sort_indices()
+    reverse = np.asarray(table[target, source] if len(units) else [], kind)
+    outward = _heaviest_first(ints(source), units, count)
     return (
-        ints(outward.indptr),
-        outward.indices.astype(kind, copy=False),
-        outward.data,
+        ints(table.indptr),
+        target[outward],
+        units[outward],
         starts(np.bincount(arcs.target, minlength=count)),
         source,
         units,
-        np.asarray(outward[target, source] if len(units) else [], kind),
+        reverse,
     )
 
 
-def _heaviest_first(target: Ints, units: Ints, count: int) -> Ints:
-    """The arcs by their targets. One key sorts several times as fast as two, where it fits."""
+def _heaviest_first(cell: Ints, units: Ints, count: int) -> Ints:
+    """The arcs by their `cell`. One key sorts several times as fast as two, where it fits."""
     if (heaviest := int(units.max(initial=0))) * count < 2**62:
-        return np.argsort(target * (heaviest + 1) - units, kind="stable")
-    return np.lexsort((-units, target))
+        return np.argsort(cell * (heaviest + 1) - units, kind="stable")
+    return np.lexsort((-units, cell))
 
 
 @kernel

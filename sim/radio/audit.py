@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planners.base.arrays import Bools, Floats, Ints, Ragged, Singles
-from planners.jit.compiled import inlined, inner
+from planners.jit.compiled import inlined, inner, int64
 from planners.runtime.threads import batches, in_threads
 from sim.radio.fast_math import quick_log
 from sim.radio.survey import INTERFERERS, Hearing, Hearings
@@ -16,6 +16,7 @@ _DB_PER_E = 10 / math.log(10)
 LOWEST_DB, BINS_PER_DB, BINS = -20, 2, 200
 SINR_DB = LOWEST_DB + np.arange(1, BINS + 1) / BINS_PER_DB
 """The upper edges of the histogram's bins. The first and last take whatever lies beyond."""
+_AT_ONCE = 4
 _MOST_UNPACKED = 100_000_000
 _DROPPED_BITS = 19
 """Of a packed power's 32, which leaves its exponent and four more."""
@@ -101,6 +102,24 @@ class _Air(NamedTuple):
     tolerable: Singles
 
 
+class _Room(NamedTuple):
+    """One thread's working arrays."""
+
+    unwanted: Singles
+    """By point: with all on air, and under load."""
+    heard: Singles
+    """The current cell's interference, by interferer and point."""
+    sending: Ints
+    shares: Singles
+    """The interferers that are on the current channel, and their powers as in `_Air`."""
+
+    @staticmethod
+    def of(audit: Audit) -> "_Room":
+        rows, points = audit.interferers.shape[1] + _AT_ONCE, audit.noise.shape[1]
+        unwanted, heard = np.zeros((2, points), np.float32), np.zeros((rows, points), np.float32)
+        return _Room(unwanted, heard, np.zeros(rows, np.int64), np.zeros((2, rows), np.float32))
+
+
 def examine(
     audit: Audit,
     plan: Ragged,
@@ -120,7 +139,10 @@ def examine(
     for step, share in ((-1, audit.leakage), (0, 1), (1, audit.leakage)):
         if share:
             power[plan.values + step, owners] += share * on_air
-            np.add.at(total, plan.values + step, share * on_air)
+            for case in range(2):
+                total[:, case] += np.bincount(
+                    plan.values + step, share * on_air[:, case], len(total)
+                )
     own_leak, mean_power = power[plan.values, owners] - on_air, total / plan.rows
     air = _Air(
         power,
@@ -133,8 +155,8 @@ def examine(
     heard, points = np.flatnonzero(audit.covers), audit.noise.shape[1]
 
     def histogram_of(part: slice) -> Floats:
-        histogram, unwanted = np.zeros(BINS), np.zeros((2, points), np.float32)
-        _examine(audit, plan, air, heard[part], weight, unwanted, failing, histogram)
+        histogram = np.zeros(BINS)
+        _examine(audit, plan, air, heard[part], weight, _Room.of(audit), failing, histogram)
         return histogram
 
     histogram = sum(in_threads(histogram_of, batches(len(heard), 1, 2000)), np.zeros(BINS))
@@ -149,24 +171,21 @@ def _examine(
     air: _Air,
     cells: Ints,
     weight: Floats,
-    unwanted: Singles,
+    room: _Room,
     failing: Floats,
     histogram: Floats,
 ) -> None:
     """Count each cell's failing points and channels, and add its traffic to the histogram."""
-    full, loaded, points = unwanted[0], unwanted[1], unwanted.shape[1]
+    unwanted, full, points = room.unwanted, room.unwanted[0], room.unwanted.shape[1]
     for v in cells:
+        _fetch(audit, v, room.heard)
         for carrier in range(plan.start[v], plan.start[v + 1]):
             c, noise, distant = plan.values[carrier], audit.noise[v], audit.distant[v]
             for case in range(2):
                 far, leak = air.mean_power[c, case], air.own_leak[carrier, case]
                 for p in range(points):
                     unwanted[case, p] = noise[p] + far * distant[p] + leak
-            power, is_on = air.power[c], air.is_on[c]
-            for i in range(audit.interferers.shape[1]):
-                u = audit.interferers[v, i]
-                if is_on[u]:
-                    _add(audit, v, i, power[u, 0], power[u, 1], full, loaded)
+            _add(audit.interferers[v], air.power[c], air.is_on[c], room)
             for case in range(2):
                 count, most = 0, air.tolerable[carrier]
                 for p in range(points):
@@ -182,18 +201,35 @@ def _examine(
 
 
 @inlined
-def _add(
-    audit: Audit, v: int, i: int, share: float, under_load: float, full: Singles, loaded: Singles
-) -> None:
-    """Add these shares of one interferer's power at each of a cell's points."""
-    if len(audit.packed):
-        steps, lowest = audit.packed[v, i], audit.lowest[v, i]
-        for p in range(len(full)):
-            heard = np.int32((steps[p] + lowest) << _DROPPED_BITS).view(np.float32)
-            full[p] += share * heard
-            loaded[p] += under_load * heard
-    else:
-        powers = audit.interference[v, i]
-        for p in range(len(full)):
-            full[p] += share * powers[p]
-            loaded[p] += under_load * powers[p]
+def _fetch(audit: Audit, v: int, heard: Singles) -> None:
+    """Reading all of a cell's rows in order is quicker than picking some for each carrier."""
+    for i in range(audit.interferers.shape[1]):
+        row = heard[i]
+        if len(audit.packed):
+            steps, lowest = audit.packed[v, i], audit.lowest[v, i]
+            for p in range(len(row)):
+                row[p] = np.int32((steps[p] + lowest) << _DROPPED_BITS).view(np.float32)
+        else:
+            powers = audit.interference[v, i]
+            for p in range(len(row)):
+                row[p] = powers[p]
+
+
+@inlined
+def _add(interferers: NDArray[np.int32], power: Singles, is_on: Bools, room: _Room) -> None:
+    """Add the interferers that are on one channel, four in each pass over the points."""
+    sending, shares, count = room.sending, room.shares, np.uint64(0)
+    for i in range(len(interferers)):
+        sending[count] = i
+        count += np.uint64(is_on[interferers[i]])
+    for i in range(int64(count) + _AT_ONCE):
+        u = interferers[sending[i]] if i < int64(count) else -1
+        shares[0, i], shares[1, i] = power[u, 0], power[u, 1]
+    for i in range(0, int64(count), _AT_ONCE):
+        a, b = room.heard[sending[i]], room.heard[sending[i + 1]]
+        c, d = room.heard[sending[i + 2]], room.heard[sending[i + 3]]
+        for case in range(2):
+            total, of = room.unwanted[case], shares[case, i:]
+            of_a, of_b, of_c, of_d = of[0], of[1], of[2], of[3]
+            for p in range(len(total)):
+                total[p] += (of_a * a[p] + of_b * b[p]) + (of_c * c[p] + of_d * d[p])

@@ -5,17 +5,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chanplan import Cell, Problem
+from planners.base.arrays import Ragged
 from planners.channels.anneal import anneal, worth_of
 from planners.channels.bounds import fault_in_fixed
 from planners.channels.ledger import harms_none, has_room, new_ledger
 from planners.channels.partition import Partition
 from planners.model.pairs import Digraph, Separations
 from planners.model.solution import Plan
-from planners.runtime.budget import Budget, Meter
+from planners.runtime.budget import STEPS_PER_WORK, Budget, Meter
 from planners.runtime.conflicts import conflicts_of
 from planners.runtime.rng import new_rng
 from planners.runtime.threads import alongside, at_most_threads
 from planners.verify import violations
+from sim.voice.policies.carrying import carry_most
 
 
 @settings(max_examples=60)
@@ -79,3 +81,26 @@ def test_work_alongside_keeps_its_order_and_its_errors():
             start(lambda n=n: done.append(n))
         start(lambda: 1 / 0)
     assert done == list(range(50))
+
+
+def test_every_cell_of_a_large_network_gets_its_turn():
+    """Each pair of cells shares one channel, which only a move can take from the poorer."""
+    count = 2400
+    pairs = [(str(n), str(n + 1), 1) for n in range(0, count, 2)]
+    problem = Problem(map(str, range(count)), pairs, channels=1)
+    start = Ragged.from_rows([[1], []] * (count // 2))
+    ledger = new_ledger(conflicts_of(problem), problem.cells, 1, start)
+    worth = worth_of(ledger, np.tile([1.0, 2.0], count // 2), 1)
+    found = anneal(
+        ledger, worth, (0.01, 0.01), 1e3 * count, Meter.start(Budget(work=9)), new_rng(1)
+    )
+    assert found.lists() == [[], [1]] * (count // 2)
+
+
+@pytest.mark.parametrize(("start", "is_searched"), [([[2], [1]], False), ([[1], [2]], True)])
+def test_a_plan_is_searched_only_if_it_could_be_better(start, is_searched):
+    problem, meter = Problem("ab", [("a", "b", 1)], channels=2), Meter.start(Budget(work=1))
+    before, every = Ragged.from_rows([[2], [1]]), np.ones(2, int)
+    plan = carry_most(problem, every * 1.0, every, Ragged.from_rows(start), meter, 1, before, 0.5)
+    assert plan.sizes.tolist() == [1, 1]
+    assert (meter.steps_left < STEPS_PER_WORK) == is_searched

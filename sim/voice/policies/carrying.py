@@ -54,14 +54,17 @@ def carry_most(
     calls = calls[ranges(starts(problem.cells.demand)[order], most)]
     essential, before, rank = essential[order], before.take(order), ranks_within(most)
     ledger = partition.ledger(problem, start.take(order), before)
+    kept = before.where(before.values < len(ledger.holds))
+    still_held = ledger.owns[kept.owners, kept.values].sum()
+    if ledger.complete and still_held == np.minimum(before.sizes, most).sum():
+        return partition.restored(ledger.plan())  # no plan has more channels or fewer retunes
     dearest = calls.max(initial=0) + retune_price
     rate = calls + _ESSENTIAL * dearest * (rank < np.repeat(essential, most))
     rate += _ESSENTIAL * dearest * ((rank == 0) & np.repeat(essential > 0, most))
     rate -= retune_price * (rank < np.repeat(before.sizes, most))
     scale, size = _typical_margin(calls, most, ledger.held), ledger.holds.size
     worth = worth_of(ledger, rate, _TYPICAL * scale, _HOPE * scale)
-    kept = before.where(before.values < len(ledger.holds))
-    worth.bonus[kept.values, kept.owners] = retune_price
+    worth.bonus[kept.owners, kept.values] = retune_price
 
     meter = meter.portion(1, effort * 2 * _STEPS_TO_MELT * size / STEPS_PER_WORK)
     hot = max(_HOT * min(meter.steps_left / size / _STEPS_TO_MELT, 1) ** 0.5, _COLD)
