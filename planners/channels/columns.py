@@ -5,12 +5,14 @@ each cell a price. For any prices, the total price of the demand divided by that
 expensive set is a valid lower bound, which is computed in integers.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from planners.base.arrays import Ints, Ragged, ints
+from planners.base.arrays import Floats, Ints, Ragged, ints
 from planners.channels.anneal import anneal, worth_of
 from planners.channels.ledger import new_ledger
 from planners.model.problem import Problem
@@ -26,6 +28,7 @@ UNIT = 10**7
 _TOLERANCE = 10
 _SETS_PER_ROUND = 8
 _TRIES = 6
+_ROUNDS_PER_CHANNEL = 6
 
 
 @dataclass(frozen=True)
@@ -103,8 +106,7 @@ class Columns:
         if not self._fits(left, top, meter):
             return None
         while left.any():
-            sets = list(self._sets)
-            uses = np.array([variable.solution_value() for variable in self._sets.values()])
+            sets, uses = list(self._sets), self._uses()
             appeal = np.minimum(uses, 2) * (0.5 + self._numpy_rng.random(len(uses)))
             for choice in np.argsort(-appeal)[:_TRIES].tolist():
                 times = max(int(uses[choice]) - 1, 1)
@@ -119,9 +121,37 @@ class Columns:
             left, channel = left - taken, channel + times
         return Ragged.from_rows(rows)
 
-    def _fits(self, demand: Ints, channels: int, meter: Meter) -> bool:
+    def refine(self, demand: Ints, meter: Meter, rounds: float = math.inf) -> None:
+        """Add the sets for this demand that annealing finds, which proves no bound."""
+        self._require(demand)
+        while rounds and (duals := self._solve(meter)) and self._guess(*duals, meter):
+            rounds -= 1
+
+    def openings(self, demand: Ints, top: int, meter: Meter) -> Iterator[Ragged]:
+        """Plans for the first channel, the first two, and so on, while the program says that the
+        rest of the demand fits within `top`. Each channel goes to the set that it uses most."""
+        rows: list[list[int]] = [[] for _ in demand]
+        left = demand.copy()
+        for channel in range(1, top + 1):
+            self.refine(left, meter, _ROUNDS_PER_CHANNEL)
+            if not (left.any() and self._solve(meter)) or self.value > top - channel + 1 + 1e-6:
+                return
+            appeal = self._uses() * (1 + 0.1 * self._numpy_rng.random(len(self._sets)))
+            for v in list(self._sets)[appeal.argmax()]:
+                if left[v]:
+                    rows[v].append(channel)
+                    left[v] -= 1
+            yield Ragged.from_rows(rows)
+
+    def _uses(self) -> Floats:
+        return np.array([variable.solution_value() for variable in self._sets.values()])
+
+    def _require(self, demand: Ints) -> None:
         for need, amount in zip(self._needs, demand.tolist(), strict=True):
             need.SetLb(amount)
+
+    def _fits(self, demand: Ints, channels: int, meter: Meter) -> bool:
+        self._require(demand)
         while duals := self._solve(meter):
             if self.value <= channels + 1e-6:
                 return True

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planners.base.arrays import Ints
+from planners.base.arrays import Ints, Ragged
 from planners.channels import columns, exact
 from planners.channels.bounds import named
 from planners.channels.columns import Columns
+from planners.channels.descend import descend
 from planners.channels.sequences import sequence_bound
 from planners.channels.tours import edge_of_band_bound, gap_table, separation_bound, tour_bounds
 from planners.model.problem import Problem
@@ -20,6 +21,7 @@ from planners.sharing.cliques import heavy_cliques
 _TINY_MODEL, _WORTHWHILE_MODEL = 3000, 150_000
 _LEAST_STEPS_FOR_COLUMNS = 3e8
 _REGION_SIZES = (35, 55, 80, 120, 200)
+_SEARCH_EVERY = 3
 
 
 def prove(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
@@ -69,12 +71,41 @@ def _by_columns(problem: Problem, race: Race, meter: Meter, seed: int) -> None:
             race.prove(needed, f"cells {priced} need {needed} channels, however they share them")
         if not pricing.running:
             break
-    interchangeable = part is problem and cells.unrestricted and co_channel_only(problem)
+    interchangeable = cells.unrestricted and co_channel_only(problem)
     # With one channel per cell the relaxation is too weak, and local search does better.
-    worthwhile, relaxed = interchangeable and cells.demand.mean() >= 1.5, program.value
-    while worthwhile and meter.running and relaxed <= race.target + 1e-6:
+    if not interchangeable or cells.demand.mean() < 1.5 or len(cells) > columns.MOST_CELLS:
+        return
+    if part is not problem:
+        program = Columns(problem, seed)
+        program.learn(race.plan or Ragged.empty(len(cells)))
+    if conflicts_of(problem).cumulative:
+        by_openings(problem, program, race, meter, seed)
+        return
+    relaxed = program.value
+    while meter.running and relaxed <= race.target + 1e-6:
         if plan := program.dive(cells.demand, race.target, meter):
             race.offer(plan, plan.top)
+
+
+def by_openings(problem: Problem, program: Columns, race: Race, meter: Meter, seed: int) -> None:
+    """The program packs the first channels more tightly than local search can, but rounds the last
+    ones badly. So from halfway on, local search tries to finish each of its openings."""
+    demand = problem.cells.demand
+    while meter.running:
+        program.refine(demand, meter.portion(0.3))
+        if program.value > (top := race.target) + 1e-6:
+            return
+        for opening in program.openings(demand, top, meter):
+            if opening.top < top / 2 or (top - opening.top) % _SEARCH_EVERY:
+                continue
+            rest = Race(meter.portion(1, demand.sum()), top - opening.top, top - opening.top)
+            descend(problem.with_cells(demand=demand - opening.sizes), rest, rest.meter, seed)
+            if rest.plan is not None:
+                owners = np.concatenate([opening.owners, rest.plan.owners])
+                channels = np.concatenate([opening.values, rest.plan.values + opening.top])
+                plan = Ragged.from_pairs(owners, channels, len(demand))
+                race.offer(plan, plan.top)
+                break
 
 
 def regions(problem: Problem) -> Iterator[Ints]:
@@ -82,7 +113,7 @@ def regions(problem: Problem) -> Iterator[Ints]:
     exactly for many cells, but one dense region usually gives the bound."""
     count = len(problem.cells)
     if conflicts_of(problem).cumulative or count > columns.MOST_CELLS:
-        yield from (_densest(problem, size) for size in _REGION_SIZES if size < count)
+        yield from (_densest(problem, size) for size in _REGION_SIZES if size < 0.8 * count)
     if count <= columns.MOST_CELLS:
         yield np.arange(count)
 

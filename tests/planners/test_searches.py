@@ -11,11 +11,14 @@ from hypothesis import strategies as st
 from chanplan import Budget, Cell, Problem, read_problem, solve
 from planners.base.arrays import Ragged
 from planners.channels.board import new_board
+from planners.channels.columns import Columns
 from planners.channels.evolve import Evolution
 from planners.channels.insertion import Insertion
+from planners.channels.prove import by_openings
 from planners.channels.tabu import Tabu
 from planners.runtime import conflicts
 from planners.runtime.budget import Meter
+from planners.runtime.race import Race
 from planners.verify import violations
 
 
@@ -114,3 +117,17 @@ def test_the_verifier_sums_interference_on_more_channels_than_a_word_has_bits(se
     plan = Ragged.from_mask(np.pad(holds, ((0, 0), (1, 0))))
     found = [(int(x.cells[0]), x.channels[0] - 1) for x in violations(problem, plan, "span")]
     assert found == list(zip(*np.nonzero(holds & (weight.T @ holds >= 100)), strict=True))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_openings_are_finished_to_a_planted_plan_under_cumulative_interference(seed):
+    """Cells that share a planted channel receive just under their limit from each other."""
+    rng, count, top = np.random.default_rng(seed), 24, 12
+    holds = rng.permuted(np.tile(np.arange(top) < 3, (count, 1)), axis=1)
+    weight = rng.uniform(0.1, 1, (count, count)) * (1 - np.eye(count))
+    weight *= 0.99 / ((holds.T @ weight).T * holds).max(axis=1)
+    arcs = [(str(u), str(v), round(weight[u, v], 4)) for u, v in np.argwhere(weight).tolist()]
+    problem = Problem([Cell(str(v), 3) for v in range(count)], [], arcs)
+    race = Race(Meter(math.inf, 3e8), top, top)
+    by_openings(problem, Columns(problem, seed), race, race.meter, seed)
+    assert race.plan.top <= top and list(violations(problem, race.plan, "span")) == []
