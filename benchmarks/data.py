@@ -3,6 +3,7 @@
 import resource
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -72,10 +73,12 @@ def events() -> None:
         evaluator, load = ByEvents(np.random.default_rng(1), 0.5), np.full(48, mbps)
         evaluator.tune(places, plan)
         evaluator.serve(0, 10_000, load)
-        seconds, served = timed(lambda: evaluator.serve(10_000, 2_010_000, load))  # noqa: B023
-        ours = served.offered_mbps.sum() * 2000 / 4 / seconds
+        ours = 0.0
+        for start in range(10_000, 6_010_000, 2_000_000):  # the best of three, on both sides
+            seconds, served = timed(partial(evaluator.serve, start, start + 2_000_000, load))
+            ours = max(ours, served.offered_mbps.sum() * 2000 / 4 / seconds)
         (files,) = evaluator.arrivals(0, 400 / mbps, load)
-        seconds, _ = timed(plain_model(places, plan, files, 4.0).env.run)
+        seconds = min(timed(plain_model(places, plan, files, 4.0).env.run)[0] for _ in range(3))
         theirs, label = len(files.time) / seconds, f"{served.utilisation.mean():.0%} utilisation"
         row(label, f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.0f}")
 

@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.base.arrays import Floats, Ints, Ragged, Singles
-from planners.jit.compiled import inner, int64, kernel
+from planners.base.arrays import Floats, Ints, Ragged, Singles, starts
+from planners.jit.compiled import inlined, inner, int64
 from sim.data.analytic import background_share
 from sim.data.link import MOST_FILES, WORST, OnAir, Places, efficiency
+
+Index = int | np.uint64
+"""An unsigned index saves the test for a negative one, which counts in the hottest loop."""
 
 
 class Arrivals(NamedTuple):
@@ -40,6 +43,8 @@ class Queues(NamedTuple):
     due: Floats
     """A tournament tree whose leaves are the times at which each cell ends its next file."""
     winner: Ints
+    picked: Ints
+    """Room to list the cells that have files, among some."""
 
     @staticmethod
     def empty(cells: int, now: float) -> "Queues":
@@ -55,6 +60,7 @@ class Queues(NamedTuple):
             np.zeros((*slots, 0)),
             np.full(2 * leaves, np.inf),
             np.arange(2 * leaves) - leaves,
+            np.zeros(cells + 1, np.int64),
         )
 
 
@@ -83,7 +89,11 @@ class Links(NamedTuple):
     groups: Ragged
     """By cell: the groups of channels that it holds."""
     victims: Ragged
-    """By cell: where it stands in `Places.near` of the cells that it shares a channel with."""
+    """By cell: the cells that hear it on a channel that they share."""
+    rank: Ints
+    """For each of those, where the cell stands in its `Places.near`."""
+    gain: Singles
+    """By cell, place and interferer, so that all that one file hears lies together."""
 
 
 def links_of(places: Places, plan: OnAir) -> Links:
@@ -91,11 +101,15 @@ def links_of(places: Places, plan: OnAir) -> Links:
     shares = np.zeros(near.shape, np.bool_)
     for group in range(holds.shape[1]):
         shares |= holds[:, group, None] & (plan.emits[near, group] > 0)
-    at = np.flatnonzero(shares & (near != np.arange(len(near))[:, None]))
-    return Links(Ragged.from_mask(holds), Ragged.from_pairs(near.ravel()[at], at, len(near)))
+    victim, rank = np.nonzero(shares & (near != np.arange(len(near))[:, None]))
+    source = near[victim, rank]
+    order = np.argsort(source, kind="stable")
+    victims = Ragged(starts(np.bincount(source, minlength=len(near))), victim[order])
+    gain = np.ascontiguousarray(places.gain.transpose(0, 2, 1))
+    return Links(Ragged.from_mask(holds), victims, rank[order], gain)
 
 
-@kernel
+@inner
 def retune(
     places: Places, plan: OnAir, links: Links, queues: Queues, busy: Singles, tally: Tally
 ) -> None:
@@ -111,7 +125,7 @@ def retune(
         _schedule(queues, cell)
 
 
-@kernel
+@inner
 def play(
     places: Places,
     plan: OnAir,
@@ -148,7 +162,7 @@ def play(
         _settle(queues, cell, files.until, tally)
 
 
-@inner
+@inlined
 def _finish(
     places: Places, plan: OnAir, links: Links, queues: Queues, cell: int, now: float, tally: Tally
 ) -> None:
@@ -176,7 +190,7 @@ def _finish(
         _switch(places, plan, links, queues, cell, -1.0, now, tally)
 
 
-@inner
+@inlined
 def _switch(
     places: Places,
     plan: OnAir,
@@ -188,46 +202,58 @@ def _switch(
     tally: Tally,
 ) -> None:
     """A cell starts or stops sending, which changes the rates of the files that hear it."""
-    for at in range(links.victims.start[source], links.victims.start[source + 1]):
-        cell, k = divmod(np.uint32(links.victims.values[at]), np.uint32(places.near.shape[1]))
-        if queues.held[cell] == 0:
-            continue
-        _settle(queues, int64(cell), now, tally)
+    first, cells = links.victims.start[source], links.victims.values
+    emits, groups = plan.emits[source], links.groups
+    for i in range(_pick_busy(queues, cells[first : links.victims.start[source + 1]])):
+        at = np.uint64(first + queues.picked[i])
+        cell, k = np.uint64(cells[at]), np.uint64(links.rank[at])
+        own = groups.values[groups.start[cell] : groups.start[cell + np.uint64(1)]]
+        _settle(queues, cell, now, tally)
         for slot in range(queues.held[cell]):
-            change, rate = sign * places.gain[cell, k, queues.place[cell, slot]], 0.0
-            for g in range(links.groups.start[cell + 1] - links.groups.start[cell]):
-                group = links.groups.values[links.groups.start[cell] + g]
-                queues.unwanted[cell, slot, g] += change * plan.emits[source, group]
+            change, rate = sign * links.gain[cell, np.uint64(queues.place[cell, slot]), k], 0.0
+            for g in range(len(own)):
+                group = np.uint64(own[g])
+                queues.unwanted[cell, slot, g] += change * emits[group]
                 unwanted = np.float32(queues.unwanted[cell, slot, g])
                 rate += plan.mhz[cell, group] * efficiency(unwanted, plan.most_bps_per_hz)
             queues.rate_mbps[cell, slot] = rate
-        _schedule(queues, int64(cell))
+        _schedule(queues, cell)
 
 
-@inner
+@inlined
 def _listen(
     places: Places, plan: OnAir, links: Links, queues: Queues, busy: Singles, cell: int, slot: int
 ) -> float:
     """Set a file's interference and rate, and return the least interference on any channel."""
     place, rate, clearest = queues.place[cell, slot], 0.0, np.inf
+    sending = _pick_busy(queues, places.near[cell])
     for g in range(links.groups.start[cell + 1] - links.groups.start[cell]):
         group = links.groups.values[links.groups.start[cell] + g]
         unwanted = float(places.noise[cell, place] * plan.noise_mhz[group])
         unwanted += places.background[cell, place] * background_share(
             places, plan, busy, cell, group
         )
-        for k in range(places.near.shape[1]):
-            other = places.near[cell, k]
-            if queues.held[other]:
-                unwanted += float(places.gain[cell, k, place]) * plan.emits[other, group]
+        for k in queues.picked[:sending]:
+            unwanted += float(links.gain[cell, place, k]) * plan.emits[places.near[cell, k], group]
         queues.unwanted[cell, slot, g], clearest = unwanted, min(clearest, unwanted)
         rate += plan.mhz[cell, group] * efficiency(np.float32(unwanted), plan.most_bps_per_hz)
     queues.rate_mbps[cell, slot] = rate
     return clearest
 
 
-@inner
-def _settle(queues: Queues, cell: int, now: float, tally: Tally) -> None:
+@inlined
+def _pick_busy(queues: Queues, cells: Ints) -> int:
+    """List the positions of those that have files, and count them. A branch here would be too hard
+    to predict."""
+    count = np.uint64(0)
+    for i in range(len(cells)):
+        queues.picked[count] = i
+        count += np.uint64(queues.held[np.uint64(cells[i])] > 0)
+    return int64(count)
+
+
+@inlined
+def _settle(queues: Queues, cell: Index, now: float, tally: Tally) -> None:
     count, elapsed = queues.held[cell], now - queues.settled[cell]
     queues.settled[cell] = now
     if count:
@@ -237,19 +263,20 @@ def _settle(queues: Queues, cell: int, now: float, tally: Tally) -> None:
             queues.served_s[cell, slot] += elapsed / count
 
 
-@inner
-def _schedule(queues: Queues, cell: int) -> None:
+@inlined
+def _schedule(queues: Queues, cell: Index) -> None:
     """Each node of the tree holds the earliest time among the leaves below it."""
     soonest = np.inf
     for slot in range(queues.held[cell]):
         soonest = min(
             soonest, max(queues.left_mbit[cell, slot], 0.0) / queues.rate_mbps[cell, slot]
         )
-    due, winner, node = queues.due, queues.winner, len(queues.due) // 2 + cell
+    due, winner, one = queues.due, queues.winner, np.uint64(1)
+    node = np.uint64(len(due) // 2 + int64(cell))
     due[node] = queues.settled[cell] + soonest * max(queues.held[cell], 1)
-    while node > 1:
-        best = node if due[node] <= due[node ^ 1] else node ^ 1
-        node >>= 1
+    while node > one:
+        best = node ^ np.uint64(due[node] > due[node ^ one])
+        node >>= one
         if due[node] == due[best] and winner[node] == winner[best]:
             break
         due[node], winner[node] = due[best], winner[best]
