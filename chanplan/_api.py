@@ -15,6 +15,7 @@ from scenarios.inputs import Inputs, gather
 from scenarios.load import load_scenario
 from scenarios.schema.scenario import Scenario
 from sim.engine.assigner import Request
+from sim.engine.simulation import MANY_CELLS
 from sim.jobs.resume import FirstFree, Store, fingerprint
 from sim.jobs.runner import Runner, runner_for
 from sim.results.results import Results
@@ -225,7 +226,8 @@ def _study(
         with runner_for(inputs, store, *where, progress) as runner:
             results = work(runner)
         del runner
-        gc.collect()  # a large network's survey must go before its tables are spelt out
+        if len(results.base.network) >= MANY_CELLS:
+            gc.collect()  # a large network's survey must go before its tables are spelt out
         return _written(results, store)
 
 

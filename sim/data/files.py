@@ -10,6 +10,7 @@ import numpy as np
 
 from planners.base.arrays import Floats, Ints, Ragged, Singles, starts
 from planners.jit.compiled import inlined, inner, int64
+from planners.jit.prefetch import prefetch
 from sim.data.analytic import background_share
 from sim.data.link import MOST_FILES, WORST, OnAir, Places, efficiency
 
@@ -139,6 +140,10 @@ def play(
     """At the end, every cell is settled as of `files.until`."""
     for i in range(len(files.time) + 1):
         now = files.time[i] if i < len(files.time) else files.until
+        if i + 1 < len(files.time):
+            coming = links.gain[files.cell[i + 1], files.place[i + 1]]
+            for k in range(0, len(coming), 16):
+                prefetch(coming, k)
         while queues.due[1] <= now:
             _finish(places, plan, links, queues, queues.winner[1], queues.due[1], tally)
         if i == len(files.time):

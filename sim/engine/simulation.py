@@ -18,8 +18,8 @@ from sim.network.network import Network
 Process = Generator[simpy.Event, None, None]
 Work = Callable[[], object]
 
-WORTH_A_THREAD = 1000
-"""From so many cells on, the steps of a simulation overlap."""
+MANY_CELLS = 1000
+"""From so many on, the steps of a simulation overlap, and memory is freed with care."""
 _PREHISTORY = HOUR // 4
 """The first forecast goes by the load of this long before the run."""
 
@@ -41,7 +41,7 @@ class Simulation:
         return int(self.env.now)
 
     def run(self, on_epoch: Work = lambda: None) -> Trial:
-        with alongside(len(self.network.cells) >= WORTH_A_THREAD) as meanwhile:
+        with alongside(len(self.network.cells) >= MANY_CELLS) as meanwhile:
             for outlook in self.steps(on_epoch, meanwhile):
                 self.proposal = self.traffic.decide(outlook)
         return self.traffic.finish()

@@ -13,7 +13,7 @@ from scenarios.schema.scenario import Scenario
 from sim.clock import HOUR, SECOND, Timetable
 from sim.demand.forecast import Forecast
 from sim.demand.traffic import Stretch, Traffic
-from sim.engine.simulation import WORTH_A_THREAD
+from sim.engine.simulation import MANY_CELLS
 from sim.engine.traffic_model import Job, Outlook, Steerable, Trial
 from sim.network.events import Event, closed, off_air, to_plan
 from sim.policies.epoch import Decision
@@ -116,7 +116,7 @@ class VoiceTraffic(Steerable[tuple[VoiceEpoch, Decision]]):
 
     def serve(self, start: int, end: int, load: Floats) -> Floats:
         offered, blocked = self._tally.offered.copy(), self._tally.blocked.copy()
-        with alongside(len(offered) >= WORTH_A_THREAD) as meanwhile:  # the next batch is drawn
+        with alongside(len(offered) >= MANY_CELLS) as meanwhile:  # the next batch is drawn
             for calls in self._arrivals.between(start / SECOND, end / SECOND, load):
                 meanwhile(partial(self._exchange.play, calls, self._tally))
         offered, blocked = self._tally.offered - offered, self._tally.blocked - blocked
