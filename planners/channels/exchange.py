@@ -132,7 +132,7 @@ def _list_tries(ledger: Ledger, worth: Worth, lane: Lane, v: int, daring: Floats
         margin[c] = _hoped(worth, rate, bonus[c]) + daring[c]
     for i in range(rules.near_start[v], rules.near_start[v + 1]):
         u, gap = rules.near[i], min(rules.gap[i], width)
-        loss = _loss(ledger, worth, u) if ledger.held[u] else 0.0
+        loss = _loss(ledger, worth, u)
         for shift in range(1 - gap, gap):
             first = max(shift, 0)
             owns, bonus = ledger.owns[u, first:], worth.bonus[u, first:]
@@ -157,14 +157,18 @@ def _list_evictions(
     rules, holds, loads = ledger.rules, ledger.holds[c], ledger.load[c]
     lane.counts[_LOGGED], lane.gain[0] = 0, bearable
     if ledger.blocked[v, c]:
-        if not _list_around(ledger, worth, lane, v, c, ledger.self_gap[v]):
+        # Giving up a channel of its own only forfeits v's gain, however much that one is worth.
+        own = min(_loss(ledger, worth, v), _next_rate(ledger, worth, v))
+        if not _list_around(ledger, worth, lane, v, c, ledger.self_gap[v], own):
             return False
         for i in range(rules.near_start[v], rules.near_start[v + 1]):
             if lane.counts[_LOGGED] == ledger.blocked[v, c]:
                 break
             lane.counts[STEPS] += 1
             u, gap = rules.near[i], rules.gap[i]
-            if (gap > 1 or holds[u]) and not _list_around(ledger, worth, lane, u, c, gap):
+            if (gap > 1 or holds[u]) and not _list_around(
+                ledger, worth, lane, u, c, gap, _loss(ledger, worth, u)
+            ):
                 return False
     load, separated = loads[v], lane.counts[_LOGGED]
     for i in range(rules.in_start[v], rules.in_start[v + 1]):
@@ -174,7 +178,7 @@ def _list_evictions(
         u = rules.in_cell[i]
         if holds[u] == HELD and lane.movable[u]:
             load -= rules.in_weight[i]
-            if not _list(ledger, worth, lane, u, c):
+            if not _list(ledger, worth, lane, u, c, _loss(ledger, worth, u)):
                 return False
     if load >= rules.limit:
         return False
@@ -185,32 +189,38 @@ def _list_evictions(
             is_listed = False
             for row in range(separated, lane.counts[_LOGGED]):
                 is_listed |= lane.log[row, 0] == int64(w)
-            if not is_listed and not _list(ledger, worth, lane, int64(w), c):
+            u = int64(w)
+            if not is_listed and not _list(ledger, worth, lane, u, c, _loss(ledger, worth, u)):
                 return False
     return True
 
 
 @inlined
-def _list_around(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int, gap: int) -> bool:
+def _list_around(
+    ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int, gap: int, loss: float
+) -> bool:
     for d in range(max(c - gap + 1, 1), min(c + gap, len(ledger.holds))):
-        if ledger.holds[d, u] and not _list(ledger, worth, lane, u, d):
+        if ledger.holds[d, u] and not _list(ledger, worth, lane, u, d, loss):
             return False
     return True
 
 
 @inlined
-def _list(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int) -> bool:
+def _list(ledger: Ledger, worth: Worth, lane: Lane, u: int, c: int, loss: float) -> bool:
     """Log one eviction, and return whether the move is still acceptable."""
     row = lane.counts[_LOGGED]
     lane.log[row, 0], lane.log[row, 1], lane.log[row, 2] = u, c, -1
     lane.counts[_LOGGED] += 1
-    lane.gain[0] -= _loss(ledger, worth, u) + worth.bonus[u, c]
+    lane.gain[0] -= loss + worth.bonus[u, c]
     return bool(ledger.holds[c, u] == HELD and lane.movable[u] and lane.gain[0] >= 0)
 
 
 @inlined
 def _loss(ledger: Ledger, worth: Worth, u: int) -> float:
-    """It is capped for a fully served cell, which can often find another channel."""
+    """What u loses by giving up a channel. That is capped for a fully served cell, which can often
+    find another."""
+    if not ledger.held[u]:
+        return 0.0
     loss: float = worth.rate[worth.start[u] + ledger.held[u] - 1]
     return min(loss, worth.typical) if ledger.held[u] == ledger.demand[u] else loss
 

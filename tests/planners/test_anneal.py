@@ -104,3 +104,11 @@ def test_a_plan_is_searched_only_if_it_could_be_better(start, is_searched):
     plan = carry_most(problem, every * 1.0, every, Ragged.from_rows(start), meter, 1, before, 0.5)
     assert plan.sizes.tolist() == [1, 1]
     assert (meter.steps_left < STEPS_PER_WORK) == is_searched
+
+
+def test_a_cell_that_is_short_moves_its_one_essential_channel_to_make_room():
+    """The only way to a third carrier is a at 1 and 5 with b at 3, or the other way round."""
+    cells = [Cell(name, 2, self_separation=3) for name in "ab"]
+    problem, meter = Problem(cells, [("a", "b", 2)], channels=5), Meter.start(Budget(work=1))
+    start = Ragged.from_rows([[1], [5]])
+    assert len(carry_most(problem, np.ones(4), np.ones(2, int), start, meter, 1).values) == 3
