@@ -86,8 +86,8 @@ def _on_all_edges(task: Task, slot: Ints, case: Case, ceiling: int) -> tuple[Cas
 def _heaviest_forest(pairs: Separations, low: Ints) -> Ragged:
     """A spanning forest that, above any load, joins the same cells as the whole graph does."""
     lightness = 1.0 + low.max() - np.minimum(low[pairs.first], low[pairs.second])
-    graph = csr_array((lightness, (pairs.first, pairs.second)), (len(low), len(low)))
-    first, second = minimum_spanning_tree(graph).nonzero()
+    ends = pairs.first.astype(np.int32), pairs.second.astype(np.int32)  # for older SciPy
+    first, second = minimum_spanning_tree(csr_array((lightness, ends), (len(low),) * 2)).nonzero()
     return adjacency(Separations.between(first, second), len(low))[0]
 
 

@@ -96,7 +96,8 @@ def test_the_example_passes_and_its_findings_agree_with_its_plan(planned):
 
 
 def test_missing_coverage_is_not_blamed_on_the_traffic():
-    strict = chanplan.plan(example("building"), {"targets.uncovered": 0.001}, seconds=0.1)
+    targets = {"targets.uncovered": 0.001, "targets.unserved": 0.5}  # which any plan serves
+    strict = chanplan.plan(example("building"), targets, seconds=0.1)
     said = headline(strict)
     assert not strict.passes and said.startswith("The coverage target is missed")
     assert "no channel plan can fix" in said and "above" not in said
