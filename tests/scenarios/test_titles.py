@@ -102,6 +102,7 @@ def test_check_shows_dates_as_dates(tmp_path):
         ("VoLTE Traffic (Erl);DL Traffic Volume (GBytes)", "5;0.9"),
         ("空口下行业务字节数MB", "900"),
         ("DL Traffic (Mbps)", "2"),
+        ("Mbit/s", "2"),
         ("Traffic (Mbit/s)", "2"),
         ("DL Traffic (kb/s)", "2000"),
     ],
