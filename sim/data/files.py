@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.base.arrays import Floats, Ints, Ragged, Singles, starts
+from planners.base.arrays import Bools, Floats, Ints, Ragged, Singles, starts
 from planners.jit.compiled import inlined, inner, int64
 from planners.jit.prefetch import prefetch
 from sim.data.analytic import background_share
@@ -44,6 +44,9 @@ class Queues(NamedTuple):
     due: Floats
     """A tournament tree whose leaves are the times at which each cell ends its next file."""
     winner: Ints
+    is_early: Bools
+    """By cell: its files have slowed since its leaf was set. Most such leaves are set again before
+    their time comes, so they are put right only then."""
     picked: Ints
     """Room to list the cells that have files, among some."""
 
@@ -61,6 +64,7 @@ class Queues(NamedTuple):
             np.zeros((*slots, 0)),
             np.full(2 * leaves, np.inf),
             np.arange(2 * leaves) - leaves,
+            np.zeros(cells, np.bool_),
             np.zeros(cells + 1, np.int64),
         )
 
@@ -145,7 +149,10 @@ def play(
             for k in range(0, len(coming), 16):
                 prefetch(coming, k)
         while queues.due[1] <= now:
-            _finish(places, plan, links, queues, queues.winner[1], queues.due[1], tally)
+            if queues.is_early[queues.winner[1]]:
+                _schedule(queues, queues.winner[1])
+            else:
+                _finish(places, plan, links, queues, queues.winner[1], queues.due[1], tally)
         if i == len(files.time):
             break
         cell, slot = files.cell[i], queues.held[files.cell[i]]
@@ -222,7 +229,10 @@ def _switch(
                 unwanted = np.float32(queues.unwanted[cell, slot, g])
                 rate += plan.mhz[cell, group] * efficiency(unwanted, plan.most_bps_per_hz)
             queues.rate_mbps[cell, slot] = rate
-        _schedule(queues, cell)
+        if sign > 0:
+            queues.is_early[cell] = True
+        else:
+            _schedule(queues, cell)
 
 
 @inlined
@@ -271,7 +281,7 @@ def _settle(queues: Queues, cell: Index, now: float, tally: Tally) -> None:
 @inlined
 def _schedule(queues: Queues, cell: Index) -> None:
     """Each node of the tree holds the earliest time among the leaves below it."""
-    soonest = np.inf
+    soonest, queues.is_early[cell] = np.inf, False
     for slot in range(queues.held[cell]):
         soonest = min(
             soonest, max(queues.left_mbit[cell, slot], 0.0) / queues.rate_mbps[cell, slot]
