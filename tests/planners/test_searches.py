@@ -120,9 +120,10 @@ def test_the_verifier_sums_interference_on_more_channels_than_a_word_has_bits(se
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_openings_are_finished_to_a_planted_plan_under_cumulative_interference(seed):
+@pytest.mark.parametrize(("count", "top"), [(24, 12), (9, 7), (6, 4), (4, 3)])
+def test_openings_are_finished_to_a_planted_plan_under_cumulative_interference(count, top, seed):
     """Cells that share a planted channel receive just under their limit from each other."""
-    rng, count, top = np.random.default_rng(seed), 24, 12
+    rng = np.random.default_rng(seed)
     holds = rng.permuted(np.tile(np.arange(top) < 3, (count, 1)), axis=1)
     weight = rng.uniform(0.1, 1, (count, count)) * (1 - np.eye(count))
     weight *= 0.99 / ((holds.T @ weight).T * holds).max(axis=1)
