@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import random
 from collections import defaultdict
 from xml.etree import ElementTree
@@ -15,6 +16,7 @@ from hypothesis import strategies as st
 
 import chanplan
 from chanplan import InputError
+from planners.runtime.budget import Meter
 from scenarios.readers.identities import _bsics
 from scenarios.technologies import lte, nr
 
@@ -138,7 +140,9 @@ def test_ranges_locks_and_reserved_codes_hold(tmp_path):
     assert any("out-of-range code stays in" in note for note in planned.base.notes)
 
 
-def test_a_new_network_has_equal_codes_far_apart_and_a_group_on_each_site():
+def test_a_new_network_has_equal_codes_far_apart_and_a_group_on_each_site(monkeypatch):
+    """The search is given work for its seconds, so that a busy machine finds the same plan."""
+    monkeypatch.setattr("sim.studies.plan.Meter", lambda *_: Meter(math.inf, 3e8))
     layout = {"kind": "hex", "rows": 9, "columns": 9, "sectors": 3, "spacing_m": 1000}
     scenario = {"version": 1, "technology": "nr", "layout": layout, "radio": QUICK}
     planned = plan(scenario, {"codes.allowed": ["900-1007"]}, seconds=1)
